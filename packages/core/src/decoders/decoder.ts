@@ -1,0 +1,41 @@
+import { checkFunction, invalidOption } from '../options/checks.ts'
+
+/** Turns a record's key or value into a `T`. A decoder that throws makes the record a bad record. */
+export interface Decoder<T> {
+  /** Reads `[start, end)` of a shared buffer, which it must neither change nor keep. `start` is -1 for null. */
+  decode(bytes: Buffer, start: number, end: number): T
+}
+
+export function checkDecoder(option: string, decoder: unknown): void {
+  if (typeof (decoder as Decoder<unknown> | undefined)?.decode !== 'function') {
+    throw invalidOption(option, 'a decoder, such as json(), text() or bytes()', decoder)
+  }
+}
+
+export function refuseNull(start: number): void {
+  if (start < 0)
+    throw new Error('null where bytes were expected; wrap the decoder in nullable() to accept it')
+}
+
+/** The bytes as they are. */
+export function bytes(): Decoder<Buffer> {
+  return {
+    decode(source, start, end) {
+      refuseNull(start)
+      return Buffer.from(source.subarray(start, end))
+    },
+  }
+}
+
+/** Accepts a null key or a tombstone as `null`. An empty value still goes to `decoder`. */
+export function nullable<T>(decoder: Decoder<T>): Decoder<T | null> {
+  checkDecoder('The argument of nullable()', decoder)
+  return { decode: (source, start, end) => (start < 0 ? null : decoder.decode(source, start, end)) }
+}
+
+/** A decoder of your own. Throw to refuse a record. */
+export function custom<T>(decode: (bytes: Buffer) => T): Decoder<T> {
+  checkFunction('The argument of custom()', decode)
+  const copy = bytes()
+  return { decode: (source, start, end) => decode(copy.decode(source, start, end)) }
+}

@@ -1,0 +1,35 @@
+import { isUtf8 } from 'node:buffer'
+import { checkOptions } from '../options/checks.ts'
+import { type Decoder, refuseNull } from './decoder.ts'
+
+const BYTE_ORDER_MARK = 0xfeff
+const LINE_FEED = 10
+const CARRIAGE_RETURN = 13
+
+/** UTF-8 text. A byte-order mark and one trailing line ending are dropped, unless `exact` is set. */
+export function text(options: { readonly exact?: boolean } = {}): Decoder<string> {
+  checkOptions('text()', options, ['exact'])
+  return { decode: options.exact ? readUtf8 : readLine }
+}
+
+function readUtf8(bytes: Buffer, start: number, end: number): string {
+  refuseNull(start)
+  const decoded = bytes.toString(undefined, start, end)
+  // Node puts U+FFFD in place of invalid bytes, so only text that holds one needs a second look.
+  if (decoded.includes('\ufffd') && !isUtf8(bytes.subarray(start, end))) {
+    const mark = end - start >= 2 ? bytes.readUInt16BE(start) : 0
+    throw new Error(
+      mark === 0xfffe || mark === 0xfeff ? 'UTF-16 where UTF-8 was expected' : 'not valid UTF-8',
+    )
+  }
+  return decoded
+}
+
+/** Text without what editors and shell pipes put around it. */
+export function readLine(bytes: Buffer, start: number, end: number): string {
+  let last = end
+  if (last > start && bytes[last - 1] === LINE_FEED) last--
+  if (last > start && bytes[last - 1] === CARRIAGE_RETURN) last--
+  const line = readUtf8(bytes, start, last)
+  return line.charCodeAt(0) === BYTE_ORDER_MARK ? line.slice(1) : line
+}

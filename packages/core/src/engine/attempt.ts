@@ -1,0 +1,65 @@
+import { OncewardError } from '../errors.ts'
+import type { Graph } from '../graph/graph.ts'
+import type { SourceNode } from '../graph/operator.ts'
+import type { Logger } from '../ports/logger.ts'
+import type { SourceReader } from '../ports/source.ts'
+import type { StoreSession } from '../ports/store.ts'
+import type { Settings } from '../settings.ts'
+import { sleep, unlessAborted } from './waiting.ts'
+
+type Phase = 'claim' | 'plan' | 'read' | 'process' | 'commit'
+
+/** The connections and deadlines between one claim and the next error. Closing it abandons all its work. */
+export class Attempt {
+  readonly settings: Settings
+  readonly graph: Graph
+  readonly logger: Logger
+  readonly session: StoreSession
+  readonly readers: ReadonlyMap<SourceNode, SourceReader>
+  readonly #closed = new AbortController()
+
+  constructor(settings: Settings, graph: Graph, logger: Logger) {
+    this.settings = settings
+    this.graph = graph
+    this.logger = logger
+    const context = { pipeline: settings.name, logger }
+    this.session = settings.store.open(context)
+    this.readers = new Map(graph.sources.map((node) => [node, node.source.open(context)]))
+  }
+
+  /** Fails if `work` outlasts the timeout, which is the only sign of a silent network or a stuck function. */
+  async withDeadline<T>(phase: Phase, work: Promise<T>): Promise<T> {
+    const { clock, timeoutMs } = this.settings
+    let cancel = (): void => {}
+    const guarded = new Promise<T>((resolve, reject) => {
+      cancel = clock.after(timeoutMs, () => reject(overdue(phase, timeoutMs)))
+      work.then(resolve, reject)
+    })
+    const result = await unlessAborted(this.#closed.signal, guarded).finally(cancel)
+    this.#closed.signal.throwIfAborted()
+    return result as T
+  }
+
+  /** Lets I/O run in the middle of a computation, and ends the computation if the attempt is over. */
+  async pause(): Promise<void> {
+    await this.settings.clock.yield()
+    this.#closed.signal.throwIfAborted()
+  }
+
+  async sleep(ms: number): Promise<void> {
+    await sleep(this.settings.clock, ms, this.#closed.signal)
+    this.#closed.signal.throwIfAborted()
+  }
+
+  async close(): Promise<void> {
+    this.#closed.abort()
+    await Promise.allSettled([this.session, ...this.readers.values()].map(async (each) => each.close()))
+  }
+}
+
+function overdue(phase: Phase, timeoutMs: number): OncewardError {
+  return new OncewardError('DEADLINE_EXCEEDED', `The ${phase} phase did not finish within ${timeoutMs} ms`, {
+    remedy:
+      'Look for a stalled connection, a lock, or a promise that never settles. If it is only slow, raise timeout.',
+  })
+}

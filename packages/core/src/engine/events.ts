@@ -1,0 +1,53 @@
+import { messageOf, type OncewardError } from '../errors.ts'
+import type { Logger } from '../ports/logger.ts'
+import type { BatchInfo } from '../ports/sink.ts'
+
+/** A committed batch. */
+export interface BatchReport extends BatchInfo {
+  readonly records: number
+  readonly bytes: number
+  readonly deadLetters: number
+  /** Offsets that were still to read when the batch was planned, not counting its own. */
+  readonly lag: bigint
+  /** How long after its trigger the batch was planned. */
+  readonly schedulingDelayMs: number
+  /** Phases of neighbouring batches overlap. */
+  readonly phases: {
+    readonly planMs: number
+    readonly readMs: number
+    readonly processMs: number
+    readonly commitMs: number
+  }
+}
+
+/** What `pipeline.on()` can listen to. */
+export interface PipelineEvents {
+  /** The pipeline holds its partitions: at the start, and after each recovery. */
+  claim: { readonly epoch: bigint; readonly partitions: number }
+  /** A batch is committed. A commit whose reply was lost has no event. */
+  batch: BatchReport
+  /** An attempt failed, and the next follows after `delayMs`. */
+  retry: { readonly error: OncewardError; readonly failures: number; readonly delayMs: number }
+  /** The run has ended. */
+  stop: { readonly error: OncewardError | undefined }
+}
+
+type Listener<Name extends keyof PipelineEvents> = (event: PipelineEvents[Name]) => unknown
+
+export class Listeners {
+  readonly byName: { readonly [Name in keyof PipelineEvents]: Set<Listener<Name>> } = {
+    claim: new Set(),
+    batch: new Set(),
+    retry: new Set(),
+    stop: new Set(),
+  }
+
+  /** A failing listener is logged. It never reaches the pipeline. */
+  emit<Name extends keyof PipelineEvents>(name: Name, event: PipelineEvents[Name], logger: Logger): void {
+    for (const listener of this.byName[name]) {
+      new Promise((resolve) => resolve(listener(event))).catch((error: unknown) =>
+        logger.warn({ event: name }, `A '${name}' listener threw: ${messageOf(error)}`),
+      )
+    }
+  }
+}

@@ -1,0 +1,53 @@
+import { OncewardError } from '../errors.ts'
+import type { ReadBatch } from '../processing/batch.ts'
+import type { Processor } from '../processing/processor.ts'
+import type { BatchReader, NoBatch } from './batch-reader.ts'
+import type { Committer } from './committer.ts'
+import { inBackground, unlessAborted } from './waiting.ts'
+
+export interface Stages {
+  readonly reader: BatchReader
+  readonly processor: Processor
+  readonly committer: Committer
+  readonly stopping: AbortSignal
+  readonly onIdle: () => void
+}
+
+/**
+ * Plan, read, process, commit. With a backlog, batch N+1 is read while N is processed, and processed
+ * while N commits. Without one, each batch runs alone, which keeps latency low.
+ */
+export async function runBatches(stages: Stages): Promise<'stopped' | 'drained' | 'repartitioned'> {
+  const { reader, processor, committer, stopping, onIdle } = stages
+  let readAhead: Promise<ReadBatch | NoBatch> | undefined
+  try {
+    while (!stopping.aborted) {
+      const input = await unlessAborted(stopping, readAhead ?? reader.next())
+      readAhead = undefined
+      if (input === undefined) break
+      if (typeof input === 'string') {
+        await committer.settle()
+        if (input !== 'nothing') return input
+        onIdle()
+        continue
+      }
+      if (input.remainder === 'backlog') readAhead = inBackground(reader.next())
+      if (committer.expectsRejections) await committer.settle()
+
+      let processing = processor.process(input)
+      // A failure here counts only if the batch before it commits as it was processed.
+      await processing.catch(rethrowIfTransient)
+      if (await committer.settle()) processing = processor.process(input)
+
+      committer.start(await processing)
+      if (!readAhead) await committer.settle()
+    }
+    return 'stopped'
+  } finally {
+    await committer.settle()
+  }
+}
+
+function rethrowIfTransient(error: unknown): void {
+  if (error instanceof OncewardError && error.transient) throw error
+}

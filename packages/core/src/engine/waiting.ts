@@ -1,0 +1,27 @@
+import type { Clock } from '../ports/clock.ts'
+
+/** Settles like `work`, or resolves with `undefined` as soon as `signal` aborts. */
+export function unlessAborted<T>(signal: AbortSignal, work: Promise<T>): Promise<T | undefined> {
+  return new Promise((resolve, reject) => {
+    const abandon = (): void => resolve(undefined)
+    if (signal.aborted) abandon()
+    else signal.addEventListener('abort', abandon, { once: true })
+    work.then(resolve, reject).finally(() => signal.removeEventListener('abort', abandon))
+  })
+}
+
+/** Ends early when `signal` aborts. */
+export async function sleep(clock: Clock, ms: number, signal: AbortSignal): Promise<void> {
+  let cancel = (): void => {}
+  const timer = new Promise<void>((resolve) => {
+    cancel = clock.after(ms, resolve)
+  })
+  await unlessAborted(signal, timer)
+  cancel()
+}
+
+/** For work that is awaited later, or never: its rejection does not count as unhandled meanwhile. */
+export function inBackground<T>(work: Promise<T>): Promise<T> {
+  work.catch(() => {})
+  return work
+}

@@ -1,0 +1,50 @@
+import { locate, OncewardError } from '../errors.ts'
+import type { StoreTransaction } from '../ports/store.ts'
+import type { ProcessedBatch } from '../processing/batch.ts'
+import type { Verdict } from '../processing/verdicts.ts'
+import type { Output } from '../processing/wiring.ts'
+
+export const filledOutputs = ({ outputs }: ProcessedBatch): Output[] =>
+  outputs.filter(({ origins }) => origins.length > 0)
+
+async function naming<T>(operator: string, work: () => Promise<T> | undefined): Promise<T | undefined> {
+  try {
+    return await work()
+  } catch (error) {
+    throw locate(error, { operator })
+  }
+}
+
+/** The usual way: each output in bulk, all or nothing. */
+export async function writeOutputs(batch: ProcessedBatch, transaction: StoreTransaction): Promise<void> {
+  for (const { label, buffer } of filledOutputs(batch)) {
+    await naming(label, () => buffer.write?.(transaction, batch.input.info))
+  }
+}
+
+/**
+ * The slow way, which finds out which items are at fault. Source records at fault go into `rejected`, and
+ * the transaction is failed, since those records have had other effects. With none, it may commit.
+ */
+export async function screenOutputs(
+  batch: ProcessedBatch,
+  transaction: StoreTransaction,
+  rejected: Map<number, Verdict>,
+): Promise<void> {
+  const { info } = batch.input
+  let { badResult } = batch.pass
+  for (const { label, buffer, origins } of filledOutputs(batch)) {
+    if (!buffer.screen) {
+      if (!badResult) await naming(label, () => buffer.write?.(transaction, info))
+      continue
+    }
+    for (const { index, error } of (await naming(label, () => buffer.screen?.(transaction, info))) ?? []) {
+      const origin = origins[index] as number
+      const verdict = { stage: 'output', operator: label, error } as const
+      if (origin < 0) badResult ??= batch.pass.resultError(origin, verdict)
+      else if (!rejected.has(origin)) rejected.set(origin, verdict)
+    }
+    if (rejected.size > 0) throw new OncewardError('DATA_REJECTED', `${rejected.size} records were rejected`)
+  }
+  if (badResult) throw badResult
+}

@@ -1,0 +1,29 @@
+/** One ordered sequence of records in a source. For a file, the topic is its path. */
+export interface Partition {
+  readonly topic: string
+  readonly partition: number
+}
+
+/** The offsets `[from, until)` of one partition. Offsets may have holes, so a range is not a count. */
+export interface OffsetRange extends Partition {
+  readonly source: string
+  readonly from: bigint
+  readonly until: bigint
+}
+
+/** How far a partition has been read. */
+export interface Position extends Partition {
+  /** The next offset to read. */
+  readonly offset: bigint
+  /** What the source needs to notice that the input before `offset` has been replaced. */
+  readonly fingerprint: string | null
+}
+
+export interface SourcePosition extends Position {
+  readonly source: string
+}
+
+/** Identifies a partition in a `Map`. */
+export function partitionKey({ source = '', topic, partition }: Partition & { source?: string }): string {
+  return `${source}\0${topic}\0${partition}`
+}

@@ -1,0 +1,80 @@
+import { OncewardError } from '../errors.ts'
+import type { Operator } from '../graph/operator.ts'
+import { checkFunction } from '../options/checks.ts'
+
+/** A promise would pass for an item or for `true`, and its failure would escape the batch. */
+export function refusePromise<T>(result: T): T {
+  if (!(result instanceof Promise)) return result
+  result.catch(() => {})
+  throw new OncewardError('INVALID_PIPELINE', 'The function returned a promise', {
+    remedy: 'This operator takes a synchronous function.',
+  })
+}
+
+export function map<T, U>(fn: (item: T) => U): Operator<T, U> {
+  checkFunction('The argument of map()', fn)
+  return {
+    kind: 'map',
+    start: ({ pass, label, emit }) => ({
+      push(item) {
+        pass.at = label
+        emit(refusePromise(fn(item)))
+      },
+    }),
+  }
+}
+
+export function filter<T>(predicate: (item: T) => boolean): Operator<T, T> {
+  checkFunction('The argument of filter()', predicate)
+  return {
+    kind: 'filter',
+    start: ({ pass, label, emit }) => ({
+      push(item) {
+        pass.at = label
+        if (refusePromise(predicate(item))) emit(item)
+      },
+    }),
+  }
+}
+
+export function flatMap<T, U>(fn: (item: T) => Iterable<U>): Operator<T, U> {
+  checkFunction('The argument of flatMap()', fn)
+  return {
+    kind: 'flatMap',
+    start: ({ pass, label, emit }) => ({
+      push(item) {
+        pass.at = label
+        for (const each of refusePromise(fn(item))) {
+          emit(each)
+          // A generator runs again from here.
+          pass.at = label
+        }
+      },
+    }),
+  }
+}
+
+export function keyBy<T, K>(fn: (item: T) => K): Operator<T, [K, T]> {
+  checkFunction('The argument of keyBy()', fn)
+  return {
+    kind: 'keyBy',
+    start: ({ pass, label, emit }) => ({
+      push(item) {
+        pass.at = label
+        emit([refusePromise(fn(item)), item])
+      },
+    }),
+  }
+}
+
+export function values<V>(): Operator<{ readonly value: V } | readonly [unknown, V], V> {
+  return {
+    kind: 'values',
+    start: ({ pass, label, emit }) => ({
+      push(item) {
+        pass.at = label
+        emit('value' in item ? item.value : item[1])
+      },
+    }),
+  }
+}

@@ -1,0 +1,98 @@
+import { Listeners, type PipelineEvents } from './engine/events.ts'
+import { Runner, type RunStatus } from './engine/runner.ts'
+import { inBackground } from './engine/waiting.ts'
+import { Graph } from './graph/graph.ts'
+import { Stream } from './graph/stream.ts'
+import { checkChoice, checkFunction, checkName, checkOptions, invalidOption } from './options/checks.ts'
+import { consoleLogger, type Logger } from './ports/logger.ts'
+import type { Source } from './ports/source.ts'
+import { type PipelineOptions, type Settings, settingsOf } from './settings.ts'
+
+export interface StartOptions {
+  /** Process what is there at the start, then end. */
+  readonly drain?: boolean
+  /** Aborting it does what `stop()` does. */
+  readonly signal?: AbortSignal
+  /** By default, warnings and errors go to the console. */
+  readonly logger?: Logger
+}
+
+/** A pipeline that has been started. */
+export interface Run {
+  /** Resolves when the run is stopped or drained. Rejects with the error that ended it otherwise. */
+  readonly done: Promise<void>
+  readonly status: RunStatus
+  /** Commits the batch in flight and releases all connections. Settles like `done`. */
+  stop(): Promise<void>
+}
+
+/** A named dataflow, with offsets and state in a store. */
+export class Pipeline {
+  readonly name: string
+  readonly #settings: Settings
+  readonly #graph: Graph
+  readonly #listeners = new Listeners()
+
+  /** Pipelines come from `pipeline()`. */
+  constructor(name: string, options: PipelineOptions) {
+    this.name = checkName('The name of a pipeline', name)
+    this.#settings = settingsOf(name, options)
+    this.#graph = new Graph(name)
+  }
+
+  /** The records of a source. */
+  from<T>(source: Source<T>): Stream<T> {
+    if (typeof source?.open !== 'function' || typeof source.decode !== 'function') {
+      throw invalidOption('The argument of from()', 'a source, such as kafka()', source)
+    }
+    return new Stream(this.#graph, this.#graph.addSource(source))
+  }
+
+  /** Listens to every run of this pipeline. Returns a function that removes the listener. */
+  on<Name extends keyof PipelineEvents>(
+    name: Name,
+    listener: (event: PipelineEvents[Name]) => unknown,
+  ): () => void {
+    checkChoice('The event', name, Object.keys(this.#listeners.byName))
+    checkFunction('The listener', listener)
+    const listeners = this.#listeners.byName[name]
+    listeners.add(listener)
+    return () => void listeners.delete(listener)
+  }
+
+  /** Resolves once the pipeline has claimed its partitions and checked its outputs. */
+  async start(options: StartOptions = {}): Promise<Run> {
+    checkOptions('start()', options, ['drain', 'signal', 'logger'])
+    const { drain = false, signal, logger = consoleLogger } = options
+    this.#graph.freeze()
+
+    const stopping = new AbortController()
+    const requestStop = (): void => stopping.abort()
+    if (signal?.aborted) requestStop()
+    signal?.addEventListener('abort', requestStop)
+
+    let onReady = (): void => {}
+    const ready = new Promise<void>((resolve) => {
+      onReady = resolve
+    })
+    const parts = { settings: this.#settings, graph: this.#graph, listeners: this.#listeners }
+    const runner = new Runner({ ...parts, logger, drain, stopping: stopping.signal, onReady })
+    const done = inBackground(runner.run().finally(() => signal?.removeEventListener('abort', requestStop)))
+    await Promise.race([ready, done])
+    return {
+      done,
+      get status() {
+        return runner.status
+      },
+      stop() {
+        requestStop()
+        return done
+      },
+    }
+  }
+}
+
+/** Defines a pipeline. Its offsets and state are stored under `name`. */
+export function pipeline(name: string, options: PipelineOptions): Pipeline {
+  return new Pipeline(name, options)
+}

@@ -1,0 +1,45 @@
+export interface SizeLimits {
+  readonly minRecords: number
+  readonly maxRecords: number
+  /** How long a batch should take. `undefined` turns backpressure off. */
+  readonly targetMs: number | undefined
+}
+
+const FIRST_BATCH_RECORDS = 2000
+const MAX_GROWTH = 4
+
+/** Backpressure: sizes batches so that one takes about the target time at the measured speed. */
+export class BatchSizer {
+  readonly #limits: SizeLimits
+  #records = 0
+
+  constructor(limits: SizeLimits) {
+    this.#limits = limits
+    this.#resize(FIRST_BATCH_RECORDS)
+  }
+
+  /** The most records that the next batch may have. */
+  get records(): number {
+    return this.#records
+  }
+
+  observe(records: number, durationMs: number): void {
+    const { targetMs } = this.#limits
+    if (targetMs === undefined || records === 0) return
+    const fitting = (records * targetMs) / Math.max(durationMs, 0.01)
+    // A small, quick batch is mostly fixed cost, so it is no reason to shrink.
+    if (durationMs > targetMs) this.#resize(Math.min(this.#records, fitting))
+    else this.#resize(Math.max(this.#records, Math.min(fitting, records * MAX_GROWTH)))
+  }
+
+  /** A batch ran out of time, so its speed is unknown. */
+  backOff(): void {
+    this.#resize(this.#records / MAX_GROWTH)
+  }
+
+  #resize(records: number): void {
+    const { minRecords, maxRecords, targetMs } = this.#limits
+    this.#records =
+      targetMs === undefined ? maxRecords : Math.min(maxRecords, Math.max(minRecords, Math.floor(records)))
+  }
+}

@@ -1,0 +1,17 @@
+type Log = (fields: object, message: string) => void
+
+/** Where a pipeline reports. A pino or bunyan logger fits as it is. */
+export interface Logger {
+  debug: Log
+  info: Log
+  warn: Log
+  error: Log
+}
+
+/** The default: quiet while all is well, never silent about a failure. */
+export const consoleLogger: Logger = {
+  debug() {},
+  info() {},
+  warn: (_fields, message) => console.warn(`onceward: ${message}`),
+  error: (_fields, message) => console.error(`onceward: ${message}`),
+}

@@ -1,0 +1,55 @@
+// The decisions that every store makes in the same way.
+import { OncewardError } from '../errors.ts'
+import { partitionKey, type SourcePosition } from '../offsets.ts'
+import type { OperatorSignature } from './store.ts'
+
+export function fenced(epoch: bigint): OncewardError {
+  return new OncewardError('FENCED', `Another worker has taken over, at epoch ${epoch}`, {
+    remedy: 'Nothing was counted twice. If two copies were started by mistake, leave this one stopped.',
+  })
+}
+
+export interface OwnedPosition extends Omit<SourcePosition, 'fingerprint'> {
+  readonly epoch: bigint
+  readonly owner: string
+}
+
+/** The fence. Throws unless the stored rows are exactly as the holder of a lease left them. */
+export function checkPositions(
+  stored: readonly OwnedPosition[],
+  mine: { readonly epoch: bigint; readonly owner: string; readonly offsets: ReadonlyMap<string, bigint> },
+): void {
+  const taken = stored.find(({ epoch, owner }) => owner !== mine.owner && epoch >= mine.epoch)
+  if (taken) throw fenced(taken.epoch)
+  const changed = stored.find(
+    (row) => row.epoch !== mine.epoch || row.offset !== mine.offsets.get(partitionKey(row)),
+  )
+  if (changed || stored.length !== mine.offsets.size) {
+    throw new OncewardError('STORE_CHANGED', 'The stored offsets are not as this worker left them', {
+      topic: changed?.topic,
+      partition: changed?.partition,
+      remedy:
+        'After a restore or a failover this is expected: the pipeline goes on from what the store holds.',
+    })
+  }
+}
+
+/** Throws if the pipeline's stateful operators cannot take over the stored state. */
+export function checkSignatures(
+  stored: readonly OperatorSignature[],
+  wanted: readonly OperatorSignature[],
+): void {
+  for (const { name, kind } of stored) {
+    const match = wanted.find((signature) => signature.name === name)
+    if (match?.kind === kind) continue
+    const found = match ? `it is now a ${match.kind}` : 'the pipeline has no operator of that name'
+    throw new OncewardError(
+      'INCOMPATIBLE_STATE',
+      `The store holds state of the ${kind} '${name}', but ${found}`,
+      {
+        operator: name,
+        remedy: 'Restore the operator, or rename or drop its state in the store.',
+      },
+    )
+  }
+}

@@ -1,0 +1,118 @@
+import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
+import type { OncewardError } from '../errors.ts'
+import type { OffsetRange, Partition, SourcePosition } from '../offsets.ts'
+import type { Logger } from './logger.ts'
+import type { BatchInfo } from './sink.ts'
+import type { RawHeader } from './source.ts'
+
+/** The only truth about a pipeline: its offsets, state and dead letters. */
+export interface Store {
+  /** Called for each attempt. Does no I/O: the session connects when it is first used. */
+  open(context: { readonly pipeline: string; readonly logger: Logger }): StoreSession
+}
+
+/** Lives for one attempt. After any error, the engine closes it and opens another. */
+export interface StoreSession {
+  /** Installs the schema if need be, and reads where the pipeline stands without claiming it. */
+  inspect(): Promise<{ readonly firstRun: boolean; readonly positions: readonly SourcePosition[] }>
+  /** Takes the pipeline's partitions under a new epoch. From then on, no earlier lease can commit. */
+  claim(request: ClaimRequest): TaskEither<OncewardError, Lease>
+  /** Runs `work` in a transaction that is not tied to a batch. */
+  transaction<Result>(work: (transaction: StoreTransaction) => Promise<Result>): Promise<Result>
+  /** Ends pending calls and releases everything, promptly. */
+  close(): Promise<void>
+}
+
+export interface ClaimRequest {
+  /** Identifies this run of the pipeline across its attempts. */
+  readonly worker: string
+  /**
+   * The epoch of this worker's last claim. If another worker has claimed since, the claim fails with
+   * `FENCED`, so that two workers never take turns evicting each other.
+   */
+  readonly lastEpoch: bigint | undefined
+  /** Stored for partitions that have no offset yet; ignored for the others. */
+  readonly startPositions: readonly SourcePosition[]
+  /** The claim fails, and changes nothing, if one of these does not fit the stored state. */
+  readonly operators: readonly OperatorSignature[]
+}
+
+export interface OperatorSignature {
+  readonly name: string
+  readonly kind: string
+}
+
+/** The right to commit, until someone else claims. */
+export interface Lease {
+  readonly epoch: bigint
+  readonly generation: number
+  /** Every stored position of the pipeline, as of the claim. */
+  readonly positions: readonly SourcePosition[]
+  /** The last batches committed, oldest first. */
+  readonly recentBatches: readonly BatchTally[]
+  /** The stored values of those keys that have one, by key. May run while a commit is in flight. */
+  loadState(operator: string, keys: readonly string[]): Promise<ReadonlyMap<string, Buffer>>
+  /**
+   * Applies all of `commit` or none of it, and only if every partition still has this lease's epoch and
+   * the offset that this lease left there. A left result that is transient says nothing about whether
+   * it was applied. After any other, it was not, and the lease stands as before.
+   */
+  commit(commit: Commit): TaskEither<OncewardError, void>
+  /** Makes the check of `commit` without writing. An idle worker learns of a takeover this way. */
+  verify(): Promise<void>
+}
+
+export interface BatchTally {
+  readonly time: number
+  readonly records: number
+  readonly deadLetters: number
+}
+
+/** The store's transaction as sinks receive it. Each store documents what more it offers. */
+export interface StoreTransaction {
+  readonly kind: string
+}
+
+export interface Commit {
+  readonly batch: BatchInfo
+  /** The new positions of the partitions in `batch.ranges`. */
+  readonly positions: readonly SourcePosition[]
+  readonly records: number
+  readonly bytes: number
+  readonly timing: { readonly schedulingDelayMs: number; readonly readMs: number; readonly processMs: number }
+  readonly state: readonly StateChanges[]
+  readonly deadLetters: readonly DeadLetter[]
+  /** Input that was lost and skipped. */
+  readonly gaps: readonly OffsetRange[]
+  /** Runs the sinks. If it throws, nothing is applied. */
+  writeOutputs(transaction: StoreTransaction): Promise<void>
+}
+
+export interface StateChanges {
+  readonly operator: string
+  readonly rows: readonly StateRow[]
+}
+
+export interface StateRow {
+  /** The key as canonical JSON. */
+  readonly key: string
+  /** Kafka's murmur2 hash of the key, without its sign bit. */
+  readonly hash: number
+  /** Text is stored as UTF-8. `null` deletes the row. */
+  readonly value: string | Uint8Array | null
+}
+
+/** Where a bad record failed: in the decoder, in a user function, or as a row of an output. */
+export type FailureStage = 'decode' | 'process' | 'output'
+
+export interface DeadLetter extends Partition {
+  readonly source: string
+  readonly offset: bigint
+  readonly timestamp: number
+  readonly key: Buffer | null
+  readonly value: Buffer | null
+  readonly headers: readonly RawHeader[]
+  readonly stage: FailureStage
+  readonly operator: string
+  readonly error: string
+}

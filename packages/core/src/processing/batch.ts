@@ -1,0 +1,40 @@
+import type { SourceNode } from '../graph/operator.ts'
+import type { OffsetRange } from '../offsets.ts'
+import type { BatchInfo } from '../ports/sink.ts'
+import type { Slice } from '../ports/source.ts'
+import type { DeadLetter, StateChanges } from '../ports/store.ts'
+import type { Pass } from './pass.ts'
+import type { Verdicts } from './verdicts.ts'
+import type { Output } from './wiring.ts'
+
+export interface BatchPart {
+  readonly node: SourceNode
+  readonly range: OffsetRange
+  readonly slice: Slice
+}
+
+/** What is left in the sources after a batch: more than fitted, more than the rate allows, or nothing. */
+export type Remainder = 'backlog' | 'throttled' | 'none'
+
+/** A batch that has been read. It keeps the raw records, so it can be processed again. */
+export interface ReadBatch {
+  readonly info: BatchInfo
+  readonly parts: readonly BatchPart[]
+  readonly records: number
+  readonly bytes: number
+  readonly remainder: Remainder
+  /** Offsets still to read after this batch. */
+  readonly lag: bigint
+  readonly verdicts: Verdicts
+  readonly timing: { readonly schedulingDelayMs: number; readonly planMs: number; readonly readMs: number }
+}
+
+/** A batch that is ready to commit. */
+export interface ProcessedBatch {
+  readonly input: ReadBatch
+  readonly pass: Pass
+  readonly outputs: readonly Output[]
+  readonly state: readonly StateChanges[]
+  readonly deadLetters: readonly DeadLetter[]
+  readonly processMs: number
+}

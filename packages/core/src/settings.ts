@@ -1,0 +1,138 @@
+import { checkChoice, checkDuration, checkInteger, checkOptions, invalidOption } from './options/checks.ts'
+import type { Duration } from './options/duration.ts'
+import type { SizeLimits } from './planning/batch-sizer.ts'
+import { type Clock, systemClock } from './ports/clock.ts'
+import type { Store } from './ports/store.ts'
+
+export interface PipelineOptions {
+  /** Where offsets, state and dead letters live. */
+  readonly store: Store
+  /** When batches start. With a backlog they follow each other at once either way. Default `'continuous'`. */
+  readonly trigger?: 'continuous' | { readonly every: Duration }
+  /** What a record that cannot be decoded, processed or written does. Default `'stop'`. */
+  readonly onBadRecord?: 'stop' | 'dead-letter'
+  /** Stops the pipeline when over `share` (0.5) of the last `records` (1000) are dead letters. */
+  readonly breaker?: false | { readonly share?: number; readonly records?: number }
+  readonly limits?: {
+    /** Records in a batch. Default 250,000. */
+    readonly maxRecords?: number
+    /** Uncompressed bytes in a batch. Default 24 MiB. */
+    readonly maxBytes?: number
+    /** Records a second from each partition. No limit by default. */
+    readonly maxRatePerPartition?: number
+    /** A record whose key and value are larger is a bad record. Default 16 MiB. */
+    readonly maxRecordBytes?: number
+    /** Memory for cached state, as estimated. Default 64 MiB. */
+    readonly cacheBytes?: number
+  }
+  /** Sizes batches so that their slowest phase takes about `target`, but never below `minRecords` (100). */
+  readonly backpressure?: false | { readonly target?: Duration; readonly minRecords?: number }
+  /** How long one phase of a batch may take before the batch is tried again. Default `'1m'`. */
+  readonly timeout?: Duration
+  readonly retry?: {
+    /** The longest wait between attempts. Default `'10s'`. */
+    readonly maxDelay?: Duration
+    /** Stop after failing for this long. By default, a minute before the first claim and never after it. */
+    readonly giveUpAfter?: Duration
+  }
+  /** Replaces the system clock, for tests. */
+  readonly clock?: Clock
+}
+
+/** The options, checked, with defaults filled in and durations in milliseconds. */
+export interface Settings {
+  readonly name: string
+  readonly store: Store
+  readonly clock: Clock
+  readonly intervalMs: number | undefined
+  readonly onBadRecord: 'stop' | 'dead-letter'
+  readonly breaker: { readonly share: number; readonly records: number } | undefined
+  readonly size: SizeLimits
+  readonly maxBytes: number
+  readonly maxRatePerPartition: number | undefined
+  readonly maxRecordBytes: number
+  readonly cacheBytes: number
+  readonly timeoutMs: number
+  readonly maxRetryDelayMs: number
+  readonly giveUpAfterMs: number | undefined
+}
+
+const MiB = 1024 * 1024
+
+export function settingsOf(name: string, options: PipelineOptions): Settings {
+  checkOptions('pipeline()', options, [
+    'store',
+    'trigger',
+    'onBadRecord',
+    'breaker',
+    'limits',
+    'backpressure',
+    'timeout',
+    'retry',
+    'clock',
+  ])
+  const { store, limits = {}, retry = {}, clock = systemClock } = options
+  if (typeof store?.open !== 'function') {
+    // The value is not shown: the usual slip is to pass the database URL itself.
+    throw invalidOption('store', 'a store, such as postgresStore(url)', store && {})
+  }
+  checkOptions('limits', limits, [
+    'maxRecords',
+    'maxBytes',
+    'maxRatePerPartition',
+    'maxRecordBytes',
+    'cacheBytes',
+  ])
+  checkOptions('retry', retry, ['maxDelay', 'giveUpAfter'])
+  const intervalMs = intervalOf(options)
+  const timeoutMs = checkDuration('timeout', options.timeout ?? '1m')
+  const { maxRatePerPartition: rate } = limits
+  return {
+    name,
+    store,
+    clock,
+    intervalMs,
+    timeoutMs,
+    onBadRecord: checkChoice('onBadRecord', options.onBadRecord ?? 'stop', ['stop', 'dead-letter']),
+    breaker: breakerOf(options),
+    size: sizeOf(options, Math.min(Math.max(intervalMs ?? 0, 1000), timeoutMs / 4)),
+    maxBytes: checkInteger('limits.maxBytes', limits.maxBytes ?? 24 * MiB, 1, 256 * MiB),
+    maxRatePerPartition: rate === undefined ? undefined : checkInteger('limits.maxRatePerPartition', rate),
+    maxRecordBytes: checkInteger('limits.maxRecordBytes', limits.maxRecordBytes ?? 16 * MiB),
+    cacheBytes: checkInteger('limits.cacheBytes', limits.cacheBytes ?? 64 * MiB, 0),
+    maxRetryDelayMs: checkDuration('retry.maxDelay', retry.maxDelay ?? '10s'),
+    giveUpAfterMs:
+      retry.giveUpAfter === undefined
+        ? undefined
+        : checkDuration('retry.giveUpAfter', retry.giveUpAfter, { allowZero: true }),
+  }
+}
+
+function intervalOf({ trigger = 'continuous' }: PipelineOptions): number | undefined {
+  if (trigger === 'continuous') return undefined
+  if (typeof trigger !== 'object') throw invalidOption('trigger', "'continuous' or { every: '1s' }", trigger)
+  checkOptions('trigger', trigger, ['every'])
+  return checkDuration('trigger.every', trigger.every)
+}
+
+function breakerOf({ breaker = {} }: PipelineOptions): Settings['breaker'] {
+  if (breaker === false) return undefined
+  checkOptions('breaker', breaker, ['share', 'records'])
+  const { share = 0.5, records = 1000 } = breaker
+  if (typeof share !== 'number' || !(share >= 0 && share < 1)) {
+    throw invalidOption('breaker.share', 'at least 0 and below 1', share)
+  }
+  return { share, records: checkInteger('breaker.records', records) }
+}
+
+function sizeOf({ limits, backpressure = {} }: PipelineOptions, defaultTargetMs: number): SizeLimits {
+  const maxRecords = checkInteger('limits.maxRecords', limits?.maxRecords ?? 250_000)
+  if (backpressure === false) return { minRecords: maxRecords, maxRecords, targetMs: undefined }
+  checkOptions('backpressure', backpressure, ['target', 'minRecords'])
+  const { target, minRecords = 100 } = backpressure
+  return {
+    minRecords: checkInteger('backpressure.minRecords', minRecords),
+    maxRecords,
+    targetMs: target === undefined ? defaultTargetMs : checkDuration('backpressure.target', target),
+  }
+}

@@ -1,0 +1,5 @@
+export { type KafkaOptions, type LocalKafka, startKafka } from './kafka.ts'
+export { KafkaUnavailableError, kafkaClasspath } from './kafka-jars.ts'
+export { freePorts } from './ports.ts'
+export { type LocalPostgres, startPostgres } from './postgres.ts'
+export { type Services, startServices } from './services.ts'

@@ -1,0 +1,34 @@
+// Runs as a process of its own. When its stdin closes, which happens however the owner ends, it ends
+// the owner's servers and removes their folder.
+import { rm } from 'node:fs/promises'
+import { createInterface } from 'node:readline'
+import { setTimeout as sleep } from 'node:timers/promises'
+
+const GRACE_MS = 5000
+const [folder] = process.argv.slice(2)
+const servers = new Map<number, string>()
+
+function signal(pid: number, name: string | 0): boolean {
+  try {
+    return process.kill(pid, name)
+  } catch {
+    return false
+  }
+}
+
+async function end(pid: number, name: string): Promise<void> {
+  signal(pid, name)
+  const deadline = Date.now() + GRACE_MS
+  while (signal(pid, 0)) {
+    if (Date.now() > deadline) return void signal(pid, 'SIGKILL')
+    await sleep(20)
+  }
+}
+
+for await (const line of createInterface(process.stdin)) {
+  const [pid, name] = line.split(' ')
+  if (name) servers.set(Number(pid), name)
+  else servers.delete(Number(pid))
+}
+await Promise.all([...servers].map(([pid, name]) => end(pid, name)))
+if (folder) await rm(folder, { recursive: true, force: true, maxRetries: 5 })

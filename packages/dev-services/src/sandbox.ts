@@ -1,0 +1,107 @@
+import { type ChildProcess, spawn } from 'node:child_process'
+import { once } from 'node:events'
+import { closeSync, mkdtempSync, openSync, readFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { setTimeout as sleep } from 'node:timers/promises'
+import { fileURLToPath } from 'node:url'
+
+export interface Account {
+  readonly uid?: number
+  readonly gid?: number
+}
+
+export interface Command {
+  readonly name: string
+  readonly file: string
+  readonly args: readonly string[]
+  readonly account?: Account
+  /** The signal that ends it at once, together with any children. */
+  readonly killSignal: NodeJS.Signals
+}
+
+export interface Server {
+  /** Resolves once `probe` is true. Rejects, with the end of the server's log, if it exits first. */
+  ready(probe: () => Promise<boolean>): Promise<void>
+  end(signal: NodeJS.Signals): Promise<void>
+}
+
+const START_TIMEOUT_MS = 180_000
+
+/** A temporary folder and the processes that work in it. Neither outlives this process. */
+export class Sandbox {
+  readonly folder: string
+  readonly #janitor: ChildProcess
+  readonly #cleaned: Promise<unknown>
+
+  constructor(parent: string, name: string) {
+    this.folder = mkdtempSync(join(parent, `onceward-${name}-`))
+    const script = fileURLToPath(new URL('../dist/janitor.js', import.meta.url))
+    this.#janitor = spawn(process.execPath, [script, this.folder], {
+      detached: true,
+      stdio: ['pipe', 'ignore', 'ignore'],
+    })
+    this.#janitor.stdin?.on('error', () => {})
+    this.#cleaned = once(this.#janitor, 'exit')
+  }
+
+  /** Runs a command to its end. */
+  async run(command: Command): Promise<void> {
+    const { exited, failure } = this.#spawn(command)
+    if ((await exited) !== 0) throw failure('failed')
+  }
+
+  start(command: Command): Server {
+    const { child, exited, failure } = this.#spawn(command)
+    let running = true
+    void exited.then(() => {
+      running = false
+    })
+    return {
+      async ready(probe) {
+        const deadline = Date.now() + START_TIMEOUT_MS
+        while (!(await probe())) {
+          if (!running) throw failure('exited while starting')
+          if (Date.now() > deadline) throw failure('did not start in time')
+          await sleep(100)
+        }
+      },
+      async end(signal) {
+        child.kill(signal)
+        await exited
+      },
+    }
+  }
+
+  async close(): Promise<void> {
+    this.#janitor.stdin?.end()
+    await this.#cleaned
+  }
+
+  #spawn({ name, file, args, account, killSignal }: Command) {
+    const logFile = join(this.folder, `${name}.log`)
+    const log = openSync(logFile, 'a')
+    // Detached, so that Ctrl-C reaches the owner alone and it can stop things in order.
+    const child = spawn(file, args, {
+      ...account,
+      cwd: this.folder,
+      detached: true,
+      stdio: ['ignore', log, log],
+    })
+    closeSync(log)
+    if (child.pid) this.#janitor.stdin?.write(`${child.pid} ${killSignal}\n`)
+    let spawnError = ''
+    const exited = new Promise<number | null>((resolve) => {
+      child.once('error', (error) => {
+        spawnError = error.message
+        resolve(null)
+      })
+      child.once('exit', (code) => {
+        this.#janitor.stdin?.write(`${child.pid}\n`)
+        resolve(code)
+      })
+    })
+    const failure = (what: string): Error =>
+      new Error(`${name} ${what}: ${spawnError || readFileSync(logFile, 'utf8').slice(-3000)}`)
+    return { child, exited, failure }
+  }
+}

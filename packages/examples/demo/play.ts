@@ -1,0 +1,68 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import type pg from 'pg'
+import { formatVisit, randomVisit } from '../page-popularity/traffic.ts'
+import type { Input } from './input.ts'
+import { readScores, Tally } from './scores.ts'
+import { Screen } from './screen.ts'
+import { startWorker } from './worker.ts'
+
+const TICK_MS = 100
+const VISITS_PER_TICK = 200
+const KILL_EVERY_MS = 12_000
+
+export interface Stage {
+  readonly input: Input
+  readonly db: pg.Pool
+  readonly databaseUrl: string
+  readonly seconds: number
+  readonly interrupted: AbortSignal
+}
+
+/** Sends traffic, kills the worker now and then, and returns whether the table came out right. */
+export async function play({ input, db, databaseUrl, seconds, interrupted }: Stage): Promise<boolean> {
+  const env = { ...input.env, DATABASE_URL: databaseUrl }
+  const screen = new Screen()
+  const tally = new Tally()
+  const before = await readScores(db)
+  const endAt = Date.now() + 1000 * seconds
+  let killAt = Date.now() + Math.min(5000, 400 * seconds)
+  let kills = 0
+  let worker = startWorker(env)
+
+  try {
+    // However short the run, it does not end before a kill.
+    for (let tick = 0; (Date.now() < endAt || kills === 0) && !interrupted.aborted; tick++) {
+      const visits = Array.from({ length: VISITS_PER_TICK }, randomVisit)
+      await input.send(visits.map(formatVisit))
+      for (const visit of visits) tally.add(visit)
+      if (worker.failure) throw worker.failure
+      if (worker.working && Date.now() >= killAt) {
+        await worker.kill('SIGKILL')
+        screen.say(`Killed the worker (pid ${worker.pid}) with SIGKILL in mid-stream. Restarting it.`)
+        worker = startWorker(env)
+        killAt = Date.now() + KILL_EVERY_MS
+        kills++
+      }
+      if (tick % (process.stdout.isTTY ? 5 : 20) === 0) screen.showTopTen(await readScores(db), tally.visits)
+      await sleep(TICK_MS)
+    }
+  } finally {
+    await worker.kill('SIGTERM')
+  }
+
+  const drain = startWorker(env, ['--drain'])
+  await drain.exited
+  if (drain.failure) throw drain.failure
+  const after = await readScores(db)
+  screen.showTopTen(after, tally.visits)
+  screen.keep()
+
+  const differences = tally.differences(before, after)
+  const summary = `${tally.visits.toLocaleString('en-US')} visits and ${kills} SIGKILL${kills === 1 ? '' : 's'}`
+  screen.say(
+    differences.length === 0
+      ? `\nExactly once: after ${summary}, all ${after.size} scores match what the generator sent.`
+      : `\nMISMATCH after ${summary}:\n${differences.join('\n')}`,
+  )
+  return differences.length === 0
+}

@@ -1,0 +1,142 @@
+import { OncewardError } from '@onceward/core'
+import { abbreviate, suggestName } from '@onceward/core/connector'
+import type { PostgresTransaction } from '@onceward/state-store/connector'
+import { type ColumnType, type Encode, encoderFor } from './values/encoder.ts'
+
+export interface TableName {
+  readonly schema: string | undefined
+  readonly name: string
+}
+
+export interface Column {
+  readonly index: number
+  readonly name: string
+  readonly quoted: string
+  readonly type: ColumnType
+  /** Casts text to the column's type. It leaves out any length, since a cast would cut a value to fit. */
+  readonly cast: string
+  readonly encode: Encode
+  /** Leaving it out of a new row is the same as writing null. */
+  readonly defaultsToNull: boolean
+  /** A new row cannot leave it out. */
+  readonly required: boolean
+  /** Its collation takes different texts for equal. */
+  readonly foldsText: boolean
+}
+
+export const quote = (identifier: string): string => `"${identifier.replaceAll('"', '""')}"`
+
+/** A table's writable columns, as the database describes them. */
+export class TableInfo {
+  readonly name: string
+  readonly quoted: string
+  readonly columns: readonly Column[]
+  /** False for views, rules and row-level security, which COPY refuses or bypasses. */
+  readonly acceptsCopy: boolean
+  readonly #byName: ReadonlyMap<string, Column>
+
+  constructor(name: string, quoted: string, columns: readonly Column[], acceptsCopy: boolean) {
+    this.name = name
+    this.quoted = quoted
+    this.columns = columns
+    this.acceptsCopy = acceptsCopy
+    this.#byName = new Map(columns.map((column) => [column.name, column]))
+  }
+
+  column(name: string): Column {
+    const column = this.#byName.get(name)
+    if (column) return column
+    throw new OncewardError(
+      'TABLE_MISMATCH',
+      `The table ${this.name} has no writable column '${abbreviate(name)}'`,
+      {
+        remedy: `${suggestName(name, [...this.#byName.keys()])} To write only some fields, list them in the columns option.`,
+      },
+    )
+  }
+}
+
+interface CatalogRow {
+  name: string
+  cast: string
+  base: string
+  isArray: boolean
+  isEnum: boolean
+  modifier: number
+  hasDefault: boolean
+  notNull: boolean
+  insertable: boolean
+  foldsText: boolean
+}
+
+// Walks from each column's type down through domains and arrays, to the type that values are parsed as.
+const COLUMNS = `
+WITH RECURSIVE step (attnum, type, modifier, is_array, has_default) AS (
+  SELECT attnum, atttypid, atttypmod, false, atthasdef OR attidentity <> ''
+  FROM pg_attribute WHERE attrelid = $1 AND attnum > 0 AND NOT attisdropped AND attgenerated = ''
+  UNION ALL
+  SELECT attnum,
+    CASE typtype WHEN 'd' THEN typbasetype ELSE typelem END,
+    CASE typtype WHEN 'd' THEN typtypmod ELSE modifier END,
+    is_array OR typtype <> 'd',
+    has_default OR typdefault IS NOT NULL
+  FROM step JOIN pg_type ON pg_type.oid = type WHERE typtype = 'd' OR typcategory = 'A' AND typelem <> 0
+)
+SELECT json_build_object(
+  'name', attname,
+  'cast', '::' || format_type(type, -1) || CASE WHEN is_array THEN '[]' ELSE '' END
+    || CASE WHEN collisdeterministic IS FALSE THEN ' COLLATE ' || attcollation::regcollation ELSE '' END,
+  'base', typname, 'isArray', is_array, 'isEnum', typtype = 'e', 'modifier', modifier,
+  'hasDefault', has_default, 'notNull', attnotnull OR atttypid <> type AND NOT is_array,
+  'insertable', has_column_privilege(attrelid, step.attnum, 'INSERT'),
+  'foldsText', collisdeterministic IS FALSE
+) AS description
+FROM step
+JOIN pg_type ON pg_type.oid = type
+JOIN pg_attribute ON attrelid = $1 AND pg_attribute.attnum = step.attnum
+LEFT JOIN pg_collation ON pg_collation.oid = attcollation
+WHERE NOT (typtype = 'd' OR typcategory = 'A' AND typelem <> 0)
+ORDER BY step.attnum`
+
+export async function describeTable(
+  transaction: PostgresTransaction,
+  { schema, name }: TableName,
+): Promise<TableInfo> {
+  const parts = schema === undefined ? [name] : [schema, name]
+  const [found] = await transaction.query<{ oid: string; schema: string; accepts_copy: string }>(
+    `SELECT pg_class.oid, nspname AS schema,
+       relkind IN ('r', 'p') AND NOT relhasrules AND NOT row_security_active(pg_class.oid) AS accepts_copy
+     FROM pg_class JOIN pg_namespace ON pg_namespace.oid = relnamespace
+     WHERE pg_class.oid = to_regclass($1) AND relkind IN ('r', 'p', 'v', 'f')`,
+    [parts.map(quote).join('.')],
+  )
+  if (!found) {
+    throw new OncewardError('TABLE_MISMATCH', `The table ${parts.join('.')} does not exist`, {
+      remedy: 'Create it, for example in the setup option of postgresStore(). Names are case-sensitive.',
+    })
+  }
+  const rows = await transaction.query<{ description: string }>(COLUMNS, [found.oid])
+  const columns = rows.map(({ description }, index) => columnOf(JSON.parse(description), index))
+  return new TableInfo(
+    parts.join('.'),
+    `${quote(found.schema)}.${quote(name)}`,
+    columns,
+    found.accepts_copy === 't',
+  )
+}
+
+function columnOf(row: CatalogRow, index: number): Column {
+  const { name, cast, base, isArray, isEnum, modifier, hasDefault, notNull, insertable, foldsText } = row
+  const type = { base, isArray, isEnum, modifier }
+  return {
+    index,
+    name,
+    quoted: quote(name),
+    type,
+    cast,
+    encode: encoderFor(name, type),
+    defaultsToNull: !hasDefault && insertable,
+    required: notNull && !hasDefault,
+    foldsText,
+  }
+}

@@ -1,0 +1,100 @@
+import type { OncewardError } from '@onceward/core'
+import type { PostgresTransaction } from '@onceward/state-store/connector'
+import copyStreams from 'pg-copy-streams'
+import type { Column, TableInfo } from '../catalog.ts'
+import { CopyText } from './copy-text.ts'
+import type { Rows } from './row-buffer.ts'
+import { noColumns, type Row, type RowReader } from './row-reader.ts'
+
+/** The columns of one COPY statement. */
+type Layout = readonly Column[]
+
+/** Rows for COPY. Rows that leave different columns to their defaults go in separate statements. */
+export class CopyRows implements Rows<Row> {
+  readonly #table: TableInfo
+  readonly #reader: RowReader
+  readonly #text = new CopyText()
+  readonly #layoutsByName = new Map<string, Layout>()
+  /** For each row. */
+  readonly #layouts: Layout[] = []
+  readonly #ends: number[] = []
+  #given: readonly Column[] | undefined
+  #layout: Layout = []
+  /** For each column of the layout, whether the row gives it. */
+  #present: boolean[] = []
+
+  constructor(table: TableInfo, reader: RowReader) {
+    this.#table = table
+    this.#reader = reader
+  }
+
+  get length(): number {
+    return this.#ends.length
+  }
+
+  add(row: Row): void {
+    const given = this.#reader.columnsOf(row)
+    if (given !== this.#given) this.#chooseLayout(given)
+    const text = this.#text
+    // This also drops what a refused or truncated row has left behind.
+    text.length = this.#startOf(this.length)
+    let index = 0
+    for (const { name, encode } of this.#layout) text.field(this.#present[index++] ? encode(row[name]) : null)
+    text.endRow()
+    this.#ends.push(text.length)
+    this.#layouts.push(this.#layout)
+  }
+
+  truncate(count: number): void {
+    this.#ends.length = this.#layouts.length = count
+  }
+
+  async write(transaction: PostgresTransaction, from: number, until: number): Promise<void> {
+    for (const [layout, chunks] of this.#chunksByLayout(from, until)) {
+      const statement = `COPY ${this.#table.quoted} (${layout.map(({ quoted }) => quoted).join()}) FROM STDIN`
+      await transaction.withClient(
+        (client) =>
+          new Promise<void>((resolve, reject) => {
+            const copy = client.query(copyStreams.from(statement)).on('error', reject).on('finish', resolve)
+            copy.end(chunks.length === 1 ? chunks[0] : Buffer.concat(chunks))
+          }),
+      )
+    }
+  }
+
+  /** The server says "COPY name, line 7" in the context of the error. In another language, there is no hint. */
+  blame(error: OncewardError, from: number, until: number): number | undefined {
+    const context = (error.cause as { where?: string } | undefined)?.where ?? ''
+    const lines = [...context.matchAll(/^COPY [^\n]*?, line (\d+)/gm)]
+    const index = from + Number(lines[0]?.[1]) - 1
+    // A second match can only come from the row's own text, quoted in the context.
+    return lines.length === 1 && index < until && this.#chunksByLayout(from, until).size === 1
+      ? index
+      : undefined
+  }
+
+  #chooseLayout(given: readonly Column[]): void {
+    if (given.length === 0) throw noColumns()
+    const columns = this.#table.columns.filter((column) => column.defaultsToNull || given.includes(column))
+    const name = columns.map(({ index }) => index).join()
+    if (!this.#layoutsByName.has(name)) this.#layoutsByName.set(name, columns)
+    this.#layout = this.#layoutsByName.get(name) as Layout
+    this.#present = columns.map((column) => given.includes(column))
+    this.#given = given
+  }
+
+  #chunksByLayout(from: number, until: number): Map<Layout, Buffer[]> {
+    const chunks = new Map<Layout, Buffer[]>()
+    for (let first = from, next = from; first < until; first = next) {
+      const layout = this.#layouts[first] as Layout
+      while (next < until && this.#layouts[next] === layout) next++
+      const chunk = this.#text.bytes.subarray(this.#startOf(first), this.#startOf(next))
+      if (!chunks.get(layout)?.push(chunk)) chunks.set(layout, [chunk])
+    }
+    return chunks
+  }
+
+  #startOf(row: number): number {
+    return row === 0 ? 0 : (this.#ends[row - 1] as number)
+  }
+}

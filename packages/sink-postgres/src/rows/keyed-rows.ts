@@ -1,0 +1,103 @@
+import type { PostgresTransaction } from '@onceward/state-store/connector'
+import type { Column, TableInfo } from '../catalog.ts'
+import { addDecimals, type Decimal, formatDecimal, parseDecimal } from '../values/decimal.ts'
+import { hasOneSpelling } from '../values/encoder.ts'
+import type { Rows } from './row-buffer.ts'
+import type { Cells } from './row-reader.ts'
+import { type Conflict, deleteRows, groupByKey, upsertRows } from './statements.ts'
+
+export interface Operation {
+  readonly cells: Cells
+  readonly deletes: boolean
+}
+
+export interface KeyedTarget {
+  readonly table: TableInfo
+  readonly key: readonly Column[]
+  readonly conflict: Conflict
+}
+
+/** What a batch does to one key in all: perhaps a delete, and then perhaps a put. */
+interface NetChange {
+  deleted: Cells | undefined
+  put: Cells | undefined
+}
+
+/** Puts and deletes by key. They are folded to a net change per key, with the result of applying them in order. */
+export class KeyedRows<T> implements Rows<T> {
+  readonly #target: KeyedTarget
+  readonly #operationOf: (item: T) => Operation
+  readonly #operations: Operation[] = []
+
+  constructor(target: KeyedTarget, operationOf: (item: T) => Operation) {
+    this.#target = target
+    this.#operationOf = operationOf
+  }
+
+  get length(): number {
+    return this.#operations.length
+  }
+
+  add(item: T): void {
+    const operation = this.#operationOf(item)
+    const { key, conflict } = this.#target
+    for (const { index, name } of key) {
+      if (typeof operation.cells[index] !== 'string') throw new Error(`the key column '${name}' has no value`)
+    }
+    for (const { index, name } of conflict === 'ignore' ? [] : conflict.add) {
+      if (operation.cells[index] === null) throw new Error(`null cannot be added to the column '${name}'`)
+    }
+    this.#operations.push(operation)
+  }
+
+  truncate(count: number): void {
+    this.#operations.length = count
+  }
+
+  async write(transaction: PostgresTransaction, from: number, until: number): Promise<void> {
+    const operations = this.#operations.slice(from, until)
+    const keys = await this.#keysOf(transaction, operations)
+    const changes = new Map<string, NetChange>()
+    for (const [index, { cells, deletes }] of operations.entries()) {
+      const key = keys[index] as string
+      const change = changes.get(key)
+      if (deletes) changes.set(key, { deleted: cells, put: undefined })
+      else if (change) change.put = change.put ? this.#merge(change.put, cells) : cells
+      else changes.set(key, { deleted: undefined, put: cells })
+    }
+    // One order for all writers, so that two of them do not deadlock.
+    const sorted = [...changes.keys()].sort().map((key) => changes.get(key) as NetChange)
+    const rowsOf = (part: keyof NetChange): Cells[] =>
+      sorted.map((change) => change[part]).filter((cells) => cells !== undefined)
+    await deleteRows(transaction, this.#target, rowsOf('deleted'))
+    await upsertRows(transaction, this.#target, rowsOf('put'))
+  }
+
+  /** Where one value has several spellings, such as 1.0 and 1.00, only the server can tell equal keys. */
+  async #keysOf(transaction: PostgresTransaction, operations: readonly Operation[]): Promise<string[]> {
+    const { key } = this.#target
+    const rows = operations.map(({ cells }) => cells)
+    if (!key.every(({ type, foldsText }) => hasOneSpelling(type) && !foldsText))
+      return groupByKey(transaction, key, rows)
+    const [only] = key
+    if (only && key.length === 1) return rows.map((cells) => cells[only.index] as string)
+    return rows.map((cells) => key.map(({ index }) => cells[index]).join('\0'))
+  }
+
+  #merge(earlier: Cells, later: Cells): Cells {
+    const { table, key, conflict } = this.#target
+    if (conflict === 'ignore') return earlier
+    return table.columns.map((column) => {
+      const before = earlier[column.index]
+      const after = later[column.index]
+      if (after === undefined || key.includes(column)) return before
+      return before && after && conflict.add.includes(column) ? sum(column, before, after) : after
+    })
+  }
+}
+
+function sum({ type }: Column, a: string, b: string): string {
+  if (type.base.startsWith('float')) return String(Number(a) + Number(b))
+  if (type.base.startsWith('int')) return String(BigInt(a) + BigInt(b))
+  return formatDecimal(addDecimals(parseDecimal(a) as Decimal, parseDecimal(b) as Decimal))
+}

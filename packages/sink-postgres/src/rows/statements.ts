@@ -1,0 +1,127 @@
+// Set-based statements. Each takes one text array per column, and casts on the server.
+import { type PostgresTransaction, textArray } from '@onceward/state-store/connector'
+import type { Column, TableInfo } from '../catalog.ts'
+import type { Cells } from './row-reader.ts'
+
+/** What an upsert does to a row that is already there. */
+export type Conflict = 'ignore' | { readonly add: readonly Column[] }
+
+const names = (columns: readonly Column[]): string => columns.map(({ quoted }) => quoted).join()
+const inputs = (columns: readonly Column[]): string => columns.map(({ index }) => `c${index}`).join()
+const sameKey = (key: readonly Column[]): string =>
+  key.map(({ quoted, index }) => `stored.${quoted} = input.c${index}`).join(' AND ')
+
+function withInput(columns: readonly Column[]): string {
+  const casts = columns.map(({ index, cast }) => `c${index}${cast} AS c${index}`)
+  const arrays = columns.map((_, position) => `$${position + 1}::text[]`)
+  return `WITH input AS (
+    SELECT ${casts.join()}, n FROM unnest(${arrays.join()}) WITH ORDINALITY AS given (${inputs(columns)}, n)
+  )`
+}
+
+function run<Result extends object>(
+  transaction: PostgresTransaction,
+  columns: readonly Column[],
+  rows: readonly Cells[],
+  statement: string,
+): Promise<Result[]> {
+  const arrays = columns.map(({ index }) => textArray(rows.map((cells) => cells[index] ?? null)))
+  return transaction.query<Result>(`${withInput(columns)} ${statement}`, arrays)
+}
+
+/** Groups rows by the columns that they give. */
+function byColumns(table: TableInfo, rows: readonly Cells[]): { columns: Column[]; rows: Cells[] }[] {
+  const groups = new Map<string, { columns: Column[]; rows: Cells[] }>()
+  for (const cells of rows) {
+    let name = ''
+    for (const cell of cells) name += cell === undefined ? '-' : '+'
+    if (groups.get(name)?.rows.push(cells)) continue
+    groups.set(name, {
+      columns: table.columns.filter(({ index }) => cells[index] !== undefined),
+      rows: [cells],
+    })
+  }
+  return [...groups.values()]
+}
+
+const insertInto = (table: TableInfo, columns: readonly Column[]): string =>
+  `INSERT INTO ${table.quoted} AS stored (${names(columns)}) OVERRIDING SYSTEM VALUE SELECT ${inputs(columns)} FROM input`
+
+export async function insertRows(
+  transaction: PostgresTransaction,
+  table: TableInfo,
+  all: readonly Cells[],
+): Promise<void> {
+  for (const { columns, rows } of byColumns(table, all))
+    await run(transaction, columns, rows, insertInto(table, columns))
+}
+
+/** No two rows may have the same key. */
+export async function upsertRows(
+  transaction: PostgresTransaction,
+  { table, key, conflict }: { table: TableInfo; key: readonly Column[]; conflict: Conflict },
+  all: readonly Cells[],
+): Promise<void> {
+  for (const { columns, rows } of byColumns(table, all)) {
+    const added = conflict === 'ignore' ? [] : conflict.add
+    const changed = conflict === 'ignore' ? [] : columns.filter((column) => !key.includes(column))
+    const assignments = (incoming: (column: Column) => string): string =>
+      changed
+        .map((column) => {
+          const base = added.includes(column) ? `coalesce(stored.${column.quoted}, 0) + ` : ''
+          return `${column.quoted} = ${base}${incoming(column)}`
+        })
+        .join()
+    const action =
+      changed.length > 0 ? `UPDATE SET ${assignments(({ quoted }) => `excluded.${quoted}`)}` : 'NOTHING'
+    const onConflict = `ON CONFLICT (${names(key)}) DO ${action}`
+
+    // The server checks a proposed row's constraints before it looks for a conflict. A negative amount or
+    // a partial row could fail there although the updated row is fine, so stored rows are dealt with first.
+    let statement = `${insertInto(table, columns)} ${onConflict}`
+    if (added.length > 0 || table.columns.some((column) => column.required && !columns.includes(column))) {
+      const matching =
+        changed.length > 0
+          ? `UPDATE ${table.quoted} AS stored SET ${assignments(({ index }) => `input.c${index}`)}
+             FROM input WHERE ${sameKey(key)} RETURNING input.n`
+          : `SELECT input.n FROM input JOIN ${table.quoted} AS stored ON ${sameKey(key)}`
+      statement = `, matched AS (${matching})
+        ${insertInto(table, columns)} WHERE n IN (SELECT n FROM input EXCEPT SELECT n FROM matched) ${onConflict}`
+    }
+    await run(transaction, columns, rows, statement)
+  }
+}
+
+export async function deleteRows(
+  transaction: PostgresTransaction,
+  { table, key }: { table: TableInfo; key: readonly Column[] },
+  rows: readonly Cells[],
+): Promise<void> {
+  if (rows.length === 0) return
+  await run(transaction, key, rows, `DELETE FROM ${table.quoted} AS stored USING input WHERE ${sameKey(key)}`)
+}
+
+/** For each row, a name that it shares with exactly those whose key the server finds equal. */
+export async function groupByKey(
+  transaction: PostgresTransaction,
+  key: readonly Column[],
+  rows: readonly Cells[],
+): Promise<string[]> {
+  const statement = `SELECT dense_rank() OVER (ORDER BY ${inputs(key)}) AS rank FROM input ORDER BY n`
+  return (await run<{ rank: string }>(transaction, key, rows, statement)).map(({ rank }) =>
+    rank.padStart(10, '0'),
+  )
+}
+
+/** Plans an upsert without running it. The server refuses if no unique index covers the key. */
+export async function explainUpsert(
+  transaction: PostgresTransaction,
+  table: TableInfo,
+  key: readonly Column[],
+): Promise<void> {
+  const nothing = key.map(() => textArray([]))
+  await transaction.query(
+    `EXPLAIN ${withInput(key)} ${insertInto(table, key)} ON CONFLICT (${names(key)}) DO NOTHING`,
+    nothing,
+  )
+}

@@ -1,0 +1,97 @@
+import type { Sink } from '@onceward/core'
+import { checkOptions } from '@onceward/core/connector'
+import { asPostgres, type PostgresTransaction } from '@onceward/state-store/connector'
+import { describeTable, type TableInfo } from './catalog.ts'
+import {
+  type ColumnOptions,
+  checkColumns,
+  type Fields,
+  tableName,
+  type UpsertOptions,
+  upsertSpec,
+} from './options.ts'
+import { CopyRows } from './rows/copy-rows.ts'
+import { InsertRows } from './rows/insert-rows.ts'
+import { KeyedRows } from './rows/keyed-rows.ts'
+import { changeOperation } from './rows/operations.ts'
+import { type Rows, rowBuffer } from './rows/row-buffer.ts'
+import { type Row, RowReader } from './rows/row-reader.ts'
+import { upsertTarget } from './upsert-target.ts'
+
+/** A Kafka record or a pair. The key is an object or tuple of the key columns, or the only one's value. */
+export type Change =
+  { readonly key: unknown; readonly value: object | null } | readonly [unknown, object | null]
+
+/** Ways to write a stream to one table. A field that is `undefined` is left out of its row. */
+export interface Table {
+  /** Appends rows, with COPY. */
+  insert<T extends object = object>(options?: ColumnOptions<T>): Sink<T>
+  /** Inserts rows, or changes the stored row with the same key. */
+  upsert<T extends object = object>(options: UpsertOptions<T>): Sink<T>
+  /** Deletes the rows with these keys. Other fields are ignored. */
+  delete<T extends object = object>(options: { readonly key: Fields<T> }): Sink<T>
+  /** Applies a change stream: a row is upserted, and a null value deletes its key. */
+  changes(options: { readonly key: readonly string[]; readonly columns?: readonly string[] }): Sink<Change>
+}
+
+/** A table in the store's database, as `name` or `schema.name`. With `schema` given, a dot is part of the name. */
+export function table(name: string, options: { readonly schema?: string } = {}): Table {
+  checkOptions('table()', options, ['schema'])
+  const target = tableName(name, options.schema)
+  const label = options.schema ? `${options.schema}.${name}` : name
+
+  const sink = <T>(
+    prepare: (info: TableInfo, transaction: PostgresTransaction) => Promise<() => Rows<T>>,
+  ): Sink<T> => ({
+    name: label,
+    async open(context) {
+      const createRows = await context.transaction(async (open) => {
+        const transaction = asPostgres(open)
+        return prepare(await describeTable(transaction, target), transaction)
+      })
+      return { buffer: () => rowBuffer(createRows()) }
+    },
+  })
+
+  return {
+    insert(options = {}) {
+      checkOptions('insert()', options, ['columns'])
+      const columns = options.columns && checkColumns('columns', options.columns)
+      return sink<object>(async (info) => {
+        const reader = new RowReader(info, columns)
+        return () => (info.acceptsCopy ? new CopyRows(info, reader) : new InsertRows(info, reader))
+      })
+    },
+    upsert(options) {
+      checkOptions('upsert()', options, ['key', 'onConflict', 'columns'])
+      const spec = upsertSpec(options)
+      return sink<object>(async (info, transaction) => {
+        const target = await upsertTarget(transaction, info, spec)
+        const reader = new RowReader(info, spec.columns)
+        return () => new KeyedRows(target, (row) => ({ cells: reader.cellsOf(row as Row), deletes: false }))
+      })
+    },
+    delete(options) {
+      checkOptions('delete()', options, ['key'])
+      const key = checkColumns('key', options.key)
+      return sink<object>(async (info) => {
+        const target = {
+          table: info,
+          key: key.map((column) => info.column(column)),
+          conflict: 'ignore',
+        } as const
+        const reader = new RowReader(info, key)
+        return () => new KeyedRows(target, (row) => ({ cells: reader.cellsOf(row as Row), deletes: true }))
+      })
+    },
+    changes(options) {
+      checkOptions('changes()', options, ['key', 'columns'])
+      const spec = upsertSpec<object>(options)
+      return sink<Change>(async (info, transaction) => {
+        const target = await upsertTarget(transaction, info, spec)
+        const reader = new RowReader(info, spec.columns)
+        return () => new KeyedRows(target, (change) => changeOperation(target.key, reader, change))
+      })
+    },
+  }
+}

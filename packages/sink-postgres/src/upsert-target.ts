@@ -1,0 +1,39 @@
+import { OncewardError } from '@onceward/core'
+import { locate } from '@onceward/core/connector'
+import type { PostgresTransaction } from '@onceward/state-store/connector'
+import type { TableInfo } from './catalog.ts'
+import type { UpsertSpec } from './options.ts'
+import type { KeyedTarget } from './rows/keyed-rows.ts'
+import { explainUpsert } from './rows/statements.ts'
+
+const NO_MATCHING_INDEX = '42P10'
+
+/** Checks an upsert against its table, so that a mismatch shows at start-up. */
+export async function upsertTarget(
+  transaction: PostgresTransaction,
+  table: TableInfo,
+  spec: UpsertSpec,
+): Promise<KeyedTarget> {
+  const key = spec.key.map((name) => table.column(name))
+  const add = spec.add.map((name) => table.column(name))
+  const notNumeric = add.find(({ type }) => type.isArray || !/^(int[248]|float[48]|numeric)$/.test(type.base))
+  if (notNumeric) {
+    throw new OncewardError(
+      'TABLE_MISMATCH',
+      `Nothing can be added to ${table.name}.${notNumeric.name}, which is no number`,
+    )
+  }
+  await explainUpsert(transaction, table, key).catch((thrown: unknown) => {
+    const { cause } = locate(thrown)
+    if ((cause as { code?: string } | undefined)?.code !== NO_MATCHING_INDEX) throw thrown
+    throw new OncewardError(
+      'TABLE_MISMATCH',
+      `The table ${table.name} has no unique index on (${spec.key.join(', ')})`,
+      {
+        remedy: 'Add a primary key or unique index on exactly those columns.',
+        cause,
+      },
+    )
+  })
+  return { table, key, conflict: spec.ignore ? 'ignore' : { add } }
+}

@@ -1,0 +1,1 @@
+export { type FileLine, type FileSourceOptions, file } from './file.ts'

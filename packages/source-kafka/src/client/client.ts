@@ -1,0 +1,85 @@
+import { setMaxListeners } from 'node:events'
+import { setTimeout as sleep } from 'node:timers/promises'
+import { OncewardError } from '@onceward/core'
+import type { Address, Connection } from '../options.ts'
+import { connectionError } from './failures.ts'
+import { type BrokerLink, Dialer, type RawRequest } from './kafkajs-internals.ts'
+
+/** A request, and how to read its reply. */
+export interface Exchange<Reply> extends RawRequest {
+  decode(payload: Buffer): Reply
+}
+
+/** One link per broker, with a deadline on every call and errors in Onceward's terms. */
+export class Client {
+  readonly #dialer: Dialer
+  readonly #timeoutMs: number
+  readonly #links = new Map<string, Promise<BrokerLink>>()
+  readonly #closed = new AbortController()
+  readonly #seeds: readonly Address[]
+  #seed: Address | undefined
+
+  constructor(connection: Connection) {
+    this.#dialer = new Dialer(connection)
+    this.#seeds = connection.seeds
+    setMaxListeners(0, this.#closed.signal)
+    this.#timeoutMs = connection.config.requestTimeout ?? 30_000
+  }
+
+  /** The address of a broker that answers: the first of the seeds to do so. */
+  async anyBroker(): Promise<Address> {
+    this.#seed ??= await Promise.any(this.#seeds.map((seed) => this.call(seed, async () => seed))).catch(
+      ({ errors }: { errors: OncewardError[] }) => {
+        throw errors.find((error) => !error.transient) ?? errors[0]
+      },
+    )
+    return this.#seed
+  }
+
+  async call<Result>(address: Address, work: (link: BrokerLink) => Promise<Result>): Promise<Result> {
+    const key = `${address.host}:${address.port}`
+    const link = this.#links.get(key) ?? this.#dialer.dial(address)
+    this.#links.set(key, link)
+    let giveUp = (): void => {}
+    // The socket keeps the process alive while a reply is due. The timer must not do so after close.
+    const timer = setTimeout(() => giveUp(), this.#timeoutMs).unref()
+    try {
+      return await new Promise<Result>((resolve, reject) => {
+        giveUp = () => reject(new Error(`no reply within ${this.#timeoutMs} ms`))
+        link.then(work).then(resolve, reject)
+      })
+    } catch (error) {
+      this.#links.delete(key)
+      throw connectionError(error, address)
+    } finally {
+      clearTimeout(timer)
+    }
+  }
+
+  /** Sends the first of these versions of a request that the broker knows. */
+  send<Reply>(address: Address, ...versions: Exchange<Reply>[]): Promise<Reply> {
+    return this.call(address, async (link) => {
+      const exchange = versions.find(({ apiKey, apiVersion }) => link.supports(apiKey, apiVersion))
+      if (!exchange) {
+        throw new OncewardError(
+          'UNSUPPORTED',
+          `The broker knows no usable version of ${versions[0]?.apiName}`,
+          {
+            remedy: 'Onceward needs Kafka 2.3 or later.',
+          },
+        )
+      }
+      return exchange.decode(await link.send(exchange))
+    })
+  }
+
+  /** Rejects when the client is closed. */
+  pause(ms: number): Promise<void> {
+    return sleep(ms, undefined, { signal: this.#closed.signal })
+  }
+
+  close(): void {
+    this.#closed.abort()
+    this.#dialer.close()
+  }
+}

@@ -1,0 +1,58 @@
+import { OncewardError } from '@onceward/core'
+import { messageOf, type Partition } from '@onceward/core/connector'
+import type { Address } from '../options.ts'
+import { describeErrorCode } from './kafkajs-internals.ts'
+
+export const OFFSET_OUT_OF_RANGE = 1
+export const CORRUPT_MESSAGE = 2
+export const UNKNOWN_TOPIC = 3
+const TOPIC_AUTHORIZATION_FAILED = 29
+
+export function unavailable(reason: string, where: Partial<Partition> = {}): OncewardError {
+  return new OncewardError('SOURCE_UNAVAILABLE', reason, { topic: where.topic, partition: where.partition })
+}
+
+/** An error code in a broker's reply. All but a refused permission are worth another attempt. */
+export function replyError(code: number, { topic, partition }: Partial<Partition> = {}): OncewardError {
+  const reason = `Kafka answered ${describeErrorCode(code)}`
+  return code === TOPIC_AUTHORIZATION_FAILED
+    ? new OncewardError('ACCESS_DENIED', reason, {
+        topic,
+        remedy: 'Grant this user Read and Describe on the topic.',
+      })
+    : unavailable(reason, { topic, partition })
+}
+
+// kafkajs reports a connection that broke during login as a failed login.
+const BROKEN_CONNECTION = /failed: (Connection|Closed connection|Not connected)/
+const LOGIN_ERRORS = new Set([
+  'UNSUPPORTED_SASL_MECHANISM',
+  'ILLEGAL_SASL_STATE',
+  'SASL_AUTHENTICATION_FAILED',
+])
+
+/** An error from kafkajs. */
+export function connectionError(cause: unknown, { host, port }: Address): OncewardError {
+  if (cause instanceof OncewardError) return cause
+  const { name, code, type = '' } = cause as { name?: string; code?: unknown; type?: string }
+  const reason = `Kafka at ${host}:${port}: ${messageOf(cause)}`
+  if (
+    (name === 'KafkaJSSASLAuthenticationError' && !BROKEN_CONNECTION.test(reason)) ||
+    LOGIN_ERRORS.has(type)
+  ) {
+    return new OncewardError('ACCESS_DENIED', reason, {
+      cause,
+      remedy: 'Check the sasl option and the credentials.',
+    })
+  }
+  if (typeof code === 'string' && /CERT|UNABLE_TO_VERIFY/.test(code)) {
+    return new OncewardError('ACCESS_DENIED', reason, {
+      cause,
+      remedy: 'Check the ssl option and the certificates.',
+    })
+  }
+  return new OncewardError('SOURCE_UNAVAILABLE', reason, {
+    cause,
+    remedy: 'If this lasts, check that the broker is up, and that brokers, ssl and sasl match its listener.',
+  })
+}

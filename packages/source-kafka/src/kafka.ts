@@ -1,0 +1,59 @@
+import { bytes, type Decoder, nullable, OncewardError, type Source } from '@onceward/core'
+import { checkDecoder, messageOf, type RawHeader, type RawRecord } from '@onceward/core/connector'
+import { type KafkaSourceOptions, settingsOf } from './options.ts'
+import { KafkaReader } from './reading/kafka-reader.ts'
+
+export interface KafkaHeader {
+  readonly name: string
+  readonly value: Buffer | null
+}
+
+export interface KafkaRecord<K, V> {
+  readonly topic: string
+  readonly partition: number
+  readonly offset: bigint
+  /** Milliseconds since 1970. */
+  readonly timestamp: number
+  readonly key: K
+  readonly value: V
+  /** In the producer's order. A name may repeat. */
+  readonly headers: readonly KafkaHeader[]
+}
+
+/** Reads Kafka by offset ranges, with no consumer group. Only committed records are read. */
+export function kafka<K = Buffer | null, V = Buffer | null>(
+  options: KafkaSourceOptions<K, V>,
+): Source<KafkaRecord<K, V>> {
+  const settings = settingsOf(options)
+  const { key = nullable(bytes()) as Decoder<K>, value = nullable(bytes()) as Decoder<V> } = options
+  checkDecoder('key', key)
+  checkDecoder('value', value)
+
+  const decodeValue = (record: RawRecord): V => value.decode(record.bytes, record.valueStart, record.valueEnd)
+  const decodeKey = (record: RawRecord): K => {
+    try {
+      return key.decode(record.bytes, record.keyStart, record.keyEnd)
+    } catch (cause) {
+      throw cause instanceof OncewardError ? cause : new Error(`key: ${messageOf(cause)}`, { cause })
+    }
+  }
+  return {
+    name: settings.name,
+    open: (context) => new KafkaReader(settings, context),
+    decodeValue,
+    decode: (record, { topic, partition }) => ({
+      topic,
+      partition,
+      offset: record.offset(),
+      timestamp: record.timestamp(),
+      key: decodeKey(record),
+      value: decodeValue(record),
+      headers: record.headers().map(copyHeader),
+    }),
+  }
+}
+
+const copyHeader = ({ name, value }: RawHeader): KafkaHeader => ({
+  name: name.toString(),
+  value: value && Buffer.from(value),
+})

@@ -1,0 +1,75 @@
+import type { Exchange } from '../client/client.ts'
+import type { Address } from '../options.ts'
+import { WireReader, WireWriter } from './wire.ts'
+
+export interface TopicMetadata {
+  readonly errorCode: number
+  readonly name: string
+  /** Changes when the topic is recreated. Empty where the broker has no topic ids. */
+  readonly id: string
+  readonly internal: boolean
+  /** The leader's node id by partition; -1 while there is none. */
+  readonly leaders: ReadonlyMap<number, number>
+}
+
+export interface Metadata {
+  readonly brokers: ReadonlyMap<number, Address>
+  readonly topics: ReadonlyMap<string, TopicMetadata>
+}
+
+/** Version 10 is the first with topic ids, which kafkajs does not read. `undefined` asks for all topics. */
+export function metadataRequest(
+  names: readonly string[] | undefined,
+  apiVersion: 4 | 10,
+): Exchange<Metadata> {
+  const flexible = apiVersion === 10
+  // The first tags belong to the request header, which kafkajs writes in the older form.
+  const out = new WireWriter(flexible).noTags()
+  out.structs(names, (name) => (flexible ? out.int64(0n).int64(0n) : out).string(name))
+  out.int8(0) // never create a topic
+  if (flexible) out.int8(0).int8(0).noTags() // no lists of authorized operations
+  return {
+    apiName: 'Metadata',
+    apiKey: 3,
+    apiVersion,
+    body: out.finish(),
+    decode: (bytes) => decode(bytes, flexible),
+  }
+}
+
+function decode(bytes: Buffer, flexible: boolean): Metadata {
+  const wire = new WireReader(bytes, flexible)
+  wire.skipTags()
+  wire.int32() // throttle time
+  const brokers = wire.structs(() => {
+    const broker = [wire.int32(), { host: wire.string(), port: wire.int32() }] as const
+    wire.string() // rack
+    return broker
+  })
+  wire.string() // cluster id
+  wire.int32() // controller id
+  const topics = wire.structs((): TopicMetadata => {
+    const errorCode = wire.int16()
+    const name = wire.string()
+    const id = wire.raw(flexible ? 16 : 0)
+    const internal = wire.int8() !== 0
+    const leaders = wire.structs(() => {
+      wire.int16() // error code: a missing leader shows as -1
+      const leader = [wire.int32(), wire.int32()] as const
+      if (flexible) wire.int32() // leader epoch
+      wire.array(wire.int32) // replicas
+      wire.array(wire.int32) // in-sync replicas
+      if (flexible) wire.array(wire.int32) // offline replicas
+      return leader
+    })
+    if (flexible) wire.int32() // authorized operations
+    return {
+      errorCode,
+      name,
+      id: id.some(Boolean) ? id.toString('base64url') : '',
+      internal,
+      leaders: new Map(leaders),
+    }
+  })
+  return { brokers: new Map(brokers), topics: new Map(topics.map((topic) => [topic.name, topic])) }
+}

@@ -1,0 +1,118 @@
+import { OncewardError } from '@onceward/core'
+import { locate, partitionKey, type ReadRequest, type Slice } from '@onceward/core/connector'
+import type { Client } from '../client/client.ts'
+import { CORRUPT_MESSAGE, OFFSET_OUT_OF_RANGE, replyError, unavailable } from '../client/failures.ts'
+import type { Address, Settings } from '../options.ts'
+import { type Fetched, type FetchTarget, fetchRequest } from '../protocol/fetch.ts'
+import { corrupt } from '../records/faults.ts'
+import { SliceBuilder } from './slice-builder.ts'
+import { CONFIRMATION_PAUSE_MS, CONFIRMATIONS, type Topology } from './topology.ts'
+
+/** How large a partition's records and batches were last time, to size its next fetch. */
+interface Density {
+  readonly bytesPerOffset: number
+  readonly batchBytes: number
+}
+
+const FIRST_GUESS: Density = { bytesPerOffset: 200, batchBytes: 16 * 1024 }
+const CORRUPT_FETCHES = 3
+
+/** Reads ranges, with one fetch at a time to each leader. It keeps no records between reads. */
+export class RangeReader {
+  readonly #client: Client
+  readonly #topology: Topology
+  readonly #settings: Settings
+  readonly #densities = new Map<string, Density>()
+
+  constructor(client: Client, topology: Topology, settings: Settings) {
+    this.#client = client
+    this.#topology = topology
+    this.#settings = settings
+  }
+
+  async read(requests: readonly ReadRequest[], maxBytes: number): Promise<Slice[]> {
+    const { maxDecompressedBytes } = this.#settings
+    const shared = { bytes: maxBytes }
+    const records = requests.reduce((sum, request) => sum + request.maxRecords, 0)
+    const builders = requests.map((request) => {
+      const limits = {
+        shared,
+        maxDecompressedBytes,
+        maxBytes: Math.ceil((maxBytes * request.maxRecords) / records),
+      }
+      return new SliceBuilder(request, this.#topology.topicId(request.position.topic), limits)
+    })
+    const leaders = [...this.#topology.byLeader(builders, ({ request }) => request.position)]
+    await Promise.all(leaders.map(([leader, led]) => this.#fill(leader, led)))
+    return builders.map((builder) => builder.build())
+  }
+
+  async #fill(leader: Address, builders: readonly SliceBuilder[]): Promise<void> {
+    const corruptions = { count: 0 }
+    let stalls = 0
+    for (let open = builders; open.length > 0; open = open.filter((builder) => !builder.done)) {
+      const targets = open.map((builder) => this.#targetOf(builder))
+      const exchange = fetchRequest(targets, { maxBytes: this.#settings.maxFetchBytes, maxWaitMs: 0 })
+      const replies = new Map(
+        (await this.#client.send(leader, exchange)).map((reply) => [partitionKey(reply), reply]),
+      )
+      let advanced = false
+      for (const builder of open) {
+        const { topic, partition } = builder.request.position
+        const reply = replies.get(partitionKey({ topic, partition }))
+        const before = builder.fetchOffset
+        if (reply && !builder.done) await this.#absorb(builder, reply, corruptions)
+        advanced ||= builder.done || builder.fetchOffset !== before
+      }
+      stalls = advanced ? 0 : stalls + 1
+      if (stalls > CONFIRMATIONS)
+        throw unavailable('Kafka returns no records below its own end offset', targets[0])
+      if (stalls > 1) await this.#client.pause(CONFIRMATION_PAUSE_MS)
+    }
+  }
+
+  #targetOf(builder: SliceBuilder): FetchTarget {
+    const { topic, partition } = builder.request.position
+    const { bytesPerOffset, batchBytes } =
+      this.#densities.get(partitionKey({ topic, partition })) ?? FIRST_GUESS
+    // A fetch begins and ends in the middle of a batch, and a batch that is cut off is of no use.
+    const guess =
+      Math.min(1.02 * bytesPerOffset * builder.recordsWanted, builder.bytesWanted) + 2 * batchBytes
+    const maxBytes = Math.min(Math.ceil(guess), this.#settings.maxFetchBytes)
+    return { topic, partition, offset: builder.fetchOffset, maxBytes }
+  }
+
+  async #absorb(builder: SliceBuilder, reply: Fetched, corruptions: { count: number }): Promise<void> {
+    const { topic, partition, errorCode } = reply
+    try {
+      if (errorCode === OFFSET_OUT_OF_RANGE) return await this.#outOfRange(builder)
+      if (errorCode === CORRUPT_MESSAGE) throw corrupt('the broker cannot read it', builder.fetchOffset)
+      if (errorCode !== 0) throw replyError(errorCode)
+      await builder.absorb(reply)
+    } catch (thrown) {
+      const error = locate(thrown, { topic, partition })
+      // The damage may have happened on the way, so the same offset is fetched again first.
+      if (error.code !== 'INPUT_CORRUPT' || ++corruptions.count >= CORRUPT_FETCHES) throw error
+    }
+    const offsets = Number(builder.position - builder.request.position.offset)
+    if (offsets > 0 && builder.logBytes > 0) {
+      const density = { bytesPerOffset: builder.logBytes / offsets, batchBytes: builder.lastBatchSize }
+      this.#densities.set(partitionKey({ topic, partition }), density)
+    }
+  }
+
+  async #outOfRange(builder: SliceBuilder): Promise<void> {
+    const [earliest = 0n] = await this.#topology.offsets([builder.request.position], 'earliest')
+    // The next attempt looks at the end offset, and stops if the log really has shrunk.
+    if (earliest <= builder.fetchOffset)
+      throw unavailable(`Offset ${builder.fetchOffset} lies past the end of the log`)
+    if (earliest > builder.position && this.#settings.onDataLoss === 'stop') {
+      const reason = `Kafka deleted the offsets [${builder.position}, ${earliest}) before they were read`
+      throw new OncewardError('INPUT_LOST', reason, {
+        remedy:
+          "To go on without them, set onDataLoss: 'skip', which records the gap. Then lengthen the retention.",
+      })
+    }
+    builder.skipTo(earliest)
+  }
+}

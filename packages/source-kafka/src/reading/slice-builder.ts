@@ -1,0 +1,207 @@
+import type { Position, ReadRequest, Slice } from '@onceward/core/connector'
+import * as E from 'fp-ts/lib/Either.js'
+import type { Fetched } from '../protocol/fetch.ts'
+import { AbortedFilter } from '../records/aborted-filter.ts'
+import { BatchCursor, cursorOver, type Span } from '../records/batch-cursor.ts'
+import { decompress, isCodecLoaded, loadCodec } from '../records/decompress.ts'
+import { corrupt } from '../records/faults.ts'
+import { type RecordBatch, recordBatchAt } from '../records/record-batch.ts'
+import { digestOf, type Fingerprint, formatFingerprint, parseFingerprint, rewritten } from './fingerprint.ts'
+
+/** Bytes that the slices of one read may still take. */
+export interface Budget {
+  bytes: number
+}
+
+export interface SliceLimits {
+  readonly shared: Budget
+  /** This slice's fair part of the budget. It is checked between record batches. */
+  readonly maxBytes: number
+  readonly maxDecompressedBytes: number
+}
+
+/** Collects one request's records from successive fetches. It does no I/O. */
+export class SliceBuilder {
+  readonly request: ReadRequest
+  /** Bytes of the log that lie behind the position, as opposed to decompressed bytes. */
+  logBytes = 0
+  /** The size in the log of the last batch seen. */
+  lastBatchSize = 0
+  readonly #limits: SliceLimits
+  readonly #topicId: string
+  readonly #spans: Span[] = []
+  readonly #previous: Fingerprint['record']
+  #verified: boolean
+  #position: bigint
+  #records = 0
+  #bytes = 0
+  #lost: Slice['lost']
+  #stopped = false
+
+  constructor(request: ReadRequest, topicId: string, limits: SliceLimits) {
+    this.request = request
+    this.#limits = limits
+    this.#topicId = topicId
+    this.#position = request.position.offset
+    this.#previous = parseFingerprint(request.position.fingerprint).record
+    this.#verified = this.#previous === undefined
+  }
+
+  /** The next offset to take. */
+  get position(): bigint {
+    return this.#position
+  }
+
+  /** The first fetch starts at the last record read before, to see that it is still the same. */
+  get fetchOffset(): bigint {
+    return this.#verified || !this.#previous ? this.#position : this.#previous.offset
+  }
+
+  get recordsWanted(): number {
+    return Math.min(this.request.maxRecords - this.#records, Number(this.request.until - this.#position))
+  }
+
+  get bytesWanted(): number {
+    return Math.min(this.#limits.maxBytes - this.#bytes, this.#limits.shared.bytes)
+  }
+
+  get done(): boolean {
+    return this.#stopped || this.recordsWanted <= 0 || this.bytesWanted <= 0
+  }
+
+  /** Takes what it can of a fetch that started at `fetchOffset`. */
+  async absorb({ records: log, aborted, highWatermark }: Fetched): Promise<void> {
+    const filter = new AbortedFilter(aborted)
+    let previousLast = -1n
+    for (let at = 0; !this.done; ) {
+      const parsed = recordBatchAt(log, at)
+      if (E.isLeft(parsed)) throw parsed.left
+      const batch = parsed.right
+      if (!batch) return
+      // The checksum does not cover the base offset.
+      if (batch.baseOffset <= previousLast || batch.lastOffset >= highWatermark) {
+        throw corrupt('its offsets are out of order', batch.baseOffset)
+      }
+      if (!isCodecLoaded(batch.codec)) await loadCodec(batch)
+      this.#absorbBatch(batch, filter.isVisible(batch))
+      previousLast = batch.lastOffset
+      this.lastBatchSize = batch.size
+      at += batch.size
+    }
+  }
+
+  /** The log now starts at `earliest`, past `fetchOffset`. */
+  skipTo(earliest: bigint): void {
+    this.#verified = true
+    if (earliest <= this.#position) return
+    // A gap is recorded at the start of a slice, so after other progress it is left to the next read.
+    if (this.#position > this.request.position.offset) {
+      this.#stopped = true
+      return
+    }
+    this.#advanceTo(earliest)
+    this.#lost = { from: this.request.position.offset, until: this.#position }
+  }
+
+  build(): Slice {
+    const { topic, partition } = this.request.position
+    const fingerprint = formatFingerprint({
+      topicId: this.#topicId,
+      record: this.#lastRecord() ?? this.#previous,
+    })
+    const next: Position = { topic, partition, offset: this.#position, fingerprint }
+    const spans = this.#spans
+    return {
+      next,
+      records: this.#records,
+      bytes: this.#bytes,
+      lost: this.#lost,
+      cursor: () => new BatchCursor(spans),
+    }
+  }
+
+  #absorbBatch(batch: RecordBatch, visible: boolean): void {
+    const verifying = !this.#verified && batch.lastOffset >= this.fetchOffset
+    const wanted = batch.lastOffset >= this.#position
+    if (!verifying && !wanted) return
+    const bytes =
+      visible && batch.count > 0 ? decompress(batch, this.#limits.maxDecompressedBytes) : undefined
+    if (verifying) this.#verify(batch, visible, bytes)
+    if (!wanted) return
+
+    const before = this.#bytes
+    if (bytes) this.#take(batch, bytes)
+    else this.#skip(batch)
+    this.#limits.shared.bytes -= this.#bytes - before
+  }
+
+  #skip(batch: RecordBatch): void {
+    this.#advanceTo(batch.lastOffset + 1n)
+    this.#bytes += batch.size
+    this.logBytes += batch.size
+  }
+
+  #take(batch: RecordBatch, bytes: Buffer): void {
+    const { until, maxRecords } = this.request
+    const whole = batch.baseOffset >= this.#position && batch.lastOffset < until
+    let span: Span = { batch, bytes, start: 0, count: batch.count }
+    let end = bytes.length
+    let next = batch.lastOffset + 1n
+
+    if (!whole || batch.count > maxRecords - this.#records) {
+      const first = Number(this.#position - batch.baseOffset)
+      const limit = Number(until - batch.baseOffset)
+      const record = cursorOver(batch, bytes)
+      let start = 0
+      let count = 0
+      while (record.next()) {
+        const delta = record.offsetDelta()
+        if (delta < first) {
+          start = record.end
+        } else if (delta < limit && count < maxRecords - this.#records) {
+          count++
+        } else {
+          if (delta > batch.lastOffset - batch.baseOffset)
+            throw corrupt('a record lies past its end', batch.baseOffset)
+          next = record.offset()
+          end = record.start
+          break
+        }
+      }
+      span = { batch, bytes, start, count }
+    }
+
+    if (span.count > 0) this.#spans.push(span)
+    this.#records += span.count
+    this.#bytes += end - span.start
+    this.logBytes += (batch.size * (end - span.start)) / bytes.length
+    this.#advanceTo(next)
+  }
+
+  #advanceTo(offset: bigint): void {
+    this.#position = offset < this.request.until ? offset : this.request.until
+  }
+
+  /** A missing record proves nothing, since compaction removes records. A different one does. */
+  #verify(batch: RecordBatch, visible: boolean, bytes: Buffer | undefined): void {
+    const { offset, digest } = this.#previous as NonNullable<Fingerprint['record']>
+    const delta = Number(offset - batch.baseOffset)
+    let differs = delta >= 0 && !visible && batch.count > 0
+    if (bytes && delta >= 0) {
+      const record = cursorOver(batch, bytes)
+      let found = false
+      while (!found && record.next()) found = record.offsetDelta() === delta
+      differs = found && digestOf(record) !== digest
+    }
+    if (differs) throw rewritten(`offset ${offset} now holds another record`, this.request.position)
+    this.#verified = true
+  }
+
+  #lastRecord(): Fingerprint['record'] {
+    const span = this.#spans.at(-1)
+    if (!span) return undefined
+    const record = new BatchCursor([span])
+    for (let left = span.count; left > 0; left--) record.next()
+    return { offset: record.offset(), digest: digestOf(record) }
+  }
+}

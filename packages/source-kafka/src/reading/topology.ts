@@ -1,0 +1,147 @@
+import { OncewardError } from '@onceward/core'
+import { type Partition, type Position, partitionKey, type SourceContext } from '@onceward/core/connector'
+import type { Client, Exchange } from '../client/client.ts'
+import { replyError, UNKNOWN_TOPIC, unavailable } from '../client/failures.ts'
+import type { Address, Subscription } from '../options.ts'
+import { listOffsetsRequest, type OffsetQuery } from '../protocol/list-offsets.ts'
+import { type Metadata, metadataRequest, type TopicMetadata } from '../protocol/metadata.ts'
+import { parseFingerprint, rewritten } from './fingerprint.ts'
+
+/** One reply can be stale or wrong, so bad news must be heard this often before it stops the pipeline. */
+export const CONFIRMATIONS = 4
+export const CONFIRMATION_PAUSE_MS = 400
+
+/** Which partitions the subscription has, and which broker leads each. */
+export class Topology {
+  readonly #client: Client
+  readonly #subscription: Subscription
+  readonly #logger: SourceContext['logger']
+  readonly #vanishedTopics = new Set<string>()
+  #metadata: Metadata = { brokers: new Map(), topics: new Map() }
+
+  constructor(client: Client, subscription: Subscription, logger: SourceContext['logger']) {
+    this.#client = client
+    this.#subscription = subscription
+    this.#logger = logger
+  }
+
+  /** Asks the cluster, and checks its answer against what has been read before. Sorted. */
+  async discover(stored: readonly Position[]): Promise<Partition[]> {
+    const known = stored.filter((position) => this.#subscribesTo(position))
+    const names = this.#subscription instanceof RegExp ? undefined : [...this.#subscription.keys()]
+    for (let round = 1; ; round++) {
+      const broker = await this.#client.anyBroker()
+      this.#metadata = await this.#client.send(broker, metadataRequest(names, 10), metadataRequest(names, 4))
+      const doubt = this.#doubt(known)
+      if (!doubt) return this.#partitions()
+      if (round < CONFIRMATIONS) await this.#client.pause(CONFIRMATION_PAUSE_MS)
+      else if (doubt instanceof OncewardError) throw doubt
+      else this.#acceptVanished(doubt)
+    }
+  }
+
+  topicId(topic: string): string {
+    return this.#metadata.topics.get(topic)?.id ?? ''
+  }
+
+  byLeader<T>(items: readonly T[], partitionOf: (item: T) => Partition): Map<Address, T[]> {
+    const groups = new Map<Address, T[]>()
+    for (const item of items) {
+      const { topic, partition } = partitionOf(item)
+      const leader = this.#metadata.brokers.get(
+        this.#metadata.topics.get(topic)?.leaders.get(partition) ?? -1,
+      )
+      if (!leader) throw unavailable('A partition has no leader', { topic, partition })
+      if (!groups.get(leader)?.push(item)) groups.set(leader, [item])
+    }
+    return groups
+  }
+
+  /** One offset per partition, in the same order. */
+  async offsets(partitions: readonly Partition[], query: OffsetQuery): Promise<bigint[]> {
+    const replies = await this.#askLeaders(partitions, (led) => listOffsetsRequest(led, query))
+    const byKey = new Map(replies.map((reply) => [partitionKey(reply), reply]))
+    return partitions.map(({ topic, partition }) => {
+      const reply = byKey.get(partitionKey({ topic, partition }))
+      if (!reply) throw unavailable('Kafka left a partition out of its reply', { topic, partition })
+      if (reply.errorCode !== 0) throw replyError(reply.errorCode, reply)
+      return reply.offset
+    })
+  }
+
+  async #askLeaders<Reply>(
+    partitions: readonly Partition[],
+    request: (led: Partition[]) => Exchange<Reply[]>,
+  ): Promise<Reply[]> {
+    const leaders = [...this.byLeader(partitions, (partition) => partition)]
+    return (await Promise.all(leaders.map(([leader, led]) => this.#client.send(leader, request(led))))).flat()
+  }
+
+  #subscribesTo({ topic, partition }: Partition): boolean {
+    const subscription = this.#subscription
+    if (subscription instanceof RegExp) return subscription.test(topic)
+    return subscription.has(topic) && (subscription.get(topic)?.includes(partition) ?? true)
+  }
+
+  #topics(): TopicMetadata[] {
+    const subscription = this.#subscription
+    return [...this.#metadata.topics.values()]
+      .filter(
+        ({ name, internal }) => !(subscription instanceof RegExp) || (!internal && subscription.test(name)),
+      )
+      .sort((a, b) => (a.name < b.name ? -1 : 1))
+  }
+
+  #partitions(): Partition[] {
+    return this.#topics()
+      .flatMap(({ name, leaders }) =>
+        [...leaders.keys()].sort((a, b) => a - b).map((partition) => ({ topic: name, partition })),
+      )
+      .filter((partition) => this.#subscribesTo(partition))
+  }
+
+  /** What is wrong with the metadata: an error, or the name of a pattern's topic that has gone. */
+  #doubt(known: readonly Position[]): OncewardError | string | undefined {
+    for (const [topic, chosen] of this.#subscription instanceof RegExp ? [] : this.#subscription) {
+      const found = this.#metadata.topics.get(topic)
+      if (!found) return unavailable('Kafka left a topic out of its reply', { topic })
+      if (found.errorCode === UNKNOWN_TOPIC) return notFound(topic)
+      const missing = chosen?.find((partition) => !found.leaders.has(partition))
+      if (found.errorCode === 0 && found.leaders.size > 0 && missing !== undefined)
+        return notFound(topic, missing)
+    }
+    for (const { name: topic, errorCode, leaders } of this.#topics()) {
+      if (errorCode !== 0) return replyError(errorCode, { topic })
+      if (leaders.size === 0) return unavailable('Kafka lists no partitions for a topic', { topic })
+    }
+    for (const position of known) {
+      const found = this.#metadata.topics.get(position.topic)
+      const { topicId } = parseFingerprint(position.fingerprint)
+      if (!found) {
+        if (!this.#vanishedTopics.has(position.topic)) return position.topic
+      } else if (topicId && found.id && topicId !== found.id) {
+        return rewritten(`its topic id was ${topicId} and is ${found.id}`, position)
+      } else if (!found.leaders.has(position.partition)) {
+        return unavailable('Kafka no longer lists a partition that has a stored offset', position)
+      }
+    }
+    return undefined
+  }
+
+  #acceptVanished(topic: string): void {
+    this.#vanishedTopics.add(topic)
+    this.#logger.warn({ topic }, `The topic ${topic} matched the pattern and is gone. Its offsets are kept.`)
+  }
+}
+
+function notFound(topic: string, partition?: number): OncewardError {
+  return new OncewardError(
+    'INPUT_NOT_FOUND',
+    `The ${partition === undefined ? 'topic' : 'partition'} does not exist`,
+    {
+      topic,
+      partition,
+      remedy: 'Check the spelling and the brokers, or create it. Onceward never creates an input topic.',
+    },
+  )
+}

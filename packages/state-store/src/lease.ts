@@ -1,0 +1,96 @@
+import type { OncewardError } from '@onceward/core'
+import {
+  type BatchTally,
+  type Commit,
+  checkPositions,
+  type Lease,
+  locate,
+  partitionKey,
+  type SourcePosition,
+} from '@onceward/core/connector'
+import * as TE from 'fp-ts/lib/TaskEither.js'
+import type { Database } from './connection/database.ts'
+import type { Connection } from './connection/transaction.ts'
+import { pruneBatches } from './sql/batch-log.ts'
+import { insertDeadLetters } from './sql/insert-dead-letters.ts'
+import { insertGaps } from './sql/insert-gaps.ts'
+import { moveOffsets } from './sql/move-offsets.ts'
+import { readOffsets } from './sql/read-offsets.ts'
+import type { Ownership } from './sql/scope.ts'
+import { loadState, writeState } from './sql/state-rows.ts'
+
+export interface Claimed {
+  readonly ownership: Ownership
+  readonly positions: readonly SourcePosition[]
+  readonly recentBatches: readonly BatchTally[]
+  readonly operatorIds: ReadonlyMap<string, number>
+}
+
+const COMMITS_PER_PRUNE = 50
+
+export class PostgresLease implements Lease {
+  readonly epoch: bigint
+  readonly generation: number
+  readonly positions: readonly SourcePosition[]
+  readonly recentBatches: readonly BatchTally[]
+  readonly #database: Database
+  readonly #keepBatches: number
+  readonly #operatorIds: Claimed['operatorIds']
+  /** What the partition rows must look like: this epoch, and the offsets of this lease's last commit. */
+  readonly #mine: Ownership & { readonly offsets: Map<string, bigint> }
+  #commits = 0
+
+  constructor(
+    database: Database,
+    { ownership, positions, recentBatches, operatorIds }: Claimed,
+    keepBatches: number,
+  ) {
+    this.epoch = ownership.epoch
+    this.generation = ownership.generation
+    this.positions = positions
+    this.recentBatches = recentBatches
+    this.#database = database
+    this.#keepBatches = keepBatches
+    this.#operatorIds = operatorIds
+    this.#mine = {
+      ...ownership,
+      offsets: new Map(positions.map((each) => [partitionKey(each), each.offset])),
+    }
+  }
+
+  commit(commit: Commit): TE.TaskEither<OncewardError, void> {
+    return TE.tryCatch(async () => {
+      await this.#database.transaction((transaction) => this.#apply(transaction, commit))
+      for (const position of commit.positions) this.#mine.offsets.set(partitionKey(position), position.offset)
+      this.#commits++
+    }, locate)
+  }
+
+  /**
+   * Exactly once, in one transaction. The first line locks the partition rows until the end, and proves that
+   * nobody has claimed or moved them. So this batch starts where the last ended, and all of it lands or none.
+   */
+  async #apply(transaction: Connection, commit: Commit): Promise<void> {
+    const mine = this.#mine
+    checkPositions(await readOffsets(transaction, mine, 'FOR UPDATE'), mine)
+    await commit.writeOutputs(transaction)
+    for (const { operator, rows } of commit.state)
+      await writeState(transaction, mine, this.#idOf(operator), rows)
+    await insertDeadLetters(transaction, mine, commit.deadLetters)
+    await insertGaps(transaction, mine, commit.gaps)
+    await moveOffsets(transaction, mine, commit)
+    if (this.#commits % COMMITS_PER_PRUNE === 0) await pruneBatches(transaction, mine, this.#keepBatches)
+  }
+
+  loadState(operator: string, keys: readonly string[]): Promise<ReadonlyMap<string, Buffer>> {
+    return loadState(this.#database, this.#mine, this.#idOf(operator), keys)
+  }
+
+  async verify(): Promise<void> {
+    checkPositions(await readOffsets(this.#database, this.#mine), this.#mine)
+  }
+
+  #idOf(operator: string): number {
+    return this.#operatorIds.get(operator) as number
+  }
+}

@@ -1,0 +1,91 @@
+/** The tables have no foreign keys: checking them would cost every row of every batch. */
+export const initial = (schema: string): string => `
+CREATE TABLE "${schema}".pipelines (
+  name text PRIMARY KEY,
+  generation integer NOT NULL DEFAULT 1,
+  epoch bigint NOT NULL DEFAULT 0,
+  owner uuid,
+  claimed_at timestamptz
+);
+
+CREATE TABLE "${schema}".offsets (
+  pipeline text NOT NULL,
+  source text NOT NULL,
+  topic text NOT NULL,
+  partition integer NOT NULL,
+  next_offset bigint NOT NULL,
+  fingerprint text,
+  epoch bigint NOT NULL,
+  owner uuid NOT NULL,
+  updated_at timestamptz NOT NULL DEFAULT now(),
+  PRIMARY KEY (pipeline, source, topic, partition)
+) WITH (fillfactor = 50);
+
+CREATE TABLE "${schema}".operators (
+  id integer GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+  pipeline text NOT NULL,
+  name text NOT NULL,
+  kind text NOT NULL,
+  UNIQUE (pipeline, name)
+);
+
+CREATE TABLE "${schema}".state (
+  operator_id integer NOT NULL,
+  key_hash integer NOT NULL,
+  key text COLLATE "C" NOT NULL,
+  long_key text,
+  value bytea NOT NULL,
+  PRIMARY KEY (operator_id, key)
+) WITH (fillfactor = 50);
+
+CREATE TABLE "${schema}".batches (
+  pipeline text NOT NULL,
+  id bigint GENERATED ALWAYS AS IDENTITY,
+  generation integer NOT NULL,
+  epoch bigint NOT NULL,
+  batch_time timestamptz NOT NULL,
+  committed_at timestamptz NOT NULL DEFAULT clock_timestamp(),
+  records integer NOT NULL,
+  bytes bigint NOT NULL,
+  dead_letters integer NOT NULL,
+  scheduling_delay_ms real NOT NULL,
+  read_ms real NOT NULL,
+  process_ms real NOT NULL,
+  write_ms real NOT NULL,
+  ranges jsonb NOT NULL,
+  PRIMARY KEY (pipeline, id)
+);
+
+CREATE TABLE "${schema}".dead_letters (
+  pipeline text NOT NULL,
+  id bigint GENERATED ALWAYS AS IDENTITY,
+  generation integer NOT NULL,
+  source text NOT NULL,
+  topic text NOT NULL,
+  partition integer NOT NULL,
+  record_offset bigint NOT NULL,
+  timestamp_ms double precision NOT NULL,
+  key bytea,
+  value bytea,
+  header_names bytea[] NOT NULL,
+  header_values bytea[] NOT NULL,
+  stage text NOT NULL,
+  operator text NOT NULL,
+  error text NOT NULL,
+  created_at timestamptz NOT NULL DEFAULT now(),
+  PRIMARY KEY (pipeline, id)
+);
+
+CREATE TABLE "${schema}".gaps (
+  pipeline text NOT NULL,
+  id bigint GENERATED ALWAYS AS IDENTITY,
+  generation integer NOT NULL,
+  source text NOT NULL,
+  topic text NOT NULL,
+  partition integer NOT NULL,
+  from_offset bigint NOT NULL,
+  until_offset bigint NOT NULL,
+  created_at timestamptz NOT NULL DEFAULT now(),
+  PRIMARY KEY (pipeline, id)
+);
+`

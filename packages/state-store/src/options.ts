@@ -1,0 +1,66 @@
+import { type Duration, OncewardError } from '@onceward/core'
+import {
+  checkDuration,
+  checkFunction,
+  checkInteger,
+  checkOptions,
+  invalidOption,
+} from '@onceward/core/connector'
+import type { Knex } from 'knex'
+import type { ClientConfig } from 'pg'
+
+/** A URL, the options of a pg client, or your own knex instance, which stays yours to destroy. */
+export type PostgresConnection = string | ClientConfig | Knex
+
+export interface PostgresStoreOptions {
+  /** Holds Onceward's own tables. Default `'onceward'`. */
+  readonly schema?: string
+  /** Runs after each claim, one worker at a time: the place for `CREATE TABLE IF NOT EXISTS`. */
+  readonly setup?: (trx: Knex.Transaction) => PromiseLike<unknown>
+  /** How long a claim waits for a former owner's transaction before ending its backend. Default `'5s'`. */
+  readonly takeoverTimeout?: Duration
+  /** Rows kept in `batches` for each pipeline. Default 1000. */
+  readonly keepBatches?: number
+}
+
+export interface Settings {
+  /** Safe to put in SQL between double quotes. */
+  readonly schema: string
+  readonly setup: PostgresStoreOptions['setup']
+  readonly takeoverTimeoutMs: number
+  readonly keepBatches: number
+}
+
+export function settingsOf(options: PostgresStoreOptions): Settings {
+  checkOptions('postgresStore()', options, ['schema', 'setup', 'takeoverTimeout', 'keepBatches'])
+  const { schema = 'onceward', setup, takeoverTimeout = '5s', keepBatches = 1000 } = options
+  if (typeof schema !== 'string' || !/^[A-Za-z_][\w-]{0,62}$/.test(schema)) {
+    throw invalidOption('schema', "1 to 63 letters, digits, '_' or '-'", schema)
+  }
+  if (setup !== undefined) checkFunction('setup', setup)
+  return {
+    schema,
+    setup,
+    takeoverTimeoutMs: checkDuration('takeoverTimeout', takeoverTimeout),
+    keepBatches: checkInteger('keepBatches', keepBatches),
+  }
+}
+
+export function checkConnection(connection: PostgresConnection | undefined): PostgresConnection {
+  const usable =
+    typeof connection === 'function'
+      ? connection.client?.dialect === 'postgresql' && !connection.isTransaction
+      : typeof connection === 'string'
+        ? /^(postgres(ql)?:\/\/|socket:|\/)/.test(connection)
+        : typeof connection === 'object' && connection !== null
+  if (usable) return connection as PostgresConnection
+  // The value is not shown, since it may hold a password.
+  const found = connection ? 'something else' : 'nothing'
+  throw new OncewardError(
+    'INVALID_OPTION',
+    `postgresStore() needs a postgres:// URL, pg options or a knex instance for pg, but got ${found}`,
+    {
+      remedy: connection ? undefined : 'Is DATABASE_URL set?',
+    },
+  )
+}

@@ -1,0 +1,104 @@
+import { type Logger, OncewardError } from '@onceward/core'
+import {
+  type ClaimRequest,
+  type Lease,
+  locate,
+  type StoreSession,
+  type StoreTransaction,
+} from '@onceward/core/connector'
+import { pipe } from 'fp-ts/lib/function.js'
+import * as TE from 'fp-ts/lib/TaskEither.js'
+import type { Database } from './connection/database.ts'
+import { sqlStateOf } from './connection/failures.ts'
+import { type Claimed, PostgresLease } from './lease.ts'
+import { exclusively, migrate, WHILE_STARTING } from './migrations/migrate.ts'
+import type { Settings } from './options.ts'
+import { recentBatches } from './sql/batch-log.ts'
+import { endBlockers } from './sql/end-blockers.ts'
+import { raiseEpoch } from './sql/raise-epoch.ts'
+import { readOffsets } from './sql/read-offsets.ts'
+import { registerOperators } from './sql/register-operators.ts'
+import type { Scope } from './sql/scope.ts'
+
+const LOCK_NOT_AVAILABLE = '55P03'
+
+export class PostgresSession implements StoreSession {
+  readonly #database: Database
+  readonly #settings: Settings
+  readonly #scope: Scope
+  readonly #logger: Logger
+
+  constructor(database: Database, settings: Settings, pipeline: string, logger: Logger) {
+    this.#database = database
+    this.#settings = settings
+    this.#scope = { schema: settings.schema, pipeline }
+    this.#logger = logger
+  }
+
+  async inspect(): ReturnType<StoreSession['inspect']> {
+    const { schema, pipeline } = this.#scope
+    await migrate(this.#database, schema)
+    const known = await this.#database.query(`SELECT FROM "${schema}".pipelines WHERE name = $1`, [pipeline])
+    return { firstRun: known.length === 0, positions: await readOffsets(this.#database, this.#scope) }
+  }
+
+  claim(request: ClaimRequest): TE.TaskEither<OncewardError, Lease> {
+    const claim = TE.tryCatch(() => this.#claim(request), locate)
+    const takeOver = TE.tryCatch(() => this.#endBlockers(), locate)
+    return pipe(
+      claim,
+      TE.orElse((error) =>
+        sqlStateOf(error) === LOCK_NOT_AVAILABLE ? TE.flatMap(takeOver, () => claim) : TE.left(error),
+      ),
+      // After the claim, since DDL would wait behind a frozen former owner.
+      TE.tap(() => TE.tryCatch(() => this.#runSetup(), locate)),
+      TE.map((claimed) => new PostgresLease(this.#database, claimed, this.#settings.keepBatches)),
+    )
+  }
+
+  transaction<Result>(work: (transaction: StoreTransaction) => Promise<Result>): Promise<Result> {
+    return this.#database.transaction(work)
+  }
+
+  close(): Promise<void> {
+    return this.#database.close()
+  }
+
+  #claim(request: ClaimRequest): Promise<Claimed> {
+    const scope = this.#scope
+    return this.#database.transaction(
+      async (transaction) => ({
+        ownership: await raiseEpoch(transaction, scope, request),
+        operatorIds: await registerOperators(transaction, scope, request.operators),
+        positions: await readOffsets(transaction, scope),
+        recentBatches: await recentBatches(transaction, scope),
+      }),
+      { ...WHILE_STARTING, lock_timeout: this.#settings.takeoverTimeoutMs },
+    )
+  }
+
+  async #endBlockers(): Promise<void> {
+    const backends = await endBlockers(this.#database, this.#scope).catch((error: OncewardError) => {
+      if (error.code !== 'ACCESS_DENIED') throw error
+      throw new OncewardError(
+        'STORE_UNAVAILABLE',
+        `The offsets are locked, and their locker cannot be ended: ${error.reason}`,
+        {
+          remedy: 'Run all workers under one role, or grant this one pg_signal_backend.',
+          cause: error.cause,
+        },
+      )
+    })
+    if (backends.length > 0) {
+      this.#logger.warn(
+        { backends },
+        `Ended PostgreSQL backend ${backends.join(', ')}, which kept the offsets locked.`,
+      )
+    }
+  }
+
+  async #runSetup(): Promise<void> {
+    const { setup } = this.#settings
+    if (setup) await exclusively(this.#database, (transaction) => transaction.withKnex(setup))
+  }
+}

@@ -1,0 +1,38 @@
+import type { Commit } from '@onceward/core/connector'
+import type { Queryable } from '../connection/transaction.ts'
+import { asJson, type Ownership } from './scope.ts'
+
+/** Moves the offsets and logs the batch, in one round trip. The rows must be locked and checked. */
+export async function moveOffsets(db: Queryable, scope: Ownership, commit: Commit): Promise<void> {
+  const { schema, pipeline, generation, epoch } = scope
+  const { batch, positions, records, bytes, deadLetters, timing } = commit
+  await db.query(
+    `WITH moved AS (
+       UPDATE "${schema}".offsets AS stored
+       SET next_offset = next."offset", fingerprint = next.fingerprint, updated_at = now()
+       FROM json_to_recordset($2) AS next (source text, topic text, partition integer, "offset" bigint, fingerprint text)
+       WHERE (stored.pipeline, stored.source, stored.topic, stored.partition) = ($1, next.source, next.topic, next.partition)
+     )
+     INSERT INTO "${schema}".batches (
+       pipeline, generation, epoch, batch_time, records, bytes, dead_letters,
+       scheduling_delay_ms, read_ms, process_ms, write_ms, ranges
+     )
+     SELECT $1, $3, $4, $5, $6, $7, $8, $9, $10, $11,
+       1000 * extract(epoch FROM clock_timestamp() - now()), coalesce(jsonb_agg(range), '[]')
+     FROM json_to_recordset($12) AS range (source text, topic text, partition integer, "from" bigint, until bigint)`,
+    [
+      pipeline,
+      asJson(positions),
+      generation,
+      epoch,
+      new Date(batch.time).toISOString(),
+      records,
+      bytes,
+      deadLetters.length,
+      timing.schedulingDelayMs,
+      timing.readMs,
+      timing.processMs,
+      asJson(batch.ranges),
+    ],
+  )
+}

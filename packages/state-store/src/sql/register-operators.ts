@@ -1,0 +1,31 @@
+import { checkSignatures, type OperatorSignature } from '@onceward/core/connector'
+import type { Queryable } from '../connection/transaction.ts'
+import { asJson, type Scope } from './scope.ts'
+
+/** Checks the stateful operators against those that hold state, and returns their ids by name. */
+export async function registerOperators(
+  db: Queryable,
+  { schema, pipeline }: Scope,
+  wanted: readonly OperatorSignature[],
+): Promise<Map<string, number>> {
+  const stored = await db.query<{ name: string; kind: string }>(
+    `SELECT name, kind FROM "${schema}".operators
+     WHERE pipeline = $1
+       AND (SELECT key FROM "${schema}".state WHERE operator_id = operators.id ORDER BY key LIMIT 1) IS NOT NULL`,
+    [pipeline],
+  )
+  checkSignatures(stored, wanted)
+  const rows = await db.query<{ id: string; name: string }>(
+    `WITH wanted AS (
+       SELECT * FROM json_to_recordset($2) AS (name text, kind text)
+     ), removed AS (
+       DELETE FROM "${schema}".operators WHERE pipeline = $1 AND name NOT IN (SELECT name FROM wanted)
+     )
+     INSERT INTO "${schema}".operators (pipeline, name, kind)
+     SELECT $1, name, kind FROM wanted
+     ON CONFLICT (pipeline, name) DO UPDATE SET kind = excluded.kind
+     RETURNING id, name`,
+    [pipeline, asJson(wanted)],
+  )
+  return new Map(rows.map(({ id, name }) => [name, Number(id)]))
+}

@@ -37,4 +37,4 @@ export type {
   StoreSession,
   StoreTransaction,
 } from './ports/store.ts'
-export { checkPositions, checkSignatures, fenced } from './ports/store-rules.ts'
+export { checkPositions, checkSignatures, nextEpoch } from './ports/store-rules.ts'

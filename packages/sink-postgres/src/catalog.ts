@@ -33,13 +33,16 @@ export class TableInfo {
   readonly columns: readonly Column[]
   /** False for views, rules and row-level security, which COPY refuses or bypasses. */
   readonly acceptsCopy: boolean
+  /** True also where it is not known, as for a table's partitions. */
+  readonly hasTriggers: boolean
   readonly #byName: ReadonlyMap<string, Column>
 
-  constructor(name: string, quoted: string, columns: readonly Column[], acceptsCopy: boolean) {
+  constructor(name: string, quoted: string, columns: readonly Column[], traits: Pick<TableInfo, 'acceptsCopy' | 'hasTriggers'>) {
     this.name = name
     this.quoted = quoted
     this.columns = columns
-    this.acceptsCopy = acceptsCopy
+    this.acceptsCopy = traits.acceptsCopy
+    this.hasTriggers = traits.hasTriggers
     this.#byName = new Map(columns.map((column) => [column.name, column]))
   }
 
@@ -103,9 +106,10 @@ export async function describeTable(
   { schema, name }: TableName,
 ): Promise<TableInfo> {
   const parts = schema === undefined ? [name] : [schema, name]
-  const [found] = await transaction.query<{ oid: string; schema: string; accepts_copy: string }>(
+  const [found] = await transaction.query<Record<'oid' | 'schema' | 'accepts_copy' | 'has_triggers', string>>(
     `SELECT pg_class.oid, nspname AS schema,
-       relkind IN ('r', 'p') AND NOT relhasrules AND NOT row_security_active(pg_class.oid) AS accepts_copy
+       relkind IN ('r', 'p') AND NOT relhasrules AND NOT row_security_active(pg_class.oid) AS accepts_copy,
+       relkind <> 'r' OR EXISTS (SELECT FROM pg_trigger WHERE tgrelid = pg_class.oid AND NOT tgisinternal) AS has_triggers
      FROM pg_class JOIN pg_namespace ON pg_namespace.oid = relnamespace
      WHERE pg_class.oid = to_regclass($1) AND relkind IN ('r', 'p', 'v', 'f')`,
     [parts.map(quote).join('.')],
@@ -121,7 +125,7 @@ export async function describeTable(
     parts.join('.'),
     `${quote(found.schema)}.${quote(name)}`,
     columns,
-    found.accepts_copy === 't',
+    { acceptsCopy: found.accepts_copy === 't', hasTriggers: found.has_triggers === 't' },
   )
 }
 

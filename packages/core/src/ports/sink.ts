@@ -40,7 +40,7 @@ export interface SinkBuffer<T> {
   truncate(count: number): void
   /** Writes inside the batch's transaction. Throws `DATA_REJECTED` if the content of an item is at fault. */
   write?(transaction: StoreTransaction, batch: BatchInfo): Promise<void>
-  /** Like `write`, but leaves out and reports the items at fault. Used after a `DATA_REJECTED`. */
+  /** Used after a `DATA_REJECTED`. Reports items at fault, not necessarily all. With none, it acts as `write`. */
   screen?(transaction: StoreTransaction, batch: BatchInfo): Promise<readonly RejectedItem[]>
   /** Runs after the commit, unless the process dies first. */
   committed?(batch: BatchInfo): void | Promise<void>

@@ -1,12 +1,23 @@
 // The decisions that every store makes in the same way.
 import { OncewardError } from '../errors.ts'
 import { partitionKey, type SourcePosition } from '../offsets.ts'
-import type { OperatorSignature } from './store.ts'
+import type { ClaimRequest, OperatorSignature } from './store.ts'
 
-export function fenced(epoch: bigint): OncewardError {
+function fenced(epoch: bigint): OncewardError {
   return new OncewardError('FENCED', `Another worker has taken over, at epoch ${epoch}`, {
     remedy: 'Nothing was counted twice. If two copies were started by mistake, leave this one stopped.',
   })
+}
+
+/** The epoch of a new claim. Throws if this worker has been superseded since its last one. */
+export function nextEpoch(
+  stored: { readonly epoch: bigint; readonly owner: string | null },
+  { worker, lastEpoch }: ClaimRequest,
+): bigint {
+  if (lastEpoch === undefined) return stored.epoch + 1n
+  if (stored.epoch >= lastEpoch && stored.owner !== worker) throw fenced(stored.epoch)
+  // A restored database may be behind this worker.
+  return (lastEpoch > stored.epoch ? lastEpoch : stored.epoch) + 1n
 }
 
 export interface OwnedPosition extends Omit<SourcePosition, 'fingerprint'> {

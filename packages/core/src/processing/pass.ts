@@ -7,8 +7,8 @@ export const ITEMS_PER_TURN = 512
 
 export interface PassOptions {
   readonly verdicts: Verdicts
-  /** Journal every record, and not only the suspects. */
-  readonly careful: boolean
+  /** Counts the passes over this batch, from 1. */
+  readonly round: number
   /** The error that stops the pipeline for a bad record, or `undefined` if it may be a dead letter. */
   readonly refuse: (origin: number, verdict: Verdict) => OncewardError | undefined
   readonly pause: () => Promise<void>
@@ -18,6 +18,11 @@ interface TrackedBuffer {
   readonly origins: number[]
   readonly truncate: (count: number) => void
 }
+
+/** From this round on, every record is journalled, and not only the suspects. */
+const CAREFUL_ROUND = 3
+/** Only keys that differ from run to run still miss the cache in this round. */
+const LAST_RESORT_ROUND = 12
 
 let passes = 0
 
@@ -52,7 +57,7 @@ export class Pass {
   constructor(options: PassOptions) {
     this.#options = options
     const { excluded, suspects } = options.verdicts
-    this.#checkEachRecord = options.careful || excluded.size > 0 || suspects.size > 0
+    this.#checkEachRecord = options.round >= CAREFUL_ROUND || excluded.size > 0 || suspects.size > 0
   }
 
   /** Starts a record. Returns false if it is to be skipped. */
@@ -60,8 +65,8 @@ export class Pass {
     this.origin = origin
     this.#changedState = false
     if (!this.#checkEachRecord) return true
-    const { verdicts, careful } = this.#options
-    this.#journal = careful || verdicts.suspects.has(origin) ? [] : undefined
+    const { verdicts, round } = this.#options
+    this.#journal = round >= CAREFUL_ROUND || verdicts.suspects.has(origin) ? [] : undefined
     return !verdicts.excluded.has(origin)
   }
 
@@ -96,14 +101,16 @@ export class Pass {
     return origins
   }
 
-  /** Carries on with items that were held back. Other records have run since, so a failure has no undo. */
+  /**
+   * Carries on with items that waited for their state. Other records have run since, so a failure has no
+   * undo. The next pass finds that state in the cache, and judges the record in its turn.
+   */
   async resume(origins: readonly number[], work: (index: number) => void): Promise<void> {
-    const { excluded, suspects } = this.#options.verdicts
-    const knownSuspects = new Set(suspects)
+    const { verdicts, round } = this.#options
     await this.#each(origins.length, work, {
       originOf: (index) => origins[index] as number,
       onRecordFailure: (verdict) => {
-        if (knownSuspects.has(this.origin)) excluded.set(this.origin, verdict)
+        if (round >= LAST_RESORT_ROUND) verdicts.excluded.set(this.origin, verdict)
         this.#suspect()
       },
     })

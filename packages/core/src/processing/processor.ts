@@ -49,7 +49,7 @@ export class Processor {
     for (let round = 1; ; round++) {
       const pass = new Pass({
         verdicts: input.verdicts,
-        careful: round > 2,
+        round,
         refuse: (origin, verdict) => this.#refuse(input, origin, verdict),
         pause: () => this.#attempt.pause(),
       })

@@ -32,6 +32,10 @@ export class CopyRows implements Rows<Row> {
     return this.#ends.length
   }
 
+  get hasTriggers(): boolean {
+    return this.#table.hasTriggers
+  }
+
   add(row: Row): void {
     const given = this.#reader.columnsOf(row)
     if (given !== this.#given) this.#chooseLayout(given)
@@ -49,9 +53,15 @@ export class CopyRows implements Rows<Row> {
     this.#ends.length = this.#layouts.length = count
   }
 
-  async write(transaction: PostgresTransaction, from: number, until: number): Promise<void> {
+  write(transaction: PostgresTransaction, from: number, until: number): Promise<void> {
+    return this.writeAfter('', transaction, from, until)
+  }
+
+  async writeAfter(first: string, transaction: PostgresTransaction, from: number, until: number): Promise<void> {
+    let ahead = first
     for (const [layout, chunks] of this.#chunksByLayout(from, until)) {
-      const statement = `COPY ${this.#table.quoted} (${layout.map(({ quoted }) => quoted).join()}) FROM STDIN`
+      const statement = `${ahead}COPY ${this.#table.quoted} (${layout.map(({ quoted }) => quoted).join()}) FROM STDIN`
+      ahead = ''
       await transaction.withClient(
         (client) =>
           new Promise<void>((resolve, reject) => {

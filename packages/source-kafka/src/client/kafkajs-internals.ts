@@ -4,8 +4,12 @@ import { createRequire } from 'node:module'
 import type { Socket } from 'node:net'
 import kafkajs, { type Broker, type ISocketFactory } from 'kafkajs'
 import type { Address, Connection } from '../options.ts'
+import { FrameAssembler } from './frame-assembler.ts'
 
 interface InternalConnection {
+  readonly socket: Socket
+  chunks: Buffer[]
+  processData(chunk: Buffer): void
   readonly requestQueue: { readonly pending: unknown[]; scheduleCheckPendingRequests(): void }
 }
 
@@ -87,7 +91,10 @@ export class Dialer {
 
   async dial(address: Address): Promise<BrokerLink> {
     const connectionPool = await this.#cluster.connectionPoolBuilder.build(address)
-    for (const connection of connectionPool.pool) stopIdleTimer(connection)
+    for (const connection of connectionPool.pool) {
+ stopIdleTimer(connection)
+ assembleFrames(connection)
+}
     const broker = this.#cluster.brokerPool.createBroker({ connectionPool, logger: this.#cluster.rootLogger })
     await broker.connect()
     // Two first fetches at once would otherwise each open the same connection.
@@ -121,5 +128,25 @@ function stopIdleTimer({ requestQueue }: InternalConnection): void {
   const schedule = requestQueue.scheduleCheckPendingRequests.bind(requestQueue)
   requestQueue.scheduleCheckPendingRequests = () => {
     if (requestQueue.pending.length > 0) schedule()
+  }
+}
+
+/** Hands kafkajs whole frames, which it then does not copy again. */
+function assembleFrames(connection: InternalConnection): void {
+  const processData = connection.processData.bind(connection)
+  const deliver = (frame: Buffer): void => {
+    processData(frame)
+    // What it keeps is an empty view, which would hold on to the whole frame.
+    connection.chunks = []
+  }
+  let current: { socket: Socket; frames: FrameAssembler } | undefined
+  connection.processData = (chunk) => {
+    const { socket } = connection
+    if (current?.socket !== socket) current = { socket, frames: new FrameAssembler() }
+    try {
+      current.frames.push(chunk, deliver)
+    } catch (error) {
+      socket.destroy(error as Error)
+    }
   }
 }

@@ -1,4 +1,4 @@
-import { type ClaimRequest, fenced } from '@onceward/core/connector'
+import { type ClaimRequest, nextEpoch } from '@onceward/core/connector'
 import type { Queryable } from '../connection/transaction.ts'
 import { readOffsets } from './read-offsets.ts'
 import { asJson, type Ownership, type Scope } from './scope.ts'
@@ -6,7 +6,7 @@ import { asJson, type Ownership, type Scope } from './scope.ts'
 /** Takes all of a pipeline's partition rows. It waits for a commit that is in flight, and fences the rest. */
 export async function raiseEpoch(db: Queryable, scope: Scope, request: ClaimRequest): Promise<Ownership> {
   const { schema, pipeline } = scope
-  const { worker: owner, lastEpoch, startPositions } = request
+  const { worker: owner, startPositions } = request
 
   // Claims queue on this row. Commits never touch it.
   const [before] = await db.query<{ epoch: string; owner: string | null; generation: string }>(
@@ -15,11 +15,7 @@ export async function raiseEpoch(db: Queryable, scope: Scope, request: ClaimRequ
      RETURNING epoch, owner, generation`,
     [pipeline],
   )
-  const storedEpoch = BigInt(before?.epoch ?? 0)
-  if (lastEpoch !== undefined && storedEpoch >= lastEpoch && before?.owner !== owner)
-    throw fenced(storedEpoch)
-  // A restored database may be behind this worker.
-  const epoch = (lastEpoch !== undefined && lastEpoch > storedEpoch ? lastEpoch : storedEpoch) + 1n
+  const epoch = nextEpoch({ epoch: BigInt(before?.epoch ?? 0), owner: before?.owner ?? null }, request)
 
   await readOffsets(db, scope, 'FOR UPDATE')
   await db.query(

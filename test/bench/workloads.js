@@ -1,0 +1,48 @@
+import { checkBalances, checkLedger } from './payments.js'
+
+const sum = (name, input, script = 'onceward-sum') => ({ name, script, input, check: checkBalances })
+const ledger = (name, poison) => ({
+  name,
+  script: 'onceward-ledger',
+  input: { records: 2e6, keys: 10_000, poison },
+  check: checkLedger,
+})
+
+const RUNNING_SUM = { records: 10e6, keys: 10_000 }
+
+const atLeast = (label, value, limit) => ({ label: `${label}, at least ${limit}`, value, met: value >= limit })
+const atMost = (label, value, limit) => ({ label: `${label}, at most ${limit}`, value, met: value <= limit })
+
+/** `targets` gets the median of each entry, by name. */
+export const WORKLOADS = [
+  {
+    name: 'running-sum',
+    entries: [sum('onceward', RUNNING_SUM), sum('kafkajs', RUNNING_SUM, 'kafkajs-sum')],
+    targets: ({ onceward, kafkajs }) => [
+      atLeast('Throughput over the kafkajs loop', onceward.perSecond / kafkajs.perSecond, 2),
+      atMost('Peak resident MB', onceward.peakMB, 300),
+    ],
+  },
+  {
+    name: 'poison',
+    entries: [ledger('clean'), ledger('decode', 'decode'), ledger('function', 'function'), ledger('constraint', 'constraint')],
+    targets: ({ clean, ...poisoned }) =>
+      Object.entries(poisoned).map(([kind, { perSecond }]) =>
+        atMost(`Time over a clean run, with 1% failing in a ${kind}`, clean.perSecond / perSecond, 5),
+      ),
+  },
+  {
+    name: 'memory',
+    entries: [
+      sum('backlog', { records: 3e6, keys: 10_000 }),
+      sum('backlog-x10', { records: 30e6, keys: 10_000 }),
+      // The default cache holds about 250,000 of these keys.
+      sum('state', { records: 5e6, keys: 250_000 }),
+      sum('state-x10', { records: 5e6, keys: 2_500_000 }),
+    ],
+    targets: (median) =>
+      ['backlog', 'state'].map((kind) =>
+        atMost(`Memory with ten times the ${kind}`, median[`${kind}-x10`].peakMB / median[kind].peakMB, 1.2),
+      ),
+  },
+]

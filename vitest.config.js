@@ -1,0 +1,21 @@
+import { defineConfig } from 'vitest/config'
+
+export default defineConfig({
+  test: {
+    projects: [
+      { test: { name: 'unit', include: ['packages/*/test/**/*.test.js'], testTimeout: 120_000 } },
+      {
+        test: {
+          name: 'e2e',
+          include: ['test/e2e/**/*.test.js', 'test/chaos/*.test.js'],
+          globalSetup: 'test/support/global-setup.js',
+          // These limits only end a test that hangs. No test depends on being quick.
+          testTimeout: 300_000,
+          hookTimeout: 300_000,
+        },
+      },
+    ],
+    // The end-to-end tests mostly wait, so even two cores run two files at once.
+    maxWorkers: 2,
+  },
+})

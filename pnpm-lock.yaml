@@ -60,6 +60,10 @@ importers:
       fp-ts:
         specifier: ^2.16.11
         version: 2.16.11
+    devDependencies:
+      kafkajs:
+        specifier: 2.2.4
+        version: 2.2.4
 
   packages/dev-services:
     dependencies:
@@ -132,6 +136,10 @@ importers:
       '@onceward/core':
         specifier: workspace:*
         version: link:../core
+    devDependencies:
+      '@onceward/testkit':
+        specifier: workspace:*
+        version: link:../testkit
 
   packages/source-kafka:
     dependencies:

@@ -1,6 +1,6 @@
-import { spawn } from 'node:child_process'
+import { execFileSync, spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { cpus } from 'node:os'
+import { cpus, tmpdir } from 'node:os'
 import { text } from 'node:stream/consumers'
 import { fileURLToPath } from 'node:url'
 import { parseArgs } from 'node:util'
@@ -25,14 +25,25 @@ if (chosen.length !== names.length || !(Number(options.runs) >= 1)) {
   process.exit(2)
 }
 
-async function runOnce(services, { script, check }, { topic, records, expected }) {
+/** The `node` package ships the binaries of each major version. */
+function nodeBinary(major) {
+  if (major === undefined) return process.execPath
+  const args = ['exec', '--yes', `--package=node@${major}`, '--', 'node', '--print', 'process.execPath']
+  return execFileSync('npm', args, { cwd: tmpdir(), encoding: 'utf8' }).trim()
+}
+
+async function runOnce(services, { script, check, node }, { topic, records, expected }) {
   const db = await createDatabase(services.databaseUrl)
   try {
     await db.rows(`${TABLES}; CHECKPOINT`)
-    const child = spawn(process.execPath, [fileURLToPath(new URL(`contenders/${script}.js`, import.meta.url))], {
-      env: { ...process.env, KAFKA_BROKERS: services.brokers, DATABASE_URL: db.url, TOPIC: topic },
-      stdio: ['ignore', 'pipe', 'inherit'],
-    })
+    const child = spawn(
+      nodeBinary(node),
+      [fileURLToPath(new URL(`contenders/${script}.js`, import.meta.url))],
+      {
+        env: { ...process.env, KAFKA_BROKERS: services.brokers, DATABASE_URL: db.url, TOPIC: topic },
+        stdio: ['ignore', 'pipe', 'inherit'],
+      },
+    )
     const [output, [code]] = await Promise.all([text(child.stdout), once(child, 'exit')])
     if (code !== 0) throw new Error(`${script} exited with ${code}`)
     await check(db, expected)
@@ -45,7 +56,9 @@ async function runOnce(services, { script, check }, { topic, records, expected }
 
 function summarize(runs) {
   const sorted = (field) => runs.map((run) => run[field]).sort((a, b) => a - b)
-  const median = Object.fromEntries(Object.keys(runs[0]).map((field) => [field, sorted(field)[runs.length >> 1]]))
+  const median = Object.fromEntries(
+    Object.keys(runs[0]).map((field) => [field, sorted(field)[runs.length >> 1]]),
+  )
   return { ...median, slowest: sorted('perSecond')[0], fastest: sorted('perSecond').at(-1) }
 }
 
@@ -72,13 +85,20 @@ async function measure(services, { name, entries, targets }) {
 
 function print({ name, results, targets }) {
   const whole = (value) => Math.round(value).toLocaleString('en-US')
-  console.log(`\n### ${name}\n\n| | Records/s | Range | CPU s | Peak MB | Start-up ms |\n|---|--:|--:|--:|--:|--:|`)
-  for (const [entry, { perSecond, slowest, fastest, cpuSeconds, peakMB, startupMs }] of Object.entries(results)) {
+  console.log(
+    `\n### ${name}\n\n| | Records/s | Range | CPU s | Peak MB | Start-up ms |\n|---|--:|--:|--:|--:|--:|`,
+  )
+  for (const [entry, { perSecond, slowest, fastest, cpuSeconds, peakMB, startupMs }] of Object.entries(
+    results,
+  )) {
     const range = `${whole(slowest)}–${whole(fastest)}`
-    console.log(`| ${[entry, whole(perSecond), range, cpuSeconds.toFixed(1), whole(peakMB), whole(startupMs)].join(' | ')} |`)
+    console.log(
+      `| ${[entry, whole(perSecond), range, cpuSeconds.toFixed(1), whole(peakMB), whole(startupMs)].join(' | ')} |`,
+    )
   }
   console.log()
-  for (const { label, value, met } of targets) console.log(`- ${label}: ${value.toFixed(2)}, ${met ? 'met' : 'MISSED'}`)
+  for (const { label, value, met } of targets)
+    console.log(`- ${label}: ${value.toFixed(2)}, ${met ? 'met' : 'MISSED'}`)
 }
 
 const services = await startServices()

@@ -13,7 +13,10 @@ const POISON = {
  * Fills a topic with JSON payments of about 100 bytes, keyed by account, through the Java producer on its
  * defaults. Returns the right result, summed here.
  */
-export async function loadPayments({ cluster, java }, { records, keys, partitions = 8, poison, codec = 'none' }) {
+export async function loadPayments(
+  { cluster, java },
+  { records, keys, partitions = 8, poison, codec = 'none' },
+) {
   const random = seededRandom(1)
   const folder = mkdtempSync(join(tmpdir(), 'onceward-bench-'))
   const file = join(folder, 'payments.tsv')
@@ -40,7 +43,9 @@ export async function loadPayments({ cluster, java }, { records, keys, partition
   }
   closeSync(out)
   const topic = await cluster.createTopic({ partitions })
-  await java.call({ do: 'load', topic, file, config: { 'compression.type': codec } }).finally(() => rmSync(folder, { recursive: true }))
+  await java
+    .call({ do: 'load', topic, file, config: { 'compression.type': codec } })
+    .finally(() => rmSync(folder, { recursive: true }))
   return { topic, records, expected }
 }
 
@@ -61,6 +66,8 @@ export async function checkLedger(db, expected) {
   const entries = await db.number('SELECT count(*) FROM entries')
   const deadLetters = await db.number('SELECT count(*) FROM onceward.dead_letters')
   if (entries !== expected.entries || deadLetters !== expected.deadLetters) {
-    throw new Error(`${entries} of ${expected.entries} entries, ${deadLetters} of ${expected.deadLetters} dead letters`)
+    throw new Error(
+      `${entries} of ${expected.entries} entries, ${deadLetters} of ${expected.deadLetters} dead letters`,
+    )
   }
 }

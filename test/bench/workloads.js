@@ -10,7 +10,11 @@ const ledger = (name, poison) => ({
 
 const RUNNING_SUM = { records: 10e6, keys: 10_000 }
 
-const atLeast = (label, value, limit) => ({ label: `${label}, at least ${limit}`, value, met: value >= limit })
+const atLeast = (label, value, limit) => ({
+  label: `${label}, at least ${limit}`,
+  value,
+  met: value >= limit,
+})
 const atMost = (label, value, limit) => ({ label: `${label}, at most ${limit}`, value, met: value <= limit })
 
 /** `targets` gets the median of each entry, by name. */
@@ -25,7 +29,12 @@ export const WORKLOADS = [
   },
   {
     name: 'poison',
-    entries: [ledger('clean'), ledger('decode', 'decode'), ledger('function', 'function'), ledger('constraint', 'constraint')],
+    entries: [
+      ledger('clean'),
+      ledger('decode', 'decode'),
+      ledger('function', 'function'),
+      ledger('constraint', 'constraint'),
+    ],
     targets: ({ clean, ...poisoned }) =>
       Object.entries(poisoned).map(([kind, { perSecond }]) =>
         atMost(`Time over a clean run, with 1% failing in a ${kind}`, clean.perSecond / perSecond, 5),
@@ -34,8 +43,8 @@ export const WORKLOADS = [
   {
     name: 'memory',
     entries: [
-      sum('backlog', { records: 3e6, keys: 10_000 }),
-      sum('backlog-x10', { records: 30e6, keys: 10_000 }),
+      sum('backlog', { records: 2e6, keys: 10_000 }),
+      sum('backlog-x10', { records: 20e6, keys: 10_000 }),
       // The default cache holds about 250,000 of these keys.
       sum('state', { records: 5e6, keys: 250_000 }),
       sum('state-x10', { records: 5e6, keys: 2_500_000 }),
@@ -43,6 +52,20 @@ export const WORKLOADS = [
     targets: (median) =>
       ['backlog', 'state'].map((kind) =>
         atMost(`Memory with ten times the ${kind}`, median[`${kind}-x10`].peakMB / median[kind].peakMB, 1.2),
+      ),
+  },
+  {
+    name: 'idle',
+    entries: [20, 22, 24].map((node) => ({
+      name: `node-${node}`,
+      script: 'onceward-idle',
+      node,
+      input: { records: 0, keys: 1 },
+      check: checkLedger,
+    })),
+    targets: (median) =>
+      Object.entries(median).map(([name, { cpuSeconds }]) =>
+        atMost(`Percent of a core on ${name}`, cpuSeconds / 0.6, 1),
       ),
   },
 ]

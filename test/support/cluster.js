@@ -10,7 +10,7 @@ export function connectCluster(brokers) {
     connectionTimeout: 10_000,
     retry: { retries: 12, initialRetryTime: 50, maxRetryTime: 2000, multiplier: 2, factor: 0.2 },
   })
-  const admin = client.admin()
+  let admin = client.admin()
   let producer
 
   // A broker lists a new partition a moment before it serves it.
@@ -19,11 +19,16 @@ export function connectCluster(brokers) {
 
   return {
     brokers,
-    admin,
+    client,
+    get admin() {
+      return admin
+    },
     async createTopic({ topic = uniqueName('topic'), partitions = 1, config = {}, ...placement } = {}) {
       const configEntries = Object.entries(config).map(([name, value]) => ({ name, value: String(value) }))
       const sizing = placement.replicaAssignment ? placement : { numPartitions: partitions }
-      await until(() => admin.createTopics({ topics: [{ topic, configEntries, ...sizing }], waitForLeaders: false }))
+      await until(() =>
+        admin.createTopics({ topics: [{ topic, configEntries, ...sizing }], waitForLeaders: false }),
+      )
       await served(topic, partitions)
       return topic
     },
@@ -33,6 +38,9 @@ export function connectCluster(brokers) {
     },
     async deleteTopic(topic) {
       await admin.deleteTopics({ topics: [topic] })
+      // kafkajs keeps asking for every topic that it has used, and fails on a missing one.
+      await this.close()
+      admin = client.admin()
       await until(async () => !(await admin.listTopics()).includes(topic))
     },
     /** Text or bytes stand for a value. */
@@ -45,11 +53,15 @@ export function connectCluster(brokers) {
         createPartitioner: kafkajs.Partitioners.DefaultPartitioner,
       })
       await producer.connect()
-      const messages = records.map((each) => (typeof each === 'string' || Buffer.isBuffer(each) ? { value: each } : each))
-      for (let at = 0; at < messages.length; at += 2000) await producer.send({ topic, messages: messages.slice(at, at + 2000) })
+      const messages = records.map((each) =>
+        typeof each === 'string' || Buffer.isBuffer(each) ? { value: each } : each,
+      )
+      for (let at = 0; at < messages.length; at += 2000)
+        await producer.send({ topic, messages: messages.slice(at, at + 2000) })
     },
     async close() {
       await producer?.disconnect()
+      producer = undefined
       await admin.disconnect()
     },
   }

@@ -23,7 +23,9 @@ export const javaFlags = async () => [
 
 /** Kafka's Java clients in a process of their own: an implementation that shares nothing with the engine. */
 export async function startJavaClient(brokers) {
-  const child = spawn('java', [...(await javaFlags()), SOURCE, brokers], { stdio: ['pipe', 'pipe', 'inherit'] })
+  const child = spawn('java', [...(await javaFlags()), SOURCE, brokers], {
+    stdio: ['pipe', 'pipe', 'inherit'],
+  })
   const replies = createInterface(child.stdout)[Symbol.asyncIterator]()
   const call = async (command) => {
     child.stdin.write(`${JSON.stringify(command)}\n`)

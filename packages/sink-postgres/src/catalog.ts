@@ -37,7 +37,12 @@ export class TableInfo {
   readonly hasTriggers: boolean
   readonly #byName: ReadonlyMap<string, Column>
 
-  constructor(name: string, quoted: string, columns: readonly Column[], traits: Pick<TableInfo, 'acceptsCopy' | 'hasTriggers'>) {
+  constructor(
+    name: string,
+    quoted: string,
+    columns: readonly Column[],
+    traits: Pick<TableInfo, 'acceptsCopy' | 'hasTriggers'>,
+  ) {
     this.name = name
     this.quoted = quoted
     this.columns = columns
@@ -121,12 +126,10 @@ export async function describeTable(
   }
   const rows = await transaction.query<{ description: string }>(COLUMNS, [found.oid])
   const columns = rows.map(({ description }, index) => columnOf(JSON.parse(description), index))
-  return new TableInfo(
-    parts.join('.'),
-    `${quote(found.schema)}.${quote(name)}`,
-    columns,
-    { acceptsCopy: found.accepts_copy === 't', hasTriggers: found.has_triggers === 't' },
-  )
+  return new TableInfo(parts.join('.'), `${quote(found.schema)}.${quote(name)}`, columns, {
+    acceptsCopy: found.accepts_copy === 't',
+    hasTriggers: found.has_triggers === 't',
+  })
 }
 
 function columnOf(row: CatalogRow, index: number): Column {

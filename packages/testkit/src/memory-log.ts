@@ -1,4 +1,13 @@
-import type { Clock, Position, RawHeader, RawRecord, ReadRequest, RecordCursor, Slice, SourceReader } from '@onceward/core/connector'
+import type {
+  Clock,
+  Position,
+  RawHeader,
+  RawRecord,
+  ReadRequest,
+  RecordCursor,
+  Slice,
+  SourceReader,
+} from '@onceward/core/connector'
 
 type Bytes = string | Uint8Array | null
 
@@ -49,7 +58,13 @@ export class MemoryLog {
   }
 
   /** Returns the record's offset. */
-  append({ partition = 0, key = null, value, timestamp = this.#clock.now(), headers = [] }: TestRecord): bigint {
+  append({
+    partition = 0,
+    key = null,
+    value,
+    timestamp = this.#clock.now(),
+    headers = [],
+  }: TestRecord): bigint {
     const log = this.#logOf(partition)
     const [keyBytes, valueBytes] = [toBuffer(key), toBuffer(value)]
     const bytes = Buffer.concat([keyBytes ?? [], valueBytes ?? []].flat())
@@ -77,7 +92,8 @@ export class MemoryLog {
   reader(): SourceReader {
     return {
       partitions: async () => this.#partitions.map((_, partition) => ({ topic: this.#topic, partition })),
-      startPositions: async (partitions) => partitions.map((each) => ({ ...each, offset: 0n, fingerprint: null })),
+      startPositions: async (partitions) =>
+        partitions.map((each) => ({ ...each, offset: 0n, fingerprint: null })),
       ends: async (positions) => positions.map(({ partition }) => this.#logOf(partition).end),
       read: async (requests, maxBytes) => {
         const budget = { bytes: maxBytes }
@@ -95,7 +111,9 @@ export class MemoryLog {
   }
 
   #slice({ position, until, maxRecords }: ReadRequest, budget: { bytes: number }): Slice {
-    const ahead = this.#logOf(position.partition).records.filter(({ offset }) => offset >= position.offset && offset < until)
+    const ahead = this.#logOf(position.partition).records.filter(
+      ({ offset }) => offset >= position.offset && offset < until,
+    )
     const taken: Stored[] = []
     const before = budget.bytes
     for (const record of ahead) {
@@ -108,7 +126,8 @@ export class MemoryLog {
   }
 
   #waitPast(positions: readonly Position[]): Promise<void> {
-    if (positions.some(({ partition, offset }) => this.#logOf(partition).end > offset)) return Promise.resolve()
+    if (positions.some(({ partition, offset }) => this.#logOf(partition).end > offset))
+      return Promise.resolve()
     return new Promise((resolve) => {
       const wake = (): void => {
         cancel()

@@ -66,7 +66,10 @@ export class MemoryStore implements Store {
 }
 
 /** `conclude` and the staged effects run in one synchronous step, which makes them atomic. */
-async function transact<Result>(work: (transaction: MemoryTransaction) => Promise<Result>, conclude: () => void): Promise<Result> {
+async function transact<Result>(
+  work: (transaction: MemoryTransaction) => Promise<Result>,
+  conclude: () => void,
+): Promise<Result> {
   const effects: (() => void)[] = []
   const result = await work({ kind: 'memory', stage: (effect) => void effects.push(effect) })
   conclude()
@@ -82,7 +85,8 @@ function claim(contents: Contents, request: ClaimRequest): Lease {
   Object.assign(contents, { epoch, owner, operators: request.operators })
 
   // Stored positions come last, so that they win.
-  const store = (position: SourcePosition): void => void contents.positions.set(partitionKey(position), { ...position, epoch, owner })
+  const store = (position: SourcePosition): void =>
+    void contents.positions.set(partitionKey(position), { ...position, epoch, owner })
   for (const position of [...request.startPositions, ...contents.positions.values()]) store(position)
   const offsets = new Map([...contents.positions].map(([key, { offset }]) => [key, offset]))
   const verify = (): void => checkPositions([...contents.positions.values()], { epoch, owner, offsets })
@@ -92,11 +96,16 @@ function claim(contents: Contents, request: ClaimRequest): Lease {
     verify()
     for (const { operator, rows } of commit.state) {
       const state = contents.stateOf(operator)
-      for (const { key, value } of rows) value === null ? state.delete(key) : state.set(key, Buffer.from(value as string))
+      for (const { key, value } of rows)
+        value === null ? state.delete(key) : state.set(key, Buffer.from(value as string))
     }
     for (const letter of commit.deadLetters) contents.deadLetters.push(letter)
     contents.gaps.push(...commit.gaps)
-    contents.batches.push({ time: commit.batch.time, records: commit.records, deadLetters: commit.deadLetters.length })
+    contents.batches.push({
+      time: commit.batch.time,
+      records: commit.records,
+      deadLetters: commit.deadLetters.length,
+    })
     if (contents.batches.length > RECENT_BATCHES) contents.batches.shift()
     for (const position of commit.positions) {
       store(position)

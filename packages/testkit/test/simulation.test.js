@@ -14,8 +14,13 @@ const never = () => new Promise(() => {})
 const anyRecord = fc.record({
   partition: fc.nat(2),
   holeBefore: fc.oneof({ arbitrary: fc.constant(0), weight: 4 }, fc.nat(50)),
-  moves: fc.array(fc.record({ account: fc.nat(3), cents: fc.integer({ min: -6, max: 9 }) }), { maxLength: 3 }),
-  poison: fc.oneof({ arbitrary: fc.constant('none'), weight: 6 }, fc.constantFrom('decode', 'flatMap', 'count', 'encode', 'row')),
+  moves: fc.array(fc.record({ account: fc.nat(3), cents: fc.integer({ min: -6, max: 9 }) }), {
+    maxLength: 3,
+  }),
+  poison: fc.oneof(
+    { arbitrary: fc.constant('none'), weight: 6 },
+    fc.constantFrom('decode', 'flatMap', 'count', 'encode', 'row'),
+  ),
 })
 
 const FAULTS = ['slow', 'fail', 'hang', 'freeze', 'crash', 'takeover']
@@ -23,7 +28,10 @@ const anySchedule = fc.record({
   records: fc.array(anyRecord, { maxLength: 40, size: 'max' }),
   upFront: fc.nat(40),
   // One is used up before, and one after, each call to the source, the sink or the store.
-  faults: fc.array(fc.oneof({ arbitrary: fc.constant('none'), weight: 7 }, fc.constantFrom(...FAULTS)), { maxLength: 250, size: 'max' }),
+  faults: fc.array(fc.oneof({ arbitrary: fc.constant('none'), weight: 7 }, fc.constantFrom(...FAULTS)), {
+    maxLength: 250,
+    size: 'max',
+  }),
   maxRecords: fc.integer({ min: 1, max: 20 }),
   maxBytes: fc.constantFrom(1, 300, 1e6),
   cacheBytes: fc.constantFrom(0, 700, 1e6),
@@ -82,12 +90,19 @@ class World {
     const contents = this.store.contents('sim')
     const counts = [...contents.stateOf('count')].map(([key, value]) => [key, Number(value)])
     const dead = contents.deadLetters.map(({ partition, offset }) => `${partition}@${offset}`)
-    return { entries: this.tables.entries.toSorted(), balances: { ...this.tables.balances }, counts: Object.fromEntries(counts), dead: dead.sort() }
+    return {
+      entries: this.tables.entries.toSorted(),
+      balances: { ...this.tables.balances },
+      counts: Object.fromEntries(counts),
+      dead: dead.sort(),
+    }
   }
 
   committedRecords() {
     const positions = [...this.store.contents('sim').positions.values()]
-    return this.produced.filter(({ partition, offset }) => positions.some((at) => at.partition === partition && at.offset > offset))
+    return this.produced.filter(({ partition, offset }) =>
+      positions.some((at) => at.partition === partition && at.offset > offset),
+    )
   }
 
   checkConsistent() {
@@ -129,17 +144,24 @@ class World {
 
   build(worker) {
     const { trigger, maxRecords, maxBytes, cacheBytes } = this.schedule
-    const faulty = (call) => async (...args) => {
-      await this.fault(worker)
-      const result = await call(...args)
-      await this.fault(worker)
-      return result
-    }
+    const faulty =
+      (call) =>
+      async (...args) => {
+        await this.fault(worker)
+        const result = await call(...args)
+        await this.fault(worker)
+        return result
+      }
     const faultyTask = (task) => () => faulty(task)().catch((left) => ({ _tag: 'Left', left }))
     const faultyLease = (lease) => ({
       ...lease,
       loadState: faulty(lease.loadState),
-      commit: (commit) => faultyTask(() => lease.commit(commit)().finally(() => this.checkConsistent())),
+      commit: (commit) =>
+        faultyTask(() =>
+          lease
+            .commit(commit)()
+            .finally(() => this.checkConsistent()),
+        ),
     })
     const store = {
       open: (context) => {
@@ -163,7 +185,8 @@ class World {
       open: async () => ({
         buffer() {
           const rows = []
-          const rejected = () => rows.flatMap((row, index) => (row.poison === 'row' ? { index, error: new Error('row') } : []))
+          const rejected = () =>
+            rows.flatMap((row, index) => (row.poison === 'row' ? { index, error: new Error('row') } : []))
           const write = faulty(async (transaction) => {
             if (rejected().length > 0) throw new OncewardError('DATA_REJECTED', 'row')
             transaction.stage(() => rows.forEach(apply))
@@ -172,7 +195,8 @@ class World {
             add: (row) => rows.push(throwIf(row, 'encode')),
             truncate: (count) => rows.splice(count),
             write,
-            screen: async (transaction) => (rejected().length > 0 ? rejected().slice(0, 2) : write(transaction).then(() => [])),
+            screen: async (transaction) =>
+              rejected().length > 0 ? rejected().slice(0, 2) : write(transaction).then(() => []),
           }
         },
       }),
@@ -207,8 +231,14 @@ class World {
           return balance
         },
       })
-      .to(sink('balances', ([key, { cents }]) => Object.assign(this.tables.balances, { [key.join('/')]: cents })))
-    moves.keyBy((move) => move.account).aggregate('count', { initial: () => 0, add: (count, move) => throwIf(move, 'count') && count + 1 })
+      .to(
+        sink('balances', ([key, { cents }]) =>
+          Object.assign(this.tables.balances, { [key.join('/')]: cents }),
+        ),
+      )
+    moves
+      .keyBy((move) => move.account)
+      .aggregate('count', { initial: () => 0, add: (count, move) => throwIf(move, 'count') && count + 1 })
     moves.to(sink('entries', ({ id }) => this.tables.entries.push(id)))
     return sim
   }

@@ -11,8 +11,12 @@ const pool = new pg.Pool({ connectionString: DATABASE_URL })
 const admin = client.admin()
 const ends = await admin.fetchTopicOffsets(topic)
 await admin.disconnect()
-await pool.query('CREATE TABLE IF NOT EXISTS offsets (partition int PRIMARY KEY, next_offset bigint NOT NULL)')
-await pool.query('INSERT INTO offsets SELECT unnest($1::int[]), 0 ON CONFLICT DO NOTHING', [ends.map((end) => end.partition)])
+await pool.query(
+  'CREATE TABLE IF NOT EXISTS offsets (partition int PRIMARY KEY, next_offset bigint NOT NULL)',
+)
+await pool.query('INSERT INTO offsets SELECT unnest($1::int[]), 0 ON CONFLICT DO NOTHING', [
+  ends.map((end) => end.partition),
+])
 const stored = (await pool.query('SELECT partition, next_offset FROM offsets')).rows
 const unfinished = new Map(ends.map(({ partition, high }) => [partition, BigInt(high)]))
 
@@ -25,11 +29,10 @@ async function commit({ partition, messages }, next) {
   const db = await pool.connect()
   try {
     await db.query('BEGIN')
-    const moved = await db.query('UPDATE offsets SET next_offset = $2 WHERE partition = $1 AND next_offset <= $3', [
-      partition,
-      next,
-      messages[0].offset,
-    ])
+    const moved = await db.query(
+      'UPDATE offsets SET next_offset = $2 WHERE partition = $1 AND next_offset <= $3',
+      [partition, next, messages[0].offset],
+    )
     if (moved.rowCount !== 1) throw new Error('Another consumer has taken this partition')
     await db.query(
       `INSERT INTO balances SELECT * FROM unnest($1::text[], $2::bigint[])

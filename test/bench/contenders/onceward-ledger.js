@@ -11,7 +11,10 @@ const payments = ledger.from(kafka({ brokers: KAFKA_BROKERS, topics: [TOPIC], va
 payments.to(table('entries').insert({ columns: ['id', 'account', 'cents'] }))
 payments
   .keyBy((payment) => payment.account)
-  .aggregate('sum', { initial: () => 0n, add: (sum, payment) => sum + BigInt(payment.cents) + BigInt(payment.fee ?? 0) })
+  .aggregate('sum', {
+    initial: () => 0n,
+    add: (sum, payment) => sum + BigInt(payment.cents) + BigInt(payment.fee ?? 0),
+  })
   .map(([account, cents]) => ({ account, cents }))
   .to(table('balances').upsert({ key: ['account'] }))
 

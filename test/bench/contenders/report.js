@@ -10,10 +10,10 @@ function peakResidentBytes() {
 export function startMeasuring() {
   const startupMs = performance.now()
   const cpuBefore = process.cpuUsage()
-  return (finishedAt = performance.now()) => {
+  return ({ finishedAt = performance.now(), ...more } = {}) => {
     const { user, system } = process.cpuUsage(cpuBefore)
     const measured = { startupMs, runMs: finishedAt - startupMs, cpuSeconds: (user + system) / 1e6 }
-    console.log(JSON.stringify({ ...measured, peakBytes: peakResidentBytes() }))
+    console.log(JSON.stringify({ ...measured, ...more, peakBytes: peakResidentBytes() }))
   }
 }
 
@@ -26,5 +26,5 @@ export async function drainAndReport(pipeline) {
   const run = await pipeline.start({ drain: true })
   const report = startMeasuring()
   await run.done
-  report(lastCommitAt)
+  report({ finishedAt: lastCommitAt })
 }

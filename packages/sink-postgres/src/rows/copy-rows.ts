@@ -57,7 +57,12 @@ export class CopyRows implements Rows<Row> {
     return this.writeAfter('', transaction, from, until)
   }
 
-  async writeAfter(first: string, transaction: PostgresTransaction, from: number, until: number): Promise<void> {
+  async writeAfter(
+    first: string,
+    transaction: PostgresTransaction,
+    from: number,
+    until: number,
+  ): Promise<void> {
     let ahead = first
     for (const [layout, chunks] of this.#chunksByLayout(from, until)) {
       const statement = `${ahead}COPY ${this.#table.quoted} (${layout.map(({ quoted }) => quoted).join()}) FROM STDIN`

@@ -33,7 +33,8 @@ class Trials {
     const transaction = this.#transaction
     try {
       if (!rows.writeAfter) await transaction.query(this.#nextSql)
-      await (rows.writeAfter?.(this.#nextSql, transaction, from, until) ?? rows.write(transaction, from, until))
+      await (rows.writeAfter?.(this.#nextSql, transaction, from, until) ??
+        rows.write(transaction, from, until))
       this.#nextSql = 'RELEASE SAVEPOINT onceward_rows; SAVEPOINT onceward_rows;'
       return undefined
     } catch (error) {
@@ -49,7 +50,8 @@ class Trials {
 }
 
 /** A bad value, a null or a failed CHECK, none of which depends on other rows. */
-const isOwnFault = ({ cause }: OncewardError): boolean => /^(22|23502|23514)/.test((cause as { code: string }).code)
+const isOwnFault = ({ cause }: OncewardError): boolean =>
+  /^(22|23502|23514)/.test((cause as { code: string }).code)
 
 /**
  * Hops from each row that the server blames to the next, at one statement a row. The rows in between are

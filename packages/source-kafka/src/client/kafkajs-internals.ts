@@ -92,9 +92,9 @@ export class Dialer {
   async dial(address: Address): Promise<BrokerLink> {
     const connectionPool = await this.#cluster.connectionPoolBuilder.build(address)
     for (const connection of connectionPool.pool) {
- stopIdleTimer(connection)
- assembleFrames(connection)
-}
+      stopIdleTimer(connection)
+      assembleFrames(connection)
+    }
     const broker = this.#cluster.brokerPool.createBroker({ connectionPool, logger: this.#cluster.rootLogger })
     await broker.connect()
     // Two first fetches at once would otherwise each open the same connection.

@@ -1,0 +1,32 @@
+import { afterAll, beforeAll, describe, expect, test } from 'vitest'
+import { brokers } from '../support/fixtures.js'
+import { CLEAN_AUDIT } from '../support/ledger-oracle.js'
+import { runChaos, startArena } from './chaos.js'
+import { FAULTS } from './faults.js'
+
+describe.runIf(brokers)('a short chaos run', () => {
+  let arena
+  beforeAll(async () => {
+    arena = await startArena()
+  })
+  afterAll(() => arena?.stop())
+
+  const run = (variant) => runChaos(arena, { seed: 1, variant, enough: (faults) => faults >= 20 })
+
+  test('loses and duplicates nothing under every kind of fault', async () => {
+    const result = await run()
+    expect(result).toMatchObject({ ...CLEAN_AUDIT, inconsistent: [], crashes: [], passed: true })
+    expect(Object.keys(result.faultsByKind)).toEqual(Object.keys(FAULTS))
+    expect(Math.min(result.snapshots, result.records)).toBeGreaterThan(20)
+  })
+
+  test('catches a store that commits offsets separately', async () => {
+    const { passed, inconsistent } = await run('offsets-apart')
+    expect([passed, inconsistent.length > 0]).toEqual([false, true])
+  })
+
+  test('catches a store without the fence', async () => {
+    const { passed, duplicated } = await run('no-fence')
+    expect([passed, duplicated > 0]).toEqual([false, true])
+  })
+})

@@ -1,0 +1,27 @@
+// The ledger app, with short timeouts so that faults can follow each other quickly.
+import { json, pipeline } from '@onceward/core'
+import { table } from '@onceward/sink-postgres'
+import { kafka } from '@onceward/source-kafka'
+import { postgresStore } from '@onceward/state-store'
+import { BROKEN_STORES } from './broken-stores.js'
+
+const { KAFKA_BROKERS, DATABASE_URL, TOPIC, VARIANT } = process.env
+
+const store = postgresStore(DATABASE_URL, { takeoverTimeout: '300ms' })
+const ledger = pipeline('ledger', {
+  store: VARIANT ? BROKEN_STORES[VARIANT](store) : store,
+  timeout: '3s',
+  retry: { maxDelay: '300ms', giveUpAfter: '1h' },
+  // Small enough that batches overlap after a pause, and that state is evicted and loaded again.
+  limits: { maxRecords: 200, cacheBytes: 50_000 },
+})
+
+const payments = ledger.from(kafka({ brokers: KAFKA_BROKERS, topics: [TOPIC], value: json() })).values()
+payments.to(table('ledger_entries').insert())
+payments
+  .keyBy((payment) => payment.account)
+  .aggregate('balance', { initial: () => 0n, add: (sum, payment) => sum + BigInt(payment.cents) })
+  .map(([account, cents]) => ({ account, cents }))
+  .to(table('ledger_balances').upsert({ key: ['account'] }))
+
+export default ledger

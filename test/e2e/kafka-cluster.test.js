@@ -1,0 +1,171 @@
+// A cluster of its own, with three brokers and a secured listener, since these tests break it.
+import { execFileSync } from 'node:child_process'
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import { freePorts, startKafka } from '@onceward/dev-services'
+import { afterAll, beforeAll, describe, expect } from 'vitest'
+import { connectCluster } from '../support/cluster.js'
+import { collector } from '../support/collector.js'
+import { failureOf, brokers as sharedBrokers, test } from '../support/fixtures.js'
+import { startJavaClient } from '../support/java-client.js'
+import { until } from '../support/until.js'
+
+const PASSWORD = 'open-sesame-123'
+let folder
+let kafka
+let cluster
+let java
+let secure
+
+function securedListener(ports, keyStore) {
+  const module = (name, options = '') =>
+    `org.apache.kafka.common.security.${name}LoginModule required ${options};`
+  return (defaults) => {
+    const listener = `SECURE://127.0.0.1:${ports[defaults['node.id']]}`
+    return {
+      ...defaults,
+      listeners: `${defaults.listeners},${listener}`,
+      'advertised.listeners': `${defaults['advertised.listeners']},${listener}`,
+      'listener.security.protocol.map': `${defaults['listener.security.protocol.map']},SECURE:SASL_SSL`,
+      'ssl.keystore.type': 'PEM',
+      'ssl.keystore.location': keyStore,
+      'sasl.enabled.mechanisms': 'PLAIN,SCRAM-SHA-256,SCRAM-SHA-512,OAUTHBEARER',
+      'listener.name.secure.plain.sasl.jaas.config': module('plain.Plain', `user_app="${PASSWORD}"`),
+      'listener.name.secure.scram-sha-256.sasl.jaas.config': module('scram.Scram'),
+      'listener.name.secure.scram-sha-512.sasl.jaas.config': module('scram.Scram'),
+      'listener.name.secure.oauthbearer.sasl.jaas.config': module(
+        'oauthbearer.OAuthBearer',
+        'unsecuredLoginStringClaim_sub="broker"',
+      ),
+    }
+  }
+}
+
+function unsignedToken() {
+  const encode = (claims) => Buffer.from(JSON.stringify(claims)).toString('base64url')
+  const now = Math.floor(Date.now() / 1000)
+  return `${encode({ alg: 'none' })}.${encode({ sub: 'app', iat: now - 10, exp: now + 3600 })}.`
+}
+
+describe.runIf(sharedBrokers)('a cluster of three', () => {
+  beforeAll(async () => {
+    folder = mkdtempSync(join(tmpdir(), 'onceward-tls-'))
+    const [key, cert, keyStore] = ['key.pem', 'cert.pem', 'store.pem'].map((name) => join(folder, name))
+    const subject = ['-subj', '/CN=localhost', '-addext', 'subjectAltName=IP:127.0.0.1']
+    execFileSync(
+      'openssl',
+      ['req', '-x509', '-newkey', 'rsa:2048', '-nodes', '-keyout', key, '-out', cert, ...subject],
+      { stdio: 'ignore' },
+    )
+    writeFileSync(keyStore, readFileSync(key, 'utf8') + readFileSync(cert, 'utf8'))
+    const ports = await freePorts(3)
+    kafka = await startKafka({ nodes: 3, configure: securedListener(ports, keyStore) })
+    cluster = connectCluster(kafka.brokers)
+    java = await startJavaClient(kafka.brokers)
+    await java.call({ do: 'addScramUser', user: 'app', password: PASSWORD })
+    const topic = await cluster.createTopic({ partitions: 3 })
+    await cluster.send(
+      topic,
+      [0, 1, 2].map((partition) => ({ partition, value: `secret ${partition}` })),
+    )
+    secure = {
+      brokers: ports.map((port) => `127.0.0.1:${port}`),
+      topics: [topic],
+      ssl: { ca: readFileSync(cert) },
+    }
+  })
+
+  afterAll(async () => {
+    java?.stop()
+    await cluster?.close()
+    await kafka?.stop()
+    rmSync(folder, { recursive: true })
+  })
+
+  test.for(['plain', 'scram-sha-256', 'scram-sha-512', 'oauthbearer'])(
+    'is read over TLS with %s',
+    async (mechanism, { db }) => {
+      const sasl = {
+        mechanism,
+        username: 'app',
+        password: PASSWORD,
+        oauthBearerProvider: async () => ({ value: unsignedToken() }),
+      }
+      expect(await collector(db, { ...secure, sasl }).drainValues()).toEqual([
+        'secret 0',
+        'secret 1',
+        'secret 2',
+      ])
+    },
+  )
+
+  test.for(['plain', 'scram-sha-512'])(
+    'refuses a wrong %s password at once, which stays out of the logs',
+    async (mechanism, { db }) => {
+      const copy = collector(db, { ...secure, sasl: { mechanism, username: 'app', password: 'hunter2' } })
+      const error = await failureOf(copy.start())
+      expect(error).toMatchObject({
+        code: 'ACCESS_DENIED',
+        message: expect.stringContaining('authentication failed'),
+      })
+      expect(copy.retries).toEqual([])
+      expect(copy.logs.join()).not.toContain('hunter2')
+    },
+  )
+
+  test('is refused at once if its certificate is not trusted', async ({ db }) => {
+    const error = await failureOf(collector(db, { ...secure, ssl: true }).start())
+    expect(error).toMatchObject({ code: 'ACCESS_DENIED', message: expect.stringContaining('certificate') })
+  })
+
+  test('heals when a leader moves and when a broker restarts', async ({ db }) => {
+    const placement = {
+      replicaAssignment: [{ partition: 0, replicas: [0] }],
+      config: { 'min.insync.replicas': 1 },
+    }
+    const topic = await cluster.createTopic(placement)
+    const copy = collector(db, { brokers: kafka.brokers, topics: [topic] })
+    const run = await copy.start()
+    await java.send(topic, [{ value: 'a' }])
+    await copy.waitFor(1)
+    await java.call({ do: 'moveLeader', topic, to: 1 })
+    await java.send(topic, [{ value: 'b' }])
+    await copy.waitFor(2)
+    await kafka.kill(1, 'SIGKILL')
+    await until(() => run.status.state === 'retrying')
+    await kafka.restart(1)
+    await java.send(topic, [{ value: 'c' }])
+    expect(await copy.waitFor(3)).toEqual(['a', 'b', 'c'])
+    await until(() => run.status.state === 'running')
+  })
+
+  test('stops the pipeline when an unclean election truncates the log and it grows again', async ({ db }) => {
+    const config = { 'min.insync.replicas': 1, 'unclean.leader.election.enable': true }
+    const topic = await cluster.createTopic({
+      replicaAssignment: [{ partition: 0, replicas: [0, 1] }],
+      config,
+    })
+    const send = (values) =>
+      java.send(
+        topic,
+        values.map((value) => ({ value })),
+        { 'enable.idempotence': false },
+      )
+    await send(['on both'])
+    await kafka.kill(1, 'SIGKILL')
+    await send(['on one only'])
+    const copy = collector(db, { brokers: kafka.brokers, topics: [topic] })
+    await copy.drain()
+    await kafka.kill(0, 'SIGKILL')
+    await kafka.restart(1)
+    expect((await send(['in its place', 'and more']))[0]).toBe(1)
+
+    const error = await failureOf(copy.drain())
+    expect(error).toMatchObject({
+      code: 'INPUT_REWRITTEN',
+      message: expect.stringContaining('offset 1 now holds another record'),
+    })
+    expect(await copy.values()).toEqual(['on both', 'on one only'])
+  })
+})

@@ -1,0 +1,158 @@
+import { randomBytes } from 'node:crypto'
+import { sql, table } from '@onceward/sink-postgres'
+import { postgresStore } from '@onceward/state-store'
+import createKnex from 'knex'
+import pg from 'pg'
+import { describe, expect, onTestFinished } from 'vitest'
+import { uniqueName } from '../support/database.js'
+import { failureOf, test, testPipeline } from '../support/fixtures.js'
+import { items, range } from '../support/items.js'
+import { totals } from '../support/totals.js'
+
+/** Appends each pair's value to its key's list. Each drain starts with an empty cache. */
+function lists(db, source, options) {
+  const job = testPipeline(db, options)
+  const results = []
+  job
+    .from(source)
+    .aggregate('list', { initial: () => [], add: (list, value) => [...list, value] })
+    .to(sql('note', (_trx, pairs) => results.splice(0, Number.POSITIVE_INFINITY, ...pairs)))
+  return () => job.drain().then(() => results)
+}
+
+describe('the schema', () => {
+  test('is installed once by many pipelines that start together', async ({ db }) => {
+    const drains = range(6, (index) => lists(db, items([['k', index]]), { name: `pipeline-${index}` }))
+    expect(await Promise.all(drains.map((drain) => drain()))).toEqual(range(6, (index) => [['k', [index]]]))
+    expect(await db.column('SELECT name FROM onceward.migrations')).toEqual(['001-initial'])
+  })
+
+  test('is refused if it is newer than the code', async ({ db }) => {
+    const job = totals(db)
+    await job.drain()
+    await db.rows(`INSERT INTO onceward.migrations (name) VALUES ('999-from-the-future')`)
+    expect(await failureOf(job.drain())).toMatchObject({
+      code: 'SCHEMA_TOO_NEW',
+      message: expect.stringContaining('999'),
+    })
+  })
+
+  test('needs no right to DDL once it is there', async ({ db }) => {
+    await lists(db, items())()
+    const role = uniqueName('app')
+    await db.rows(`CREATE ROLE ${role} LOGIN PASSWORD 'pw'; GRANT USAGE ON SCHEMA onceward TO ${role};
+      GRANT SELECT, INSERT, UPDATE, DELETE ON ALL TABLES IN SCHEMA onceward TO ${role}`)
+    const url = Object.assign(new URL(db.url), { username: role, password: 'pw' }).href
+    expect(await lists(db, items([['k', 1]]), { url })()).toEqual([['k', [1]]])
+    await db.rows(`DROP OWNED BY ${role}; DROP ROLE ${role}`)
+  })
+
+  test("can have another name, on the user's own knex, which is left as it was", async ({ db }) => {
+    const wrapIdentifier = (name, wrap) => wrap(name.toLowerCase())
+    const knex = createKnex({
+      client: 'pg',
+      connection: db.url,
+      wrapIdentifier,
+      postProcessResponse: () => 'mangled',
+    })
+    onTestFinished(() => knex.destroy())
+    const setup = (trx) =>
+      trx.raw(
+        'CREATE TABLE IF NOT EXISTS numbers (n int); CREATE TABLE IF NOT EXISTS totals (key int PRIMARY KEY, total bigint)',
+      )
+    const job = totals(db, {
+      store: postgresStore(knex, { schema: 'Order', setup }),
+      storeOptions: { schema: 'Order' },
+    })
+    job.numbers.to(sql('mine', (trx) => trx('NUMBERS').count()))
+    job.send(10)
+    await job.drain()
+    await job.expectExact()
+    expect(await knex('NUMBERS').count()).toBe('mangled')
+  })
+})
+
+test('the batch log is pruned', async ({ db }) => {
+  const job = totals(db, { limits: { maxRecords: 1 }, storeOptions: { keepBatches: 10 } })
+  job.send(151)
+  await job.drain()
+  const ranges = await db.column('SELECT ranges FROM onceward.batches ORDER BY id')
+  expect(ranges).toHaveLength(10)
+  expect(ranges.at(-1)).toEqual([{ source: 'items', topic: 'items', partition: 0, from: 150, until: 151 }])
+})
+
+test("pg's global type parsers are neither changed nor relied on", async ({ db }) => {
+  const INT8 = 20
+  const original = pg.types.getTypeParser(INT8)
+  const mangle = () => 'mangled'
+  pg.types.setTypeParser(INT8, mangle)
+  onTestFinished(() => pg.types.setTypeParser(INT8, original))
+  const source = items([['k', 1]])
+  await lists(db, source)()
+  source.push([['k', 2]])
+  expect(await lists(db, source)()).toEqual([['k', [1, 2]]])
+  expect(pg.types.getTypeParser(INT8)).toBe(mangle)
+})
+
+describe('state', () => {
+  test('takes 70,000 keys in one batch, and loads them back', async ({ db }) => {
+    const source = items(range(70_000, (key) => [key, 'a']))
+    const drain = lists(db, source, { backpressure: false })
+    await drain()
+    source.push(range(70_000, (key) => [key, 'b']))
+    expect(await drain()).toEqual(range(70_000, (key) => [key, ['a', 'b']]))
+  })
+
+  test('keeps every key and value exactly across a restart', async ({ db }) => {
+    const long = randomBytes(5000).toString('hex')
+    const keys = [
+      long,
+      `${long}!`,
+      'nul\0',
+      '\0',
+      '\ud800',
+      '\ufffd',
+      `'); DROP TABLE x; --`,
+      '1',
+      1,
+      1n,
+      ['a', 1],
+      ['a', '1'],
+      null,
+      new Date(5),
+      Buffer.from([255, 0]),
+    ]
+    const value = {
+      text: 'nul\0 and half \udc00',
+      big: 2n ** 70n,
+      when: new Date(0),
+      map: new Map([[1, new Set(['a'])]]),
+      bytes: Buffer.from([0, 255]),
+      nan: Number.NaN,
+    }
+    const source = items(keys.map((key) => [key, value]))
+    await lists(db, source)()
+    source.push(keys.map((key) => [key, 'again']))
+    expect(await lists(db, source)()).toEqual(keys.map((key) => [key, [value, 'again']]))
+  })
+
+  test('stores the hash by which Kafka would partition the key', async ({ db }) => {
+    await lists(db, items([['foobar', 1]]))()
+    expect(await db.number('SELECT key_hash FROM onceward.state')).toBe(-790332482 & 0x7fffffff)
+  })
+})
+
+test('a dead letter spells out what its error text cannot hold', async ({ db }) => {
+  await db.rows('CREATE TABLE t (n int)')
+  const job = testPipeline(db, { onBadRecord: 'dead-letter' })
+  job
+    .from(items([1]))
+    .map(() => {
+      throw new Error('nul\0, half \ud83d, whole 😀')
+    })
+    .to(table('t').insert())
+  await job.drain()
+  expect(await db.rows('SELECT stage, operator, error FROM onceward.dead_letters')).toEqual([
+    { stage: 'process', operator: 'map#1', error: 'nul\\u0000, half \\ud83d, whole 😀' },
+  ])
+})

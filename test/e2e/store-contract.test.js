@@ -1,0 +1,235 @@
+// One contract, for every store.
+import { randomUUID } from 'node:crypto'
+import { OncewardError } from '@onceward/core'
+import { postgresStore } from '@onceward/state-store'
+import { MemoryStore } from '@onceward/testkit'
+import { describe, expect, onTestFinished } from 'vitest'
+import { test } from '../support/fixtures.js'
+
+const logger = { debug() {}, info() {}, warn() {}, error() {} }
+
+const STORES = {
+  async memory() {
+    const store = new MemoryStore()
+    const outputs = []
+    return {
+      store,
+      write: async (transaction, value) => transaction.stage(() => outputs.push(value)),
+      outputs: async () => outputs,
+      traces: async () => [store.contents('p').deadLetters.length, store.contents('p').gaps.length],
+    }
+  },
+  async postgres(db) {
+    await db.rows('CREATE TABLE outputs (value text)')
+    return {
+      store: postgresStore(db.url),
+      write: (transaction, value) => transaction.query('INSERT INTO outputs VALUES ($1)', [value]),
+      outputs: () => db.column('SELECT value FROM outputs'),
+      traces: () =>
+        Promise.all(
+          ['dead_letters', 'gaps'].map((name) => db.number(`SELECT count(*) FROM onceward.${name}`)),
+        ),
+    }
+  },
+}
+
+const at = (partition, offset, fingerprint = null) => ({
+  source: 's',
+  topic: 't',
+  partition,
+  offset,
+  fingerprint,
+})
+const SUM = { name: 'sum', kind: 'aggregate', parameters: {}, version: 1 }
+const row = (key, value) => ({ key, hash: 1, value })
+const codeOf = (either) => either.left?.code
+
+function commitOf({ from = 0n, until = 5n, rows = [], time = 1000, ...rest } = {}) {
+  return {
+    batch: {
+      pipeline: 'p',
+      generation: 1,
+      time,
+      ranges: [{ source: 's', topic: 't', partition: 0, from, until }],
+    },
+    positions: [at(0, until, 'mark')],
+    records: 3,
+    bytes: 30,
+    timing: { schedulingDelayMs: 0, readMs: 1, processMs: 1 },
+    state: rows.length > 0 ? [{ operator: 'sum', rows }] : [],
+    deadLetters: [],
+    gaps: [],
+    writeOutputs: async () => {},
+    ...rest,
+  }
+}
+
+const TRACES = {
+  deadLetters: [
+    {
+      ...at(0, 1n),
+      timestamp: 0,
+      key: null,
+      value: Buffer.from('x'),
+      headers: [],
+      stage: 'decode',
+      operator: 's',
+      error: 'no',
+    },
+  ],
+  gaps: [{ source: 's', topic: 't', partition: 0, from: 0n, until: 1n }],
+}
+
+describe.for(Object.keys(STORES))('the %s store', (kind) => {
+  const contract = test.extend({
+    async subject({ db }, use) {
+      const subject = await STORES[kind](db)
+      const open = async (pipeline = 'p') => {
+        const session = subject.store.open({ pipeline, logger })
+        onTestFinished(() => session.close())
+        return { session, ...(await session.inspect()) }
+      }
+      const tryClaim = async ({ pipeline, ...request } = {}) =>
+        (await open(pipeline)).session.claim({
+          worker: randomUUID(),
+          startPositions: [at(0, 0n), at(1, 7n)],
+          operators: [SUM],
+          ...request,
+        })()
+      const claim = (request) => tryClaim(request).then(({ left, right }) => right ?? Promise.reject(left))
+      const offsets = async (pipeline) => (await open(pipeline)).positions.map(({ offset }) => offset)
+      const texts = async (lease, keys) =>
+        Object.fromEntries(
+          [...(await lease.loadState('sum', keys))].map(([key, value]) => [
+            key,
+            String(value.bytes ?? value),
+          ]),
+        )
+      await use({ ...subject, open, tryClaim, claim, offsets, texts })
+    },
+  })
+
+  contract(
+    'stores start positions at the first claim, and never replaces them',
+    async ({ subject: { open, claim, offsets } }) => {
+      expect(await open()).toMatchObject({ firstRun: true, positions: [] })
+      const first = await claim()
+      const second = await claim({ startPositions: [at(0, 99n), at(2, 2n ** 62n + 1n)] })
+      expect(second.epoch).toBeGreaterThan(first.epoch)
+      expect(second.positions).toHaveLength(3)
+      expect((await offsets()).sort((a, b) => Number(a - b))).toEqual([0n, 7n, 2n ** 62n + 1n])
+      expect((await open()).firstRun).toBe(false)
+    },
+  )
+
+  contract(
+    'commits output, state, traces and offsets together',
+    async ({ subject: { claim, write, outputs, traces, texts } }) => {
+      const lease = await claim()
+      const rows = [row('"a"', '1'), row('"b"', Buffer.from('2'))]
+      expect(
+        codeOf(
+          await lease.commit(
+            commitOf({ rows, ...TRACES, writeOutputs: (transaction) => write(transaction, 'x') }),
+          )(),
+        ),
+      ).toBeUndefined()
+      const next = await claim()
+      expect(next.positions.find(({ partition }) => partition === 0)).toMatchObject(at(0, 5n, 'mark'))
+      expect(next.recentBatches).toEqual([{ time: 1000, records: 3, deadLetters: 1 }])
+      expect(await texts(next, ['"a"', '"b"', '"c"'])).toEqual({ '"a"': '1', '"b"': '2' })
+      expect([await outputs(), await traces()]).toEqual([['x'], [1, 1]])
+    },
+  )
+
+  contract(
+    'applies nothing if an output fails, and the lease still stands',
+    async ({ subject: { claim, write, outputs, traces, texts, offsets } }) => {
+      const lease = await claim()
+      const writeOutputs = async (transaction) => {
+        await write(transaction, 'x')
+        throw new OncewardError('DATA_REJECTED', 'no')
+      }
+      expect(
+        codeOf(await lease.commit(commitOf({ rows: [row('"a"', '1')], ...TRACES, writeOutputs }))()),
+      ).toBe('DATA_REJECTED')
+      expect([await outputs(), await traces(), await texts(lease, ['"a"']), await offsets()]).toEqual([
+        [],
+        [0, 0],
+        {},
+        [0n, 7n],
+      ])
+      expect(codeOf(await lease.commit(commitOf())())).toBeUndefined()
+    },
+  )
+
+  contract('overwrites and deletes state, under long keys too', async ({ subject: { claim, texts } }) => {
+    const lease = await claim()
+    const [long, longer] = ['a', 'b'].map((end) => JSON.stringify(`${randomUUID().repeat(300)}${end}`))
+    await lease.commit(commitOf({ rows: [row(long, '1'), row(longer, '2'), row('"c"', '3')] }))()
+    await lease.commit(
+      commitOf({ from: 5n, until: 6n, rows: [row(long, null), row(longer, '4'), row('"c"', null)] }),
+    )()
+    expect(await texts(lease, [long, longer, '"c"'])).toEqual({ [longer]: '4' })
+  })
+
+  contract(
+    'fences a lease once another worker has claimed, even at the same offsets',
+    async ({ subject: { claim, write, outputs, offsets } }) => {
+      const old = await claim()
+      await claim()
+      expect(
+        codeOf(await old.commit(commitOf({ writeOutputs: (transaction) => write(transaction, 'x') }))()),
+      ).toBe('FENCED')
+      await expect(old.verify()).rejects.toMatchObject({ code: 'FENCED' })
+      expect([await outputs(), await offsets()]).toEqual([[], [0n, 7n]])
+    },
+  )
+
+  contract(
+    "voids a worker's own earlier lease, and refuses its claim once it is superseded",
+    async ({ subject: { claim, tryClaim } }) => {
+      const worker = randomUUID()
+      const first = await claim({ worker })
+      const second = await claim({ worker, lastEpoch: first.epoch })
+      expect(codeOf(await first.commit(commitOf())())).toBe('STORE_CHANGED')
+      const rival = await claim()
+      expect(codeOf(await tryClaim({ worker, lastEpoch: second.epoch }))).toBe('FENCED')
+      await rival.verify()
+    },
+  )
+
+  contract(
+    'gives a claim that races a commit either all of that commit or none',
+    async ({ subject: { claim, write, outputs } }) => {
+      const old = await claim()
+      let racing
+      const writeOutputs = async (transaction) => {
+        await write(transaction, 'x')
+        racing = claim()
+        await new Promise((resolve) => setTimeout(resolve, 200))
+      }
+      const committed = codeOf(await old.commit(commitOf({ writeOutputs }))()) === undefined
+      const { offset } = (await racing).positions.find(({ partition }) => partition === 0)
+      expect([offset, await outputs()]).toEqual(committed ? [5n, ['x']] : [0n, []])
+    },
+  )
+
+  contract('keeps pipelines apart', async ({ subject: { claim, texts, offsets } }) => {
+    const [one, other] = [await claim(), await claim({ pipeline: 'other' })]
+    expect(codeOf(await one.commit(commitOf({ rows: [row('"a"', '1')] }))())).toBeUndefined()
+    expect([await texts(other, ['"a"']), await offsets('other')]).toEqual([{}, [0n, 7n]])
+  })
+
+  contract(
+    'refuses a claim that would orphan state, and leaves the owner in place',
+    async ({ subject: { claim, tryClaim } }) => {
+      const lease = await claim({ operators: [SUM, { ...SUM, name: 'unused' }] })
+      await lease.commit(commitOf({ rows: [row('"a"', '1')] }))()
+      expect(codeOf(await tryClaim({ operators: [{ ...SUM, name: 'renamed' }] }))).toBe('INCOMPATIBLE_STATE')
+      expect(codeOf(await tryClaim({ operators: [{ ...SUM, kind: 'window' }] }))).toBe('INCOMPATIBLE_STATE')
+      await lease.verify()
+      expect(codeOf(await tryClaim({ operators: [SUM] }))).toBeUndefined()
+    },
+  )
+})

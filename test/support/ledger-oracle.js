@@ -1,0 +1,105 @@
+// What the ledger must hold, worked out from the records alone. It imports nothing from the product.
+
+/** Payments that remember where they went, so that any prefix of the input can be summed. */
+export class Payments {
+  /** By partition, in the order sent. */
+  sent
+  #count = 0
+
+  constructor(random, partitions, accounts = 500) {
+    this.random = random
+    this.accounts = accounts
+    this.sent = Array.from({ length: partitions }, () => [])
+  }
+
+  get count() {
+    return this.#count
+  }
+
+  /** Records for the producer. Accounts are spread over all partitions. */
+  next(count) {
+    return Array.from({ length: count }, () => {
+      const { below } = this.random
+      const payment = {
+        id: `p${this.#count++}`,
+        account: `a${below(this.accounts)}`,
+        cents: below(200_001) - 100_000,
+      }
+      const partition = below(this.sent.length)
+      const before = this.sent[partition].at(-1)?.runningCents ?? 0
+      this.sent[partition].push({ ...payment, runningCents: before + payment.cents })
+      return { partition, value: JSON.stringify(payment) }
+    })
+  }
+
+  /** Says what is wrong with a snapshot, if anything. Offsets count records, as the topic has no holes. */
+  inconsistency({ entries, entry_cents, balance_cents, state_cents, offsets }) {
+    const prefixes = Object.entries(offsets ?? {})
+    const records = prefixes.reduce((sum, [, offset]) => sum + offset, 0)
+    const cents = prefixes.reduce(
+      (sum, [partition, offset]) => sum + (this.sent[partition][offset - 1]?.runningCents ?? 0),
+      0,
+    )
+    const found = [entries, entry_cents, balance_cents, state_cents].map(Number)
+    const wanted = [records, cents, cents, cents]
+    return found.some((value, index) => value !== wanted[index])
+      ? `found ${found}, but the offsets imply ${wanted}`
+      : undefined
+  }
+
+  /** Compares the final tables with everything sent. */
+  async audit(db) {
+    const all = this.sent.flat()
+    const copies = new Map()
+    const entries = await db.rows('SELECT id, account, cents FROM ledger_entries')
+    for (const { id, account, cents } of entries) {
+      const entry = `${id} ${account} ${cents}`
+      copies.set(entry, (copies.get(entry) ?? 0) + 1)
+    }
+    const lost = all.filter(({ id, account, cents }) => !copies.has(`${id} ${account} ${cents}`)).length
+
+    const balances = new Map()
+    for (const { account, cents } of all) balances.set(account, (balances.get(account) ?? 0) + cents)
+    const stored = new Map(
+      (await db.rows('SELECT * FROM ledger_balances')).map((row) => [row.account, Number(row.cents)]),
+    )
+    const accounts = new Set([...balances.keys(), ...stored.keys()])
+    const wrongBalances = [...accounts].filter(
+      (account) => balances.get(account) !== stored.get(account),
+    ).length
+    return { lost, duplicated: entries.length - (all.length - lost), wrongBalances }
+  }
+}
+
+/** One statement, so one snapshot of output, state and offsets. */
+const SNAPSHOT = `
+  SELECT count(*) AS entries, coalesce(sum(cents), 0) AS entry_cents,
+    (SELECT coalesce(sum(cents), 0) FROM ledger_balances) AS balance_cents,
+    (SELECT coalesce(sum((convert_from(value, 'UTF8')::json ->> '$bigint')::bigint), 0) FROM onceward.state) AS state_cents,
+    (SELECT json_object_agg(partition, next_offset) FROM onceward.offsets) AS offsets
+  FROM ledger_entries`
+
+/** Takes snapshots until it is stopped. Those that fail, as before the tables exist, do not count. */
+export function watchSnapshots(db, payments, everyMs = 50) {
+  const result = { snapshots: 0, inconsistent: [] }
+  let watching = true
+  const done = (async () => {
+    while (watching) {
+      const [snapshot] = await db.rows(SNAPSHOT).catch(() => [])
+      const problem = snapshot && payments.inconsistency(snapshot)
+      if (snapshot) result.snapshots++
+      if (problem) result.inconsistent.push(problem)
+      await new Promise((resolve) => setTimeout(resolve, everyMs))
+    }
+  })()
+  return {
+    result,
+    async stop() {
+      watching = false
+      await done
+      return result
+    },
+  }
+}
+
+export const CLEAN_AUDIT = { lost: 0, duplicated: 0, wrongBalances: 0 }

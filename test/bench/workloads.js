@@ -45,9 +45,9 @@ export const WORKLOADS = [
     entries: [
       sum('backlog', { records: 2e6, keys: 10_000 }),
       sum('backlog-x10', { records: 20e6, keys: 10_000 }),
-      // The default cache holds about 250,000 of these keys.
-      sum('state', { records: 5e6, keys: 250_000 }),
-      sum('state-x10', { records: 5e6, keys: 2_500_000 }),
+      // The default cache holds about 125,000 of these keys. The second input touches 1.26 million.
+      sum('state', { records: 2.5e6, keys: 125_000 }),
+      sum('state-x10', { records: 2.5e6, keys: 1_600_000 }),
     ],
     targets: (median) =>
       ['backlog', 'state'].map((kind) =>

@@ -22,7 +22,7 @@ export interface PipelineOptions {
     readonly maxRatePerPartition?: number
     /** A record whose key and value are larger is a bad record. Default 16 MiB. */
     readonly maxRecordBytes?: number
-    /** Memory for cached state, as estimated. Default 64 MiB. */
+    /** Memory for cached state, as estimated. Default 32 MiB. */
     readonly cacheBytes?: number
   }
   /** Sizes batches so that their slowest phase takes about `target`, but never below `minRecords` (100). */
@@ -99,7 +99,7 @@ export function settingsOf(name: string, options: PipelineOptions): Settings {
     maxBytes: checkInteger('limits.maxBytes', limits.maxBytes ?? 24 * MiB, 1, 256 * MiB),
     maxRatePerPartition: rate === undefined ? undefined : checkInteger('limits.maxRatePerPartition', rate),
     maxRecordBytes: checkInteger('limits.maxRecordBytes', limits.maxRecordBytes ?? 16 * MiB),
-    cacheBytes: checkInteger('limits.cacheBytes', limits.cacheBytes ?? 64 * MiB, 0),
+    cacheBytes: checkInteger('limits.cacheBytes', limits.cacheBytes ?? 32 * MiB, 0),
     maxRetryDelayMs: checkDuration('retry.maxDelay', retry.maxDelay ?? '10s'),
     giveUpAfterMs:
       retry.giveUpAfter === undefined

@@ -8,6 +8,7 @@ export class StateCache {
   readonly #lease: Lease
   readonly #maxBytes: number
   readonly #tables = new Map<string, StateTable<unknown>>()
+  #bytesAfterTrim = 0
 
   constructor(lease: Lease, maxBytes: number) {
     this.#lease = lease
@@ -21,11 +22,14 @@ export class StateCache {
     return this.#tables.get(operator) as StateTable<Value>
   }
 
-  /** Shrinks every table by the same share. Call it between batches only. */
+  /** Shrinks every table by the same share, with room for as much as the last batch added. Between batches only. */
   trim(): void {
     const tables = [...this.#tables.values()]
-    const bytes = tables.reduce((sum, table) => sum + table.bytes, 0)
-    if (bytes > this.#maxBytes) for (const table of tables) table.trim((table.bytes * this.#maxBytes) / bytes)
+    const size = (): number => tables.reduce((sum, table) => sum + table.bytes, 0)
+    const bytes = size()
+    const target = Math.max(0, this.#maxBytes - Math.max(0, bytes - this.#bytesAfterTrim))
+    if (bytes > target) for (const table of tables) table.trim((table.bytes * target) / bytes)
+    this.#bytesAfterTrim = size()
   }
 
   revert(): void {

@@ -41,7 +41,7 @@ const at = (partition, offset, fingerprint = null) => ({
   fingerprint,
 })
 const SUM = { name: 'sum', kind: 'aggregate', parameters: {}, version: 1 }
-const row = (key, value) => ({ key, hash: 1, value })
+const row = (key, value, due) => ({ key, hash: 1, value, due })
 const codeOf = (either) => either.left?.code
 
 function commitOf({ from = 0n, until = 5n, rows = [], time = 1000, ...rest } = {}) {
@@ -56,8 +56,9 @@ function commitOf({ from = 0n, until = 5n, rows = [], time = 1000, ...rest } = {
     records: 3,
     bytes: 30,
     timing: { schedulingDelayMs: 0, readMs: 1, processMs: 1 },
-    state: rows.length > 0 ? [{ operator: 'sum', rows }] : [],
+    state: rows.length > 0 ? [{ operator: 'sum', version: 1, rows }] : [],
     deadLetters: [],
+    lateRecords: 0,
     gaps: [],
     writeOutputs: async () => {},
     ...rest,
@@ -99,12 +100,7 @@ describe.for(Object.keys(STORES))('the %s store', (kind) => {
       const claim = (request) => tryClaim(request).then(({ left, right }) => right ?? Promise.reject(left))
       const offsets = async (pipeline) => (await open(pipeline)).positions.map(({ offset }) => offset)
       const texts = async (lease, keys) =>
-        Object.fromEntries(
-          [...(await lease.loadState('sum', keys))].map(([key, value]) => [
-            key,
-            String(value.bytes ?? value),
-          ]),
-        )
+        Object.fromEntries((await lease.loadState('sum', keys)).map(({ key, bytes }) => [key, String(bytes)]))
       await use({ ...subject, open, tryClaim, claim, offsets, texts })
     },
   })
@@ -214,6 +210,30 @@ describe.for(Object.keys(STORES))('the %s store', (kind) => {
       expect([offset, await outputs()]).toEqual(committed ? [5n, ['x']] : [0n, []])
     },
   )
+
+  contract('finds rows by due time and then key, and lists all', async ({ subject: { claim } }) => {
+    const lease = await claim()
+    const rows = [
+      row('"d"', 'x', 9),
+      row('"c"', 'x', 5),
+      row('"b"', 'x', 5),
+      row('"a"', 'x', -0.5),
+      row('"e"', 'x'),
+    ]
+    await lease.commit(commitOf({ rows }))()
+    const due = (time, limit) =>
+      lease
+        .loadDue('sum', time, limit)
+        .then(({ rows, next }) => [rows.map(({ key, due }) => `${key}${due}`), next])
+    expect(await due(5, 2)).toEqual([['"a"-0.5', '"b"5'], 9])
+    expect(await due(Number.NEGATIVE_INFINITY, 9)).toEqual([[], -0.5])
+    await lease.commit(commitOf({ from: 5n, until: 6n, rows: [row('"a"', 'x'), row('"b"', null)] }))()
+    expect(await due(Number.POSITIVE_INFINITY, Number.MAX_SAFE_INTEGER)).toEqual([
+      ['"c"5', '"d"9'],
+      undefined,
+    ])
+    expect(await lease.loadAll('sum')).toHaveLength(4)
+  })
 
   contract('keeps pipelines apart', async ({ subject: { claim, texts, offsets } }) => {
     const [one, other] = [await claim(), await claim({ pipeline: 'other' })]

@@ -22,9 +22,18 @@ export function jsonReporter(): Reporter {
   )
   return {
     logger,
-    batch({ pipeline, time, records, bytes, deadLetters, lag, schedulingDelayMs, phases }) {
+    batch({ pipeline, time, records, bytes, deadLetters, lateRecords, lag, schedulingDelayMs, phases }) {
       const rounded = Object.entries(phases).map(([phase, ms]) => [phase, Math.round(ms * 10) / 10])
-      const fields = { pipeline, batchTime: time, records, bytes, deadLetters, lag, schedulingDelayMs }
+      const fields = {
+        pipeline,
+        batchTime: time,
+        records,
+        bytes,
+        deadLetters,
+        lateRecords,
+        lag,
+        schedulingDelayMs,
+      }
       logger.info({ ...fields, ...Object.fromEntries(rounded) }, 'Committed a batch')
     },
     finish: (message) => logger.info({}, message),

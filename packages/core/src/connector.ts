@@ -12,7 +12,9 @@ export {
   invalidOption,
   suggestName,
 } from './options/checks.ts'
+export { partsOf, reconfigure } from './pipeline.ts'
 export type { Clock } from './ports/clock.ts'
+export type { Find } from './ports/lookup.ts'
 export type { RejectedItem, SinkBuffer, SinkContext, SinkWriter } from './ports/sink.ts'
 export type {
   RawHeader,
@@ -34,7 +36,10 @@ export type {
   OperatorSignature,
   StateChanges,
   StateRow,
+  StoredState,
   StoreSession,
   StoreTransaction,
 } from './ports/store.ts'
 export { checkPositions, checkSignatures, nextEpoch } from './ports/store-rules.ts'
+export { murmur2 } from './state/murmur2.ts'
+export { decodeKey, encodeKey } from './state/state-key.ts'

@@ -1,12 +1,15 @@
 import { Listeners, type PipelineEvents } from './engine/events.ts'
 import { Runner, type RunStatus } from './engine/runner.ts'
 import { inBackground } from './engine/waiting.ts'
+import { type Broadcast, type BroadcastOptions, BroadcastValue } from './graph/broadcast.ts'
 import { Graph } from './graph/graph.ts'
 import { Stream } from './graph/stream.ts'
 import { checkChoice, checkFunction, checkName, checkOptions, invalidOption } from './options/checks.ts'
 import { consoleLogger, type Logger } from './ports/logger.ts'
+import type { Sink } from './ports/sink.ts'
 import type { Source } from './ports/source.ts'
 import { type PipelineOptions, type Settings, settingsOf } from './settings.ts'
+import type { TableSpec } from './state/table-spec.ts'
 
 export interface StartOptions {
   /** Process what is there at the start, then end. */
@@ -26,6 +29,8 @@ export interface Run {
   stop(): Promise<void>
 }
 
+const definitions = new WeakMap<Pipeline, { readonly settings: Settings; readonly graph: Graph }>()
+
 /** A named dataflow, with offsets and state in a store. */
 export class Pipeline {
   readonly name: string
@@ -34,10 +39,18 @@ export class Pipeline {
   readonly #listeners = new Listeners()
 
   /** Pipelines come from `pipeline()`. */
-  constructor(name: string, options: PipelineOptions) {
-    this.name = checkName('The name of a pipeline', name)
-    this.#settings = settingsOf(name, options)
-    this.#graph = new Graph(name)
+  constructor(settings: Settings, graph: Graph) {
+    this.name = settings.name
+    this.#settings = settings
+    this.#graph = graph
+    definitions.set(this, { settings, graph })
+  }
+
+  /** A read-only value that is loaded before the first batch, and shared by all operators. */
+  broadcast<T>(load: () => T | Promise<T>, options: BroadcastOptions = {}): Broadcast<T> {
+    const broadcast = new BroadcastValue(load, options)
+    this.#graph.addBroadcast(broadcast)
+    return broadcast
   }
 
   /** The records of a source. */
@@ -94,5 +107,32 @@ export class Pipeline {
 
 /** Defines a pipeline. Its offsets and state are stored under `name`. */
 export function pipeline(name: string, options: PipelineOptions): Pipeline {
-  return new Pipeline(name, options)
+  const settings = settingsOf(checkName('The name of a pipeline', name), options)
+  return new Pipeline(settings, new Graph(name, settings.intervalMs))
+}
+
+/** The same dataflow under other settings, such as a memory store and a manual clock. For test kits. */
+export function reconfigure(original: Pipeline, change: (settings: Settings) => Partial<Settings>): Pipeline {
+  const { settings, graph } = definitionOf(original)
+  return new Pipeline({ ...settings, ...change(settings) }, graph)
+}
+
+/** The parts of a pipeline that a test kit replaces or looks into. */
+export function partsOf(original: Pipeline): {
+  sources: Source<unknown>[]
+  sinks: Sink<unknown>[]
+  tables: TableSpec<unknown>[]
+} {
+  const { sources, sinks, operators } = definitionOf(original).graph
+  return {
+    sources: sources.map(({ source }) => source),
+    sinks: sinks.map(({ sink }) => sink),
+    tables: operators.flatMap(({ operator }) => operator.tables ?? []),
+  }
+}
+
+function definitionOf(original: Pipeline): { readonly settings: Settings; readonly graph: Graph } {
+  const definition = definitions.get(original)
+  if (!definition) throw invalidOption('The pipeline', 'the result of pipeline()', original)
+  return definition
 }

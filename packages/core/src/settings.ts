@@ -2,6 +2,9 @@ import { checkChoice, checkDuration, checkInteger, checkOptions, invalidOption }
 import type { Duration } from './options/duration.ts'
 import type { SizeLimits } from './planning/batch-sizer.ts'
 import { type Clock, systemClock } from './ports/clock.ts'
+import type { Lookup } from './ports/lookup.ts'
+import type { Sink } from './ports/sink.ts'
+import type { Source } from './ports/source.ts'
 import type { Store } from './ports/store.ts'
 
 export interface PipelineOptions {
@@ -35,8 +38,13 @@ export interface PipelineOptions {
     /** Stop after failing for this long. By default, a minute before the first claim and never after it. */
     readonly giveUpAfter?: Duration
   }
-  /** Replaces the system clock, for tests. */
-  readonly clock?: Clock
+}
+
+/** What the engine opens in place of each connector. Only a test kit changes these. */
+export interface StandIns {
+  source(source: Source<unknown>): Pick<Source<unknown>, 'open'>
+  sink(sink: Sink<unknown>): Pick<Sink<unknown>, 'open'>
+  lookup(lookup: Lookup<unknown, unknown>): Pick<Lookup<unknown, unknown>, 'open'>
 }
 
 /** The options, checked, with defaults filled in and durations in milliseconds. */
@@ -44,6 +52,7 @@ export interface Settings {
   readonly name: string
   readonly store: Store
   readonly clock: Clock
+  readonly standIns: StandIns
   readonly intervalMs: number | undefined
   readonly onBadRecord: 'stop' | 'dead-letter'
   readonly breaker: { readonly share: number; readonly records: number } | undefined
@@ -59,6 +68,8 @@ export interface Settings {
 
 const MiB = 1024 * 1024
 
+const itself = <T>(connector: T): T => connector
+
 export function settingsOf(name: string, options: PipelineOptions): Settings {
   checkOptions('pipeline()', options, [
     'store',
@@ -69,9 +80,8 @@ export function settingsOf(name: string, options: PipelineOptions): Settings {
     'backpressure',
     'timeout',
     'retry',
-    'clock',
   ])
-  const { store, limits = {}, retry = {}, clock = systemClock } = options
+  const { store, limits = {}, retry = {} } = options
   if (typeof store?.open !== 'function') {
     // The value is not shown: the usual slip is to pass the database URL itself.
     throw invalidOption('store', 'a store, such as postgresStore(url)', store && {})
@@ -90,7 +100,8 @@ export function settingsOf(name: string, options: PipelineOptions): Settings {
   return {
     name,
     store,
-    clock,
+    clock: systemClock,
+    standIns: { source: itself, sink: itself, lookup: itself },
     intervalMs,
     timeoutMs,
     onBadRecord: checkChoice('onBadRecord', options.onBadRecord ?? 'stop', ['stop', 'dead-letter']),

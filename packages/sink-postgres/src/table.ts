@@ -1,7 +1,8 @@
-import type { Sink } from '@onceward/core'
+import type { Lookup, Sink } from '@onceward/core'
 import { checkOptions } from '@onceward/core/connector'
 import { asPostgres, type PostgresTransaction } from '@onceward/state-store/connector'
 import { describeTable, type TableInfo } from './catalog.ts'
+import { tableLookup } from './lookup.ts'
 import {
   type ColumnOptions,
   checkColumns,
@@ -10,6 +11,7 @@ import {
   type UpsertOptions,
   upsertSpec,
 } from './options.ts'
+import { previewChanges, previewUpserts } from './preview.ts'
 import { CopyRows } from './rows/copy-rows.ts'
 import { InsertRows } from './rows/insert-rows.ts'
 import { KeyedRows } from './rows/keyed-rows.ts'
@@ -32,6 +34,11 @@ export interface Table {
   delete<T extends object = object>(options: { readonly key: Fields<T> }): Sink<T>
   /** Applies a change stream: a row is upserted, and a null value deletes its key. */
   changes(options: { readonly key: readonly string[]; readonly columns?: readonly string[] }): Sink<Change>
+  /** Reads rows by key, for `stream.lookup()`. A key of several columns is a tuple. */
+  lookup<R extends object = Record<string, unknown>>(options: {
+    readonly key: readonly string[]
+    readonly columns?: readonly string[]
+  }): Lookup<unknown, R>
 }
 
 /** A table in the store's database, as `name` or `schema.name`. With `schema` given, a dot is part of the name. */
@@ -42,8 +49,10 @@ export function table(name: string, options: { readonly schema?: string } = {}):
 
   const sink = <T>(
     prepare: (info: TableInfo, transaction: PostgresTransaction) => Promise<() => Rows<T>>,
+    preview?: Sink<T>['preview'],
   ): Sink<T> => ({
     name: label,
+    preview,
     async open(context) {
       const createRows = await context.transaction(async (open) => {
         const transaction = asPostgres(open)
@@ -65,11 +74,14 @@ export function table(name: string, options: { readonly schema?: string } = {}):
     upsert(options) {
       checkOptions('upsert()', options, ['key', 'onConflict', 'columns'])
       const spec = upsertSpec(options)
-      return sink<object>(async (info, transaction) => {
-        const target = await upsertTarget(transaction, info, spec)
-        const reader = new RowReader(info, spec.columns)
-        return () => new KeyedRows(target, (row) => ({ cells: reader.cellsOf(row as Row), deletes: false }))
-      })
+      return sink<object>(
+        async (info, transaction) => {
+          const target = await upsertTarget(transaction, info, spec)
+          const reader = new RowReader(info, spec.columns)
+          return () => new KeyedRows(target, (row) => ({ cells: reader.cellsOf(row as Row), deletes: false }))
+        },
+        (rows) => previewUpserts(spec, rows as Row[]),
+      )
     },
     delete(options) {
       checkOptions('delete()', options, ['key'])
@@ -87,11 +99,19 @@ export function table(name: string, options: { readonly schema?: string } = {}):
     changes(options) {
       checkOptions('changes()', options, ['key', 'columns'])
       const spec = upsertSpec<object>(options)
-      return sink<Change>(async (info, transaction) => {
-        const target = await upsertTarget(transaction, info, spec)
-        const reader = new RowReader(info, spec.columns)
-        return () => new KeyedRows(target, (change) => changeOperation(target.key, reader, change))
-      })
+      return sink<Change>(
+        async (info, transaction) => {
+          const target = await upsertTarget(transaction, info, spec)
+          const reader = new RowReader(info, spec.columns)
+          return () => new KeyedRows(target, (change) => changeOperation(target.key, reader, change))
+        },
+        (changes) => previewChanges(spec, changes),
+      )
+    },
+    lookup(options) {
+      checkOptions('lookup()', options, ['key', 'columns'])
+      const columns = options.columns && checkColumns('columns', options.columns)
+      return tableLookup(label, target, checkColumns('key', options.key), columns)
     },
   }
 }

@@ -1,6 +1,6 @@
 import { bytes, type Decoder, nullable, OncewardError, type Source } from '@onceward/core'
 import { checkDecoder, messageOf, type RawHeader, type RawRecord } from '@onceward/core/connector'
-import { type KafkaSourceOptions, settingsOf } from './options.ts'
+import { connectionOf, type KafkaSourceOptions, settingsOf } from './options.ts'
 import { KafkaReader } from './reading/kafka-reader.ts'
 
 export interface KafkaHeader {
@@ -25,6 +25,8 @@ export function kafka<K = Buffer | null, V = Buffer | null>(
   options: KafkaSourceOptions<K, V>,
 ): Source<KafkaRecord<K, V>> {
   const settings = settingsOf(options)
+  // Missing brokers are refused only at the start, so a test can import a pipeline with none set.
+  if (options.brokers) connectionOf(options)
   const { key = nullable(bytes()) as Decoder<K>, value = nullable(bytes()) as Decoder<V> } = options
   checkDecoder('key', key)
   checkDecoder('value', value)
@@ -39,7 +41,8 @@ export function kafka<K = Buffer | null, V = Buffer | null>(
   }
   return {
     name: settings.name,
-    open: (context) => new KafkaReader(settings, context),
+    open: (context) => new KafkaReader({ ...settings, connection: connectionOf(options) }, context),
+    topics: settings.subscription instanceof RegExp ? undefined : [...settings.subscription.keys()],
     decodeValue,
     decode: (record, { topic, partition }) => ({
       topic,

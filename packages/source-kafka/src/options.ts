@@ -22,7 +22,7 @@ const KAFKAJS_OPTIONS = [
 
 /** How to reach the cluster. All but `brokers` are kafkajs's own options, with times in milliseconds. */
 export interface KafkaConnectionOptions extends Pick<KafkaConfig, (typeof KAFKAJS_OPTIONS)[number]> {
-  /** `host:port` of one or more brokers, as a list or joined by commas. `undefined` is refused. */
+  /** `host:port` of one or more brokers, as a list or joined by commas. `undefined` is refused at the start. */
   readonly brokers: string | readonly string[] | undefined
 }
 
@@ -83,7 +83,7 @@ export interface Settings {
 
 const MiB = 1024 * 1024
 
-export function settingsOf(options: KafkaSourceOptions<unknown, unknown>): Settings {
+export function settingsOf(options: KafkaSourceOptions<unknown, unknown>): Omit<Settings, 'connection'> {
   checkOptions('kafka()', options, [
     'brokers',
     'topics',
@@ -108,7 +108,6 @@ export function settingsOf(options: KafkaSourceOptions<unknown, unknown>): Setti
   }
   return {
     name: checkName('name', options.name ?? 'kafka'),
-    connection: connectionOf(options),
     subscription: subscriptionOf(options.topics),
     startAt: checkStartAt(options.startAt ?? 'earliest'),
     onDataLoss: checkChoice('onDataLoss', options.onDataLoss ?? 'stop', ['stop', 'skip']),
@@ -119,7 +118,7 @@ export function settingsOf(options: KafkaSourceOptions<unknown, unknown>): Setti
   }
 }
 
-function connectionOf(options: KafkaConnectionOptions): Connection {
+export function connectionOf(options: KafkaConnectionOptions): Connection {
   const { brokers } = options
   const list = typeof brokers === 'string' ? brokers.split(',') : brokers
   if (!Array.isArray(list) || list.length === 0)

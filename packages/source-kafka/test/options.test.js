@@ -2,7 +2,7 @@ import { expect, test } from 'vitest'
 import { kafka } from '../src/index.ts'
 
 test.for([
-  [{ brokers: undefined }, 'brokers must be'],
+  [{ brokers: [] }, 'brokers must be'],
   [{ brokers: 'sasl://me:secret@host:9092' }, /^Each broker must be 'host:port'\.$/],
   [{ topics: 'payments' }, 'topics must be a list'],
   [{ topics: ['a b'] }, 'A topic name'],

@@ -7,6 +7,7 @@ import {
   locate,
   partitionKey,
   type SourcePosition,
+  type StoredState,
 } from '@onceward/core/connector'
 import * as TE from 'fp-ts/lib/TaskEither.js'
 import type { Database } from './connection/database.ts'
@@ -17,7 +18,7 @@ import { insertGaps } from './sql/insert-gaps.ts'
 import { moveOffsets } from './sql/move-offsets.ts'
 import { readOffsets } from './sql/read-offsets.ts'
 import type { Ownership } from './sql/scope.ts'
-import { loadState, writeState } from './sql/state-rows.ts'
+import { loadAll, loadDue, loadState, writeState } from './sql/state-rows.ts'
 
 export interface Claimed {
   readonly ownership: Ownership
@@ -74,16 +75,24 @@ export class PostgresLease implements Lease {
     const mine = this.#mine
     checkPositions(await readOffsets(transaction, mine, 'FOR UPDATE'), mine)
     await commit.writeOutputs(transaction)
-    for (const { operator, rows } of commit.state)
-      await writeState(transaction, mine, this.#idOf(operator), rows)
+    for (const changes of commit.state)
+      await writeState(transaction, mine, this.#idOf(changes.operator), changes)
     await insertDeadLetters(transaction, mine, commit.deadLetters)
     await insertGaps(transaction, mine, commit.gaps)
     await moveOffsets(transaction, mine, commit)
     if (this.#commits % COMMITS_PER_PRUNE === 0) await pruneBatches(transaction, mine, this.#keepBatches)
   }
 
-  loadState(operator: string, keys: readonly string[]): Promise<ReadonlyMap<string, Buffer>> {
+  loadState(operator: string, keys: readonly string[]): Promise<readonly StoredState[]> {
     return loadState(this.#database, this.#mine, this.#idOf(operator), keys)
+  }
+
+  loadAll(operator: string): Promise<readonly StoredState[]> {
+    return loadAll(this.#database, this.#mine, this.#idOf(operator))
+  }
+
+  loadDue(operator: string, time: number, limit: number): ReturnType<Lease['loadDue']> {
+    return loadDue(this.#database, this.#mine, this.#idOf(operator), { time, limit })
   }
 
   async verify(): Promise<void> {

@@ -5,15 +5,16 @@ import { PostgresSession } from './session.ts'
 
 /**
  * Keeps offsets, state and dead letters in PostgreSQL, in the transaction that writes the output.
- * `undefined` is refused with a clear error, so `process.env.DATABASE_URL` can be passed as it is.
+ * `undefined` is refused only at the start, so a test can import a pipeline with no `DATABASE_URL` set.
  */
 export function postgresStore(
   connection: PostgresConnection | undefined,
   options: PostgresStoreOptions = {},
 ): Store {
-  const target = checkConnection(connection)
+  if (connection) checkConnection(connection)
   const settings = settingsOf(options)
   return {
-    open: ({ pipeline, logger }) => new PostgresSession(new Database(target), settings, pipeline, logger),
+    open: ({ pipeline, logger }) =>
+      new PostgresSession(new Database(checkConnection(connection)), settings, pipeline, logger),
   }
 }

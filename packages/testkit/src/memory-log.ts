@@ -89,6 +89,11 @@ export class MemoryLog {
     for (const wake of this.#waiting) wake()
   }
 
+  /** Calls back whenever the log grows. */
+  onGrowth(callback: () => void): void {
+    this.#waiting.add(callback)
+  }
+
   reader(): SourceReader {
     return {
       partitions: async () => this.#partitions.map((_, partition) => ({ topic: this.#topic, partition })),

@@ -12,6 +12,7 @@ import {
   type OperatorSignature,
   partitionKey,
   type SourcePosition,
+  type StoredState,
   type StoreSession,
   type StoreTransaction,
 } from '@onceward/core/connector'
@@ -31,14 +32,14 @@ class Contents {
   owner: string | null = null
   operators: readonly OperatorSignature[] = []
   readonly positions = new Map<string, OwnedPosition>()
-  readonly state = new Map<string, Map<string, Buffer>>()
+  readonly state = new Map<string, Map<string, StoredState>>()
   readonly batches: BatchTally[] = []
   readonly deadLetters: DeadLetter[] = []
   readonly gaps: OffsetRange[] = []
 
-  stateOf(operator: string): Map<string, Buffer> {
+  stateOf(operator: string): Map<string, StoredState> {
     if (!this.state.has(operator)) this.state.set(operator, new Map())
-    return this.state.get(operator) as Map<string, Buffer>
+    return this.state.get(operator) as Map<string, StoredState>
   }
 }
 
@@ -94,10 +95,12 @@ function claim(contents: Contents, request: ClaimRequest): Lease {
   const apply = (commit: Commit): void => {
     // There are no row locks here, so a claim may have come in while the outputs were being written.
     verify()
-    for (const { operator, rows } of commit.state) {
+    for (const { operator, version, rows } of commit.state) {
       const state = contents.stateOf(operator)
-      for (const { key, value } of rows)
-        value === null ? state.delete(key) : state.set(key, Buffer.from(value as string))
+      for (const { key, value, due } of rows) {
+        if (value === null) state.delete(key)
+        else state.set(key, { key, bytes: Buffer.from(value as string), due, version })
+      }
     }
     for (const letter of commit.deadLetters) contents.deadLetters.push(letter)
     contents.gaps.push(...commit.gaps)
@@ -119,9 +122,17 @@ function claim(contents: Contents, request: ClaimRequest): Lease {
     positions: [...contents.positions.values()],
     recentBatches: [...contents.batches],
     verify: async () => verify(),
-    async loadState(operator, keys) {
-      const state = contents.stateOf(operator)
-      return new Map(keys.filter((key) => state.has(key)).map((key) => [key, state.get(key) as Buffer]))
+    loadState: async (operator, keys) => keys.flatMap((key) => contents.stateOf(operator).get(key) ?? []),
+    loadAll: async (operator) => [...contents.stateOf(operator).values()],
+    async loadDue(operator, time, limit) {
+      const timed = [...contents.stateOf(operator).values()].filter(
+        (row): row is StoredState & { due: number } => row.due !== undefined,
+      )
+      timed.sort((a, b) => a.due - b.due || (a.key < b.key ? -1 : 1))
+      return {
+        rows: timed.filter(({ due }) => due <= time).slice(0, limit),
+        next: timed.find(({ due }) => due > time)?.due,
+      }
     },
     commit: (commit) =>
       TE.tryCatch(async () => {

@@ -1,5 +1,6 @@
 // The scheduler's behaviour, on a manual clock.
 import { pipeline, TransientError, text } from '@onceward/core'
+import { reconfigure } from '@onceward/core/connector'
 import { describe, expect, test, vi } from 'vitest'
 import { ManualClock, MemoryLog, MemoryStore } from '../src/index.ts'
 
@@ -16,7 +17,7 @@ function setUp(
     open: () => log.reader(),
     decode: (record) => decoder.decode(record.bytes, record.valueStart, record.valueEnd),
   }
-  const built = pipeline('p', { store, clock, ...options })
+  const built = reconfigure(pipeline('p', { store, ...options }), () => ({ clock }))
   const seen = { batches: [], retries: [], logs: [], written: [] }
   built.on('batch', (batch) => seen.batches.push(batch))
   built.on('retry', (retry) => seen.retries.push(retry))
@@ -170,7 +171,7 @@ test('the next batch is processed while one commits, and is thrown away if that 
     'commit 1',
     'commit 2',
   ])
-  expect(String(contents.stateOf('count').get('"all"'))).toBe('2')
+  expect(String(contents.stateOf('count').get('"all"').bytes)).toBe('2')
 })
 
 describe('recovery and stopping', () => {
@@ -277,11 +278,7 @@ describe('operators', () => {
 
     const codec = { encode: ({ n }) => Uint8Array.of(n), decode: ([n]) => Object.assign(new Tally(), { n }) }
     const coded = setUp({ limits: { maxRecords: 1, cacheBytes: 0 } }, bare.world)
-    coded.lines
-      .keyBy(String)
-      .aggregate('tally', { ...fold, codec })
-      .values()
-      .to(coded.sink())
+    coded.lines.keyBy(String).aggregate('tally', fold, { codec }).values().to(coded.sink())
     coded.send(['b', 'c', 'a'])
     await coded.drain()
     expect(coded.written.at(-1)).toStrictEqual(Object.assign(new Tally(), { n: 3 }))

@@ -1,5 +1,6 @@
 // The real engine on a memory store and a manual clock, under random faults, against a plain fold.
 import { json, OncewardError, pipeline } from '@onceward/core'
+import { reconfigure } from '@onceward/core/connector'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { ManualClock, MemoryLog, MemoryStore } from '../src/index.ts'
@@ -88,7 +89,7 @@ class World {
 
   snapshot() {
     const contents = this.store.contents('sim')
-    const counts = [...contents.stateOf('count')].map(([key, value]) => [key, Number(value)])
+    const counts = [...contents.stateOf('count')].map(([key, { bytes }]) => [key, Number(bytes)])
     const dead = contents.deadLetters.map(({ partition, offset }) => `${partition}@${offset}`)
     return {
       entries: this.tables.entries.toSorted(),
@@ -210,7 +211,6 @@ class World {
 
     const sim = pipeline('sim', {
       store,
-      clock,
       trigger,
       onBadRecord: 'dead-letter',
       timeout: '1200ms',
@@ -240,7 +240,7 @@ class World {
       .keyBy((move) => move.account)
       .aggregate('count', { initial: () => 0, add: (count, move) => throwIf(move, 'count') && count + 1 })
     moves.to(sink('entries', ({ id }) => this.tables.entries.push(id)))
-    return sim
+    return reconfigure(sim, () => ({ clock }))
   }
 
   async play() {

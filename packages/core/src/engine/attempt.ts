@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events'
 import { OncewardError } from '../errors.ts'
 import type { Graph } from '../graph/graph.ts'
 import type { SourceNode } from '../graph/operator.ts'
@@ -17,14 +18,19 @@ export class Attempt {
   readonly session: StoreSession
   readonly readers: ReadonlyMap<SourceNode, SourceReader>
   readonly #closed = new AbortController()
+  readonly signal: AbortSignal = this.#closed.signal
 
   constructor(settings: Settings, graph: Graph, logger: Logger) {
     this.settings = settings
     this.graph = graph
+    // Every call of a mapAsync function may listen.
+    setMaxListeners(0, this.signal)
     this.logger = logger
     const context = { pipeline: settings.name, logger }
     this.session = settings.store.open(context)
-    this.readers = new Map(graph.sources.map((node) => [node, node.source.open(context)]))
+    this.readers = new Map(
+      graph.sources.map((node) => [node, settings.standIns.source(node.source).open(context)]),
+    )
   }
 
   /** Fails if `work` outlasts the timeout, which is the only sign of a silent network or a stuck function. */
@@ -35,20 +41,32 @@ export class Attempt {
       cancel = clock.after(timeoutMs, () => reject(overdue(phase, timeoutMs)))
       work.then(resolve, reject)
     })
-    const result = await unlessAborted(this.#closed.signal, guarded).finally(cancel)
-    this.#closed.signal.throwIfAborted()
+    const result = await unlessAborted(this.signal, guarded).finally(cancel)
+    this.signal.throwIfAborted()
     return result as T
   }
 
   /** Lets I/O run in the middle of a computation, and ends the computation if the attempt is over. */
   async pause(): Promise<void> {
     await this.settings.clock.yield()
-    this.#closed.signal.throwIfAborted()
+    this.signal.throwIfAborted()
   }
 
-  async sleep(ms: number): Promise<void> {
-    await sleep(this.settings.clock, ms, this.#closed.signal)
-    this.#closed.signal.throwIfAborted()
+  /** Ends early if `unless` settles, and then as it does. */
+  async sleep(ms: number, unless?: Promise<void>): Promise<void> {
+    await sleep(this.settings.clock, ms, this.signal, unless)
+    this.signal.throwIfAborted()
+  }
+
+  /** A load that outlasts its deadline is dropped, so a value never changes in the middle of a batch. */
+  async refreshBroadcasts(): Promise<void> {
+    for (const broadcast of this.graph.broadcasts) {
+      const install = await this.withDeadline(
+        'process',
+        broadcast.fetch(this.settings.clock.now(), this.logger),
+      )
+      install()
+    }
   }
 
   async close(): Promise<void> {

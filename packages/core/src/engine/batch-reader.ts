@@ -1,5 +1,6 @@
 import type { Lease } from '../ports/store.ts'
 import type { ReadBatch } from '../processing/batch.ts'
+import type { Agenda } from '../processing/processor.ts'
 import { Verdicts } from '../processing/verdicts.ts'
 import type { Attempt } from './attempt.ts'
 import type { Feed } from './feed.ts'
@@ -19,6 +20,8 @@ export class BatchReader {
   readonly #draining: boolean
   #pace: Pace = 'backlog'
   #verifiedAt: number
+  /** When a drain ran out of input. Timers that are due later are not waited for. */
+  #drainedAt: number | undefined
 
   constructor(attempt: Attempt, lease: Lease, feed: Feed, draining: boolean) {
     this.#attempt = attempt
@@ -29,42 +32,52 @@ export class BatchReader {
     this.#verifiedAt = attempt.settings.clock.elapsed()
   }
 
-  async next(): Promise<ReadBatch | NoBatch> {
+  /** `agenda` is that of the last batch processed. When reading ahead, there is input, so it does not matter. */
+  async next(agenda: Agenda): Promise<ReadBatch | NoBatch> {
     const attempt = this.#attempt
     const feed = this.#feed
+    const trigger = this.#trigger
     const { clock, name } = attempt.settings
     if (this.#pace === 'idle') await this.#verifyNowAndThen()
-    const schedulingDelayMs = await this.#trigger.wait(this.#pace, () => feed.waitForInput())
+    const waitForInput = this.#draining ? undefined : () => feed.waitForInput()
+    const schedulingDelayMs = await trigger.wait(this.#pace, agenda.wakeAt, waitForInput)
 
     const started = clock.elapsed()
     if (await attempt.withDeadline('plan', feed.partitionsChanged())) return 'repartitioned'
     const plan = await attempt.withDeadline('plan', feed.plan())
     const planned = clock.elapsed()
     const parts = plan.size > 0 ? await attempt.withDeadline('read', feed.read(plan)) : []
-    const { remainder, lag } = feed
+    const { remainder, lag, lanes } = feed
 
-    if (parts.length === 0) {
+    const beats = parts.length > 0 || (trigger.isNewTick && attempt.graph.runsWhenEmpty)
+    if (parts.length > 0) {
+      this.#pace = remainder
+      this.#verifiedAt = planned
+    } else {
       this.#pace = remainder === 'none' ? 'idle' : 'throttled'
-      return this.#draining && remainder === 'none' ? 'drained' : 'nothing'
+      if (this.#draining && remainder === 'none' && this.#isDrained(agenda)) return 'drained'
+      if (!beats && !trigger.reaches(agenda.wakeAt)) return 'nothing'
+      // What this batch does may end a drain, so the next look must not wait.
+      if (this.#draining && remainder === 'none') this.#pace = 'none'
     }
-    this.#pace = remainder
-    this.#verifiedAt = planned
-    const time = this.#trigger.nextBatchTime()
+    const ranges = parts.map(({ range }) => range)
     return {
-      info: {
-        pipeline: name,
-        generation: this.#lease.generation,
-        time,
-        ranges: parts.map(({ range }) => range),
-      },
+      info: { pipeline: name, generation: this.#lease.generation, time: trigger.takeBatchTime(), ranges },
       parts,
       records: parts.reduce((sum, { slice }) => sum + slice.records, 0),
       bytes: parts.reduce((sum, { slice }) => sum + slice.bytes, 0),
-      remainder,
+      remainder: parts.length === 0 && remainder === 'backlog' ? 'throttled' : remainder,
       lag,
+      lanes,
+      beats,
       verdicts: new Verdicts(),
       timing: { schedulingDelayMs, planMs: planned - started, readMs: clock.elapsed() - planned },
     }
+  }
+
+  #isDrained({ wakeAt, drainUntil }: Agenda): boolean {
+    this.#drainedAt ??= this.#trigger.batchTime
+    return wakeAt > Math.max(this.#drainedAt, drainUntil)
   }
 
   /** With no commits, nothing else would reveal a takeover or a restored store. */

@@ -1,8 +1,10 @@
 import * as E from 'fp-ts/lib/Either.js'
-import type { SinkNode, SourceNode } from '../graph/operator.ts'
+import type { OperatorNode, SinkNode, SourceNode } from '../graph/operator.ts'
 import { type Partition, partitionKey, type SourcePosition } from '../offsets.ts'
-import type { SinkWriter } from '../ports/sink.ts'
+import type { Find } from '../ports/lookup.ts'
+import type { SinkContext, SinkWriter } from '../ports/sink.ts'
 import type { ClaimRequest, Lease } from '../ports/store.ts'
+import type { Endpoints } from '../processing/wiring.ts'
 import type { Attempt } from './attempt.ts'
 
 export interface Claim {
@@ -48,14 +50,14 @@ export async function claim(
   return { lease: claimed.right, partitions }
 }
 
-export async function openSinks({
-  graph,
-  session,
-  logger,
-}: Attempt): Promise<Map<SinkNode, SinkWriter<unknown>>> {
+export async function openEndpoints({ graph, session, logger, settings }: Attempt): Promise<Endpoints> {
+  const context: SinkContext = { logger, transaction: (work) => session.transaction(work) }
   const writers = new Map<SinkNode, SinkWriter<unknown>>()
-  for (const node of graph.sinks) {
-    writers.set(node, await node.sink.open({ logger, transaction: (work) => session.transaction(work) }))
+  const finders = new Map<OperatorNode, Find<unknown, unknown>>()
+  for (const node of graph.sinks) writers.set(node, await settings.standIns.sink(node.sink).open(context))
+  for (const node of graph.operators) {
+    const { lookup } = node.operator
+    if (lookup) finders.set(node, await settings.standIns.lookup(lookup).open(context))
   }
-  return writers
+  return { writers, finders }
 }

@@ -6,7 +6,6 @@ import type { Verdict } from '../processing/verdicts.ts'
 import type { Attempt } from './attempt.ts'
 import { Breaker } from './breaker.ts'
 import type { BatchReport } from './events.ts'
-import { inBackground } from './waiting.ts'
 import { filledOutputs, screenOutputs, writeOutputs } from './write-outputs.ts'
 
 /** The source records that an output rejected. Empty if the batch was committed. */
@@ -33,7 +32,9 @@ export class Committer {
 
   /** The previous commit must have been settled. */
   start(batch: ProcessedBatch): void {
-    this.#inFlight = { batch, outcome: inBackground(this.#commit(batch, this.expectsRejections)) }
+    const outcome = this.#commit(batch, this.expectsRejections)
+    this.#inFlight = { batch, outcome }
+    this.#processor.committing = outcome.catch(() => {})
   }
 
   /**
@@ -83,12 +84,24 @@ export class Committer {
     }
     const { schedulingDelayMs, planMs, readMs } = timing
     const phases = { planMs, readMs, processMs: batch.processMs, commitMs }
-    this.#onCommit({ ...info, records, bytes, deadLetters, lag, schedulingDelayMs, phases })
+    const { lateRecords } = batch
+    const watermark = Number.isFinite(batch.watermark) ? batch.watermark : undefined
+    this.#onCommit({
+      ...info,
+      records,
+      bytes,
+      deadLetters,
+      lateRecords,
+      watermark,
+      lag,
+      schedulingDelayMs,
+      phases,
+    })
   }
 }
 
 function commitOf(
-  { input, state, deadLetters, processMs }: ProcessedBatch,
+  { input, state, deadLetters, lateRecords, processMs }: ProcessedBatch,
   write: Commit['writeOutputs'],
 ): Commit {
   const { info, parts, records, bytes, timing } = input
@@ -101,6 +114,7 @@ function commitOf(
     bytes,
     state,
     deadLetters,
+    lateRecords,
     writeOutputs: write,
   }
 }

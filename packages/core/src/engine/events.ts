@@ -7,6 +7,10 @@ export interface BatchReport extends BatchInfo {
   readonly records: number
   readonly bytes: number
   readonly deadLetters: number
+  /** Items that an event-time operator found too late. */
+  readonly lateRecords: number
+  /** Milliseconds since 1970, once the pipeline has one. */
+  readonly watermark: number | undefined
   /** Offsets that were still to read when the batch was planned, not counting its own. */
   readonly lag: bigint
   /** How long after its trigger the batch was planned. */

@@ -5,7 +5,7 @@ import type { BatchSizer } from '../planning/batch-sizer.ts'
 import { planBatch } from '../planning/plan-batch.ts'
 import { RateLimit } from '../planning/rate-limit.ts'
 import type { Slice, SourceReader } from '../ports/source.ts'
-import type { BatchPart, Remainder } from '../processing/batch.ts'
+import type { BatchPart, LaneStatus, Remainder } from '../processing/batch.ts'
 import type { Attempt } from './attempt.ts'
 import type { Claim } from './claim.ts'
 
@@ -15,7 +15,9 @@ interface Lane {
   readonly node: SourceNode
   readonly rate: RateLimit | undefined
   position: Position
+  /** Where reading stops. In a drain, that is before `sourceEnd`. */
   end: bigint
+  sourceEnd: bigint
 }
 
 /** The most records to read from each lane that has a turn, in the order of their turns. */
@@ -55,7 +57,7 @@ export class Feed {
         const rate = maxRatePerPartition
           ? new RateLimit(maxRatePerPartition, intervalMs, clock.elapsed())
           : undefined
-        return { key, node, rate, position, end: position.offset }
+        return { key, node, rate, position, end: position.offset, sourceEnd: position.offset }
       })
       this.#lanesOf.set(node, lanes)
       for (const lane of lanes) this.#turns.add(lane)
@@ -68,6 +70,15 @@ export class Feed {
     let lag = 0n
     for (const { position, end } of this.#turns) if (end > position.offset) lag += end - position.offset
     return lag
+  }
+
+  get lanes(): LaneStatus[] {
+    return [...this.#turns].map(({ node, position: { topic, partition, offset }, sourceEnd }) => ({
+      node,
+      topic,
+      partition,
+      caughtUp: offset >= sourceEnd,
+    }))
   }
 
   get remainder(): Remainder {
@@ -150,7 +161,7 @@ export class Feed {
   async #lookUpEnds(): Promise<void> {
     await this.#eachReader(async (reader, lanes) => {
       const ends = await reader.ends(lanes.map((lane) => lane.position))
-      for (const [index, lane] of lanes.entries()) lane.end = ends[index] as bigint
+      for (const [index, lane] of lanes.entries()) lane.end = lane.sourceEnd = ends[index] as bigint
     })
     if (!this.#drain) return
     this.#drain.ends ??= new Map([...this.#turns].map(({ key, end }) => [key, end]))

@@ -7,7 +7,7 @@ import { Processor } from '../processing/processor.ts'
 import type { Settings } from '../settings.ts'
 import { Attempt } from './attempt.ts'
 import { BatchReader } from './batch-reader.ts'
-import { claim, openSinks } from './claim.ts'
+import { claim, openEndpoints } from './claim.ts'
 import { Committer } from './committer.ts'
 import type { BatchReport, Listeners } from './events.ts'
 import { type DrainTarget, Feed } from './feed.ts'
@@ -82,8 +82,8 @@ export class Runner {
       if (!claimed) return 'stopped'
       const { lease } = claimed
       this.#lastEpoch = lease.epoch
-      const writers = await starting(openSinks(attempt))
-      if (!writers) return 'stopped'
+      const endpoints = await starting(openEndpoints(attempt))
+      if (!endpoints) return 'stopped'
 
       const event = { epoch: lease.epoch, partitions: [...claimed.partitions.values()].flat().length }
       logger.info(
@@ -100,7 +100,7 @@ export class Runner {
         new Feed(attempt, claimed, this.#sizer, this.#drain),
         drain,
       )
-      const processor = new Processor(attempt, lease, writers)
+      const processor = new Processor(attempt, lease, endpoints)
       const committer = new Committer(attempt, lease, processor, (report) => this.#committed(report))
       return await runBatches({ reader, processor, committer, stopping, onIdle: () => this.#recovered() })
     } finally {

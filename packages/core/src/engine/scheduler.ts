@@ -1,9 +1,10 @@
 import { OncewardError } from '../errors.ts'
-import type { ReadBatch } from '../processing/batch.ts'
+import type { ProcessedBatch, ReadBatch } from '../processing/batch.ts'
 import type { Processor } from '../processing/processor.ts'
 import type { BatchReader, NoBatch } from './batch-reader.ts'
 import type { Committer } from './committer.ts'
 import { inBackground, unlessAborted } from './waiting.ts'
+import { filledOutputs } from './write-outputs.ts'
 
 export interface Stages {
   readonly reader: BatchReader
@@ -22,7 +23,7 @@ export async function runBatches(stages: Stages): Promise<'stopped' | 'drained' 
   let readAhead: Promise<ReadBatch | NoBatch> | undefined
   try {
     while (!stopping.aborted) {
-      const input = await unlessAborted(stopping, readAhead ?? reader.next())
+      const input = await unlessAborted(stopping, readAhead ?? reader.next(processor.agenda))
       readAhead = undefined
       if (input === undefined) break
       if (typeof input === 'string') {
@@ -31,7 +32,7 @@ export async function runBatches(stages: Stages): Promise<'stopped' | 'drained' 
         onIdle()
         continue
       }
-      if (input.remainder === 'backlog') readAhead = inBackground(reader.next())
+      if (input.remainder === 'backlog') readAhead = inBackground(reader.next(processor.agenda))
       if (committer.expectsRejections) await committer.settle()
 
       let processing = processor.process(input)
@@ -39,13 +40,23 @@ export async function runBatches(stages: Stages): Promise<'stopped' | 'drained' 
       await processing.catch(rethrowIfTransient)
       if (await committer.settle()) processing = processor.process(input)
 
-      committer.start(await processing)
+      const batch = await processing
+      if (hasEffect(batch)) committer.start(batch)
+      else onIdle()
       if (!readAhead) await committer.settle()
     }
     return 'stopped'
   } finally {
     await committer.settle()
   }
+}
+
+/** A batch with no input may turn out to have had nothing to do. */
+function hasEffect(batch: ProcessedBatch): boolean {
+  return (
+    batch.input.parts.length + batch.state.length + filledOutputs(batch).length > 0 ||
+    batch.pass.badResult !== undefined
+  )
 }
 
 function rethrowIfTransient(error: unknown): void {

@@ -19,29 +19,49 @@ export class Trigger {
     this.#waitsForTicks = attempt.settings.intervalMs !== undefined && !draining
   }
 
+  /** The time that a batch would get now: a multiple of the interval, as in Spark, or just after the last. */
+  get batchTime(): number {
+    return Math.max(this.#lastBatchTime + 1, this.#tickAt(this.#lastLook))
+  }
+
+  /** No batch has run in this interval yet. */
+  get isNewTick(): boolean {
+    return this.#waitsForTicks && this.#tickAt(this.#lastLook) > this.#lastBatchTime
+  }
+
+  /** Whether a batch would be late enough for work that is due at `time`. */
+  reaches(time: number): boolean {
+    return time <= Math.max(this.#lastBatchTime, this.#tickAt(this.#lastLook))
+  }
+
   /** Waits until the next batch is due, and returns by how many milliseconds it is late. */
-  async wait(pace: Pace, waitForInput: () => Promise<void>): Promise<number> {
-    const { clock, intervalMs = 0 } = this.#attempt.settings
+  async wait(pace: Pace, wakeAt: number, waitForInput: (() => Promise<void>) | undefined): Promise<number> {
+    const { clock, intervalMs = 1 } = this.#attempt.settings
     let lateMs = 0
-    if (this.#waitsForTicks && pace !== 'backlog') {
+    if (pace === 'backlog' || this.reaches(wakeAt)) {
+      // Work is waiting.
+    } else if (this.#waitsForTicks) {
       const tick = this.#tickAt(this.#lastLook) + intervalMs
       // One interval at most, in case the clock was set back.
       if (clock.now() < tick) await this.#attempt.sleep(Math.min(tick - clock.now(), intervalMs))
       // A timer may fire a millisecond early.
       if (clock.now() === tick - 1) await this.#attempt.sleep(1)
       lateMs = Math.max(0, clock.now() - tick)
-    } else if (pace === 'throttled') {
-      await this.#attempt.sleep(THROTTLED_WAIT_MS)
-    } else if (pace === 'idle') {
-      await this.#attempt.withDeadline('plan', waitForInput())
+    } else if (pace !== 'none') {
+      const untilWakeMs = Math.ceil(wakeAt / intervalMs) * intervalMs - clock.now()
+      if (pace === 'throttled') await this.#attempt.sleep(Math.min(THROTTLED_WAIT_MS, untilWakeMs))
+      else
+        await this.#attempt.sleep(
+          untilWakeMs,
+          waitForInput && this.#attempt.withDeadline('plan', waitForInput()),
+        )
     }
     this.#lastLook = clock.now()
     return lateMs
   }
 
-  /** A multiple of the interval, as in Spark. Further batches within one interval count up from it. */
-  nextBatchTime(): number {
-    this.#lastBatchTime = Math.max(this.#lastBatchTime + 1, this.#tickAt(this.#lastLook))
+  takeBatchTime(): number {
+    this.#lastBatchTime = this.batchTime
     return this.#lastBatchTime
   }
 

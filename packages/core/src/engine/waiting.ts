@@ -10,14 +10,19 @@ export function unlessAborted<T>(signal: AbortSignal, work: Promise<T>): Promise
   })
 }
 
-/** Ends early when `signal` aborts. */
-export async function sleep(clock: Clock, ms: number, signal: AbortSignal): Promise<void> {
+/** Ends early when `signal` aborts, or `unless` settles. */
+export async function sleep(
+  clock: Clock,
+  ms: number,
+  signal: AbortSignal,
+  unless?: Promise<void>,
+): Promise<void> {
   let cancel = (): void => {}
-  const timer = new Promise<void>((resolve) => {
-    cancel = clock.after(ms, resolve)
+  const timer = new Promise<void>((resolve, reject) => {
+    if (ms !== Number.POSITIVE_INFINITY) cancel = clock.after(ms, resolve)
+    unless?.then(resolve, reject)
   })
-  await unlessAborted(signal, timer)
-  cancel()
+  await unlessAborted(signal, timer).finally(cancel)
 }
 
 /** For work that is awaited later, or never: its rejection does not count as unhandled meanwhile. */

@@ -2,49 +2,94 @@ import { OncewardError } from '../errors.ts'
 import type { Sink } from '../ports/sink.ts'
 import type { Source } from '../ports/source.ts'
 import type { OperatorSignature } from '../ports/store.ts'
-import type { Node, Operator, OperatorNode, SinkNode, SourceNode } from './operator.ts'
+import type { BroadcastValue } from './broadcast.ts'
+import type { AnyOperator, OperatorNode, Outlet, SinkNode, SourceNode, Traits } from './operator.ts'
+
+/** One input of a consumer. */
+export interface Edge {
+  readonly consumer: OperatorNode | SinkNode
+  readonly input: number
+}
+
+const RECORDS: Traits = { perRecord: true, timed: false, afterEventTime: false, slideMs: undefined }
 
 /** The dataflow of a pipeline. Nodes are in the order they were added, so inputs come first. */
 export class Graph {
   readonly sources: SourceNode[] = []
   readonly operators: OperatorNode[] = []
   readonly sinks: SinkNode[] = []
+  readonly broadcasts: BroadcastValue<unknown>[] = []
+  /** The trigger's interval, which window durations must be multiples of. */
+  readonly intervalMs: number | undefined
   readonly #pipeline: string
   #frozen = false
 
-  constructor(pipeline: string) {
+  constructor(pipeline: string, intervalMs: number | undefined) {
     this.#pipeline = pipeline
+    this.intervalMs = intervalMs
   }
 
   get signatures(): OperatorSignature[] {
-    return this.operators.flatMap(({ operator }) => operator.signature ?? [])
+    return this.operators.flatMap(({ operator }) => operator.tables?.map((table) => table.signature) ?? [])
   }
 
-  addSource(source: Source<unknown>): Node {
-    return this.#add(this.sources, { role: 'source', label: source.name, source })
+  /** An operator has output for every interval, with input or without. */
+  get runsWhenEmpty(): boolean {
+    return this.operators.some(
+      ({ operator, inputs }) => operator.runsWhenEmpty && inputs[0]?.traits.slideMs === undefined,
+    )
   }
 
-  addOperator<In, Out>(inputs: readonly Node[], operator: Operator<In, Out>): Node {
-    const name = operator.signature?.name
+  /** The operators in an order in which they can finish. All event times are known before any is acted on. */
+  get finishingOrder(): OperatorNode[] {
+    const rank = ({ inputs }: OperatorNode): number =>
+      Number(inputs.some(({ traits }) => traits.afterEventTime))
+    return this.operators.toSorted((a, b) => rank(a) - rank(b))
+  }
+
+  addSource(source: Source<unknown>): Outlet {
+    return {
+      node: this.#add(this.sources, { role: 'source', label: source.name, source }),
+      side: false,
+      traits: RECORDS,
+    }
+  }
+
+  addOperator(inputs: readonly Outlet[], operator: AnyOperator): Outlet {
+    const name = operator.tables?.[0]?.signature.name
     if (this.signatures.some((signature) => signature.name === name)) {
       throw this.invalid(`Two operators are named '${name}'`, 'State is found by name, so give each its own.')
     }
+    const traits = this.#traitsOf(inputs, operator)
     const rank = this.operators.filter((node) => node.operator.kind === operator.kind).length + 1
     const label = name ?? `${operator.kind}#${rank}`
-    return this.#add(this.operators, {
-      role: 'operator',
-      label,
-      inputs,
-      operator: operator as Operator<unknown, unknown>,
-    })
+    return {
+      node: this.#add(this.operators, { role: 'operator', label, inputs, operator }),
+      side: false,
+      traits,
+    }
   }
 
-  addSink<T>(input: Node, sink: Sink<T>): void {
+  addSink<T>(input: Outlet, sink: Sink<T>): void {
     this.#add(this.sinks, { role: 'sink', label: sink.name, inputs: [input], sink: sink as Sink<unknown> })
   }
 
-  consumersOf(node: Node): (OperatorNode | SinkNode)[] {
-    return [...this.operators, ...this.sinks].filter(({ inputs }) => inputs.includes(node))
+  addBroadcast(broadcast: BroadcastValue<unknown>): void {
+    this.#add(this.broadcasts, broadcast)
+  }
+
+  edgesFrom(node: SourceNode | OperatorNode, side = false): Edge[] {
+    return [...this.operators, ...this.sinks].flatMap((consumer) =>
+      consumer.inputs.flatMap((outlet, input) =>
+        outlet.node === node && outlet.side === side ? { consumer, input } : [],
+      ),
+    )
+  }
+
+  sourcesOf(node: SourceNode | OperatorNode): SourceNode[] {
+    return node.role === 'source'
+      ? [node]
+      : [...new Set(node.inputs.flatMap((outlet) => this.sourcesOf(outlet.node)))]
   }
 
   /** Checks that the graph can run, and refuses changes from here on. */
@@ -63,7 +108,39 @@ export class Graph {
     return new OncewardError('INVALID_PIPELINE', reason, { pipeline: this.#pipeline, remedy })
   }
 
-  #add<Added extends Node>(nodes: Added[], node: Added): Added {
+  #traitsOf(inputs: readonly Outlet[], operator: AnyOperator): Traits {
+    const { kind, emits, eventTime, slideMs } = operator
+    const given = (operator.emitsOnlyFirstInput ? inputs.slice(0, 1) : inputs).map(({ traits }) => traits)
+    const timed = given.every((traits) => traits.timed)
+    const perRecord = given.every((traits) => traits.perRecord)
+    const afterEventTime = inputs.some(({ traits }) => traits.afterEventTime)
+    if (new Set(given.map((traits) => traits.slideMs)).size > 1) {
+      throw this.invalid(
+        `The inputs of ${kind}() slide at different periods`,
+        'Give both the same window slide.',
+      )
+    }
+    if (eventTime === 'needs' && !timed) {
+      throw this.invalid(
+        `${kind}() needs event times`,
+        'Call eventTime() on each input, with no per-batch result or aggregate in between.',
+      )
+    }
+    if (eventTime === 'assigns' && (afterEventTime || !perRecord)) {
+      throw this.invalid(
+        'eventTime() needs items that each stem from one record',
+        'Call it once, before any aggregate, join or window.',
+      )
+    }
+    return {
+      perRecord: perRecord && emits === undefined,
+      timed: eventTime === 'assigns' || (timed && emits !== 'results'),
+      afterEventTime: afterEventTime || eventTime === 'assigns',
+      slideMs: slideMs ?? given[0]?.slideMs,
+    }
+  }
+
+  #add<Added>(nodes: Added[], node: Added): Added {
     if (this.#frozen)
       throw this.invalid('The pipeline has already started', 'Build all of it before start().')
     nodes.push(node)

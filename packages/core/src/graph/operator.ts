@@ -1,32 +1,100 @@
+import type { Lookup } from '../ports/lookup.ts'
 import type { Sink } from '../ports/sink.ts'
 import type { Source } from '../ports/source.ts'
-import type { OperatorSignature } from '../ports/store.ts'
+import type { LaneStatus, ReadBatch } from '../processing/batch.ts'
 import type { Pass } from '../processing/pass.ts'
+import type { RecordIndex } from '../processing/record-index.ts'
+import type { Timeline } from '../processing/timeline.ts'
 import type { StateCache } from '../state/state-cache.ts'
+import type { TableSpec } from '../state/table-spec.ts'
 
 export type Emit<T> = (item: T) => void
 
-/** An operator at work in one pass over one batch. Steps call each other directly, with no queue between. */
-export interface Step<In> {
-  readonly push: Emit<In>
-  /** Runs when all input has been pushed and every step upstream has finished. */
-  finish?(): void | Promise<void>
+/** Whether a stream has a batch of its own in this pass, even an empty one. After a window, that is at each slide. */
+export interface Beat {
+  readonly fired: boolean
+  /** The batch time, or after a window the time of its latest slide. */
+  readonly time: number
 }
 
-export interface StepContext<Out> {
+/** An operator at work in one pass over one batch. Steps call each other directly, with no queue between. */
+export interface Step<In, Other = never> {
+  readonly push: Emit<In>
+  /** Takes the second input, for an operator that tells two apart. */
+  readonly pushOther?: Emit<Other>
+  /** Runs before the first record. */
+  prepare?(): Promise<void>
+  /** Runs when all input has been pushed and every step upstream has finished. */
+  finish?(): Promise<void>
+  /** Runs when all steps have finished. */
+  conclude?(): void
+  /** Replaces the beat of the input, once the step has finished. */
+  beat?(): Beat
+}
+
+export interface StepContext<Out, Side = never> {
   readonly pass: Pass
   readonly state: StateCache
-  readonly emit: Emit<Out>
+  readonly timeline: Timeline
+  readonly batch: ReadBatch
+  readonly records: RecordIndex
+  /** Aborts when the attempt is given up. */
+  readonly signal: AbortSignal
   /** Assign it to `pass.at` before calling user code, so that a failure names this operator. */
   readonly label: string
+  readonly emit: Emit<Out>
+  /** The second output, if anything consumes it. */
+  readonly emitSide: Emit<Side> | undefined
+  /** Counts the current item as late. */
+  countLate(): void
+  /** Valid from `finish` on. */
+  inputBeat(): Beat
+  /** The partitions of the sources upstream. */
+  lanes(): readonly LaneStatus[]
+  /** Queries the operator's `lookup`. */
+  find(keys: readonly unknown[]): Promise<readonly unknown[]>
 }
 
-export interface Operator<In, Out> {
+export interface Operator<In, Out, Other = never, Side = never> {
   /** The method that adds it, such as `map`. */
   readonly kind: string
-  /** Present if the operator keeps state. */
-  readonly signature?: OperatorSignature
-  start(context: StepContext<Out>): Step<In>
+  /** Its state. The first table has the operator's name. */
+  readonly tables?: readonly TableSpec<unknown>[]
+  readonly lookup?: Lookup<unknown, unknown>
+  /**
+   * What it emits. By default, items that keep their record and event time. `results` have neither.
+   * `timed-results` have an event time if the input had.
+   */
+  readonly emits?: 'results' | 'timed-results'
+  /** Its second input only feeds its state, and has no bearing on what kind of items it emits. */
+  readonly emitsOnlyFirstInput?: boolean
+  readonly eventTime?: 'assigns' | 'needs'
+  /** It has output even for an empty batch, so an interval trigger does not skip those. */
+  readonly runsWhenEmpty?: boolean
+  /** It emits at this period, and not at its input's. */
+  readonly slideMs?: number
+  start(context: StepContext<Out, Side>): Step<In, Other>
+}
+
+export type AnyOperator = Operator<unknown, unknown, unknown, unknown>
+
+/** What is known of a stream when the pipeline is built. */
+export interface Traits {
+  /** Each item stems from one source record. */
+  readonly perRecord: boolean
+  /** Each item has an event time. */
+  readonly timed: boolean
+  /** An `eventTime` operator lies upstream. */
+  readonly afterEventTime: boolean
+  /** The slide of the window upstream, if there is one. */
+  readonly slideMs: number | undefined
+}
+
+/** One output of a node. */
+export interface Outlet {
+  readonly node: SourceNode | OperatorNode
+  readonly side: boolean
+  readonly traits: Traits
 }
 
 export interface SourceNode {
@@ -38,15 +106,13 @@ export interface SourceNode {
 export interface OperatorNode {
   readonly role: 'operator'
   readonly label: string
-  readonly inputs: readonly Node[]
-  readonly operator: Operator<unknown, unknown>
+  readonly inputs: readonly Outlet[]
+  readonly operator: AnyOperator
 }
 
 export interface SinkNode {
   readonly role: 'sink'
   readonly label: string
-  readonly inputs: readonly Node[]
+  readonly inputs: readonly Outlet[]
   readonly sink: Sink<unknown>
 }
-
-export type Node = SourceNode | OperatorNode | SinkNode

@@ -1,13 +1,14 @@
 import { OncewardError } from '../errors.ts'
 import type { Operator } from '../graph/operator.ts'
 import { checkFunction } from '../options/checks.ts'
+import { checkPair, type Pair } from './pairs.ts'
 
 /** A promise would pass for an item or for `true`, and its failure would escape the batch. */
 export function refusePromise<T>(result: T): T {
   if (!(result instanceof Promise)) return result
   result.catch(() => {})
   throw new OncewardError('INVALID_PIPELINE', 'The function returned a promise', {
-    remedy: 'This operator takes a synchronous function.',
+    remedy: 'This operator takes a synchronous function. For I/O, use mapAsync().',
   })
 }
 
@@ -77,4 +78,25 @@ export function values<V>(): Operator<{ readonly value: V } | readonly [unknown,
       },
     }),
   }
+}
+
+export function mapValues<K, V, U>(fn: (value: V) => U): Operator<Pair<K, V>, [K, U]> {
+  checkFunction('The argument of mapValues()', fn)
+  return {
+    ...map((pair: Pair<K, V>): [K, U] => [checkPair(pair)[0], refusePromise(fn(pair[1]))]),
+    kind: 'mapValues',
+  }
+}
+
+export function flatMapValues<K, V, U>(fn: (value: V) => Iterable<U>): Operator<Pair<K, V>, [K, U]> {
+  checkFunction('The argument of flatMapValues()', fn)
+  const pairsOf = function* (pair: Pair<K, V>): Iterable<[K, U]> {
+    const [key, value] = checkPair(pair)
+    for (const each of refusePromise(fn(value))) yield [key, each]
+  }
+  return { ...flatMap(pairsOf), kind: 'flatMapValues' }
+}
+
+export function union<T>(): Operator<T, T> {
+  return { kind: 'union', start: ({ emit }) => ({ push: emit }) }
 }

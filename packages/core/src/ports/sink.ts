@@ -19,6 +19,8 @@ export interface Sink<T> {
   readonly name: string
   /** Called for each attempt, before anything is read: the place to check that the target exists. */
   open(context: SinkContext): Promise<SinkWriter<T>>
+  /** For tests: what an empty target would hold after these items, where later ones replace earlier ones. */
+  preview?(items: readonly T[]): unknown[]
 }
 
 export interface SinkContext {

@@ -5,6 +5,8 @@ import type { Logger } from './logger.ts'
 export interface Source<T> {
   /** Stored with the offsets. Two sources may share a name if they share no partition. */
   readonly name: string
+  /** The topics that it reads, where they are known in advance. Tests address input by them. */
+  readonly topics?: readonly string[]
   /** Called for each attempt. Does no I/O: the reader connects when it is first used. */
   open(context: SourceContext): SourceReader
   /** Turns the cursor's current record into an item, or throws if the record is bad. */

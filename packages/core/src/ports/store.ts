@@ -37,9 +37,22 @@ export interface ClaimRequest {
   readonly operators: readonly OperatorSignature[]
 }
 
+/** One table of an operator's state. Its further tables are named `operator/part`. */
 export interface OperatorSignature {
   readonly name: string
   readonly kind: string
+  /** Settings under which stored state would mean something else, such as a window's size. */
+  readonly parameters: Readonly<Record<string, string | number>>
+  readonly version: number
+  /** It can convert the state of earlier versions. */
+  readonly migrates?: boolean
+}
+
+export interface StoredState {
+  readonly key: string
+  readonly bytes: Buffer
+  readonly due: number | undefined
+  readonly version: number
 }
 
 /** The right to commit, until someone else claims. */
@@ -50,8 +63,15 @@ export interface Lease {
   readonly positions: readonly SourcePosition[]
   /** The last batches committed, oldest first. */
   readonly recentBatches: readonly BatchTally[]
-  /** The stored values of those keys that have one, by key. May run while a commit is in flight. */
-  loadState(operator: string, keys: readonly string[]): Promise<ReadonlyMap<string, Buffer>>
+  /** The rows of those keys that have one. Like the next two, it may run while a commit is in flight. */
+  loadState(operator: string, keys: readonly string[]): Promise<readonly StoredState[]>
+  loadAll(operator: string): Promise<readonly StoredState[]>
+  /** The first `limit` rows that are due by `time`, by due time and key, and the first due time after it. */
+  loadDue(
+    operator: string,
+    time: number,
+    limit: number,
+  ): Promise<{ readonly rows: readonly StoredState[]; readonly next: number | undefined }>
   /**
    * Applies all of `commit` or none of it, and only if every partition still has this lease's epoch and
    * the offset that this lease left there. A left result that is transient says nothing about whether
@@ -82,6 +102,7 @@ export interface Commit {
   readonly timing: { readonly schedulingDelayMs: number; readonly readMs: number; readonly processMs: number }
   readonly state: readonly StateChanges[]
   readonly deadLetters: readonly DeadLetter[]
+  readonly lateRecords: number
   /** Input that was lost and skipped. */
   readonly gaps: readonly OffsetRange[]
   /** Runs the sinks. If it throws, nothing is applied. */
@@ -90,6 +111,7 @@ export interface Commit {
 
 export interface StateChanges {
   readonly operator: string
+  readonly version: number
   readonly rows: readonly StateRow[]
 }
 
@@ -100,6 +122,8 @@ export interface StateRow {
   readonly hash: number
   /** Text is stored as UTF-8. `null` deletes the row. */
   readonly value: string | Uint8Array | null
+  /** A timer, an expiry or a rank: what `loadDue` finds the row by. */
+  readonly due: number | undefined
 }
 
 /** Where a bad record failed: in the decoder, in a user function, or as a row of an output. */

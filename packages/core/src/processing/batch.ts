@@ -1,9 +1,10 @@
 import type { SourceNode } from '../graph/operator.ts'
-import type { OffsetRange } from '../offsets.ts'
+import type { OffsetRange, Partition } from '../offsets.ts'
 import type { BatchInfo } from '../ports/sink.ts'
 import type { Slice } from '../ports/source.ts'
 import type { DeadLetter, StateChanges } from '../ports/store.ts'
 import type { Pass } from './pass.ts'
+import type { Agenda } from './processor.ts'
 import type { Verdicts } from './verdicts.ts'
 import type { Output } from './wiring.ts'
 
@@ -11,6 +12,12 @@ export interface BatchPart {
   readonly node: SourceNode
   readonly range: OffsetRange
   readonly slice: Slice
+}
+
+export interface LaneStatus extends Partition {
+  readonly node: SourceNode
+  /** Nothing more could be read from it when the batch was planned. */
+  readonly caughtUp: boolean
 }
 
 /** What is left in the sources after a batch: more than fitted, more than the rate allows, or nothing. */
@@ -25,6 +32,10 @@ export interface ReadBatch {
   readonly remainder: Remainder
   /** Offsets still to read after this batch. */
   readonly lag: bigint
+  /** Every partition, whether or not this batch reads it. */
+  readonly lanes: readonly LaneStatus[]
+  /** False for a batch that runs only because a timer or window is due. */
+  readonly beats: boolean
   readonly verdicts: Verdicts
   readonly timing: { readonly schedulingDelayMs: number; readonly planMs: number; readonly readMs: number }
 }
@@ -36,5 +47,8 @@ export interface ProcessedBatch {
   readonly outputs: readonly Output[]
   readonly state: readonly StateChanges[]
   readonly deadLetters: readonly DeadLetter[]
+  readonly lateRecords: number
+  readonly watermark: number
+  readonly agenda: Agenda
   readonly processMs: number
 }

@@ -1,11 +1,14 @@
 import { locate, messageOf, OncewardError } from '../errors.ts'
 import type { FailureStage } from '../ports/store.ts'
+import { Held, type ItemContext } from './held.ts'
 import type { Verdict, Verdicts } from './verdicts.ts'
 
 /** Items between two chances for I/O to run, such as the previous batch's commit. */
 export const ITEMS_PER_TURN = 512
 
 export interface PassOptions {
+  /** The batch's time. */
+  readonly time: number
   readonly verdicts: Verdicts
   /** Counts the passes over this batch, from 1. */
   readonly round: number
@@ -16,7 +19,7 @@ export interface PassOptions {
 
 interface TrackedBuffer {
   readonly origins: number[]
-  readonly truncate: (count: number) => void
+  truncate(count: number): void
 }
 
 /** From this round on, every record is journalled, and not only the suspects. */
@@ -33,10 +36,12 @@ let passes = 0
  * if they were journalled, which is too slow to do for every record. So the first such failure spoils the
  * pass, and the next pass journals the records that failed in this one.
  */
-export class Pass {
+export class Pass implements ItemContext {
   readonly id = ++passes
-  /** The index of the record being processed. Negative for a result that has no single source record. */
+  readonly time: number
   origin = 0
+  eventTime = Number.NaN
+  watermark = Number.NEGATIVE_INFINITY
   /** The label of the operator that is running. */
   at = ''
   stage: FailureStage = 'process'
@@ -56,6 +61,7 @@ export class Pass {
 
   constructor(options: PassOptions) {
     this.#options = options
+    this.time = options.time
     const { excluded, suspects } = options.verdicts
     this.#checkEachRecord = options.round >= CAREFUL_ROUND || excluded.size > 0 || suspects.size > 0
   }
@@ -77,11 +83,16 @@ export class Pass {
     else this.undone.set(this.origin, verdict)
 
     for (const undo of this.#journal?.reverse() ?? []) undo()
-    for (const { origins, truncate } of this.#buffers) {
-      if (origins.at(-1) !== this.origin) continue
-      while (origins.at(-1) === this.origin) origins.pop()
-      truncate(origins.length)
+    for (const buffer of this.#buffers) {
+      if (buffer.origins.at(-1) !== this.origin) continue
+      while (buffer.origins.at(-1) === this.origin) buffer.origins.pop()
+      buffer.truncate(buffer.origins.length)
     }
+  }
+
+  /** The last record has had its turn. */
+  endRecords(): void {
+    this.#journal = undefined
   }
 
   /** Returns true if the caller must register an undo. */
@@ -94,41 +105,50 @@ export class Pass {
     this.#journal?.push(undo)
   }
 
-  /** For a step that holds items back. It pushes `origin` on the returned list with each item. */
+  /** For a buffer that must lose a failed record's items. Push `origin` on the returned list with each. */
   trackOrigins(truncate: (count: number) => void): number[] {
     const origins: number[] = []
     this.#buffers.push({ origins, truncate })
     return origins
   }
 
+  hold<T>(): Held<T> {
+    const held = new Held<T>(this)
+    this.#buffers.push(held)
+    return held
+  }
+
   /**
-   * Carries on with items that waited for their state. Other records have run since, so a failure has no
-   * undo. The next pass finds that state in the cache, and judges the record in its turn.
+   * Carries on with held items, by default all in order. Other records have run since, so a failure has no
+   * undo: its record is left out of the next pass.
    */
-  async resume(origins: readonly number[], work: (index: number) => void): Promise<void> {
-    const { verdicts, round } = this.#options
-    await this.#each(origins.length, work, {
-      originOf: (index) => origins[index] as number,
-      onRecordFailure: (verdict) => {
-        if (round >= LAST_RESORT_ROUND) verdicts.excluded.set(this.origin, verdict)
-        this.#suspect()
-      },
-    })
+  resume<T>(
+    label: string,
+    held: Held<T>,
+    work: (item: T, index: number) => void,
+    order: Iterable<number> = held.items.keys(),
+  ): Promise<void> {
+    return this.#each(label, order, (index) => work(held.restore(index), index), true)
+  }
+
+  /** Like `resume`, for items that only waited for their state. The next pass has that, and judges them in turn. */
+  resumeLoaded<T>(label: string, held: Held<T>, work: (item: T) => void): Promise<void> {
+    const final = this.#options.round >= LAST_RESORT_ROUND
+    return this.#each(label, held.items.keys(), (index) => work(held.restore(index)), final)
   }
 
   /** Emits results that stem from many records. A failure names the result's key. */
-  async derive<Result extends { readonly keyText?: string }>(
+  derive<Result>(
     label: string,
-    results: readonly Result[],
+    results: Iterable<Result>,
     work: (result: Result) => void,
+    keyOf?: (result: Result) => string,
   ): Promise<void> {
-    const emit = (index: number): void => {
-      this.at = label
-      work(results[index] as Result)
+    const emit = (result: Result): void => {
+      this.origin = -this.#resultKeys.push(keyOf?.(result))
+      work(result)
     }
-    await this.#each(results.length, emit, {
-      originOf: (index) => -this.#resultKeys.push(results[index]?.keyText),
-    })
+    return this.#each(label, results, emit, true)
   }
 
   /** The error for a failed result, whose origin is negative. */
@@ -142,22 +162,22 @@ export class Pass {
     })
   }
 
-  async #each(
-    count: number,
-    work: (index: number) => void,
-    hooks: { originOf(index: number): number; onRecordFailure?(verdict: Verdict): void },
-  ): Promise<void> {
-    this.#journal = undefined
-    for (let index = 0; index < count; index++) {
-      this.origin = hooks.originOf(index)
+  async #each<T>(label: string, items: Iterable<T>, work: (item: T) => void, final: boolean): Promise<void> {
+    let count = 0
+    for (const item of items) {
       try {
-        work(index)
+        this.at = label
+        work(item)
       } catch (error) {
         const verdict = this.#judge(error)
-        if (this.origin < 0) this.badResult ??= this.resultError(this.origin, verdict)
-        else hooks.onRecordFailure?.(verdict)
+        if (this.origin < 0) {
+          this.badResult ??= this.resultError(this.origin, verdict)
+        } else {
+          if (final) this.#options.verdicts.excluded.set(this.origin, verdict)
+          this.#suspect()
+        }
       }
-      if ((index + 1) % ITEMS_PER_TURN === 0) await this.#options.pause()
+      if (++count % ITEMS_PER_TURN === 0) await this.#options.pause()
     }
   }
 

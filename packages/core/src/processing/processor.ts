@@ -1,33 +1,52 @@
 import type { Attempt } from '../engine/attempt.ts'
 import type { OncewardError } from '../errors.ts'
-import type { SinkNode } from '../graph/operator.ts'
-import type { SinkWriter } from '../ports/sink.ts'
 import type { RecordCursor } from '../ports/source.ts'
 import type { Lease } from '../ports/store.ts'
 import { StateCache } from '../state/state-cache.ts'
+import type { StateSource } from '../state/state-table.ts'
 import type { BatchPart, ProcessedBatch, ReadBatch } from './batch.ts'
 import { badRecordError, deadLettersOf } from './dead-letters.ts'
 import { ITEMS_PER_TURN, Pass } from './pass.ts'
+import { RecordIndex } from './record-index.ts'
+import { Timeline } from './timeline.ts'
 import type { Verdict } from './verdicts.ts'
-import { type Entry, type Output, wire } from './wiring.ts'
+import { type Endpoints, type Entry, Wiring } from './wiring.ts'
+
+/** When a batch is needed even with no input. */
+export type Agenda = Pick<Timeline, 'wakeAt' | 'drainUntil'>
 
 /** Runs the operators over batches, one batch at a time, with no transaction open. */
 export class Processor {
+  /** Stored timers are unknown until a first batch has looked. */
+  agenda: Agenda
+  /** Settles when the commit in flight has, one way or the other. */
+  committing: Promise<unknown> = Promise.resolve()
   readonly #attempt: Attempt
-  readonly #writers: ReadonlyMap<SinkNode, SinkWriter<unknown>>
+  readonly #endpoints: Endpoints
   readonly #emptyCache: () => StateCache
   #state: StateCache
 
-  constructor(attempt: Attempt, lease: Lease, writers: ReadonlyMap<SinkNode, SinkWriter<unknown>>) {
+  constructor(attempt: Attempt, lease: Lease, endpoints: Endpoints) {
     this.#attempt = attempt
-    this.#writers = writers
-    this.#emptyCache = () => new StateCache(lease, attempt.settings.cacheBytes)
+    this.#endpoints = endpoints
+    const source: StateSource = {
+      loadState: (operator, keys) => lease.loadState(operator, keys),
+      loadAll: (operator) => lease.loadAll(operator),
+      loadDue: (...query) => this.committing.then(() => lease.loadDue(...query)),
+    }
+    this.#emptyCache = () => new StateCache(source, attempt.settings.cacheBytes)
     this.#state = this.#emptyCache()
+    const wakeAt = attempt.graph.signatures.length > 0 ? Number.NEGATIVE_INFINITY : Number.POSITIVE_INFINITY
+    this.agenda = { wakeAt, drainUntil: Number.NEGATIVE_INFINITY }
   }
 
   /** Builds on the state that the previous call left, whether or not that has been committed yet. */
-  process(input: ReadBatch): Promise<ProcessedBatch> {
-    return this.#attempt.withDeadline('process', this.#passUntilClean(input, this.#state))
+  async process(input: ReadBatch): Promise<ProcessedBatch> {
+    const cache = this.#state
+    await this.#attempt.refreshBroadcasts()
+    const batch = await this.#attempt.withDeadline('process', this.#passUntilClean(input, cache))
+    this.agenda = batch.agenda
+    return batch
   }
 
   /** Processes a batch again without the records that an output rejected. No commit may be in flight. */
@@ -42,37 +61,65 @@ export class Processor {
     return this.process(input)
   }
 
-  async #passUntilClean(input: ReadBatch, cache: StateCache): Promise<ProcessedBatch> {
-    const { clock } = this.#attempt.settings
-    const started = clock.elapsed()
-    cache.trim()
+  async #passUntilClean(input: ReadBatch, state: StateCache): Promise<ProcessedBatch> {
+    const { settings, graph, signal } = this.#attempt
+    const started = settings.clock.elapsed()
+    const records = new RecordIndex(input.parts)
+    state.trim()
     for (let round = 1; ; round++) {
       const pass = new Pass({
+        time: input.info.time,
         verdicts: input.verdicts,
         round,
         refuse: (origin, verdict) => this.#refuse(input, origin, verdict),
         pause: () => this.#attempt.pause(),
       })
-      const outputs = await this.#run(pass, input, cache)
-      if (!pass.spoiled) {
-        const deadLetters = deadLettersOf(input, new Map([...input.verdicts.excluded, ...pass.undone]))
-        const state = cache.seal(pass)
-        return { input, pass, outputs, state, deadLetters, processMs: clock.elapsed() - started }
+      const timeline = new Timeline(pass.time)
+      const late = pass.trackOrigins(() => {})
+      const countLate = (): void => void late.push(pass.origin)
+      const wiring = new Wiring(graph, this.#endpoints, {
+        pass,
+        state,
+        timeline,
+        batch: input,
+        records,
+        signal,
+        countLate,
+      })
+      await this.#run(pass, input, wiring)
+      if (pass.spoiled) {
+        state.revert()
+        continue
       }
-      cache.revert()
+      const changes = state.seal(pass)
+      timeline.wake(state.nextDue('batch'))
+      timeline.wakeForWatermark(state.nextDue('event'))
+      return {
+        input,
+        pass,
+        outputs: wiring.outputs,
+        state: changes,
+        deadLetters: deadLettersOf(input, new Map([...input.verdicts.excluded, ...pass.undone])),
+        lateRecords: late.length,
+        watermark: timeline.watermark,
+        agenda: timeline,
+        processMs: settings.clock.elapsed() - started,
+      }
     }
   }
 
-  async #run(pass: Pass, input: ReadBatch, cache: StateCache): Promise<readonly Output[]> {
-    const { entries, steps, outputs } = wire(this.#attempt.graph, pass, cache, this.#writers)
+  async #run(pass: Pass, input: ReadBatch, wiring: Wiring): Promise<void> {
+    for (const step of wiring.steps) await step.prepare?.()
+    const entries = new Map(this.#attempt.graph.sources.map((node) => [node, wiring.entryOf(node)]))
     pass.origin = -1
     for (const part of input.parts) {
       const cursor = part.slice.cursor()
       const entry = entries.get(part.node) as Entry
       while (this.#pushTurn(pass, part, cursor, entry)) await this.#attempt.pause()
     }
-    for (const step of steps) await step.finish?.()
-    return outputs
+    pass.endRecords()
+    for (const step of wiring.steps) await step.finish?.()
+    for (const step of wiring.steps) step.conclude?.()
   }
 
   /** The per-record loop. Returns false when the cursor has run out. */

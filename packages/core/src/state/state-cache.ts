@@ -1,25 +1,29 @@
-import type { Lease, StateChanges } from '../ports/store.ts'
+import type { StateChanges } from '../ports/store.ts'
 import type { Pass } from '../processing/pass.ts'
-import { type StateCodec, valueCodec } from './state-codec.ts'
-import { StateTable } from './state-table.ts'
+import { type StateSource, StateTable } from './state-table.ts'
+import type { TableSpec } from './table-spec.ts'
 
 /** The state tables of one attempt, under one memory limit. */
 export class StateCache {
-  readonly #lease: Lease
+  readonly #source: StateSource
   readonly #maxBytes: number
-  readonly #tables = new Map<string, StateTable<unknown>>()
+  readonly #tables = new Map<object, StateTable<unknown>>()
   #bytesAfterTrim = 0
 
-  constructor(lease: Lease, maxBytes: number) {
-    this.#lease = lease
+  constructor(source: StateSource, maxBytes: number) {
+    this.#source = source
     this.#maxBytes = maxBytes
   }
 
-  table<Value>(operator: string, codec: StateCodec<Value> | undefined): StateTable<Value> {
-    if (!this.#tables.has(operator)) {
-      this.#tables.set(operator, new StateTable(operator, valueCodec<unknown>(codec), this.#lease))
-    }
-    return this.#tables.get(operator) as StateTable<Value>
+  table<Value>(spec: TableSpec<Value>): StateTable<Value> {
+    if (!this.#tables.has(spec)) this.#tables.set(spec, new StateTable(spec, this.#source))
+    return this.#tables.get(spec) as StateTable<Value>
+  }
+
+  /** The earliest time on one clock at which any cell may be due. */
+  nextDue(clock: 'batch' | 'event'): number {
+    const tables = [...this.#tables.values()].filter(({ spec }) => spec.traits.clock === clock)
+    return Math.min(...tables.map((table) => table.nextDue))
   }
 
   /** Shrinks every table by the same share, with room for as much as the last batch added. Between batches only. */
@@ -28,7 +32,7 @@ export class StateCache {
     const size = (): number => tables.reduce((sum, table) => sum + table.bytes, 0)
     const bytes = size()
     const target = Math.max(0, this.#maxBytes - Math.max(0, bytes - this.#bytesAfterTrim))
-    if (bytes > target) for (const table of tables) table.trim((table.bytes * target) / bytes)
+    for (const table of tables) table.trim(bytes > target ? (table.bytes * target) / bytes : table.bytes)
     this.#bytesAfterTrim = size()
   }
 

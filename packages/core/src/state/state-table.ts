@@ -1,55 +1,37 @@
-import { abbreviate, messageOf, OncewardError } from '../errors.ts'
-import type { Lease, StateChanges, StateRow } from '../ports/store.ts'
+import type { Lease, StateChanges, StateRow, StoredState } from '../ports/store.ts'
 import type { Pass } from '../processing/pass.ts'
-import { copyOf, type Encoded, type ValueCodec } from './state-codec.ts'
-import { decodeKey, encodeKey, hashKey, keyIdentity } from './state-key.ts'
+import { byDue, type Cell } from './cell.ts'
+import { CellCache } from './cell-cache.ts'
+import { decodeKey, encodeKey, hashKey } from './state-key.ts'
+import type { TableSpec } from './table-spec.ts'
 
-/** The state of one key. */
-export class Cell<Value> {
-  readonly key: unknown
-  readonly keyText: string
-  /** `undefined` while the key has no state. Call `StateTable.edit` before changing it. */
-  value: Value | undefined = undefined
-  /** The value after the last processed batch. Unlike `value`, user code cannot reach it. */
-  settled: Encoded | undefined = undefined
-  loaded = false
-  /** The pass that last edited it. */
-  editedIn = 0
-  recentlyUsed = false
+/** The store as state tables read it. `loadDue` must see every batch that has been sealed. */
+export type StateSource = Pick<Lease, 'loadState' | 'loadAll' | 'loadDue'>
 
-  constructor(keyText: string) {
-    this.keyText = keyText
-    // A copy: the user's key may be changed later, or be a slice that keeps a large string alive.
-    this.key = decodeKey(keyText)
-  }
+/** Due cells that one batch takes on, beyond twice the cells that its input edited. */
+const DUE_PER_BATCH = 20_000
 
-  /** The key, safe to hand to user code. */
-  copyOfKey(): unknown {
-    return typeof this.key === 'object' ? decodeKey(this.keyText) : this.key
-  }
-
-  /** A rough size on the heap, where a decoded value takes a few times its encoded length. */
-  get bytes(): number {
-    return 200 + 2 * this.keyText.length + 4 * (this.settled?.length ?? 0)
-  }
-}
-
-/** One operator's keyed state: a cache in front of the store, and the changes of the current pass. */
+/** One table of keyed state: a cache in front of the store, and the changes of the current pass. */
 export class StateTable<Value> {
-  readonly codec: ValueCodec<Value>
-  /** The sum of the cells' sizes. */
-  bytes = 0
-  readonly #operator: string
-  readonly #lease: Lease
-  readonly #cells = new Map<string | number, Cell<Value>>()
+  readonly spec: TableSpec<Value>
+  /** As of the last sealed pass, no cell is due before this. */
+  nextDue = Number.NEGATIVE_INFINITY
+  readonly #source: StateSource
+  readonly #cache = new CellCache<Value>()
   #unloaded: Cell<Value>[] = []
   #edited: Cell<Value>[] = []
+  /** What `nextDue` will be for the cells that this pass leaves alone. */
+  #nextUnedited: number | undefined
   #lastSealedPass = -1
+  #deleted: Cell<Value>[] = []
 
-  constructor(operator: string, codec: ValueCodec<Value>, lease: Lease) {
-    this.#operator = operator
-    this.codec = codec
-    this.#lease = lease
+  constructor(spec: TableSpec<Value>, source: StateSource) {
+    this.spec = spec
+    this.#source = source
+  }
+
+  get bytes(): number {
+    return this.#cache.bytes
   }
 
   /** The cells edited in this pass, in the order of their first edit. */
@@ -59,39 +41,79 @@ export class StateTable<Value> {
 
   /** The key's cell. If it is not `loaded`, the next `load` fills it. */
   cell(key: unknown): Cell<Value> {
-    const identity = keyIdentity(key)
-    const cached = this.#cells.get(identity)
-    if (cached === undefined) return this.#admit(key)
-    cached.recentlyUsed = true
-    return cached
-  }
-
-  #admit(key: unknown): Cell<Value> {
-    const cell = new Cell<Value>(encodeKey(key))
-    this.#cells.set(keyIdentity(cell.key), cell)
-    this.#unloaded.push(cell)
-    this.bytes += cell.bytes
+    const cached = this.#cache.find(key)
+    if (cached !== undefined) return cached
+    const cell = this.#cache.admit(key)
+    if (!cell.loaded) this.#unloaded.push(cell)
     return cell
   }
 
   /** Fills every cell that missed the cache, in one query. */
   async load(): Promise<void> {
-    const cells = this.#unloaded
-    if (cells.length === 0) return
+    const cells = this.#unloaded.filter((cell) => !cell.loaded)
     this.#unloaded = []
-    const stored = await this.#lease.loadState(
-      this.#operator,
-      cells.map((cell) => cell.keyText),
+    if (cells.length === 0) return
+    const keys = cells.map((cell) => cell.keyText)
+    const stored = new Map(
+      (await this.#source.loadState(this.spec.signature.name, keys)).map((row) => [row.key, row]),
     )
-    for (const cell of cells) {
-      const bytes = stored.get(cell.keyText)
-      if (bytes !== undefined) this.#settle(cell, this.codec.adopt(bytes))
-      this.#restore(cell)
-      cell.loaded = true
-    }
+    for (const cell of cells) this.#fill(cell, stored.get(cell.keyText))
   }
 
-  /** Announces a change to `cell.value`, so that it is written, or undone if its record fails. */
+  /** Every cell that has a value. They all stay in memory for this batch, whatever the cache's limit. */
+  async all(): Promise<Cell<Value>[]> {
+    if (!this.#cache.complete) {
+      for (const row of await this.#source.loadAll(this.spec.signature.name)) this.#cellOf(row)
+      for (const cell of this.#unloaded.splice(0)) cell.loaded = true
+      this.#cache.complete = true
+    }
+    return [...this.#cache.values()].filter((cell) => cell.value !== undefined)
+  }
+
+  /**
+   * The cells that are due by `time`, earliest first. The caller must reschedule or delete each. If they are
+   * too many for one batch, `horizon` is the time up to which they reach, and the rest stay due.
+   */
+  async due(
+    time: number,
+    limit = DUE_PER_BATCH + 2 * this.#edited.length,
+  ): Promise<{ cells: Cell<Value>[]; horizon: number }> {
+    let stored: readonly StoredState[] = []
+    let horizon = time
+    if (this.nextDue <= time) {
+      const { rows, next = Number.POSITIVE_INFINITY } = await this.#source.loadDue(
+        this.spec.signature.name,
+        time,
+        limit,
+      )
+      if (rows.length >= limit) horizon = rows.at(-1)?.due ?? time
+      this.#nextUnedited = rows.length >= limit ? horizon : next
+      stored = rows
+    }
+    return { cells: this.#merge(stored, horizon), horizon }
+  }
+
+  /** The `count` cells with the lowest `due`. */
+  async lowest(count: number): Promise<Cell<Value>[]> {
+    // Any of the stored rows may have moved in this pass.
+    const limit = count + this.#edited.length
+    const { rows } = await this.#source.loadDue(this.spec.signature.name, Number.POSITIVE_INFINITY, limit)
+    return this.#merge(rows, Number.POSITIVE_INFINITY).slice(0, count)
+  }
+
+  /** Deletes what has outlived the operator's `ttl`. */
+  async expire(pass: Pass): Promise<void> {
+    if (this.spec.ttlMs === undefined) return
+    for (const cell of (await this.due(pass.time)).cells) this.delete(cell, pass)
+  }
+
+  /** The cell's value, unless it has outlived the operator's `ttl`. */
+  peek(cell: Cell<Value>, pass: Pass): Value | undefined {
+    const expired = this.spec.ttlMs !== undefined && cell.due !== undefined && cell.due <= pass.time
+    return expired ? undefined : cell.value
+  }
+
+  /** Announces a change to the cell, so that it is written, or undone if its record fails. */
   edit(cell: Cell<Value>, pass: Pass): void {
     if (pass.noteStateChange()) this.#journal(cell, pass)
     if (cell.editedIn === pass.id) return
@@ -99,94 +121,100 @@ export class StateTable<Value> {
     this.#edited.push(cell)
   }
 
-  #journal(cell: Cell<Value>, pass: Pass): void {
-    const { editedIn } = cell
-    const before = cell.value === undefined ? undefined : this.copy(cell)
-    pass.onUndo(() => {
-      cell.value = before
-      cell.editedIn = editedIn
-      if (editedIn !== pass.id) this.#edited.pop()
-    })
+  /** An edit on behalf of input, which also starts the operator's `ttl` again. */
+  touch(cell: Cell<Value>, pass: Pass): void {
+    this.edit(cell, pass)
+    const { ttlMs } = this.spec
+    if (ttlMs !== undefined) cell.value = this.peek(cell, pass)
+    cell.due = ttlMs === undefined ? undefined : pass.time + ttlMs
+  }
+
+  delete(cell: Cell<Value>, pass: Pass): void {
+    this.edit(cell, pass)
+    cell.value = cell.due = undefined
   }
 
   /** The cell's value, safe to hand on while the cell keeps changing. */
   copy(cell: Cell<Value>): Value {
-    try {
-      return copyOf(cell.value as Value, this.codec)
-    } catch (error) {
-      throw this.#unstorable(cell, error)
-    }
+    return this.spec.copy(cell.value as Value, cell.keyText)
   }
 
   /** Takes back every edit of this pass. */
   revert(): void {
     for (const cell of this.#edited) this.#restore(cell)
     this.#edited = []
+    this.#nextUnedited = undefined
   }
 
   /** Accepts the edits of this pass, and returns the rows that differ. */
   seal(pass: Pass): StateChanges {
     const rows: StateRow[] = []
+    this.nextDue = this.#nextUnedited ?? this.nextDue
     for (const cell of this.#edited) {
-      const encoded = this.#encode(cell)
-      if (encoded === cell.settled) continue
-      this.#settle(cell, encoded)
-      rows.push({ key: cell.keyText, hash: hashKey(cell.key, cell.keyText), value: encoded ?? null })
+      if (cell.value === undefined) {
+        cell.due = undefined
+        this.#deleted.push(cell)
+      }
+      const { value, due, keyText } = cell
+      const encoded = value === undefined ? undefined : this.spec.encode(value, keyText)
+      if (due !== undefined && due < this.nextDue) this.nextDue = due
+      if (encoded === cell.settled && due === cell.settledDue) continue
+      this.#cache.settle(cell, encoded, due)
+      rows.push({ key: keyText, hash: this.#hashOf(cell), value: encoded ?? null, due })
     }
     this.#edited = []
+    this.#nextUnedited = undefined
     this.#lastSealedPass = pass.id
-    return { operator: this.#operator, rows }
+    const { name: operator, version } = this.spec.signature
+    return { operator, version, rows }
   }
 
-  /**
-   * Evicts down to `maxBytes`, oldest first, with a second chance for cells in use. What the last batch
-   * edited stays, because its commit may still be in flight and the store would answer with old values.
-   */
+  /** What the last batch edited stays: its commit may be in flight, and the store would answer with old values. */
   trim(maxBytes: number): void {
-    let visits = 2 * this.#cells.size
-    for (const [identity, cell] of this.#cells) {
-      if (this.bytes <= maxBytes || visits-- === 0) return
-      if (cell.editedIn === this.#lastSealedPass) continue
-      this.#cells.delete(identity)
-      if (cell.recentlyUsed) this.#cells.set(identity, cell)
-      else this.bytes -= cell.bytes
-      cell.recentlyUsed = false
-    }
+    const isPinned = (cell: Cell<Value>): boolean => cell.editedIn === this.#lastSealedPass
+    // Expired keys seldom come back, so they go first.
+    for (const cell of this.#deleted) if (cell.value === undefined && !isPinned(cell)) this.#cache.evict(cell)
+    this.#deleted = [...new Set(this.#deleted.filter(isPinned))]
+    this.#cache.trim(maxBytes, isPinned)
   }
 
-  #settle(cell: Cell<Value>, encoded: Encoded | undefined): void {
-    this.bytes -= cell.bytes
-    cell.settled = encoded
-    this.bytes += cell.bytes
+  /** A cached cell is at least as new as its stored row. */
+  #cellOf(row: StoredState): Cell<Value> {
+    const key = decodeKey(row.key)
+    const cell = this.#cache.find(key) ?? this.#cache.admit(key)
+    if (!cell.loaded) this.#fill(cell, row)
+    return cell
+  }
+
+  #merge(stored: readonly StoredState[], dueBy: number): Cell<Value>[] {
+    const candidates = new Set([...stored.map((row) => this.#cellOf(row)), ...this.#edited])
+    return [...candidates]
+      .filter(({ value, due }) => value !== undefined && due !== undefined && due <= dueBy)
+      .sort(byDue)
+  }
+
+  #fill(cell: Cell<Value>, row: StoredState | undefined): void {
+    if (row) this.#cache.settle(cell, this.spec.adopt(row), row.due)
+    this.#restore(cell)
+    cell.loaded = true
   }
 
   #restore(cell: Cell<Value>): void {
-    try {
-      cell.value = cell.settled === undefined ? undefined : this.codec.decode(cell.settled)
-    } catch (cause) {
-      throw new OncewardError('INCOMPATIBLE_STATE', `Stored state cannot be decoded: ${messageOf(cause)}`, {
-        operator: this.#operator,
-        key: cell.keyText,
-        remedy: 'Use the codec that wrote it, or give the operator a new name to start with no state.',
-        cause,
-      })
-    }
+    cell.value = cell.settled === undefined ? undefined : this.spec.decode(cell.settled, cell.keyText)
+    cell.due = cell.settledDue
   }
 
-  #encode(cell: Cell<Value>): Encoded | undefined {
-    try {
-      return cell.value === undefined ? undefined : this.codec.encode(cell.value)
-    } catch (error) {
-      throw this.#unstorable(cell, error)
-    }
-  }
-
-  #unstorable(cell: Cell<Value>, cause: unknown): OncewardError {
-    return new OncewardError('BAD_RESULT', `State cannot be stored: ${abbreviate(messageOf(cause))}`, {
-      operator: this.#operator,
-      key: cell.keyText,
-      remedy: 'Keep plain data, bigint, Date, Map, Set or bytes in state, or give the operator a codec.',
-      cause,
+  #journal(cell: Cell<Value>, pass: Pass): void {
+    const before = { editedIn: cell.editedIn, due: cell.due, value: this.copy(cell) }
+    pass.onUndo(() => {
+      Object.assign(cell, before)
+      if (before.editedIn !== pass.id) this.#edited.pop()
     })
+  }
+
+  #hashOf({ key, keyText }: Cell<Value>): number {
+    if (!this.spec.traits.composite) return hashKey(key, keyText)
+    const [usersKey] = key as unknown[]
+    return hashKey(usersKey, encodeKey(usersKey))
   }
 }

@@ -3,19 +3,29 @@ import type { Operation } from './keyed-rows.ts'
 import type { Cells, Row, RowReader } from './row-reader.ts'
 
 /** A key as a change stream gives it: an object with the key columns, a tuple of them, or the only one. */
-function keyValues(key: readonly Column[], given: unknown): unknown[] {
+export function keyValues(
+  key: readonly { name: string; type?: Column['type'] }[],
+  given: unknown,
+): unknown[] {
   if (typeof given === 'object' && given !== null && key.every(({ name }) => name in given)) {
     return key.map(({ name }) => (given as Row)[name])
   }
   if (key.length === 1)
-    return Array.isArray(given) && !key[0]?.type.isArray && given.length === 1 ? given : [given]
+    return Array.isArray(given) && !key[0]?.type?.isArray && given.length === 1 ? given : [given]
   if (Array.isArray(given) && given.length === key.length) return given
   throw new Error(`the key must be an object or a tuple of ${key.map(({ name }) => name).join(', ')}`)
 }
 
+export function partsOf(change: unknown): readonly [unknown, Row | null] {
+  return (Array.isArray(change) ? change : [(change as Row).key, (change as Row).value]) as [
+    unknown,
+    Row | null,
+  ]
+}
+
 /** A null value deletes the key. Any other is put, and may leave out the key columns. */
 export function changeOperation(key: readonly Column[], reader: RowReader, change: unknown): Operation {
-  const [givenKey, value] = Array.isArray(change) ? change : [(change as Row).key, (change as Row).value]
+  const [givenKey, value] = partsOf(change)
   const cells: Cells = value === null ? [] : reader.cellsOf(value)
   const values = keyValues(key, givenKey)
   for (const [position, { index, name, encode }] of key.entries()) {

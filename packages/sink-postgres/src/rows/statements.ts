@@ -8,10 +8,10 @@ export type Conflict = 'ignore' | { readonly add: readonly Column[] }
 
 const names = (columns: readonly Column[]): string => columns.map(({ quoted }) => quoted).join()
 const inputs = (columns: readonly Column[]): string => columns.map(({ index }) => `c${index}`).join()
-const sameKey = (key: readonly Column[]): string =>
+export const sameKey = (key: readonly Column[]): string =>
   key.map(({ quoted, index }) => `stored.${quoted} = input.c${index}`).join(' AND ')
 
-function withInput(columns: readonly Column[]): string {
+export function withInput(columns: readonly Column[]): string {
   const casts = columns.map(({ index, cast }) => `c${index}${cast} AS c${index}`)
   const arrays = columns.map((_, position) => `$${position + 1}::text[]`)
   return `WITH input AS (

@@ -26,17 +26,23 @@ CREATE TABLE "${schema}".operators (
   pipeline text NOT NULL,
   name text NOT NULL,
   kind text NOT NULL,
+  parameters jsonb NOT NULL,
+  version integer NOT NULL,
   UNIQUE (pipeline, name)
 );
 
 CREATE TABLE "${schema}".state (
   operator_id integer NOT NULL,
   key_hash integer NOT NULL,
+  due double precision,
+  version smallint NOT NULL,
   key text COLLATE "C" NOT NULL,
   long_key text,
   value bytea NOT NULL,
   PRIMARY KEY (operator_id, key)
 ) WITH (fillfactor = 50);
+
+CREATE INDEX state_due ON "${schema}".state (operator_id, due, key) WHERE due IS NOT NULL;
 
 CREATE TABLE "${schema}".batches (
   pipeline text NOT NULL,
@@ -48,6 +54,7 @@ CREATE TABLE "${schema}".batches (
   records integer NOT NULL,
   bytes bigint NOT NULL,
   dead_letters integer NOT NULL,
+  late_records integer NOT NULL,
   scheduling_delay_ms real NOT NULL,
   read_ms real NOT NULL,
   process_ms real NOT NULL,

@@ -8,22 +8,26 @@ export async function registerOperators(
   { schema, pipeline }: Scope,
   wanted: readonly OperatorSignature[],
 ): Promise<Map<string, number>> {
-  const stored = await db.query<{ name: string; kind: string }>(
-    `SELECT name, kind FROM "${schema}".operators
+  const stored = await db.query<{ signature: string }>(
+    `SELECT to_json(operators) AS signature FROM "${schema}".operators
      WHERE pipeline = $1
        AND (SELECT key FROM "${schema}".state WHERE operator_id = operators.id ORDER BY key LIMIT 1) IS NOT NULL`,
     [pipeline],
   )
-  checkSignatures(stored, wanted)
+  checkSignatures(
+    stored.map(({ signature }) => JSON.parse(signature)),
+    wanted,
+  )
   const rows = await db.query<{ id: string; name: string }>(
     `WITH wanted AS (
-       SELECT * FROM json_to_recordset($2) AS (name text, kind text)
+       SELECT * FROM json_to_recordset($2) AS (name text, kind text, parameters jsonb, version integer)
      ), removed AS (
        DELETE FROM "${schema}".operators WHERE pipeline = $1 AND name NOT IN (SELECT name FROM wanted)
      )
-     INSERT INTO "${schema}".operators (pipeline, name, kind)
-     SELECT $1, name, kind FROM wanted
-     ON CONFLICT (pipeline, name) DO UPDATE SET kind = excluded.kind
+     INSERT INTO "${schema}".operators (pipeline, name, kind, parameters, version)
+     SELECT $1, * FROM wanted
+     ON CONFLICT (pipeline, name) DO UPDATE
+     SET kind = excluded.kind, parameters = excluded.parameters, version = excluded.version
      RETURNING id, name`,
     [pipeline, asJson(wanted)],
   )

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto'
-import type { StateRow } from '@onceward/core/connector'
+import type { StateChanges, StoredState } from '@onceward/core/connector'
 import { byteaArray, textArray } from '../connection/binary-array.ts'
 import type { Queryable } from '../connection/transaction.ts'
 import type { Scope } from './scope.ts'
@@ -10,27 +10,62 @@ const LONGEST_INDEXED_KEY = 256
 const indexedKey = (key: string): string =>
   key.length <= LONGEST_INDEXED_KEY ? key : `#${createHash('sha256').update(key).digest('base64url')}`
 
+const COLUMNS = `coalesce(long_key, key) AS key, encode(value, 'base64') AS value, due, version`
+
+type Row = Record<'key' | 'value' | 'version', string> & { due: string | null }
+
+const stateOf = ({ key, value, due, version }: Row): StoredState => ({
+  key,
+  bytes: Buffer.from(value, 'base64'),
+  due: due === null ? undefined : Number(due),
+  version: Number(version),
+})
+
 export async function loadState(
   db: Queryable,
   { schema }: Scope,
   operatorId: number,
   keys: readonly string[],
-): Promise<Map<string, Buffer>> {
+): Promise<StoredState[]> {
   // LIMIT keeps this one index probe per key, even while the statistics still show an empty table.
-  const rows = await db.query<{ key: string; value: string }>(
-    `SELECT coalesce(found.long_key, wanted.key) AS key, encode(found.value, 'base64') AS value
-     FROM unnest($2::text[]) AS wanted (key),
-     LATERAL (SELECT long_key, value FROM "${schema}".state WHERE operator_id = $1 AND key = wanted.key LIMIT 1) AS found`,
+  const rows = await db.query<Row>(
+    `SELECT found.* FROM unnest($2::text[]) AS wanted (key),
+     LATERAL (SELECT ${COLUMNS} FROM "${schema}".state WHERE operator_id = $1 AND state.key = wanted.key LIMIT 1) AS found`,
     [operatorId, textArray(keys.map(indexedKey))],
   )
-  return new Map(rows.map(({ key, value }) => [key, Buffer.from(value, 'base64')]))
+  return rows.map(stateOf)
+}
+
+export async function loadAll(db: Queryable, { schema }: Scope, operatorId: number): Promise<StoredState[]> {
+  return (
+    await db.query<Row>(`SELECT ${COLUMNS} FROM "${schema}".state WHERE operator_id = $1`, [operatorId])
+  ).map(stateOf)
+}
+
+export async function loadDue(
+  db: Queryable,
+  { schema }: Scope,
+  operatorId: number,
+  { time, limit }: { time: number; limit: number },
+): Promise<{ rows: StoredState[]; next: number | undefined }> {
+  const from = `FROM "${schema}".state WHERE operator_id = $1`
+  // The row with no key carries the next due time.
+  const rows = await db.query<Row>(
+    `(SELECT ${COLUMNS} ${from} AND due <= $2 ORDER BY due, state.key LIMIT $3)
+     UNION ALL
+     (SELECT NULL, NULL, due, NULL ${from} AND due > $2 ORDER BY due LIMIT 1)
+     ORDER BY due`,
+    [operatorId, time, limit],
+  )
+  const next = rows.at(-1)?.key === null ? Number(rows.pop()?.due) : undefined
+  return { rows: rows.map(stateOf), next }
 }
 
 export async function writeState(
   db: Queryable,
   { schema }: Scope,
   operatorId: number,
-  rows: readonly StateRow[],
+  { version, rows }: StateChanges,
 ): Promise<void> {
   const removed = rows.filter(({ value }) => value === null)
   if (removed.length > 0) {
@@ -42,15 +77,19 @@ export async function writeState(
   const kept = rows.filter(({ value }) => value !== null)
   if (kept.length === 0) return
   await db.query(
-    `INSERT INTO "${schema}".state (operator_id, key_hash, key, long_key, value)
-     SELECT $1, unnest($2::integer[]), unnest($3::text[]), unnest($4::text[]), unnest($5::bytea[])
-     ON CONFLICT (operator_id, key) DO UPDATE SET value = excluded.value`,
+    `INSERT INTO "${schema}".state (operator_id, key_hash, key, long_key, value, due, version)
+     SELECT $1, unnest($2::integer[]), unnest($3::text[]), unnest($4::text[]), unnest($5::bytea[]),
+       unnest($6::float8[]), $7
+     ON CONFLICT (operator_id, key) DO UPDATE SET value = excluded.value, due = excluded.due, version = excluded.version`,
     [
       operatorId,
       `{${kept.map(({ hash }) => hash).join()}}`,
       textArray(kept.map(({ key }) => indexedKey(key))),
       textArray(kept.map(({ key }) => (key.length > LONGEST_INDEXED_KEY ? key : null))),
       byteaArray(kept.map(({ value }) => value)),
+      // An array that ends early is padded with nulls.
+      kept.some(({ due }) => due !== undefined) ? `{${kept.map(({ due }) => due ?? 'NULL').join()}}` : '{}',
+      version,
     ],
   )
 }

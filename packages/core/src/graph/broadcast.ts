@@ -1,0 +1,57 @@
+import { locate, messageOf, OncewardError } from '../errors.ts'
+import { checkDuration, checkFunction, checkOptions } from '../options/checks.ts'
+import type { Duration } from '../options/duration.ts'
+import type { Logger } from '../ports/logger.ts'
+
+/** A read-only value for operators to share. It never changes in the middle of a batch. */
+export interface Broadcast<T> {
+  readonly value: Readonly<T>
+}
+
+export interface BroadcastOptions {
+  /** Loads the value again, between two batches, once it is this old. By default it is loaded once. */
+  readonly refresh?: Duration
+}
+
+export class BroadcastValue<T> implements Broadcast<T> {
+  readonly #load: () => T | Promise<T>
+  readonly #refreshMs: number
+  #loaded: { readonly value: T } | undefined
+  #triedAt = 0
+
+  constructor(load: () => T | Promise<T>, options: BroadcastOptions) {
+    checkFunction('The argument of broadcast()', load)
+    checkOptions('broadcast()', options, ['refresh'])
+    this.#load = load
+    this.#refreshMs =
+      options.refresh === undefined ? Number.POSITIVE_INFINITY : checkDuration('refresh', options.refresh)
+  }
+
+  get value(): T {
+    if (this.#loaded) return this.#loaded.value
+    throw new OncewardError(
+      'INVALID_PIPELINE',
+      'A broadcast value was read before the pipeline had loaded it',
+      {
+        remedy: "Read .value inside an operator's function.",
+      },
+    )
+  }
+
+  /** Loads the value if it is missing or old, and returns a function that puts it in place. */
+  async fetch(now: number, logger: Logger): Promise<() => void> {
+    const keep = (): void => {}
+    if (this.#loaded && Math.abs(now - this.#triedAt) < this.#refreshMs) return keep
+    this.#triedAt = now
+    try {
+      const value = await this.#load()
+      return () => {
+        this.#loaded = { value }
+      }
+    } catch (error) {
+      if (!this.#loaded) throw locate(error, { operator: 'broadcast' })
+      logger.warn({}, `A broadcast value could not be refreshed, so the old one stays: ${messageOf(error)}`)
+      return keep
+    }
+  }
+}

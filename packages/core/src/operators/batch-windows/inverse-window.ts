@@ -1,0 +1,146 @@
+import type { Group } from 'fp-ts/lib/Group.js'
+import type { Operator } from '../../graph/operator.ts'
+import { checkFunction } from '../../options/checks.ts'
+import type { Cell } from '../../state/cell.ts'
+import { encodeKey } from '../../state/state-key.ts'
+import { type StateOptions, TableSpec } from '../../state/table-spec.ts'
+import { defined } from '../fold.ts'
+import { checkPair, keyTextOf, type Pair } from '../pairs.ts'
+import { statefulStep } from '../stateful/keyed-step.ts'
+import { type Pane, Slides, type WindowOptions, type WindowPlace, WindowShape } from './slides.ts'
+
+/** A reduce function whose values can be taken out again: `inverse(reduce(a, b), b)` is `a`. */
+export type Invertible<V> =
+  { readonly reduce: (a: V, b: V) => V; readonly inverse: (total: V, leaving: V) => V } | Group<V>
+
+/** A key's total, as the one entry of a nested table, and how many of its panes are in the window. */
+type Total<V> = [{ value: V; panes: number }]
+
+export interface Emission<K, V> {
+  /** `all` is Spark's: every key at every slide. `changes` gives only those that changed, and null for one that left. */
+  readonly emit: 'all' | 'changes'
+  /** With `all`, a key is dropped once this is false. */
+  readonly filter?: (pair: [K, V]) => boolean
+}
+
+function functionsOf<V>(reducer: Invertible<V>): { reduce(a: V, b: V): V; inverse(total: V, leaving: V): V } {
+  checkFunction('inverse', reducer?.inverse)
+  const { reduce, inverse } =
+    'concat' in reducer
+      ? {
+          reduce: reducer.concat,
+          inverse: (total: V, leaving: V) => reducer.concat(total, reducer.inverse(leaving)),
+        }
+      : reducer
+  checkFunction('reduce', reduce)
+  return {
+    reduce: (a, b) => defined('reduce', reduce(a, b)),
+    inverse: (a, b) => defined('inverse', inverse(a, b)),
+  }
+}
+
+/**
+ * Keeps a total per key, and a partial result per key and pane. A partial is due when it enters the window,
+ * and again when it leaves, so a slide touches those two panes and no others.
+ */
+export function inverseWindow<K, V>(
+  place: WindowPlace,
+  reducer: Invertible<V>,
+  options: WindowOptions & StateOptions<V>,
+  emission: Emission<K, V>,
+): Operator<Pair<K, V>, [K, V | null]> {
+  const { reduce, inverse } = functionsOf(reducer)
+  if (emission.filter !== undefined) checkFunction('filter', emission.filter)
+  const { name, kind, afterWindow } = place
+  const shape = new WindowShape(place, options)
+  const parameters = { ...shape.parameters, inverse: 'given' }
+  const totalsSpec = new TableSpec<Total<V>>({ name, kind, parameters }, options, { nested: true })
+  const partialsSpec = new TableSpec<V>({ name, kind, parameters, part: 'panes' }, options, {
+    composite: true,
+  })
+  return {
+    kind,
+    tables: [totalsSpec, partialsSpec, shape.cursor],
+    emits: 'results',
+    slideMs: shape.slideMs,
+    start(context) {
+      const { pass, label, emit } = context
+      const [totals, partials] = [context.state.table(totalsSpec), context.state.table(partialsSpec)]
+      const slides = new Slides(shape, context)
+      let pane = slides.paneAt(pass.time)
+
+      const step = statefulStep(
+        context,
+        [partials],
+        (pair: Pair<K, V>) => partials.cell([checkPair(pair)[0], ...(pane as Pane)]),
+        (cell, [, value]) => {
+          partials.edit(cell, pass)
+          cell.due = pane?.[0]
+          cell.value =
+            cell.value === undefined
+              ? partialsSpec.copy(defined('The value', value), cell.keyText)
+              : reduce(cell.value, value)
+        },
+      )
+      // After another window, the items' time is known only when that has finished.
+      const held = pass.hold<Pair<K, V>>()
+
+      const move = (partial: Cell<V>): void => {
+        const [key, enters, leaves] = partial.key as [K, ...Pane]
+        const cell = totals.cell(key)
+        const [total] = cell.value ?? []
+        const value = partials.copy(partial)
+        totals.edit(cell, pass)
+        if (partial.due === enters) {
+          partials.edit(partial, pass)
+          partial.due = leaves
+          cell.value = [{ value: total ? reduce(total.value, value) : value, panes: (total?.panes ?? 0) + 1 }]
+        } else {
+          partials.delete(partial, pass)
+          const gone = !total || (emission.emit === 'changes' && total.panes === 1)
+          cell.value = gone ? undefined : [{ value: inverse(total.value, value), panes: total.panes - 1 }]
+        }
+      }
+      const show = (cell: Cell<Total<V>>): void => {
+        if (cell.value === undefined) return emit([cell.copyOfKey(), null])
+        const pair: [K, V] = [cell.copyOfKey(), totals.copy(cell)[0].value]
+        if (emission.filter && !emission.filter(pair)) totals.delete(cell, pass)
+        else emit(pair)
+      }
+
+      return {
+        push: afterWindow ? held.push : pane ? step.push : () => {},
+        prepare: slides.prepare,
+        beat: slides.beat,
+        async finish() {
+          const { time } = context.inputBeat()
+          pane = slides.paneAt(time)
+          if (pane) await pass.resume(label, held, step.push)
+          await step.finish()
+          const slide = slides.advance(time, partials.edited.length > 0 ? pane : undefined)
+          if (slide === undefined) return
+
+          const { cells } = await partials.due(slide, Number.MAX_SAFE_INTEGER)
+          const keyOf = (partial: Cell<V>): K => (partial.key as [K])[0]
+          for (const partial of cells) totals.cell(keyOf(partial))
+          await totals.load()
+          // As in Spark, what leaves is taken out before what enters is added.
+          const isEntering = (partial: Cell<V>): number =>
+            Number(partial.due === (partial.key as [K, ...Pane])[1])
+          await pass.derive(
+            label,
+            cells.sort((a, b) => isEntering(a) - isEntering(b)),
+            move,
+            (partial) => encodeKey(keyOf(partial)),
+          )
+          await pass.derive(
+            label,
+            emission.emit === 'all' ? await totals.all() : [...totals.edited],
+            show,
+            keyTextOf,
+          )
+        },
+      }
+    },
+  }
+}

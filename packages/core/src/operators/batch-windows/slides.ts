@@ -1,0 +1,126 @@
+import { OncewardError } from '../../errors.ts'
+import type { Beat, StepContext } from '../../graph/operator.ts'
+import { checkDuration } from '../../options/checks.ts'
+import type { Duration } from '../../options/duration.ts'
+import type { Cell } from '../../state/cell.ts'
+import type { StateTable } from '../../state/state-table.ts'
+import { TableSpec } from '../../state/table-spec.ts'
+
+/** A window over batch time. Both durations are multiples of the trigger's interval, where there is one. */
+export interface WindowOptions {
+  readonly length: Duration
+  /** How often the window is emitted. By default, at every interval. */
+  readonly slide?: Duration
+}
+
+/** Where a window stands in the pipeline. */
+export interface WindowPlace {
+  readonly name: string
+  readonly kind: string
+  /** How often the input has a batch, if that is regular. */
+  readonly periodMs: number | undefined
+  readonly afterWindow: boolean
+}
+
+/** The slides at which a batch's items enter the window and have left it. */
+export type Pane = readonly [enters: number, leaves: number]
+
+interface Cursor {
+  /** The last slide that was emitted. */
+  readonly slide: number
+  /** Stretches of slides that have content or have just lost it, merged and in order. */
+  readonly busy: readonly Pane[]
+  /** The slide at which the latest items enter. A drain waits for it. */
+  readonly lastEntry: number | undefined
+}
+
+/** The length and slide of a window, and the table that remembers how far it has been emitted. */
+export class WindowShape {
+  readonly lengthMs: number
+  readonly slideMs: number
+  readonly parameters: Readonly<Record<string, string>>
+  readonly cursor: TableSpec<Cursor>
+
+  constructor({ name, kind, periodMs }: WindowPlace, { length, slide }: WindowOptions) {
+    this.lengthMs = checkDuration('length', length)
+    this.slideMs = slide === undefined && periodMs !== undefined ? periodMs : checkDuration('slide', slide)
+    for (const [option, ms] of [
+      ['length', this.lengthMs],
+      ['slide', this.slideMs],
+    ] as const) {
+      if (ms % (periodMs ?? 1) === 0) continue
+      throw new OncewardError(
+        'INVALID_OPTION',
+        `The ${option} must be a multiple of the ${periodMs} ms between the input's batches, but is ${ms} ms`,
+        { operator: name },
+      )
+    }
+    this.parameters = { length: `${this.lengthMs}ms`, slide: `${this.slideMs}ms` }
+    this.cursor = new TableSpec({ name, kind, part: 'slide', parameters: this.parameters })
+  }
+}
+
+/**
+ * Decides, for one pass, which slide to emit. Every slide that has content is emitted once and in order, one
+ * per batch, however long the pipeline was down. Of the empty ones in between, only the latest is.
+ */
+export class Slides {
+  readonly #shape: WindowShape
+  readonly #context: Pick<StepContext<never>, 'pass' | 'timeline'>
+  readonly #table: StateTable<Cursor>
+  readonly #cell: Cell<Cursor>
+  #beat: Beat = { fired: false, time: Number.NEGATIVE_INFINITY }
+
+  constructor(shape: WindowShape, context: Pick<StepContext<never>, 'pass' | 'timeline' | 'state'>) {
+    this.#shape = shape
+    this.#context = context
+    this.#table = context.state.table(shape.cursor)
+    this.#cell = this.#table.cell(null)
+  }
+
+  readonly prepare = (): Promise<void> => this.#table.load()
+  readonly beat = (): Beat => this.#beat
+
+  /** The pane of items that arrive at `time`. There is none between windows that are shorter than their slide. */
+  paneAt(time: number): Pane | undefined {
+    const { lengthMs } = this.#shape
+    const pane = [this.#slideFrom(time), this.#slideFrom(time + lengthMs)] as const
+    return pane[0] < pane[1] ? pane : undefined
+  }
+
+  /** Takes note of this batch's pane, if it has items, and returns the slide to emit now, if any. */
+  advance(time: number, added: Pane | undefined): number | undefined {
+    const { slideMs } = this.#shape
+    const { pass, timeline } = this.#context
+    let { slide, busy }: Omit<Cursor, 'lastEntry'> = this.#cell.value ?? {
+      slide: this.#slideFrom(time) - slideMs,
+      busy: [],
+    }
+    const last = busy.at(-1)
+    if (added) busy = last && added[0] <= last[1] ? busy.with(-1, [last[0], added[1]]) : [...busy, added]
+
+    const next = Math.max(
+      slide + slideMs,
+      Math.min(busy[0]?.[0] ?? time, Math.floor(time / slideMs) * slideMs),
+    )
+    const fired = next <= time
+    if (fired) slide = next
+    if (fired || added) {
+      this.#table.edit(this.#cell, pass)
+      this.#cell.value = {
+        slide,
+        busy: busy.filter(([, leaves]) => leaves > slide),
+        lastEntry: added?.[0] ?? this.#cell.value?.lastEntry,
+      }
+    }
+    timeline.wake(slide + slideMs)
+    const { lastEntry = slide } = this.#cell.value ?? {}
+    if (lastEntry > slide) timeline.drainUntil = Math.max(timeline.drainUntil, lastEntry)
+    this.#beat = { fired, time: slide }
+    return fired ? slide : undefined
+  }
+
+  #slideFrom(time: number): number {
+    return Math.ceil(time / this.#shape.slideMs) * this.#shape.slideMs
+  }
+}

@@ -1,0 +1,75 @@
+import type { Operator } from '../../graph/operator.ts'
+import { type Encoded, valueCodec } from '../../state/state-codec.ts'
+import { type StateOptions, TableSpec } from '../../state/table-spec.ts'
+import { parse, stringify } from '../../state/tagged-json.ts'
+import { Slides, type WindowOptions, type WindowPlace, WindowShape } from './slides.ts'
+
+/** Keeps each batch's items in one row, and at each slide emits those of the window, oldest first. */
+export function window<T>(place: WindowPlace, options: WindowOptions & StateOptions<T>): Operator<T, T> {
+  const { name, kind } = place
+  const shape = new WindowShape(place, options)
+  const spec = new TableSpec<{ value: T }[]>({ name, kind, parameters: shape.parameters }, options, {
+    nested: true,
+  })
+  return {
+    kind,
+    tables: [spec, shape.cursor],
+    emits: 'results',
+    slideMs: shape.slideMs,
+    start(context) {
+      const { pass, label, emit } = context
+      const table = context.state.table(spec)
+      const slides = new Slides(shape, context)
+      const held = pass.hold<{ value: T }>()
+      return {
+        push: (item) => held.push({ value: spec.copyEntry(item, 'null') }),
+        prepare: slides.prepare,
+        beat: slides.beat,
+        async finish() {
+          const { time } = context.inputBeat()
+          const pane = held.items.length > 0 ? slides.paneAt(time) : undefined
+          if (pane) {
+            const cell = table.cell([pass.time, ...pane])
+            await table.load()
+            table.edit(cell, pass)
+            cell.value = held.items
+          }
+          const slide = slides.advance(time, pane)
+          if (slide === undefined) return
+
+          const batches = (await table.all()).map((cell) => ({
+            cell,
+            key: cell.key as [number, number, number],
+          }))
+          for (const {
+            cell,
+            key: [, enters, leaves],
+          } of batches.sort((a, b) => a.key[0] - b.key[0])) {
+            if (enters <= slide && slide < leaves)
+              await pass.derive(label, table.copy(cell), ({ value }) => emit(value))
+            if (leaves <= slide + shape.slideMs) table.delete(cell, pass)
+          }
+        },
+      }
+    },
+  }
+}
+
+/** Applies a codec and a migration that were written for values to the `[key, value]` pairs of a window. */
+export function forPairs<K, V>(
+  options: WindowOptions & StateOptions<V>,
+): WindowOptions & StateOptions<[K, V]> {
+  const { codec, migrate } = options
+  const inner = valueCodec(codec)
+  return {
+    ...options,
+    migrate: migrate && ((old, from) => [(old as [K, V])[0], migrate((old as [K, V])[1], from)]),
+    codec: codec && {
+      encode: ([key, value]) => stringify([key, inner.encode(value)]),
+      decode(bytes) {
+        const [key, encoded] = parse(bytes.toString()) as [K, Encoded]
+        return [key, inner.decode(encoded)]
+      },
+    },
+  }
+}

@@ -1,0 +1,99 @@
+import { OncewardError } from '../../errors.ts'
+import type { Operator } from '../../graph/operator.ts'
+import { checkChoice, checkDuration, checkOptions } from '../../options/checks.ts'
+import type { Duration } from '../../options/duration.ts'
+import { STATE_OPTIONS, type StateOptions } from '../../state/table-spec.ts'
+import { type Aggregator, type Folder, folderOf } from '../fold.ts'
+import type { Pair } from '../pairs.ts'
+import { fixedWindows } from './fixed-windows.ts'
+import { sessionWindows } from './session-windows.ts'
+
+type Shape =
+  /** Back to back, aligned to 1970 in UTC. */
+  | { readonly tumbling: Duration }
+  /** Of this size, with a new one starting `every` so often. */
+  | { readonly hopping: Duration; readonly every: Duration }
+  /** Runs of a key's items with gaps shorter than this. */
+  | { readonly session: Duration }
+
+export type EventWindowOptions<State> = Shape &
+  StateOptions<State> & {
+    /** When the watermark passes the window's end, or after each batch that adds to it. Default `'close'`. */
+    readonly emit?: 'close' | 'update'
+    /** How long after its end a window still takes items, and is emitted again for them. Default `'0s'`. */
+    readonly allowedLateness?: Duration
+  }
+
+/** The result of one key in `[start, end)`. */
+export interface WindowResult<K, State> {
+  readonly key: K
+  readonly start: Date
+  readonly end: Date
+  readonly value: State
+  /** For a session that has grown or merged: the earlier results, with other bounds, that it takes the place of. */
+  readonly replaces?: readonly { readonly start: Date; readonly end: Date }[]
+}
+
+/** What the kinds of window have in common. */
+export interface WindowPlan<V, State> {
+  readonly identity: { readonly name: string; readonly kind: string }
+  readonly parameters: Readonly<Record<string, string>>
+  readonly options: StateOptions<State>
+  readonly folder: Folder<V, State>
+  readonly onUpdate: boolean
+  readonly latenessMs: number
+}
+
+export type WindowOperator<K, V, State> = Operator<Pair<K, V>, WindowResult<K, State>, never, Pair<K, V>>
+
+const MAX_WINDOWS_PER_ITEM = 1000
+
+export function eventWindow<K, V, State>(
+  name: string,
+  options: EventWindowOptions<State>,
+  aggregator: Aggregator<V, State>,
+): WindowOperator<K, V, State> {
+  const given = options as typeof options &
+    Partial<Record<'tumbling' | 'hopping' | 'every' | 'session', Duration>>
+  checkOptions('eventWindow()', given, [
+    'tumbling',
+    'hopping',
+    'every',
+    'session',
+    'emit',
+    'allowedLateness',
+    ...STATE_OPTIONS,
+  ])
+  const refuse = (reason: string): OncewardError =>
+    new OncewardError('INVALID_OPTION', reason, { operator: name })
+  const [shape, ...others] = (['tumbling', 'hopping', 'session'] as const).filter(
+    (each) => given[each] !== undefined,
+  )
+  if (!shape || others.length > 0)
+    throw refuse('eventWindow() needs exactly one of tumbling, hopping and session')
+  if (shape !== 'hopping' && given.every !== undefined) throw refuse('Only a hopping window takes every')
+
+  const sizeMs = checkDuration(shape, given[shape])
+  const everyMs = shape === 'hopping' ? checkDuration('every', given.every) : sizeMs
+  if (everyMs > sizeMs)
+    throw refuse('every must not be longer than the window, or items would fall between windows')
+  if (sizeMs / everyMs > MAX_WINDOWS_PER_ITEM)
+    throw refuse(`Each item would be in over ${MAX_WINDOWS_PER_ITEM} windows`)
+  const emit = checkChoice('emit', options.emit ?? 'close', ['close', 'update'])
+  const latenessMs = checkDuration('allowedLateness', options.allowedLateness ?? '0s', { allowZero: true })
+  const folder = folderOf('eventWindow()', aggregator, options.codec)
+  if (shape === 'session' && !folder.merge)
+    throw refuse('A session window needs merge in its aggregator, for when an item joins two sessions')
+
+  const window = `${shape} ${sizeMs}ms${shape === 'hopping' ? ` every ${everyMs}ms` : ''}`
+  const parameters = { window, emit, allowedLateness: `${latenessMs}ms` }
+  const plan = {
+    identity: { name, kind: 'eventWindow' },
+    parameters,
+    options,
+    folder,
+    latenessMs,
+    onUpdate: emit === 'update',
+  }
+  return shape === 'session' ? sessionWindows(plan, sizeMs) : fixedWindows(plan, sizeMs, everyMs)
+}

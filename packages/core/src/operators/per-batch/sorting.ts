@@ -1,0 +1,52 @@
+import type { Operator } from '../../graph/operator.ts'
+import { checkFunction } from '../../options/checks.ts'
+
+/** What items are ordered by. Text is ordered by code unit, and tuples from left to right. */
+export type SortKey = number | bigint | string | boolean | Date | readonly SortKey[]
+
+const SORTABLE = new Set(['number', 'bigint', 'string', 'boolean'])
+
+function checkSortKey(key: SortKey): SortKey {
+  if (Array.isArray(key)) key.forEach(checkSortKey)
+  // NaN, undefined and objects are neither less nor greater, which would scramble the other items too.
+  else if (!SORTABLE.has(typeof key?.valueOf()) || Number.isNaN(key.valueOf())) {
+    throw new Error(`${String(key)} cannot be sorted by`)
+  }
+  return key
+}
+
+function compare(a: SortKey, b: SortKey): number {
+  if (!Array.isArray(a) || !Array.isArray(b)) return a < b ? -1 : a > b ? 1 : 0
+  for (let index = 0; index < Math.min(a.length, b.length); index++) {
+    const order = compare(a[index], b[index])
+    if (order !== 0) return order
+  }
+  return a.length - b.length
+}
+
+/** Emits the first `limit` items of a batch in order. Equal ones keep their order. */
+export function sorted<T>(
+  kind: string,
+  by: (item: T) => SortKey,
+  direction: 1 | -1,
+  limit: number,
+): Operator<T, T> {
+  checkFunction(`The function of ${kind}()`, by)
+  return {
+    kind,
+    start({ pass, label, emit }) {
+      const held = pass.hold<{ item: T; key: SortKey }>()
+      const keyAt = (index: number): SortKey => held.items[index]?.key as SortKey
+      return {
+        push(item) {
+          pass.at = label
+          held.push({ item, key: checkSortKey(by(item)) })
+        },
+        finish() {
+          const order = [...held.items.keys()].sort((a, b) => direction * compare(keyAt(a), keyAt(b)))
+          return pass.resume(label, held, ({ item }) => emit(item), order.slice(0, limit))
+        },
+      }
+    },
+  }
+}

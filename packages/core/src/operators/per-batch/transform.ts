@@ -1,0 +1,67 @@
+import { OncewardError } from '../../errors.ts'
+import type { Operator, StepContext } from '../../graph/operator.ts'
+import type { OffsetRange } from '../../offsets.ts'
+import { checkFunction } from '../../options/checks.ts'
+import type { BatchInfo } from '../../ports/sink.ts'
+
+export type Items<T> = Iterable<T> | Promise<Iterable<T>>
+
+/** Runs a function of many items and emits what it gives. No single record is to blame if it throws. */
+async function emitAll<U>({ pass, label, emit }: StepContext<U>, produce: () => Items<U>): Promise<void> {
+  let results: U[]
+  try {
+    results = [...(await produce())]
+  } catch (error) {
+    if (error instanceof OncewardError) throw error
+    return pass.derive(label, [error], (thrown) => {
+      throw thrown
+    })
+  }
+  await pass.derive(label, results, emit)
+}
+
+export function transform<T, U>(fn: (items: T[], batch: BatchInfo) => Items<U>): Operator<T, U> {
+  checkFunction('The argument of transform()', fn)
+  return {
+    kind: 'transform',
+    emits: 'results',
+    runsWhenEmpty: true,
+    start(context) {
+      const { items, push } = context.pass.hold<T>()
+      return {
+        push,
+        async finish() {
+          const { fired, time } = context.inputBeat()
+          if (context.pass.spoiled || !(fired || items.length > 0)) return
+          await emitAll(context, () => fn(items, { ...context.batch.info, time }))
+        },
+      }
+    },
+  }
+}
+
+export function mapPartitions<T, U>(
+  fn: (items: T[], range: OffsetRange | undefined) => Items<U>,
+): Operator<T, U> {
+  checkFunction('The argument of mapPartitions()', fn)
+  return {
+    kind: 'mapPartitions',
+    emits: 'results',
+    start(context) {
+      const { items, origins, push } = context.pass.hold<T>()
+      return {
+        push,
+        async finish() {
+          if (context.pass.spoiled) return
+          const groups = new Map<OffsetRange | undefined, T[]>()
+          for (const [index, item] of items.entries()) {
+            const origin = origins[index] as number
+            const range = origin < 0 ? undefined : context.records.partOf(origin).range
+            if (!groups.get(range)?.push(item)) groups.set(range, [item])
+          }
+          for (const [range, group] of groups) await emitAll(context, () => fn(group, range))
+        },
+      }
+    },
+  }
+}

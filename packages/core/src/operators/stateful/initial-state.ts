@@ -1,0 +1,48 @@
+import type { StepContext } from '../../graph/operator.ts'
+import { invalidOption } from '../../options/checks.ts'
+import type { Cell } from '../../state/cell.ts'
+import type { StateTable } from '../../state/state-table.ts'
+import { TableSpec } from '../../state/table-spec.ts'
+import type { Pair } from '../pairs.ts'
+import type { Items } from '../per-batch/transform.ts'
+
+export interface InitialStateOption<K, State> {
+  /** State to start with. It is called until a batch has committed its result, and never after. */
+  readonly initialState?: () => Items<Pair<K, State>>
+}
+
+/** Fills an operator's table once. A mark in the store says that this has happened. */
+export class InitialState<State> {
+  readonly spec: TableSpec<true>
+  readonly #load: InitialStateOption<unknown, State>['initialState']
+
+  constructor(name: string, kind: string, { initialState }: InitialStateOption<unknown, State>) {
+    if (initialState !== undefined && typeof initialState !== 'function') {
+      throw invalidOption('initialState', 'a function that returns [key, state] pairs', initialState)
+    }
+    this.spec = new TableSpec({ name, kind, part: 'initialized' })
+    this.#load = initialState
+  }
+
+  /** Keys that already have state keep it. `touch` announces each change. */
+  async apply(
+    { pass, state }: Pick<StepContext<never>, 'pass' | 'state'>,
+    table: StateTable<State>,
+    touch: (cell: Cell<State>) => void,
+  ): Promise<void> {
+    if (!this.#load) return
+    const marks = state.table(this.spec)
+    const mark = marks.cell(null)
+    await marks.load()
+    if (mark.value) return
+
+    const seeds = Array.from(await this.#load(), ([key, value]) => ({ cell: table.cell(key), value }))
+    await table.load()
+    for (const { cell, value } of seeds.filter(({ cell }) => cell.value === undefined)) {
+      touch(cell)
+      cell.value = table.spec.copy(value, cell.keyText)
+    }
+    marks.edit(mark, pass)
+    mark.value = true
+  }
+}

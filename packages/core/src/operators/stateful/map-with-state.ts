@@ -1,0 +1,125 @@
+import type { Operator } from '../../graph/operator.ts'
+import { checkDuration, checkFunction, checkOptions } from '../../options/checks.ts'
+import type { Duration } from '../../options/duration.ts'
+import type { Cell } from '../../state/cell.ts'
+import { STATE_OPTIONS, type StateOptions, TableSpec } from '../../state/table-spec.ts'
+import { keyTextOf, type Pair } from '../pairs.ts'
+import { refusePromise } from '../stateless.ts'
+import { InitialState, type InitialStateOption } from './initial-state.ts'
+import { keyedStep } from './keyed-step.ts'
+
+/** One key's state, for the length of one call. */
+export interface State<S> {
+  exists(): boolean
+  get(): S | undefined
+  update(state: S): void
+  remove(): void
+  /** True in the last call for a key that has timed out. That call has no value, and cannot change the state. */
+  isTimingOut(): boolean
+}
+
+export interface MapWithStateOptions<K, S> extends StateOptions<S>, InitialStateOption<K, S> {
+  /** A key with no input for longer than this gets one last call, and its state is deleted. */
+  readonly timeout?: Duration
+}
+
+class CellState<S> implements State<S> {
+  readonly #cell: Cell<S>
+  readonly #timingOut: boolean
+
+  constructor(cell: Cell<S>, timingOut: boolean) {
+    this.#cell = cell
+    this.#timingOut = timingOut
+  }
+
+  exists(): boolean {
+    return this.#cell.value !== undefined
+  }
+
+  get(): S | undefined {
+    return this.#cell.value
+  }
+
+  update(state: S | undefined): void {
+    if (this.#timingOut) throw new Error('the state of a key that is timing out cannot be changed')
+    this.#cell.value = state
+  }
+
+  remove(): void {
+    this.update(undefined)
+  }
+
+  isTimingOut(): boolean {
+    return this.#timingOut
+  }
+}
+
+export function mapWithState<K, V, S, Out>(
+  name: string,
+  fn: (key: K, value: V | undefined, state: State<S>) => Out | undefined,
+  options: MapWithStateOptions<K, S>,
+): Operator<Pair<K, V>, Out, never, [K, S]> {
+  const kind = 'mapWithState'
+  checkFunction('The function of mapWithState()', fn)
+  checkOptions('mapWithState()', options, [...STATE_OPTIONS, 'initialState', 'timeout'])
+  const timeoutMs = options.timeout === undefined ? undefined : checkDuration('timeout', options.timeout)
+  const spec = new TableSpec<S>({ name, kind }, options, timeoutMs === undefined ? {} : { clock: 'batch' })
+  const initial = new InitialState(name, kind, options)
+  return {
+    kind,
+    tables: [spec, initial.spec],
+    emits: timeoutMs === undefined ? undefined : 'results',
+    start(context) {
+      const { pass, label, emit, emitSide } = context
+      const table = context.state.table(spec)
+      const touch = (cell: Cell<S>): void => {
+        table.edit(cell, pass)
+        // As in Spark, a key times out when it has been idle for strictly longer.
+        cell.due = timeoutMs === undefined ? undefined : pass.time + timeoutMs + 1
+      }
+      const call = (cell: Cell<S>, key: K, value: V | undefined, timingOut: boolean): void => {
+        const result = refusePromise(fn(key, value, new CellState(cell, timingOut)))
+        // The result may be the state, or hold it, and must not change with the key's next record.
+        if (cell.value !== undefined && typeof result === 'object') cell.value = table.copy(cell)
+        if (result !== undefined) emit(result)
+      }
+      const step = keyedStep<K, V, S>(context, table, (cell, [key, value]) => {
+        touch(cell)
+        call(cell, key, value, false)
+      })
+      const timeOut = (cell: Cell<S>): void => {
+        table.edit(cell, pass)
+        cell.due = undefined
+        call(cell, cell.copyOfKey(), undefined, true)
+        table.delete(cell, pass)
+      }
+
+      return {
+        push: step.push,
+        prepare: () => initial.apply(context, table, touch),
+        async finish() {
+          await step.finish()
+          if (timeoutMs !== undefined)
+            await pass.derive(label, (await table.due(pass.time)).cells, timeOut, keyTextOf)
+          if (!emitSide || !context.inputBeat().fired) return
+          await pass.derive(
+            label,
+            await table.all(),
+            (cell) => emitSide([cell.copyOfKey(), table.copy(cell)]),
+            keyTextOf,
+          )
+        },
+      }
+    },
+  }
+}
+
+/** Marks the snapshots as results that exist for every interval. */
+export function stateSnapshots<T>(): Operator<T, T> {
+  return {
+    kind: 'stateSnapshots',
+    emits: 'results',
+    runsWhenEmpty: true,
+    start: ({ emit }) => ({ push: emit }),
+  }
+}

@@ -1,0 +1,65 @@
+import type { Operator } from '../../graph/operator.ts'
+import { checkFunction, checkOptions } from '../../options/checks.ts'
+import { EXPIRING_STATE_OPTIONS, type ExpiringStateOptions, TableSpec } from '../../state/table-spec.ts'
+import type { Time } from '../event-time/times.ts'
+import type { Pair } from '../pairs.ts'
+import { ProcessStep } from './process-step.ts'
+
+/** `event` follows the watermark, and `wall` the batch time. */
+export type TimerClock = 'event' | 'wall'
+
+export interface Timer {
+  readonly clock: TimerClock
+  /** Milliseconds since 1970. */
+  readonly time: number
+}
+
+/** One key, for the length of one call. */
+export interface ProcessContext<K, State, Out> {
+  readonly key: K
+  /** Assign to it or change it in place. `undefined` deletes it. */
+  state: State | undefined
+  /** The batch time. */
+  readonly now: number
+  /** The item's event time, or the time of an event timer. NaN on a stream without event times. */
+  readonly eventTime: number
+  emit(item: Out): void
+  /** A key has at most one timer per clock and time. */
+  setTimer(clock: TimerClock, time: Time): void
+  deleteTimer(clock: TimerClock, time: Time): void
+}
+
+export interface ProcessOptions<K, V, State, Out> extends ExpiringStateOptions<State> {
+  onItem(value: V, context: ProcessContext<K, State, Out>): void
+  /** Timers fire after the batch's items, in order of time. */
+  onTimer?(timer: Timer, context: ProcessContext<K, State, Out>): void
+}
+
+export interface Specs<State> {
+  readonly state: TableSpec<State>
+  readonly event: TableSpec<number[]>
+  readonly wall: TableSpec<number[]>
+}
+
+export function process<K, V, State, Out>(
+  name: string,
+  options: ProcessOptions<K, V, State, Out>,
+  timed: boolean,
+): Operator<Pair<K, V>, Out> {
+  const kind = 'process'
+  checkOptions('process()', options, ['onItem', 'onTimer', ...EXPIRING_STATE_OPTIONS])
+  checkFunction('onItem', options.onItem)
+  if (options.onTimer !== undefined) checkFunction('onTimer', options.onTimer)
+  const specs: Specs<State> = {
+    state: new TableSpec({ name, kind }, options, { expires: true }),
+    event: new TableSpec({ name, kind, part: 'event-timers' }, {}, { clock: 'event' }),
+    wall: new TableSpec({ name, kind, part: 'wall-timers' }, {}, { clock: 'batch' }),
+  }
+  const clocks: TimerClock[] = options.onTimer ? (timed ? ['wall', 'event'] : ['wall']) : []
+  return {
+    kind,
+    tables: [specs.state, ...clocks.map((clock) => specs[clock])],
+    emits: options.onTimer ? 'timed-results' : undefined,
+    start: (context) => new ProcessStep(context, options, specs, clocks, timed),
+  }
+}

@@ -1,0 +1,61 @@
+import type { Operator } from '../../graph/operator.ts'
+import { checkFunction, checkOptions } from '../../options/checks.ts'
+import type { Cell } from '../../state/cell.ts'
+import { EXPIRING_STATE_OPTIONS, type ExpiringStateOptions, TableSpec } from '../../state/table-spec.ts'
+import { checkPair, keyTextOf, type Pair } from '../pairs.ts'
+import { refusePromise } from '../stateless.ts'
+import { InitialState, type InitialStateOption } from './initial-state.ts'
+
+export type UpdateStateOptions<K, State> = ExpiringStateOptions<State> & InitialStateOption<K, State>
+
+export function updateStateByKey<K, V, State>(
+  name: string,
+  update: (values: V[], state: State | undefined, key: K) => State | undefined,
+  options: UpdateStateOptions<K, State>,
+): Operator<Pair<K, V>, [K, State]> {
+  const kind = 'updateStateByKey'
+  checkFunction('The function of updateStateByKey()', update)
+  checkOptions('updateStateByKey()', options, [...EXPIRING_STATE_OPTIONS, 'initialState'])
+  const spec = new TableSpec<State>({ name, kind }, options, { expires: true })
+  const initial = new InitialState(name, kind, options)
+  return {
+    kind,
+    tables: [spec, initial.spec],
+    emits: 'results',
+    runsWhenEmpty: true,
+    start(context) {
+      const { pass, label, emit } = context
+      const table = context.state.table(spec)
+      const held = pass.hold<Pair<K, V>>()
+
+      const updateKey = (cell: Cell<State>, values: V[]): void => {
+        if (values.length > 0) table.touch(cell, pass)
+        else table.edit(cell, pass)
+        cell.value = refusePromise(update(values, cell.value, cell.copyOfKey()))
+        if (cell.value !== undefined) emit([cell.copyOfKey(), table.copy(cell)])
+      }
+
+      return {
+        push: held.push,
+        prepare: () => initial.apply(context, table, (cell) => table.touch(cell, pass)),
+        async finish() {
+          if (held.items.length > 0 || context.inputBeat().fired) {
+            const living = (await table.all()).filter((cell) => table.peek(cell, pass) !== undefined)
+            const valuesOf = new Map(living.map((cell): [Cell<State>, V[]] => [cell, []]))
+            await pass.resume(label, held, (pair) => {
+              const cell = table.cell(checkPair(pair)[0])
+              if (!valuesOf.get(cell)?.push(pair[1])) valuesOf.set(cell, [pair[1]])
+            })
+            await pass.derive(
+              label,
+              valuesOf.keys(),
+              (cell) => updateKey(cell, valuesOf.get(cell) ?? []),
+              keyTextOf,
+            )
+          }
+          await table.expire(pass)
+        },
+      }
+    },
+  }
+}

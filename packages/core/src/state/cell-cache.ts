@@ -1,0 +1,64 @@
+import { Cell } from './cell.ts'
+import type { Encoded } from './state-codec.ts'
+import { encodeKey, keyIdentity } from './state-key.ts'
+
+/** The cells of one table that are in memory, oldest first. */
+export class CellCache<Value> {
+  /** The sum of the cells' sizes. */
+  bytes = 0
+  /** Every key that has state is here, so a miss needs no query. */
+  complete = false
+  readonly #cells = new Map<string | number, Cell<Value>>()
+
+  find(key: unknown): Cell<Value> | undefined {
+    const cell = this.#cells.get(keyIdentity(key))
+    if (cell !== undefined) cell.recentlyUsed = true
+    return cell
+  }
+
+  admit(key: unknown): Cell<Value> {
+    const cell = new Cell<Value>(encodeKey(key))
+    cell.loaded = this.complete
+    this.#cells.set(keyIdentity(cell.key), cell)
+    this.bytes += cell.bytes
+    return cell
+  }
+
+  values(): Iterable<Cell<Value>> {
+    return this.#cells.values()
+  }
+
+  settle(cell: Cell<Value>, encoded: Encoded | undefined, due: number | undefined): void {
+    this.bytes -= cell.bytes
+    cell.settled = encoded
+    cell.settledDue = due
+    this.bytes += cell.bytes
+  }
+
+  evict(cell: Cell<Value>): void {
+    const identity = keyIdentity(cell.key)
+    if (this.#cells.get(identity) !== cell) return
+    this.#cells.delete(identity)
+    this.bytes -= cell.bytes
+    if (cell.settled !== undefined) this.complete = false
+  }
+
+  /**
+   * Evicts down to `maxBytes`, with a second chance for cells in use. This costs a hit one flag, where a
+   * strict LRU would relink a list for every record.
+   */
+  trim(maxBytes: number, isPinned: (cell: Cell<Value>) => boolean): void {
+    let visits = 2 * this.#cells.size
+    for (const [identity, cell] of this.#cells) {
+      if (this.bytes <= maxBytes || visits-- === 0) return
+      if (isPinned(cell)) continue
+      if (cell.recentlyUsed) {
+        cell.recentlyUsed = false
+        this.#cells.delete(identity)
+        this.#cells.set(identity, cell)
+      } else {
+        this.evict(cell)
+      }
+    }
+  }
+}

@@ -1,0 +1,40 @@
+import type { Encoded } from './state-codec.ts'
+import { decodeKey } from './state-key.ts'
+
+/** The state of one key. Call `StateTable.edit` before changing `value` or `due`. */
+export class Cell<Value> {
+  readonly key: unknown
+  readonly keyText: string
+  /** `undefined` while the key has no state. */
+  value: Value | undefined = undefined
+  /** When the cell needs attention, on its table's clock. The store has an index on it. */
+  due: number | undefined = undefined
+  /** The value and due time after the last processed batch. Unlike `value`, user code cannot reach them. */
+  settled: Encoded | undefined = undefined
+  settledDue: number | undefined = undefined
+  loaded = false
+  /** The pass that last edited it. */
+  editedIn = 0
+  recentlyUsed = false
+
+  constructor(keyText: string) {
+    this.keyText = keyText
+    // A copy: the user's key may be changed later, or be a slice that keeps a large string alive.
+    this.key = decodeKey(keyText)
+  }
+
+  /** The key, safe to hand to user code. */
+  copyOfKey<K>(): K {
+    return (typeof this.key === 'object' ? decodeKey(this.keyText) : this.key) as K
+  }
+
+  /** A rough size on the heap, where a decoded value takes a few times its encoded length. */
+  get bytes(): number {
+    return 200 + 2 * this.keyText.length + 4 * (this.settled?.length ?? 0)
+  }
+}
+
+/** By due time, and then by key, which is also the store's order. */
+export function byDue(a: Cell<unknown>, b: Cell<unknown>): number {
+  return (a.due as number) - (b.due as number) || (a.keyText < b.keyText ? -1 : 1)
+}

@@ -1,0 +1,50 @@
+import type { Lookup } from '@onceward/core'
+import { asPostgres, textArray } from '@onceward/state-store/connector'
+import { type Column, describeTable, quote, type TableName } from './catalog.ts'
+import { keyValues } from './rows/operations.ts'
+import { sameKey, withInput } from './rows/statements.ts'
+
+/** A key that the columns cannot hold matches no row. */
+function cellsOf(key: readonly Column[], given: unknown): (string | null)[] {
+  try {
+    return keyValues(key, given).map((value, position) => key[position]?.encode(value) ?? null)
+  } catch {
+    return []
+  }
+}
+
+/** Values are parsed as pg parses them, so `bigint` and `numeric` columns arrive as text. */
+export function tableLookup<Row>(
+  name: string,
+  target: TableName,
+  keyNames: readonly string[],
+  columns: readonly string[] | undefined,
+): Lookup<unknown, Row> {
+  return {
+    name,
+    async open({ transaction }) {
+      const table = await transaction((open) => describeTable(asPostgres(open), target))
+      const key = keyNames.map((column) => table.column(column))
+      const selected = columns?.map((column) => `stored.${quote(column)}`).join() ?? 'stored.*'
+      const text = `${withInput(key)} SELECT input.n::text, found.* FROM input,
+        LATERAL (SELECT ${selected} FROM ${table.quoted} AS stored WHERE ${sameKey(key)} LIMIT 1) AS found`
+
+      const find = async (keys: readonly unknown[]): Promise<(Row | undefined)[]> => {
+        const cells = keys.map((given) => cellsOf(key, given))
+        const values = key.map((_, position) => textArray(cells.map((each) => each[position] ?? null)))
+        const { rows, fields } = await transaction((open) =>
+          asPostgres(open).withClient((client) => client.query({ text, values, rowMode: 'array' })),
+        )
+        const found: (Row | undefined)[] = keys.map(() => undefined)
+        for (const row of rows) {
+          const entries = fields.map((field, index) => [field.name, row[index]])
+          found[Number(row[0]) - 1] = Object.fromEntries(entries.slice(1))
+        }
+        return found
+      }
+      // This shows a missing column or privilege at start-up.
+      await find([])
+      return find
+    },
+  }
+}

@@ -194,6 +194,9 @@ importers:
       fp-ts:
         specifier: ^2.16.11
         version: 2.16.11
+      pure-rand:
+        specifier: ^8.0.0
+        version: 8.4.2
 
   test:
     devDependencies:

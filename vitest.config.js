@@ -3,7 +3,13 @@ import { defineConfig } from 'vitest/config'
 export default defineConfig({
   test: {
     projects: [
-      { test: { name: 'unit', include: ['packages/*/test/**/*.test.js'], testTimeout: 120_000 } },
+      {
+        test: {
+          name: 'unit',
+          include: ['packages/*/test/**/*.test.js', 'test/types/*.test.js'],
+          testTimeout: 120_000,
+        },
+      },
       {
         test: {
           name: 'e2e',

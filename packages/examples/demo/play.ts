@@ -23,7 +23,7 @@ export async function play({ input, db, databaseUrl, seconds, interrupted }: Sta
   const env = { ...input.env, DATABASE_URL: databaseUrl }
   const screen = new Screen()
   const tally = new Tally()
-  const before = await readScores(db)
+  const before = await readScores(db, 'page_popularity')
   const endAt = Date.now() + 1000 * seconds
   let killAt = Date.now() + Math.min(5000, 400 * seconds)
   let kills = 0
@@ -43,7 +43,8 @@ export async function play({ input, db, databaseUrl, seconds, interrupted }: Sta
         killAt = Date.now() + KILL_EVERY_MS
         kills++
       }
-      if (tick % (process.stdout.isTTY ? 5 : 20) === 0) screen.showTopTen(await readScores(db), tally.visits)
+      if (tick % (process.stdout.isTTY ? 5 : 20) === 0)
+        screen.showTopTen(await readScores(db, 'top_pages'), tally.visits)
       await sleep(TICK_MS)
     }
   } finally {
@@ -53,8 +54,8 @@ export async function play({ input, db, databaseUrl, seconds, interrupted }: Sta
   const drain = startWorker(env, ['--drain'])
   await drain.exited
   if (drain.failure) throw drain.failure
-  const after = await readScores(db)
-  screen.showTopTen(after, tally.visits)
+  const after = await readScores(db, 'page_popularity')
+  screen.showTopTen(await readScores(db, 'top_pages'), tally.visits)
   screen.keep()
 
   const differences = tally.differences(before, after)

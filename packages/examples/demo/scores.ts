@@ -3,11 +3,11 @@ import type { Visit } from '../page-popularity/traffic.ts'
 
 export type Scores = ReadonlyMap<string, number>
 
-/** The table, best first. Empty until the worker has created it. */
-export async function readScores(db: pg.Pool): Promise<Scores> {
-  const [{ found }] = (await db.query(`SELECT to_regclass('page_popularity') AS found`)).rows
+/** Best first. Empty until the worker has created the table. */
+export async function readScores(db: pg.Pool, table: 'page_popularity' | 'top_pages'): Promise<Scores> {
+  const [{ found }] = (await db.query('SELECT to_regclass($1) AS found', [table])).rows
   const rows = found
-    ? (await db.query('SELECT page, score FROM page_popularity ORDER BY score DESC, page')).rows
+    ? (await db.query(`SELECT page, score FROM ${table} ORDER BY score DESC, page`)).rows
     : []
   return new Map(rows.map(({ page, score }) => [page, score]))
 }

@@ -12,7 +12,7 @@ export class Screen {
   }
 
   showTopTen(scores: Scores, visits: number): void {
-    const top = [...scores].slice(0, 10)
+    const top = [...scores]
     const best = top[0]?.[1]
     if (best === undefined) return
     const rows = top.map(([page, score], index) => {

@@ -27,7 +27,8 @@ const visits: Source<{ value: z.infer<typeof Visit> }> = INPUT_FILE
   : kafka({ brokers: KAFKA_BROKERS, topics: [TOPIC], startAt: 'earliest', value })
 
 const TABLES = `
-  CREATE TABLE IF NOT EXISTS page_popularity (page text PRIMARY KEY, score double precision NOT NULL)`
+  CREATE TABLE IF NOT EXISTS page_popularity (page text PRIMARY KEY, score double precision NOT NULL);
+  CREATE TABLE IF NOT EXISTS top_pages (rank int PRIMARY KEY, page text NOT NULL, score double precision NOT NULL)`
 
 const popularity = pipeline('page-popularity', {
   store: postgresStore(DATABASE_URL, { setup: (trx) => trx.raw(TABLES) }),
@@ -35,7 +36,7 @@ const popularity = pipeline('page-popularity', {
   onBadRecord: 'dead-letter',
 })
 
-popularity
+const scores = popularity
   .from(visits)
   .values()
   .keyBy((visit) => visit.page)
@@ -43,7 +44,11 @@ popularity
     initial: () => 0,
     add: (score, { clicks, minutes, like }) => score + (0.8 * clicks + 0.8 * minutes + like),
   })
-  .map(([page, score]) => ({ page, score }))
-  .to(table('page_popularity').upsert({ key: ['page'] }))
+
+scores.map(([page, score]) => ({ page, score })).to(table('page_popularity').upsert({ key: ['page'] }))
+scores
+  .runningTop('top-ten', { count: 10, by: (score) => score })
+  .flatMap((ranking) => ranking.map(([page, score], index) => ({ rank: index + 1, page, score })))
+  .to(table('top_pages').upsert({ key: ['rank'] }))
 
 export default popularity

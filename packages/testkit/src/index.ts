@@ -1,3 +1,6 @@
+export { checkUnderFaults, type FaultCheckOptions } from './check-under-faults.ts'
 export { ManualClock } from './manual-clock.ts'
 export { MemoryLog, type TestRecord } from './memory-log.ts'
 export { MemoryStore, type MemoryTransaction } from './memory-store.ts'
+export { type TestInput, type TestOptions, type TestRun, testPipeline } from './test-run.ts'
+export type { CrashPhase } from './test-worker.ts'

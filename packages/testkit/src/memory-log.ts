@@ -38,13 +38,13 @@ const toBuffer = (bytes: Bytes): Buffer | null => (bytes === null ? null : Buffe
 
 /** A partitioned log in memory, which any source's decoders can read. */
 export class MemoryLog {
-  readonly #topic: string
+  readonly topic: string
   readonly #clock: Clock
   readonly #partitions: PartitionLog[] = []
   readonly #waiting = new Set<() => void>()
 
   constructor(topic: string, partitions: number, clock: Clock) {
-    this.#topic = topic
+    this.topic = topic
     this.#clock = clock
     while (this.#partitions.length < partitions) this.addPartition()
   }
@@ -89,14 +89,9 @@ export class MemoryLog {
     for (const wake of this.#waiting) wake()
   }
 
-  /** Calls back whenever the log grows. */
-  onGrowth(callback: () => void): void {
-    this.#waiting.add(callback)
-  }
-
   reader(): SourceReader {
     return {
-      partitions: async () => this.#partitions.map((_, partition) => ({ topic: this.#topic, partition })),
+      partitions: async () => this.#partitions.map((_, partition) => ({ topic: this.topic, partition })),
       startPositions: async (partitions) =>
         partitions.map((each) => ({ ...each, offset: 0n, fingerprint: null })),
       ends: async (positions) => positions.map(({ partition }) => this.#logOf(partition).end),
@@ -111,7 +106,7 @@ export class MemoryLog {
 
   #logOf(partition: number): PartitionLog {
     const log = this.#partitions[partition]
-    if (!log) throw new RangeError(`The topic ${this.#topic} has no partition ${partition}`)
+    if (!log) throw new RangeError(`The topic ${this.topic} has no partition ${partition}`)
     return log
   }
 

@@ -102,7 +102,10 @@ export function inverseWindow<K, V>(
         }
       }
       const show = (cell: Cell<Total<V>>): void => {
-        if (cell.value === undefined) return emit([cell.copyOfKey(), null])
+        if (cell.value === undefined) {
+          emit([cell.copyOfKey(), null])
+          return
+        }
         const pair: [K, V] = [cell.copyOfKey(), totals.copy(cell)[0].value]
         if (emission.filter && !emission.filter(pair)) totals.delete(cell, pass)
         else emit(pair)

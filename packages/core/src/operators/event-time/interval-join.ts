@@ -70,7 +70,10 @@ export function intervalJoin<K>(
 
       const arrive = (cell: Cell<Entry[]>, [side, [key, value]]: readonly [Side, Pair<K, unknown>]): void => {
         const time = pass.eventTime
-        if (time < pass.watermark) return setAside(context, pairOf(key, side, value))
+        if (time < pass.watermark) {
+          setAside(context, pairOf(key, side, value))
+          return
+        }
         table.edit(cell, pass)
         cell.value ??= []
         const entry: Entry = { side, time, value: spec.copyEntry(value, cell.keyText), matched: false }

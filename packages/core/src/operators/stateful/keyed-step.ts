@@ -29,9 +29,10 @@ export function statefulStep<T, Found extends Cells>(
   tables: readonly Pick<StateTable<unknown>, 'load'>[],
   locate: (item: T) => Found,
   apply: (cells: Found, item: T) => void,
-): Feeder<T> {
+): Feeder<T> & { isWaiting(): boolean } {
   const waiting = pass.hold<readonly [Found, T]>()
   return {
+    isWaiting: () => waiting.items.length > 0,
     push(item) {
       pass.at = label
       const cells = locate(item)
@@ -45,11 +46,27 @@ export function statefulStep<T, Found extends Cells>(
   }
 }
 
-/** The same for `[key, value]` pairs with one cell per key. */
+/** The same for `[key, value]` pairs with one cell per key. This is the hot path of the running-sum benchmark. */
 export function keyedStep<K, V, State>(
   place: Place,
   table: StateTable<State>,
   apply: (cell: Cell<State>, pair: Pair<K, V>) => void,
 ): Feeder<Pair<K, V>> {
-  return statefulStep(place, [table], (pair: Pair<K, V>) => table.cell(checkPair(pair)[0]), apply)
+  const step = statefulStep(
+    place,
+    [table],
+    ([cell]: readonly [Cell<State>, Pair<K, V>]) => cell,
+    (cell, [, pair]) => apply(cell, pair),
+  )
+  const { pass, label } = place
+  return {
+    finish: step.finish,
+    push(pair) {
+      pass.at = label
+      const cell = table.cell(checkPair(pair)[0])
+      if (cell.loaded && !step.isWaiting()) apply(cell, pair)
+      // A copy waits. If the pair itself did, V8 would learn to allocate all such pairs in the old generation.
+      else step.push([cell, [pair[0], pair[1]]])
+    },
+  }
 }

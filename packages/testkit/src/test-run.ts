@@ -1,0 +1,255 @@
+import {
+  type BatchReport,
+  type Duration,
+  OncewardError,
+  type Pipeline,
+  type Sink,
+  type Source,
+} from '@onceward/core'
+import {
+  checkChoice,
+  checkDuration,
+  checkInteger,
+  checkOptions,
+  type DeadLetter,
+  decodeKey,
+  murmur2,
+  partsOf,
+  reconfigure,
+  suggestName,
+} from '@onceward/core/connector'
+import { type CapturedBatch, capture } from './capture.ts'
+import { ManualClock } from './manual-clock.ts'
+import { MemoryLog, type TestRecord } from './memory-log.ts'
+import { MemoryStore } from './memory-store.ts'
+import { CRASH_PHASES, type CrashPhase, NO_DEADLINE_MS, TestWorker } from './test-worker.ts'
+
+export interface TestOptions {
+  /** Of each input topic. Default 2. */
+  readonly partitions?: number
+  /** Where the manual clock starts. Default 2030-01-01, midnight UTC. */
+  readonly startTime?: Date | number
+  /** Replaces the pipeline's `limits.maxRecords`. */
+  readonly maxRecords?: number
+  /** Replaces the pipeline's `limits.cacheBytes`. */
+  readonly cacheBytes?: number
+  /** Stand-ins for lookups, by the name of their table. */
+  readonly lookups?: Readonly<Record<string, (key: never) => unknown>>
+}
+
+/** Text and bytes are sent as they are, null as a tombstone, and any other value as JSON. */
+export type TestInput =
+  string | (Omit<TestRecord, 'value'> & { readonly value: unknown; readonly topic?: string })
+
+const START_TIME = Date.UTC(2030, 0, 1)
+const quiet = { debug() {}, info() {}, warn() {}, error() {} }
+
+/** A pipeline on the real engine, with its store, sources, outputs and clock replaced. */
+export class TestRun {
+  /** The batches whose commit the worker lived to see. */
+  readonly batches: BatchReport[] = []
+  /** How often the worker has been killed. */
+  crashes = 0
+  readonly #clock: ManualClock
+  readonly #store = new MemoryStore()
+  readonly #options: TestOptions
+  readonly #logs = new Map<Source<unknown>, MemoryLog[]>()
+  readonly #captured = new Map<string, { sinks: Sink<unknown>[]; batches: CapturedBatch[] }>()
+  readonly #randomCrash: (phase: CrashPhase) => boolean
+  readonly #armed: CrashPhase[] = []
+  #pipeline: Pipeline
+  #worker: TestWorker | undefined
+  #failure: OncewardError | undefined
+  #unkeyed = 0
+
+  /** Runs come from `testPipeline()`. */
+  constructor(
+    pipeline: Pipeline,
+    options: TestOptions,
+    randomCrash: (phase: CrashPhase) => boolean = () => false,
+  ) {
+    checkOptions('testPipeline()', options, [
+      'partitions',
+      'startTime',
+      'maxRecords',
+      'cacheBytes',
+      'lookups',
+    ])
+    this.#pipeline = pipeline
+    this.#options = options
+    this.#randomCrash = randomCrash
+    this.#clock = new ManualClock(Number(options.startTime ?? START_TIME))
+    this.#adopt(pipeline)
+  }
+
+  /** The manual clock's time, in milliseconds since 1970. */
+  get now(): number {
+    return this.#clock.now()
+  }
+
+  get deadLetters(): readonly DeadLetter[] {
+    return this.#store.contents(this.#pipeline.name).deadLetters
+  }
+
+  /** The names that `output` takes. */
+  get outputNames(): string[] {
+    return [...this.#captured.keys()]
+  }
+
+  /** Appends records, and lets the pipeline do all that it would before time moves. A fatal error rejects. */
+  async send(records: readonly TestInput[]): Promise<void> {
+    this.append(records)
+    await this.#settle()
+  }
+
+  /** Appends records without running the pipeline, as happens during downtime. */
+  append(records: readonly TestInput[]): void {
+    const logs = [...new Set([...this.#logs.values()].flat())]
+    for (const given of records) {
+      const { topic, value, ...record }: Exclude<TestInput, string> =
+        typeof given === 'string' ? { value: given } : given
+      const log = logs.find((each) => (topic === undefined ? logs.length === 1 : each.topic === topic))
+      if (!log)
+        throw unknown(
+          'topic',
+          topic ?? '',
+          logs.map((each) => each.topic),
+        )
+      const spread = record.key == null ? this.#unkeyed++ : murmur2(Buffer.from(record.key as string))
+      const raw = typeof value === 'string' || value === null || value instanceof Uint8Array
+      log.append({
+        partition: spread % log.partitions,
+        ...record,
+        value: raw ? value : JSON.stringify(value),
+      })
+    }
+  }
+
+  /** Moves the clock, and runs every batch that falls due on the way. */
+  async advance(duration: Duration): Promise<void> {
+    const end = this.now + checkDuration('The duration', duration, { allowZero: true })
+    do await this.#settle()
+    while (await this.#clock.step(end))
+    await this.#clock.advance(end - this.now)
+  }
+
+  /** Kills the worker when it next reaches `phase`, or now. Another takes over from the store. */
+  crash(phase?: CrashPhase): void {
+    if (phase !== undefined) this.#armed.push(checkChoice('The phase', phase, CRASH_PHASES))
+    else if (this.#worker) this.#worker.dead = true
+  }
+
+  /** Kills the worker, and starts the next only after `duration`. That one may run a changed pipeline. */
+  async restart({
+    after = '0s',
+    pipeline = this.#pipeline,
+  }: {
+    after?: Duration
+    pipeline?: Pipeline
+  } = {}): Promise<void> {
+    this.crash()
+    await this.#clock.advance(checkDuration('after', after, { allowZero: true }))
+    this.#adopt(pipeline)
+    await this.#settle()
+  }
+
+  /** What each committed batch gave to the output of that name. A table's name is its output's. */
+  outputBatches(name: string): readonly CapturedBatch[] {
+    const captured = this.#captured.get(name)
+    if (!captured) throw unknown('output', name, this.outputNames)
+    return captured.batches
+  }
+
+  /** What the output holds: all committed items, or for a keyed table its rows. */
+  output(name: string): unknown[] {
+    const items = this.outputBatches(name).flatMap((batch) => batch.items)
+    const [sink, ...others] = this.#captured.get(name)?.sinks ?? []
+    return others.length === 0 && sink?.preview ? sink.preview(items) : items
+  }
+
+  /** An operator's committed state, as `[key, value]` pairs in the order of their keys as JSON. */
+  state(operator: string): [unknown, unknown][] {
+    const { tables } = partsOf(this.#pipeline)
+    const spec = tables.find(({ signature }) => signature.name === operator)
+    if (!spec)
+      throw unknown(
+        'stateful operator',
+        operator,
+        tables.map(({ signature }) => signature.name),
+      )
+    return [...this.#store.contents(this.#pipeline.name).stateOf(operator).values()]
+      .sort((a, b) => (a.key < b.key ? -1 : 1))
+      .map((row) => [decodeKey(row.key), spec.decode(spec.adopt(row), row.key)])
+  }
+
+  /** Input and captured output carry over to a changed pipeline, by name. */
+  #adopt(pipeline: Pipeline): void {
+    const { sources, sinks } = partsOf(pipeline)
+    const partitions = checkInteger('partitions', this.#options.partitions ?? 2)
+    const logOf = (topic: string): MemoryLog =>
+      [...this.#logs.values()].flat().find((log) => log.topic === topic) ??
+      new MemoryLog(topic, partitions, this.#clock)
+    for (const source of sources) this.#logs.set(source, (source.topics ?? [source.name]).map(logOf))
+    for (const { name } of sinks) {
+      const batches = this.#captured.get(name)?.batches ?? []
+      this.#captured.set(name, { batches, sinks: sinks.filter((sink) => sink.name === name) })
+    }
+    this.#pipeline = pipeline
+    this.#failure = undefined
+  }
+
+  async #settle(): Promise<void> {
+    this.#worker?.noticeInput()
+    for (
+      await this.#worker?.rest();
+      !this.#failure && this.#worker?.dead !== false;
+      await this.#worker?.rest()
+    ) {
+      if (this.#worker) this.crashes++
+      this.#startWorker()
+    }
+    if (this.#failure) throw this.#failure
+  }
+
+  #startWorker(): void {
+    const worker = new TestWorker((phase) =>
+      this.#armed[0] === phase ? this.#armed.shift() === phase : this.#randomCrash(phase),
+    )
+    const { maxRecords, cacheBytes, lookups = {} } = this.#options
+    const pipeline = reconfigure(this.#pipeline, (settings) => ({
+      store: worker.store(this.#store),
+      clock: worker.clock(this.#clock),
+      timeoutMs: NO_DEADLINE_MS,
+      cacheBytes: cacheBytes ?? settings.cacheBytes,
+      size: { ...settings.size, maxRecords: maxRecords ?? settings.size.maxRecords, targetMs: undefined },
+      standIns: {
+        source: (source) => ({ open: () => worker.reader(this.#logs.get(source) ?? []) }),
+        sink: ({ name }) => capture(this.#captured.get(name)?.batches ?? []),
+        lookup: (lookup) => {
+          const find = lookups[lookup.name]
+          return find ? { open: async () => async (keys) => keys.map((key) => find(key as never)) } : lookup
+        },
+      },
+    }))
+    pipeline.on('batch', (batch) => this.batches.push(batch))
+    pipeline
+      .start({ logger: quiet })
+      .then((run) => run.done)
+      .catch((error: OncewardError) => {
+        if (!worker.dead) this.#failure = error
+        worker.dead = true
+      })
+    this.#worker = worker
+  }
+}
+
+function unknown(what: string, name: string, names: readonly string[]): OncewardError {
+  return new OncewardError('INVALID_OPTION', `The pipeline has no ${what} '${name}'`, {
+    remedy: suggestName(name, names),
+  })
+}
+
+/** Runs a pipeline with no services. It starts at the first `send` or `advance`, and needs no stopping. */
+export function testPipeline(pipeline: Pipeline, options: TestOptions = {}): TestRun {
+  return new TestRun(pipeline, options)
+}

@@ -238,6 +238,23 @@ describe('the watermark', () => {
     expect([run.output('out'), run.state('w')]).toEqual([[[0, 5]], []])
   })
 
+  test('keeps a chained window open when the results left over end exactly at the watermark', async () => {
+    const count = { initial: () => 0, add: (n) => n + 1 }
+    const seconds = (keyed, name) => keyed.eventWindow(name, { tumbling: '1s' }, count)
+    const build = (input) =>
+      seconds(
+        seconds(timed(input, { maxDelay: '0s' }), 'w').keyBy(() => 'all'),
+        'all',
+      )
+    const run = testPipeline(define(build), { partitions: 1 })
+    await send(
+      run,
+      range(21_000, (key) => ({ ...event(0), key })),
+    )
+    await send(run, [event(1)])
+    expect(run.output('out').map(({ value }) => value)).toEqual([21_000])
+  })
+
   test('lets chained windows see all results, even where those take several batches', async () => {
     const count = { initial: () => 0, add: (n) => n + 1 }
     const build = (input) =>

@@ -39,7 +39,7 @@ const joined = (keepsLeft, keepsRight) => (pairs) => {
 const CASES = {
   map: [(s) => s.map(String), (pairs) => pairs.map(String), true],
   filter: [(s) => s.filter(isOdd), (pairs) => pairs.filter(isOdd), true],
-  flatMap: [(s) => s.flatMap(([key, n]) => [key, n]), (pairs) => pairs.flat(), true],
+  flatMap: [(s) => s.flatMap((pair) => pair.values()), (pairs) => pairs.flat(), true],
   'keyBy and values': [
     (s) => s.values().keyBy((n) => n % 2),
     (pairs) => pairs.map(([, n]) => [n % 2, n]),

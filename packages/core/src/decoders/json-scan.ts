@@ -10,7 +10,8 @@ const isDigit = (code: number | undefined): boolean => code !== undefined && cod
 /** Whether 16 digits stand in a row. Such a run must cover one of every 16th bytes. */
 export function hasLongNumber(bytes: Buffer, start: number, end: number): boolean {
   for (let probe = start + UNSAFE_DIGITS - 1; probe < end; probe += UNSAFE_DIGITS) {
-    if (!isDigit(bytes[probe])) continue
+    // It also reaches 8 bytes before or after that one, which rules out most ids and amounts at once.
+    if (!isDigit(bytes[probe]) || !(isDigit(bytes[probe - 8]) || isDigit(bytes[probe + 8]))) continue
     let first = probe
     let last = probe
     while (first > start && isDigit(bytes[first - 1])) first--

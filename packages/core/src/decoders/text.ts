@@ -6,6 +6,12 @@ const BYTE_ORDER_MARK = 0xfeff
 const LINE_FEED = 10
 const CARRIAGE_RETURN = 13
 
+/** What `toString` calls after checking its arguments, which took 4% of the running-sum benchmark. */
+const utf8Slice: (this: Buffer, start: number, end: number) => string = Reflect.get(
+  Buffer.prototype,
+  'utf8Slice',
+)
+
 /** UTF-8 text. A byte-order mark and one trailing line ending are dropped, unless `exact` is set. */
 export function text(options: { readonly exact?: boolean } = {}): Decoder<string> {
   checkOptions('text()', options, ['exact'])
@@ -14,7 +20,7 @@ export function text(options: { readonly exact?: boolean } = {}): Decoder<string
 
 function readUtf8(bytes: Buffer, start: number, end: number): string {
   refuseNull(start)
-  const decoded = bytes.toString(undefined, start, end)
+  const decoded = utf8Slice.call(bytes, start, end)
   // Node puts U+FFFD in place of invalid bytes, so only text that holds one needs a second look.
   if (decoded.includes('\ufffd') && !isUtf8(bytes.subarray(start, end))) {
     const mark = end - start >= 2 ? bytes.readUInt16BE(start) : 0

@@ -6,7 +6,8 @@ export interface SizeLimits {
 }
 
 const FIRST_BATCH_RECORDS = 2000
-const MAX_GROWTH = 4
+const MAX_GROWTH = 16
+const BACK_OFF = 4
 
 /** Backpressure: sizes batches so that one takes about the target time at the measured speed. */
 export class BatchSizer {
@@ -34,7 +35,7 @@ export class BatchSizer {
 
   /** A batch ran out of time, so its speed is unknown. */
   backOff(): void {
-    this.#resize(this.#records / MAX_GROWTH)
+    this.#resize(this.#records / BACK_OFF)
   }
 
   #resize(records: number): void {

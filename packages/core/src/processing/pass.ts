@@ -4,7 +4,7 @@ import { Held, type ItemContext } from './held.ts'
 import type { Verdict, Verdicts } from './verdicts.ts'
 
 /** Items between two chances for I/O to run, such as the previous batch's commit. */
-export const ITEMS_PER_TURN = 512
+export const ITEMS_PER_TURN = 1024
 
 export interface PassOptions {
   /** The batch's time. */

@@ -8,6 +8,14 @@ import type { TableSpec } from './table-spec.ts'
 /** The store as state tables read it. `loadDue` must see every batch that has been sealed. */
 export type StateSource = Pick<Lease, 'loadState' | 'loadAll' | 'loadDue'>
 
+export interface DueCells<Value> {
+  readonly cells: Cell<Value>[]
+  /** The time up to which they reach. */
+  readonly horizon: number
+  /** More may be due, from `horizon` on. */
+  readonly partial: boolean
+}
+
 /** Due cells that one batch takes on, beyond twice the cells that its input edited. */
 const DUE_PER_BATCH = 20_000
 
@@ -72,12 +80,9 @@ export class StateTable<Value> {
 
   /**
    * The cells that are due by `time`, earliest first. The caller must reschedule or delete each. If they are
-   * too many for one batch, `horizon` is the time up to which they reach, and the rest stay due.
+   * too many for one batch, the rest stay due.
    */
-  async due(
-    time: number,
-    limit = DUE_PER_BATCH + 2 * this.#edited.length,
-  ): Promise<{ cells: Cell<Value>[]; horizon: number }> {
+  async due(time: number, limit = DUE_PER_BATCH + 2 * this.#edited.length): Promise<DueCells<Value>> {
     let stored: readonly StoredState[] = []
     let horizon = time
     if (this.nextDue <= time) {
@@ -90,7 +95,7 @@ export class StateTable<Value> {
       this.#nextUnedited = rows.length >= limit ? horizon : next
       stored = rows
     }
-    return { cells: this.#merge(stored, horizon), horizon }
+    return { cells: this.#merge(stored, horizon), horizon, partial: stored.length >= limit }
   }
 
   /** The `count` cells with the lowest `due`. */

@@ -1,6 +1,6 @@
 const MAX_DEPTH = 300
 
-/** Like JSON.stringify, but writes a bigint in full, and refuses what that would turn into null or `{}`. */
+/** Like JSON.stringify, but writes a bigint in full, and refuses values that it would turn into null or `{}`. */
 export function encodeJson(given: unknown, depth = 0): string {
   if (depth > MAX_DEPTH)
     throw new Error(`cannot hold a value that is circular or over ${MAX_DEPTH} levels deep`)
@@ -13,7 +13,8 @@ export function encodeJson(given: unknown, depth = 0): string {
     return String(value)
   }
   if (typeof value === 'string') return JSON.stringify(value)
-  if (Array.isArray(value)) return `[${Array.from(value, (item) => encodeJson(item, depth + 1)).join()}]`
+  if (Array.isArray(value))
+    return `[${Array.from(value, (item) => encodeJson(item ?? null, depth + 1)).join()}]`
   const kind = Object.prototype.toString.call(value).slice(8, -1)
   if (kind !== 'Object')
     throw new Error(`cannot hold ${typeof value === 'number' ? value : `a value of type ${kind}`}`)

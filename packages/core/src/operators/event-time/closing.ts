@@ -1,6 +1,5 @@
 import type { StepContext } from '../../graph/operator.ts'
-import type { Cell } from '../../state/cell.ts'
-import type { StateTable } from '../../state/state-table.ts'
+import type { DueCells, StateTable } from '../../state/state-table.ts'
 
 type Context = Pick<StepContext<never>, 'pass' | 'timeline'>
 
@@ -8,10 +7,9 @@ type Context = Pick<StepContext<never>, 'pass' | 'timeline'>
 export async function reachedCells<Value>(
   { timeline }: Context,
   table: StateTable<Value>,
-): Promise<{ cells: Cell<Value>[]; horizon: number }> {
-  const limit = timeline.firingLimit
-  const reached = await table.due(limit)
-  if (reached.horizon < limit) timeline.holdBefore(reached.horizon)
+): Promise<DueCells<Value>> {
+  const reached = await table.due(timeline.firingLimit)
+  if (reached.partial) timeline.holdBefore(reached.horizon)
   return reached
 }
 

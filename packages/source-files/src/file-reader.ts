@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto'
 import { type FileHandle, open } from 'node:fs/promises'
 import { setTimeout as sleep } from 'node:timers/promises'
-import { OncewardError } from '@onceward/core'
+import { type Logger, OncewardError } from '@onceward/core'
 import {
   messageOf,
   type Partition,
@@ -21,8 +21,11 @@ const MAX_LINE_BYTES = 64 * 1024 * 1024
 export class FileReader implements SourceReader {
   readonly #path: string
   readonly #partitions: readonly Partition[]
+  readonly #logger: Logger
+  #checkedEnding = false
 
-  constructor(path: string) {
+  constructor(path: string, logger: Logger) {
+    this.#logger = logger
     this.#path = path
     this.#partitions = [{ topic: path, partition: 0 }]
   }
@@ -57,6 +60,7 @@ export class FileReader implements SourceReader {
     await this.#verify(file, position)
     const from = Number(position.offset)
     const { size } = await file.stat()
+    await this.#warnOfUnfinishedLine(file, size)
     for (let end = size; end > from; end -= BLOCK_BYTES) {
       const start = Math.max(from, end - BLOCK_BYTES)
       const feed = (await readBytes(file, start, end - start)).lastIndexOf(LINE_FEED)
@@ -64,6 +68,15 @@ export class FileReader implements SourceReader {
       if (size - start > MAX_LINE_BYTES) throw this.#lineTooLong(position)
     }
     return position.offset
+  }
+
+  /** Once per attempt: a file that will never get its last line feed would lose that line in silence. */
+  async #warnOfUnfinishedLine(file: FileHandle, size: number): Promise<void> {
+    if (this.#checkedEnding) return
+    this.#checkedEnding = true
+    if (size === 0 || (await readBytes(file, size - 1, 1))[0] === LINE_FEED) return
+    const message = `${this.#path} does not end with a line feed. What follows the last one is not read until it does.`
+    this.#logger.warn({ topic: this.#path }, message)
   }
 
   async #slice(

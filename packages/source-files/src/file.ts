@@ -36,7 +36,7 @@ export function file<V = string>(options: FileSourceOptions<V>): Source<FileLine
   const decodeValue = (line: RawRecord): V => value.decode(line.bytes, line.valueStart, line.valueEnd)
   return {
     name: checkName('name', name),
-    open: () => new FileReader(path),
+    open: ({ logger }) => new FileReader(path, logger),
     decodeValue,
     decode: (line) => ({ path, offset: line.offset(), value: decodeValue(line) }),
   }

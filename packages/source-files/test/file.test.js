@@ -18,9 +18,11 @@ function follow(limits) {
       buffer: () => ({ add: ({ offset, value }) => lines.push(`${offset} ${value}`) }),
     }),
   })
-  const logger = { info() {}, error() {} }
+  const warnings = []
+  const logger = { info() {}, error() {}, warn: (_fields, message) => warnings.push(message) }
   return {
     path,
+    warnings,
     drain: async () => (await built.start({ drain: true, logger })).done.then(() => lines.splice(0)),
   }
 }
@@ -28,9 +30,10 @@ function follow(limits) {
 test.for([{}, { maxRecords: 1 }, { maxBytes: 1 }])(
   'a line is read once, when it is complete, with the limits %j',
   async (limits) => {
-    const { path, drain } = follow(limits)
+    const { path, drain, warnings } = follow(limits)
     writeFileSync(path, '\ufeffé\r\n\r\n\nb\nhal')
     expect(await drain()).toEqual(['0 é', '10 b'])
+    expect(warnings).toEqual([expect.stringContaining('does not end with a line feed')])
     appendFileSync(path, `f\n${'x'.repeat(100_000)}\n`)
     expect(await drain()).toEqual(['12 half', `17 ${'x'.repeat(100_000)}`])
   },

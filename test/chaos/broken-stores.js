@@ -8,8 +8,8 @@ function withCommit(store, commitOf, changeRequest = (request) => request) {
         const claimed = await session.claim(changeRequest(request))()
         const lease = claimed.right
         if (!lease) return claimed
-        const { epoch, generation, positions, recentBatches } = lease
-        const broken = { epoch, generation, positions, recentBatches, verify: async () => {} }
+        const { epoch, generation, positions, recentBatches, outbox } = lease
+        const broken = { epoch, generation, positions, recentBatches, outbox, verify: async () => {} }
         const right = new Proxy(
           { ...broken, commit: commitOf({ session, lease, request }) },
           {

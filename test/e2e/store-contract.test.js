@@ -60,6 +60,8 @@ function commitOf({ from = 0n, until = 5n, rows = [], time = 1000, ...rest } = {
     deadLetters: [],
     lateRecords: 0,
     gaps: [],
+    outbox: [],
+    fulfils: [],
     writeOutputs: async () => {},
     ...rest,
   }
@@ -95,6 +97,7 @@ describe.for(Object.keys(STORES))('the %s store', (kind) => {
           worker: randomUUID(),
           startPositions: [at(0, 0n), at(1, 7n)],
           operators: [SUM],
+          channels: [],
           ...request,
         })()
       const claim = (request) => tryClaim(request).then(({ left, right }) => right ?? Promise.reject(left))

@@ -81,7 +81,7 @@ test('a sink that swallows an error cannot pass for committed', async ({ db }) =
     write: (transaction) => transaction.query('SELECT 1 / 0').catch(() => {}),
   })
   const job = testPipeline(db)
-  job.from(items([1])).to({ name: 'careless', open: async () => ({ buffer }) })
+  job.from(items([1])).to({ name: 'careless', delivery: 'transactional', open: async () => ({ buffer }) })
   expect((await failureOf(job.drain())).code).toBe('SQL_FAILED')
   expect(job.batches).toEqual([])
 })

@@ -1,7 +1,13 @@
 // For authors of sources, sinks and stores.
-export { checkDecoder } from './decoders/decoder.ts'
+export { checkDecoder, prepareDecoders } from './decoders/decoder.ts'
 export { abbreviate, locate, messageOf } from './errors.ts'
-export { type Partition, type Position, partitionKey, type SourcePosition } from './offsets.ts'
+export {
+  type Partition,
+  type Position,
+  partitionKey,
+  type SourcePartition,
+  type SourcePosition,
+} from './offsets.ts'
 export {
   checkChoice,
   checkDuration,
@@ -14,7 +20,16 @@ export {
 } from './options/checks.ts'
 export { partsOf, reconfigure } from './pipeline.ts'
 export type { Clock } from './ports/clock.ts'
+export {
+  type Cluster,
+  type GroupOptions,
+  MAX_SHUFFLE_MESSAGE_BYTES,
+  type Membership,
+  type Shuffle,
+  type ShuffleTopic,
+} from './ports/cluster.ts'
 export type { Find } from './ports/lookup.ts'
+export type { Outbox, OutboxEntry, Relay } from './ports/outbox.ts'
 export type { RejectedItem, SinkBuffer, SinkContext, SinkWriter } from './ports/sink.ts'
 export type {
   RawHeader,
@@ -32,14 +47,26 @@ export type {
   Commit,
   DeadLetter,
   FailureStage,
+  KeyShare,
   Lease,
   OperatorSignature,
+  Plan,
+  PlannedPosition,
   StateChanges,
   StateRow,
+  StoredPosition,
   StoredState,
   StoreSession,
   StoreTransaction,
 } from './ports/store.ts'
-export { checkPositions, checkSignatures, nextEpoch } from './ports/store-rules.ts'
+export {
+  checkChannels,
+  checkPositions,
+  checkSignatures,
+  claimedPartitions,
+  nextEpoch,
+} from './ports/store-rules.ts'
+export { pushTo } from './push-to.ts'
 export { murmur2 } from './state/murmur2.ts'
 export { decodeKey, encodeKey } from './state/state-key.ts'
+export { parse as parseTagged, stringify as stringifyTagged } from './state/tagged-json.ts'

@@ -12,6 +12,7 @@ const RETRIED = {
   BAD_RECORD: false,
   BAD_RESULT: false,
   TOO_MANY_BAD_RECORDS: false,
+  OUTPUT_REFUSED: false,
   TABLE_MISMATCH: false,
   DATA_REJECTED: false,
   SQL_FAILED: false,
@@ -22,8 +23,10 @@ const RETRIED = {
   GAVE_UP: false,
   UNEXPECTED: false,
   SOURCE_UNAVAILABLE: true,
+  OUTPUT_UNAVAILABLE: true,
   STORE_UNAVAILABLE: true,
   STORE_CHANGED: true,
+  REBALANCED: true,
   DEADLINE_EXCEEDED: true,
   TRANSIENT: true,
 } as const

@@ -19,9 +19,11 @@ export interface Position extends Partition {
   readonly fingerprint: string | null
 }
 
-export interface SourcePosition extends Position {
+export interface SourcePartition extends Partition {
   readonly source: string
 }
+
+export interface SourcePosition extends Position, SourcePartition {}
 
 /** Identifies a partition in a `Map`. */
 export function partitionKey({ source = '', topic, partition }: Partition & { source?: string }): string {

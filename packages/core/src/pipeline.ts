@@ -2,6 +2,8 @@ import { Listeners, type PipelineEvents } from './engine/events.ts'
 import { Runner, type RunStatus } from './engine/runner.ts'
 import { inBackground } from './engine/waiting.ts'
 import { type Broadcast, type BroadcastOptions, BroadcastValue } from './graph/broadcast.ts'
+import { checkStoreFits } from './graph/check-store.ts'
+import { type Description, describe } from './graph/describe.ts'
 import { Graph } from './graph/graph.ts'
 import { Stream } from './graph/stream.ts'
 import { checkChoice, checkFunction, checkName, checkOptions, invalidOption } from './options/checks.ts'
@@ -61,6 +63,11 @@ export class Pipeline {
     return new Stream(this.#graph, this.#graph.addSource(source))
   }
 
+  /** The dataflow, and what each path from a source to an output promises. It connects to nothing. */
+  describe(): Description {
+    return describe(this.name, this.#graph, this.#settings.store)
+  }
+
   /** Listens to every run of this pipeline. Returns a function that removes the listener. */
   on<Name extends keyof PipelineEvents>(
     name: Name,
@@ -78,6 +85,7 @@ export class Pipeline {
     checkOptions('start()', options, ['drain', 'signal', 'logger'])
     const { drain = false, signal, logger = consoleLogger } = options
     this.#graph.freeze()
+    checkStoreFits(this.#graph, this.#settings)
 
     const stopping = new AbortController()
     const requestStop = (): void => stopping.abort()

@@ -27,6 +27,8 @@ export interface PipelineOptions {
     readonly maxRecordBytes?: number
     /** Memory for cached state, as estimated. Default 32 MiB. */
     readonly cacheBytes?: number
+    /** Batches wait while the outbox holds this much that is not delivered yet. Default 64 MiB. */
+    readonly maxOutboxBytes?: number
   }
   /** Sizes batches so that their slowest phase takes about `target`, but never below `minRecords` (100). */
   readonly backpressure?: false | { readonly target?: Duration; readonly minRecords?: number }
@@ -61,6 +63,7 @@ export interface Settings {
   readonly maxRatePerPartition: number | undefined
   readonly maxRecordBytes: number
   readonly cacheBytes: number
+  readonly maxOutboxBytes: number
   readonly timeoutMs: number
   readonly maxRetryDelayMs: number
   readonly giveUpAfterMs: number | undefined
@@ -92,6 +95,7 @@ export function settingsOf(name: string, options: PipelineOptions): Settings {
     'maxRatePerPartition',
     'maxRecordBytes',
     'cacheBytes',
+    'maxOutboxBytes',
   ])
   checkOptions('retry', retry, ['maxDelay', 'giveUpAfter'])
   const intervalMs = intervalOf(options)
@@ -111,6 +115,7 @@ export function settingsOf(name: string, options: PipelineOptions): Settings {
     maxRatePerPartition: rate === undefined ? undefined : checkInteger('limits.maxRatePerPartition', rate),
     maxRecordBytes: checkInteger('limits.maxRecordBytes', limits.maxRecordBytes ?? 16 * MiB),
     cacheBytes: checkInteger('limits.cacheBytes', limits.cacheBytes ?? 32 * MiB, 0),
+    maxOutboxBytes: checkInteger('limits.maxOutboxBytes', limits.maxOutboxBytes ?? 64 * MiB),
     maxRetryDelayMs: checkDuration('retry.maxDelay', retry.maxDelay ?? '10s'),
     giveUpAfterMs:
       retry.giveUpAfter === undefined

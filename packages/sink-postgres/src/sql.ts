@@ -25,6 +25,7 @@ export function sql<T>(
   }
   return {
     name,
+    delivery: 'transactional',
     async open({ transaction }) {
       await transaction(async (open) => asPostgres(open))
       return { buffer }

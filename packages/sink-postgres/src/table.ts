@@ -52,6 +52,7 @@ export function table(name: string, options: { readonly schema?: string } = {}):
     preview?: Sink<T>['preview'],
   ): Sink<T> => ({
     name: label,
+    delivery: 'transactional',
     preview,
     async open(context) {
       const createRows = await context.transaction(async (open) => {

@@ -14,6 +14,7 @@ function follow(limits) {
   const built = pipeline('p', { store: new MemoryStore(), limits })
   built.from(file({ path })).to({
     name: 'lines',
+    delivery: 'at-least-once',
     open: async () => ({
       buffer: () => ({ add: ({ offset, value }) => lines.push(`${offset} ${value}`) }),
     }),

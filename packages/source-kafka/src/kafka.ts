@@ -1,5 +1,11 @@
 import { bytes, type Decoder, nullable, OncewardError, type Source } from '@onceward/core'
-import { checkDecoder, messageOf, type RawHeader, type RawRecord } from '@onceward/core/connector'
+import {
+  checkDecoder,
+  messageOf,
+  prepareDecoders,
+  type RawHeader,
+  type RawRecord,
+} from '@onceward/core/connector'
 import { connectionOf, type KafkaSourceOptions, settingsOf } from './options.ts'
 import { KafkaReader } from './reading/kafka-reader.ts'
 
@@ -19,6 +25,11 @@ export interface KafkaRecord<K, V> {
   /** In the producer's order. A name may repeat. */
   readonly headers: readonly KafkaHeader[]
 }
+
+const SKIPS_LOST_RECORDS = {
+  guarantee: 'at-most-once',
+  note: 'Records that retention deletes unread are skipped, and noted in gaps',
+} as const
 
 /** Reads Kafka by offset ranges, with no consumer group. Only committed records are read. */
 export function kafka<K = Buffer | null, V = Buffer | null>(
@@ -43,6 +54,8 @@ export function kafka<K = Buffer | null, V = Buffer | null>(
     name: settings.name,
     open: (context) => new KafkaReader({ ...settings, connection: connectionOf(options) }, context),
     topics: settings.subscription instanceof RegExp ? undefined : [...settings.subscription.keys()],
+    intake: settings.onDataLoss === 'skip' ? SKIPS_LOST_RECORDS : undefined,
+    prepare: (slices) => prepareDecoders(slices, { key, value }),
     decodeValue,
     decode: (record, { topic, partition }) => ({
       topic,

@@ -3,26 +3,32 @@ import {
   type BatchTally,
   type Commit,
   checkPositions,
+  type KeyShare,
   type Lease,
   locate,
+  type Outbox,
+  type PlannedPosition,
   partitionKey,
-  type SourcePosition,
+  type StoredPosition,
   type StoredState,
 } from '@onceward/core/connector'
 import * as TE from 'fp-ts/lib/TaskEither.js'
 import type { Database } from './connection/database.ts'
 import type { Connection } from './connection/transaction.ts'
 import { pruneBatches } from './sql/batch-log.ts'
+import { forgetSource } from './sql/forget-source.ts'
 import { insertDeadLetters } from './sql/insert-dead-letters.ts'
 import { insertGaps } from './sql/insert-gaps.ts'
 import { moveOffsets } from './sql/move-offsets.ts'
+import { insertOutbox, outboxOf } from './sql/outbox.ts'
 import { readOffsets } from './sql/read-offsets.ts'
 import type { Ownership } from './sql/scope.ts'
 import { loadAll, loadDue, loadState, writeState } from './sql/state-rows.ts'
+import { storePlan } from './sql/store-plan.ts'
 
 export interface Claimed {
   readonly ownership: Ownership
-  readonly positions: readonly SourcePosition[]
+  readonly positions: readonly StoredPosition[]
   readonly recentBatches: readonly BatchTally[]
   readonly operatorIds: ReadonlyMap<string, number>
 }
@@ -32,7 +38,8 @@ const COMMITS_PER_PRUNE = 50
 export class PostgresLease implements Lease {
   readonly epoch: bigint
   readonly generation: number
-  readonly positions: readonly SourcePosition[]
+  readonly positions: readonly StoredPosition[]
+  readonly outbox: Outbox
   readonly recentBatches: readonly BatchTally[]
   readonly #database: Database
   readonly #keepBatches: number
@@ -53,10 +60,10 @@ export class PostgresLease implements Lease {
     this.#database = database
     this.#keepBatches = keepBatches
     this.#operatorIds = operatorIds
-    this.#mine = {
-      ...ownership,
-      offsets: new Map(positions.map((each) => [partitionKey(each), each.offset])),
-    }
+    this.outbox = outboxOf(database, ownership)
+    const stored = new Map(positions.map((each) => [partitionKey(each), each.offset]))
+    const held = (ownership.only ?? positions).map(partitionKey)
+    this.#mine = { ...ownership, offsets: new Map(held.map((key) => [key, stored.get(key) as bigint])) }
   }
 
   commit(commit: Commit): TE.TaskEither<OncewardError, void> {
@@ -73,30 +80,50 @@ export class PostgresLease implements Lease {
    */
   async #apply(transaction: Connection, commit: Commit): Promise<void> {
     const mine = this.#mine
-    checkPositions(await readOffsets(transaction, mine, 'FOR UPDATE'), mine)
+    await this.#fence(transaction)
     await commit.writeOutputs(transaction)
     for (const changes of commit.state)
       await writeState(transaction, mine, this.#idOf(changes.operator), changes)
     await insertDeadLetters(transaction, mine, commit.deadLetters)
     await insertGaps(transaction, mine, commit.gaps)
+    await insertOutbox(transaction, mine, commit.outbox)
     await moveOffsets(transaction, mine, commit)
     if (this.#commits % COMMITS_PER_PRUNE === 0) await pruneBatches(transaction, mine, this.#keepBatches)
+  }
+
+  async #fence(transaction: Connection): Promise<void> {
+    const mine = this.#mine
+    checkPositions(await readOffsets(transaction, mine, { only: mine.only, lock: true }), mine)
+  }
+
+  plan(partitions: readonly PlannedPosition[]): Promise<void> {
+    return this.#database.transaction(async (transaction) => {
+      await this.#fence(transaction)
+      await storePlan(transaction, this.#mine, partitions)
+    })
+  }
+
+  forget(name: string): Promise<void> {
+    return this.#database.transaction(async (transaction) => {
+      await this.#fence(transaction)
+      await forgetSource(transaction, this.#mine, name)
+    })
   }
 
   loadState(operator: string, keys: readonly string[]): Promise<readonly StoredState[]> {
     return loadState(this.#database, this.#mine, this.#idOf(operator), keys)
   }
 
-  loadAll(operator: string): Promise<readonly StoredState[]> {
-    return loadAll(this.#database, this.#mine, this.#idOf(operator))
+  loadAll(operator: string, share?: KeyShare): Promise<readonly StoredState[]> {
+    return loadAll(this.#database, this.#mine, this.#idOf(operator), share)
   }
 
-  loadDue(operator: string, time: number, limit: number): ReturnType<Lease['loadDue']> {
-    return loadDue(this.#database, this.#mine, this.#idOf(operator), { time, limit })
+  loadDue(operator: string, time: number, limit: number, share?: KeyShare): ReturnType<Lease['loadDue']> {
+    return loadDue(this.#database, this.#mine, this.#idOf(operator), { time, limit, share })
   }
 
   async verify(): Promise<void> {
-    checkPositions(await readOffsets(this.#database, this.#mine), this.#mine)
+    checkPositions(await readOffsets(this.#database, this.#mine, { only: this.#mine.only }), this.#mine)
   }
 
   #idOf(operator: string): number {

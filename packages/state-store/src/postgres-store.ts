@@ -15,6 +15,11 @@ export function postgresStore(
   const settings = settingsOf(options)
   return {
     open: ({ pipeline, logger }) =>
-      new PostgresSession(new Database(checkConnection(connection)), settings, pipeline, logger),
+      new PostgresSession(
+        new Database(checkConnection(connection), settings.schema),
+        settings,
+        pipeline,
+        logger,
+      ),
   }
 }

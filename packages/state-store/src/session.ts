@@ -1,6 +1,7 @@
 import { type Logger, OncewardError } from '@onceward/core'
 import {
   type ClaimRequest,
+  checkChannels,
   type Lease,
   locate,
   type StoreSession,
@@ -15,9 +16,11 @@ import { exclusively, migrate, WHILE_STARTING } from './migrations/migrate.ts'
 import type { Settings } from './options.ts'
 import { recentBatches } from './sql/batch-log.ts'
 import { endBlockers } from './sql/end-blockers.ts'
+import { waitingChannels } from './sql/outbox.ts'
 import { raiseEpoch } from './sql/raise-epoch.ts'
 import { readOffsets } from './sql/read-offsets.ts'
 import { registerOperators } from './sql/register-operators.ts'
+import { registerPipeline } from './sql/register-pipeline.ts'
 import type { Scope } from './sql/scope.ts'
 
 const LOCK_NOT_AVAILABLE = '55P03'
@@ -36,10 +39,9 @@ export class PostgresSession implements StoreSession {
   }
 
   async inspect(): ReturnType<StoreSession['inspect']> {
-    const { schema, pipeline } = this.#scope
-    await migrate(this.#database, schema)
-    const known = await this.#database.query(`SELECT FROM "${schema}".pipelines WHERE name = $1`, [pipeline])
-    return { firstRun: known.length === 0, positions: await readOffsets(this.#database, this.#scope) }
+    await migrate(this.#database, this.#scope.schema)
+    const known = await registerPipeline(this.#database, this.#scope)
+    return { ...known, positions: await readOffsets(this.#database, this.#scope) }
   }
 
   claim(request: ClaimRequest): TE.TaskEither<OncewardError, Lease> {
@@ -67,28 +69,34 @@ export class PostgresSession implements StoreSession {
   #claim(request: ClaimRequest): Promise<Claimed> {
     const scope = this.#scope
     return this.#database.transaction(
-      async (transaction) => ({
-        ownership: await raiseEpoch(transaction, scope, request),
-        operatorIds: await registerOperators(transaction, scope, request.operators),
-        positions: await readOffsets(transaction, scope),
-        recentBatches: await recentBatches(transaction, scope),
-      }),
+      async (transaction) => {
+        const ownership = await raiseEpoch(transaction, scope, request)
+        checkChannels(await waitingChannels(transaction, scope), request)
+        return {
+          ownership,
+          operatorIds: await registerOperators(transaction, scope, request.operators),
+          positions: await readOffsets(transaction, scope),
+          recentBatches: await recentBatches(transaction, scope),
+        }
+      },
       { ...WHILE_STARTING, lock_timeout: this.#settings.takeoverTimeoutMs },
     )
   }
 
   async #endBlockers(): Promise<void> {
-    const backends = await endBlockers(this.#database, this.#scope).catch((error: OncewardError) => {
-      if (error.code !== 'ACCESS_DENIED') throw error
-      throw new OncewardError(
-        'STORE_UNAVAILABLE',
-        `The offsets are locked, and their locker cannot be ended: ${error.reason}`,
-        {
-          remedy: 'Run all workers under one role, or grant this one pg_signal_backend.',
-          cause: error.cause,
-        },
-      )
-    })
+    const backends = await endBlockers(this.#database, this.#scope, this.#settings.takeoverTimeoutMs).catch(
+      (error: OncewardError) => {
+        if (error.code !== 'ACCESS_DENIED') throw error
+        throw new OncewardError(
+          'STORE_UNAVAILABLE',
+          `The offsets are locked, and their locker cannot be ended: ${error.reason}`,
+          {
+            remedy: 'Run all workers under one role, or grant this one pg_signal_backend.',
+            cause: error.cause,
+          },
+        )
+      },
+    )
     if (backends.length > 0) {
       this.#logger.warn(
         { backends },

@@ -1,22 +1,28 @@
+import { randomBytes } from 'node:crypto'
 import type { OffsetRange, Store } from '@onceward/core'
 import {
   type BatchTally,
   type ClaimRequest,
   type Commit,
+  checkChannels,
   checkPositions,
   checkSignatures,
+  claimedPartitions,
   type DeadLetter,
+  type KeyShare,
   type Lease,
   locate,
   nextEpoch,
   type OperatorSignature,
   partitionKey,
-  type SourcePosition,
+  type SourcePartition,
+  type StoredPosition,
   type StoredState,
   type StoreSession,
   type StoreTransaction,
 } from '@onceward/core/connector'
 import * as TE from 'fp-ts/lib/TaskEither.js'
+import { MemoryOutbox } from './memory-outbox.ts'
 
 /** The transaction of a `MemoryStore`. A sink stages its effect, which happens only if the batch commits. */
 export interface MemoryTransaction extends StoreTransaction {
@@ -24,26 +30,37 @@ export interface MemoryTransaction extends StoreTransaction {
   stage(effect: () => void): void
 }
 
-type OwnedPosition = SourcePosition & { readonly epoch: bigint; readonly owner: string }
+type OwnedPosition = StoredPosition & { readonly epoch: bigint; readonly owner: string }
+
+type HashedState = StoredState & { readonly hash: number }
 
 /** All that is stored for one pipeline. */
 class Contents {
+  readonly id = randomBytes(6).toString('hex')
+  generation = 1
   epoch = 0n
+  layout: string | null = null
   owner: string | null = null
   operators: readonly OperatorSignature[] = []
   readonly positions = new Map<string, OwnedPosition>()
-  readonly state = new Map<string, Map<string, StoredState>>()
+  readonly state = new Map<string, Map<string, HashedState>>()
+  readonly outbox = new MemoryOutbox(() => ({
+    newest: this.epoch,
+    inUse: [...this.positions.values()].map(({ epoch }) => epoch),
+  }))
   readonly batches: BatchTally[] = []
   readonly deadLetters: DeadLetter[] = []
   readonly gaps: OffsetRange[] = []
 
-  stateOf(operator: string): Map<string, StoredState> {
+  stateOf(operator: string): Map<string, HashedState> {
     if (!this.state.has(operator)) this.state.set(operator, new Map())
-    return this.state.get(operator) as Map<string, StoredState>
+    return this.state.get(operator) as Map<string, HashedState>
   }
 }
 
 const RECENT_BATCHES = 1000
+
+const withoutHash = ({ hash: _hash, ...row }: HashedState): StoredState => row
 
 /** A store in memory, with the same fencing and atomicity as the one in PostgreSQL. */
 export class MemoryStore implements Store {
@@ -58,7 +75,11 @@ export class MemoryStore implements Store {
   open({ pipeline }: { readonly pipeline: string }): StoreSession {
     const contents = this.contents(pipeline)
     return {
-      inspect: async () => ({ firstRun: contents.epoch === 0n, positions: [...contents.positions.values()] }),
+      inspect: async () => ({
+        pipelineId: contents.id,
+        firstRun: contents.epoch === 0n,
+        positions: [...contents.positions.values()],
+      }),
       claim: (request) => TE.tryCatch(async () => claim(contents, request), locate),
       transaction: (work) => transact(work, () => {}),
       close: async () => {},
@@ -83,23 +104,42 @@ function claim(contents: Contents, request: ClaimRequest): Lease {
   const epoch = nextEpoch(contents, request)
   const holdingState = contents.operators.filter(({ name }) => contents.stateOf(name).size > 0)
   checkSignatures(holdingState, request.operators)
-  Object.assign(contents, { epoch, owner, operators: request.operators })
+  checkChannels(
+    contents.outbox.rows.map(({ channel }) => channel),
+    request,
+  )
+  const taken = claimedPartitions(contents, [...contents.positions.values()], request)?.map(partitionKey)
+  Object.assign(contents, {
+    epoch,
+    owner,
+    operators: request.operators,
+    layout: request.share?.layout ?? null,
+  })
 
-  // Stored positions come last, so that they win.
-  const store = (position: SourcePosition): void =>
+  const store = (position: StoredPosition): void =>
     void contents.positions.set(partitionKey(position), { ...position, epoch, owner })
-  for (const position of [...request.startPositions, ...contents.positions.values()]) store(position)
-  const offsets = new Map([...contents.positions].map(([key, { offset }]) => [key, offset]))
-  const verify = (): void => checkPositions([...contents.positions.values()], { epoch, owner, offsets })
+  const rowOf = (partition: SourcePartition) =>
+    contents.positions.get(partitionKey(partition)) as OwnedPosition
+  for (const position of request.startPositions) if (!rowOf(position)) store(position)
+  for (const [key, position] of contents.positions) if (taken?.includes(key) ?? true) store(position)
+  const only = request.share?.partitions
+  const held = (): OwnedPosition[] =>
+    only?.flatMap((each) => rowOf(each) ?? []) ?? [...contents.positions.values()]
+  const offsets = new Map(held().map((row) => [partitionKey(row), row.offset]))
+  const verify = (): void => checkPositions(held(), { epoch, owner, offsets, only })
+  const rowsOf = (operator: string, share: KeyShare | undefined): StoredState[] =>
+    [...contents.stateOf(operator).values()]
+      .filter(({ hash }) => share?.remainders.includes(hash % share.modulus) ?? true)
+      .map(withoutHash)
 
   const apply = (commit: Commit): void => {
     // There are no row locks here, so a claim may have come in while the outputs were being written.
     verify()
     for (const { operator, version, rows } of commit.state) {
       const state = contents.stateOf(operator)
-      for (const { key, value, due } of rows) {
+      for (const { key, hash, value, due } of rows) {
         if (value === null) state.delete(key)
-        else state.set(key, { key, bytes: Buffer.from(value as string), due, version })
+        else state.set(key, { key, hash, bytes: Buffer.from(value as string), due, version })
       }
     }
     for (const letter of commit.deadLetters) contents.deadLetters.push(letter)
@@ -110,6 +150,8 @@ function claim(contents: Contents, request: ClaimRequest): Lease {
       deadLetters: commit.deadLetters.length,
     })
     if (contents.batches.length > RECENT_BATCHES) contents.batches.shift()
+    contents.outbox.add(epoch, commit.outbox)
+    for (const partition of commit.fulfils) store({ ...rowOf(partition), plan: undefined })
     for (const position of commit.positions) {
       store(position)
       offsets.set(partitionKey(position), position.offset)
@@ -118,14 +160,25 @@ function claim(contents: Contents, request: ClaimRequest): Lease {
 
   return {
     epoch,
-    generation: 1,
+    generation: contents.generation,
+    outbox: contents.outbox,
+    async plan(partitions) {
+      verify()
+      for (const each of partitions) store({ ...rowOf(each), plan: each.plan })
+    },
+    async forget(name) {
+      verify()
+      for (const [key, { source }] of contents.positions) if (source === name) contents.positions.delete(key)
+      contents.state.delete(name)
+    },
     positions: [...contents.positions.values()],
     recentBatches: [...contents.batches],
     verify: async () => verify(),
-    loadState: async (operator, keys) => keys.flatMap((key) => contents.stateOf(operator).get(key) ?? []),
-    loadAll: async (operator) => [...contents.stateOf(operator).values()],
-    async loadDue(operator, time, limit) {
-      const timed = [...contents.stateOf(operator).values()].filter(
+    loadState: async (operator, keys) =>
+      keys.flatMap((key) => contents.stateOf(operator).get(key) ?? []).map(withoutHash),
+    loadAll: async (operator, share) => rowsOf(operator, share),
+    async loadDue(operator, time, limit, share) {
+      const timed = rowsOf(operator, share).filter(
         (row): row is StoredState & { due: number } => row.due !== undefined,
       )
       timed.sort((a, b) => a.due - b.due || (a.key < b.key ? -1 : 1))

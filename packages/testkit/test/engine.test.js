@@ -24,6 +24,7 @@ function setUp(
   const note = (_fields, message) => seen.logs.push(message)
   const sink = (whileWriting = () => {}) => ({
     name: 'sink',
+    delivery: 'transactional',
     open: async () => ({
       buffer(items = []) {
         const write = async (transaction) => {

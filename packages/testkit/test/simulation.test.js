@@ -183,6 +183,7 @@ class World {
     }
     const sink = (name, apply) => ({
       name,
+      delivery: 'transactional',
       open: async () => ({
         buffer() {
           const rows = []

@@ -25,7 +25,7 @@ export const jsonSource = (name) => ({
   open() {},
   decode: (record) => decoder.decode(record.bytes, record.valueStart, record.valueEnd),
 })
-export const sink = (name) => ({ name, open() {} })
+export const sink = (name) => ({ name, delivery: 'transactional', open() {} })
 
 /** A pipeline of JSON values from the topic `in`. What `build` returns goes to the output `out`. */
 export function define(build, options = {}) {

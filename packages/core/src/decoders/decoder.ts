@@ -1,14 +1,34 @@
 import { checkFunction, invalidOption } from '../options/checks.ts'
+import type { Slice } from '../ports/source.ts'
 
 /** Turns a record's key or value into a `T`. A decoder that throws makes the record a bad record. */
 export interface Decoder<T> {
   /** Reads `[start, end)` of a shared buffer, which it must neither change nor keep. `start` is -1 for null. */
   decode(bytes: Buffer, start: number, end: number): T
+  /** Runs before each batch, to fetch what `decode` will need. `each` goes over the batch's keys or values. */
+  prepare?(each: (visit: (bytes: Buffer, start: number, end: number) => void) => void): Promise<void>
 }
 
 export function checkDecoder(option: string, decoder: unknown): void {
   if (typeof (decoder as Decoder<unknown> | undefined)?.decode !== 'function') {
     throw invalidOption(option, 'a decoder, such as json(), text() or bytes()', decoder)
+  }
+}
+
+/** A source's `prepare`, for the decoders of its keys and values. */
+export async function prepareDecoders(
+  slices: readonly Slice[],
+  decoders: { readonly key?: Decoder<unknown>; readonly value: Decoder<unknown> },
+): Promise<void> {
+  for (const field of ['key', 'value'] as const) {
+    await decoders[field]?.prepare?.((visit) => {
+      for (const slice of slices) {
+        for (const record = slice.cursor(); record.next(); ) {
+          if (field === 'key') visit(record.bytes, record.keyStart, record.keyEnd)
+          else visit(record.bytes, record.valueStart, record.valueEnd)
+        }
+      }
+    })
   }
 }
 
@@ -30,7 +50,10 @@ export function bytes(): Decoder<Buffer> {
 /** Accepts a null key or a tombstone as `null`. An empty value still goes to `decoder`. */
 export function nullable<T>(decoder: Decoder<T>): Decoder<T | null> {
   checkDecoder('The argument of nullable()', decoder)
-  return { decode: (source, start, end) => (start < 0 ? null : decoder.decode(source, start, end)) }
+  return {
+    decode: (source, start, end) => (start < 0 ? null : decoder.decode(source, start, end)),
+    prepare: decoder.prepare?.bind(decoder),
+  }
 }
 
 /** A decoder of your own. Throw to refuse a record. */

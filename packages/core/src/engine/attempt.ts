@@ -3,12 +3,12 @@ import { OncewardError } from '../errors.ts'
 import type { Graph } from '../graph/graph.ts'
 import type { SourceNode } from '../graph/operator.ts'
 import type { Logger } from '../ports/logger.ts'
-import type { SourceReader } from '../ports/source.ts'
+import type { SourceContext, SourceReader } from '../ports/source.ts'
 import type { StoreSession } from '../ports/store.ts'
 import type { Settings } from '../settings.ts'
 import { sleep, unlessAborted } from './waiting.ts'
 
-type Phase = 'claim' | 'plan' | 'read' | 'process' | 'commit'
+type Phase = 'claim' | 'plan' | 'read' | 'process' | 'commit' | 'deliver'
 
 /** The connections and deadlines between one claim and the next error. Closing it abandons all its work. */
 export class Attempt {
@@ -20,14 +20,19 @@ export class Attempt {
   readonly #closed = new AbortController()
   readonly signal: AbortSignal = this.#closed.signal
 
-  constructor(settings: Settings, graph: Graph, logger: Logger) {
+  constructor(settings: Settings, graph: Graph, logger: Logger, ended: AbortSignal) {
     this.settings = settings
     this.graph = graph
     // Every call of a mapAsync function may listen.
     setMaxListeners(0, this.signal)
     this.logger = logger
-    const context = { pipeline: settings.name, logger }
-    this.session = settings.store.open(context)
+    this.session = settings.store.open({ pipeline: settings.name, logger })
+    const context: SourceContext = {
+      pipeline: settings.name,
+      logger,
+      ended,
+      transaction: (work) => this.session.transaction(work),
+    }
     this.readers = new Map(
       graph.sources.map((node) => [node, settings.standIns.source(node.source).open(context)]),
     )
@@ -67,6 +72,11 @@ export class Attempt {
       )
       install()
     }
+  }
+
+  /** For work in the background: whatever the attempt is waiting for throws `error`. */
+  fail(error: OncewardError): void {
+    this.#closed.abort(error)
   }
 
   async close(): Promise<void> {

@@ -1,5 +1,5 @@
 import type { Lease } from '../ports/store.ts'
-import type { ReadBatch } from '../processing/batch.ts'
+import type { BatchPart, ReadBatch } from '../processing/batch.ts'
 import type { Agenda } from '../processing/processor.ts'
 import { Verdicts } from '../processing/verdicts.ts'
 import type { Attempt } from './attempt.ts'
@@ -28,7 +28,11 @@ export class BatchReader {
     this.#lease = lease
     this.#feed = feed
     this.#draining = draining
-    this.#trigger = new Trigger(attempt, lease.recentBatches.at(-1)?.time ?? 0, draining)
+    this.#trigger = new Trigger(
+      attempt,
+      Math.max(0, ...lease.recentBatches.map(({ time }) => time)),
+      draining,
+    )
     this.#verifiedAt = attempt.settings.clock.elapsed()
   }
 
@@ -37,7 +41,8 @@ export class BatchReader {
     const attempt = this.#attempt
     const feed = this.#feed
     const trigger = this.#trigger
-    const { clock, name } = attempt.settings
+    const { clock } = attempt.settings
+    if (feed.hasReplay) return this.#replay()
     if (this.#pace === 'idle') await this.#verifyNowAndThen()
     const waitForInput = this.#draining ? undefined : () => feed.waitForInput()
     const schedulingDelayMs = await trigger.wait(this.#pace, agenda.wakeAt, waitForInput)
@@ -47,7 +52,7 @@ export class BatchReader {
     const plan = await attempt.withDeadline('plan', feed.plan())
     const planned = clock.elapsed()
     const parts = plan.size > 0 ? await attempt.withDeadline('read', feed.read(plan)) : []
-    const { remainder, lag, lanes } = feed
+    const { remainder, lanes } = feed
 
     const beats = parts.length > 0 || (trigger.isNewTick && attempt.graph.runsWhenEmpty)
     if (parts.length > 0) {
@@ -60,18 +65,37 @@ export class BatchReader {
       // What this batch does may end a drain, so the next look must not wait.
       if (this.#draining && remainder === 'none') this.#pace = 'none'
     }
+    return {
+      ...this.#batchOf(parts, trigger.takeBatchTime()),
+      remainder: parts.length === 0 && remainder === 'backlog' ? 'throttled' : remainder,
+      lanes,
+      beats,
+      replayed: [],
+      timing: { schedulingDelayMs, planMs: planned - started, readMs: clock.elapsed() - planned },
+    }
+  }
+
+  async #replay(): Promise<ReadBatch> {
+    const { clock } = this.#attempt.settings
+    const started = clock.elapsed()
+    const { parts, time, ...rest } = await this.#attempt.withDeadline('read', this.#feed.replay())
+    this.#trigger.pass(time)
+    const timing = { schedulingDelayMs: 0, planMs: 0, readMs: clock.elapsed() - started }
+    return { ...this.#batchOf(parts, time), ...rest, remainder: 'none', timing }
+  }
+
+  #batchOf(
+    parts: readonly BatchPart[],
+    time: number,
+  ): Pick<ReadBatch, 'info' | 'parts' | 'records' | 'bytes' | 'lag' | 'verdicts'> {
     const ranges = parts.map(({ range }) => range)
     return {
-      info: { pipeline: name, generation: this.#lease.generation, time: trigger.takeBatchTime(), ranges },
+      info: { pipeline: this.#attempt.settings.name, generation: this.#lease.generation, time, ranges },
       parts,
       records: parts.reduce((sum, { slice }) => sum + slice.records, 0),
       bytes: parts.reduce((sum, { slice }) => sum + slice.bytes, 0),
-      remainder: parts.length === 0 && remainder === 'backlog' ? 'throttled' : remainder,
-      lag,
-      lanes,
-      beats,
+      lag: this.#feed.lag,
       verdicts: new Verdicts(),
-      timing: { schedulingDelayMs, planMs: planned - started, readMs: clock.elapsed() - planned },
     }
   }
 

@@ -9,6 +9,7 @@ import type { Attempt } from './attempt.ts'
 
 export interface Claim {
   readonly lease: Lease
+  readonly pipelineId: string
   /** The partitions of each source. The lease has a position for every one. */
   readonly partitions: ReadonlyMap<SourceNode, readonly Partition[]>
 }
@@ -19,7 +20,7 @@ export async function claim(
   identity: Pick<ClaimRequest, 'worker' | 'lastEpoch'>,
 ): Promise<Claim> {
   const { session, graph } = attempt
-  const { firstRun, positions } = await session.inspect()
+  const { pipelineId, firstRun, positions } = await session.inspect()
   const storedKeys = new Set(positions.map(partitionKey))
   const seenKeys = new Set<string>()
   const partitions = new Map<SourceNode, readonly Partition[]>()
@@ -45,13 +46,29 @@ export async function claim(
     partitions.set(node, found)
   }
 
-  const claimed = await session.claim({ ...identity, startPositions, operators: graph.signatures })()
+  const claimed = await session.claim({
+    ...identity,
+    startPositions,
+    operators: graph.signatures,
+    channels: graph.channels,
+  })()
   if (E.isLeft(claimed)) throw claimed.left
-  return { lease: claimed.right, partitions }
+  return { lease: claimed.right, pipelineId, partitions }
 }
 
-export async function openEndpoints({ graph, session, logger, settings }: Attempt): Promise<Endpoints> {
-  const context: SinkContext = { logger, transaction: (work) => session.transaction(work) }
+export async function openEndpoints(
+  { graph, session, logger, settings, signal }: Attempt,
+  { lease: { epoch, generation }, pipelineId }: Claim,
+): Promise<Endpoints> {
+  const context: SinkContext = {
+    pipeline: settings.name,
+    pipelineId,
+    generation,
+    epoch,
+    logger,
+    signal,
+    transaction: (work) => session.transaction(work),
+  }
   const writers = new Map<SinkNode, SinkWriter<unknown>>()
   const finders = new Map<OperatorNode, Find<unknown, unknown>>()
   for (const node of graph.sinks) writers.set(node, await settings.standIns.sink(node.sink).open(context))

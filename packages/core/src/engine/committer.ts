@@ -1,40 +1,46 @@
 import * as E from 'fp-ts/lib/Either.js'
+import { OncewardError } from '../errors.ts'
 import type { Commit, Lease } from '../ports/store.ts'
 import type { ProcessedBatch } from '../processing/batch.ts'
 import type { Processor } from '../processing/processor.ts'
 import type { Verdict } from '../processing/verdicts.ts'
 import type { Attempt } from './attempt.ts'
 import { Breaker } from './breaker.ts'
+import { commitOf, planOf, reportOf } from './commit-contents.ts'
+import type { Courier } from './courier.ts'
 import type { BatchReport } from './events.ts'
-import { filledOutputs, screenOutputs, writeOutputs } from './write-outputs.ts'
+import { filledOutputs, screenOutputs, sendOutputs, stageOutputs, writeOutputs } from './write-outputs.ts'
 
 /** The source records that an output rejected. Empty if the batch was committed. */
 type Rejected = ReadonlyMap<number, Verdict>
+
+interface Partners {
+  readonly lease: Lease
+  readonly processor: Processor
+  readonly courier: Courier
+  readonly onCommit: (report: BatchReport) => void
+}
 
 /** Commits one batch at a time, in the background. */
 export class Committer {
   /** The last batch had rejected rows, so the next is likely to be processed twice as well. */
   expectsRejections = false
   readonly #attempt: Attempt
-  readonly #lease: Lease
-  readonly #processor: Processor
+  readonly #partners: Partners
   readonly #breaker: Breaker
-  readonly #onCommit: (report: BatchReport) => void
   #inFlight: { readonly batch: ProcessedBatch; readonly outcome: Promise<Rejected> } | undefined
 
-  constructor(attempt: Attempt, lease: Lease, processor: Processor, onCommit: (report: BatchReport) => void) {
+  constructor(attempt: Attempt, partners: Partners) {
     this.#attempt = attempt
-    this.#lease = lease
-    this.#processor = processor
-    this.#breaker = new Breaker(attempt.settings.breaker, lease.recentBatches)
-    this.#onCommit = onCommit
+    this.#partners = partners
+    this.#breaker = new Breaker(attempt.settings.breaker, partners.lease.recentBatches)
   }
 
   /** The previous commit must have been settled. */
   start(batch: ProcessedBatch): void {
     const outcome = this.#commit(batch, this.expectsRejections)
     this.#inFlight = { batch, outcome }
-    this.#processor.committing = outcome.catch(() => {})
+    this.#partners.processor.committing = outcome.catch(() => {})
   }
 
   /**
@@ -48,33 +54,78 @@ export class Committer {
     let rejected = await outcome
     this.expectsRejections = rejected.size > 0
     while (rejected.size > 0) {
-      rejected = await this.#commit(await this.#processor.reprocess(batch.input, rejected), false)
+      rejected = await this.#commit(await this.#partners.processor.reprocess(batch.input, rejected), false)
     }
     return this.expectsRejections
   }
 
   async #commit(batch: ProcessedBatch, screenFirst: boolean): Promise<Rejected> {
-    const { clock } = this.#attempt.settings
-    const started = clock.elapsed()
+    const attempt = this.#attempt
+    const { lease, courier } = this.#partners
+    const started = attempt.settings.clock.elapsed()
     this.#breaker.check(batch.input.records, batch.deadLetters)
+    const outputs = filledOutputs(batch)
 
-    const screen = screenFirst || batch.pass.badResult !== undefined
-    const rejected = new Map<number, Verdict>()
-    const write: Commit['writeOutputs'] = (transaction) =>
-      screen ? screenOutputs(batch, transaction, rejected) : writeOutputs(batch, transaction)
-    const result = await this.#attempt.withDeadline('commit', this.#lease.commit(commitOf(batch, write))())
+    // What is sent cannot be taken back, so it must first be known which records the tables will reject.
+    const sends = outputs.filter(({ buffer }) => buffer.send)
+    const mayReject =
+      attempt.settings.onBadRecord === 'dead-letter' && outputs.some(({ buffer }) => buffer.screen)
+    if (batch.pass.badResult || (sends.length > 0 && mayReject)) {
+      const rejected = await this.#transact(batch, 'rehearse', screenFirst || !!batch.pass.badResult)
+      if (rejected.size > 0) return rejected
+    }
 
-    if (E.isRight(result)) await this.#afterCommit(batch, clock.elapsed() - started)
-    else if (result.left.code !== 'DATA_REJECTED') throw result.left
-    else if (!screen) return this.#commit(batch, true)
-    else if (rejected.size === 0) throw result.left
+    const needsPlan = sends.some(({ delivery }) => delivery === 'idempotent')
+    const planned = needsPlan ? planOf(batch.input) : []
+    if (needsPlan) await attempt.withDeadline('commit', lease.plan(planned))
+    if (sends.length > 0) await attempt.withDeadline('commit', sendOutputs(batch))
+
+    let outbox: Commit['outbox'] = []
+    if (outputs.some(({ buffer }) => buffer.stage)) {
+      await courier.waitForRoom()
+      outbox = await attempt.withDeadline('commit', stageOutputs(batch))
+    }
+
+    const fulfils = needsPlan ? planned : batch.input.replayed
+    const rejected = await this.#transact(batch, { outbox, fulfils }, screenFirst)
+    if (rejected.size > 0) {
+      await attempt.withDeadline('commit', Promise.all(outputs.map(({ buffer }) => buffer.discard?.())))
+      return rejected
+    }
+    if (outbox.length > 0) courier.committed(outbox.reduce((sum, { payload }) => sum + payload.length, 0))
+    await this.#afterCommit(batch, attempt.settings.clock.elapsed() - started)
     return rejected
   }
 
+  /** The store's transaction. A rehearsal writes the outputs and rolls back. */
+  async #transact(
+    batch: ProcessedBatch,
+    extras: Pick<Commit, 'outbox' | 'fulfils'> | 'rehearse',
+    screen: boolean,
+  ): Promise<Rejected> {
+    const rejected = new Map<number, Verdict>()
+    let rehearsed = false
+    const commit: Commit = {
+      ...commitOf(batch),
+      ...(extras === 'rehearse' ? { outbox: [], fulfils: [] } : extras),
+      async writeOutputs(transaction) {
+        await (screen ? screenOutputs(batch, transaction, rejected) : writeOutputs(batch, transaction))
+        rehearsed = extras === 'rehearse'
+        if (rehearsed) throw new OncewardError('DATA_REJECTED', 'A rehearsal is always rolled back')
+      },
+    }
+    const result = await this.#attempt.withDeadline('commit', this.#partners.lease.commit(commit)())
+
+    if (E.isRight(result)) return rejected
+    if (result.left.code !== 'DATA_REJECTED') throw result.left
+    if (rehearsed || rejected.size > 0) return rejected
+    if (screen) throw result.left
+    return this.#transact(batch, extras, true)
+  }
+
   async #afterCommit(batch: ProcessedBatch, commitMs: number): Promise<void> {
-    const { info, parts, records, bytes, lag, timing } = batch.input
-    const deadLetters = batch.deadLetters.length
-    this.#breaker.record({ records, deadLetters })
+    const { info, parts, records } = batch.input
+    this.#breaker.record({ records, deadLetters: batch.deadLetters.length })
     for (const [node, reader] of this.#attempt.readers) {
       reader.committed?.(parts.filter((part) => part.node === node).map(({ slice }) => slice.next))
     }
@@ -82,39 +133,6 @@ export class Committer {
       if (buffer.committed)
         await this.#attempt.withDeadline('commit', Promise.resolve(buffer.committed(info)))
     }
-    const { schedulingDelayMs, planMs, readMs } = timing
-    const phases = { planMs, readMs, processMs: batch.processMs, commitMs }
-    const { lateRecords } = batch
-    const watermark = Number.isFinite(batch.watermark) ? batch.watermark : undefined
-    this.#onCommit({
-      ...info,
-      records,
-      bytes,
-      deadLetters,
-      lateRecords,
-      watermark,
-      lag,
-      schedulingDelayMs,
-      phases,
-    })
-  }
-}
-
-function commitOf(
-  { input, state, deadLetters, lateRecords, processMs }: ProcessedBatch,
-  write: Commit['writeOutputs'],
-): Commit {
-  const { info, parts, records, bytes, timing } = input
-  return {
-    batch: info,
-    positions: parts.map(({ range, slice }) => ({ ...slice.next, source: range.source })),
-    gaps: parts.flatMap(({ range, slice }) => (slice.lost ? [{ ...range, ...slice.lost }] : [])),
-    timing: { schedulingDelayMs: timing.schedulingDelayMs, readMs: timing.readMs, processMs },
-    records,
-    bytes,
-    state,
-    deadLetters,
-    lateRecords,
-    writeOutputs: write,
+    this.#partners.onCommit(reportOf(batch, commitMs))
   }
 }

@@ -1,13 +1,15 @@
 import { OncewardError } from '../errors.ts'
 import type { SourceNode } from '../graph/operator.ts'
-import { type Position, partitionKey } from '../offsets.ts'
+import { type Position, partitionKey, type SourcePartition } from '../offsets.ts'
 import type { BatchSizer } from '../planning/batch-sizer.ts'
 import { planBatch } from '../planning/plan-batch.ts'
 import { RateLimit } from '../planning/rate-limit.ts'
 import type { Slice, SourceReader } from '../ports/source.ts'
+import type { Plan as StoredPlan } from '../ports/store.ts'
 import type { BatchPart, LaneStatus, Remainder } from '../processing/batch.ts'
 import type { Attempt } from './attempt.ts'
 import type { Claim } from './claim.ts'
+import { readExactly } from './read-exactly.ts'
 
 /** One partition, as far as it has been read. That may be ahead of what is committed. */
 interface Lane {
@@ -15,6 +17,8 @@ interface Lane {
   readonly node: SourceNode
   readonly rate: RateLimit | undefined
   position: Position
+  /** Its part in a batch that has yet to be repeated. */
+  replay: StoredPlan | undefined
   /** Where reading stops. In a drain, that is before `sourceEnd`. */
   end: bigint
   sourceEnd: bigint
@@ -28,9 +32,17 @@ export interface DrainTarget {
   ends?: ReadonlyMap<string, bigint>
 }
 
+/** A batch of an earlier attempt, read again. */
+export interface Replay extends Pick<StoredPlan, 'time' | 'beats'> {
+  readonly parts: readonly BatchPart[]
+  readonly lanes: readonly LaneStatus[]
+  readonly replayed: readonly SourcePartition[]
+}
+
 /** Plans and reads batches from all sources. */
 export class Feed {
   readonly #attempt: Attempt
+  readonly #epoch: bigint
   readonly #sizer: BatchSizer
   readonly #drain: DrainTarget | undefined
   readonly #lanesOf = new Map<SourceNode, readonly Lane[]>()
@@ -44,6 +56,7 @@ export class Feed {
     drain: DrainTarget | undefined,
   ) {
     this.#attempt = attempt
+    this.#epoch = lease.epoch
     this.#sizer = sizer
     this.#drain = drain
     const { maxRatePerPartition, intervalMs = 1000, clock } = attempt.settings
@@ -51,18 +64,52 @@ export class Feed {
     for (const [node, found] of partitions) {
       const lanes = found.map((partition): Lane => {
         const key = partitionKey({ ...partition, source: node.source.name })
-        const position = stored.get(key)
-        if (!position)
-          throw new OncewardError('STORE_CHANGED', 'An offset vanished during the claim', partition)
+        const row = stored.get(key)
+        if (!row) throw new OncewardError('STORE_CHANGED', 'An offset vanished during the claim', partition)
         const rate = maxRatePerPartition
           ? new RateLimit(maxRatePerPartition, intervalMs, clock.elapsed())
           : undefined
-        return { key, node, rate, position, end: position.offset, sourceEnd: position.offset }
+        const { plan: replay, ...position } = row
+        return { key, node, rate, position, replay, end: position.offset, sourceEnd: position.offset }
       })
       this.#lanesOf.set(node, lanes)
       for (const lane of lanes) this.#turns.add(lane)
-      attempt.readers.get(node)?.committed?.(lanes.map((lane) => lane.position))
     }
+  }
+
+  /** Tells the readers what is theirs. */
+  async start(): Promise<void> {
+    await this.#eachReader(async (reader, lanes) => {
+      const positions = lanes.map((lane) => lane.position)
+      await reader.claimed?.({ epoch: this.#epoch, positions, draining: this.#drain !== undefined })
+      reader.committed?.(positions)
+    })
+  }
+
+  get hasReplay(): boolean {
+    return [...this.#turns].some((lane) => lane.replay)
+  }
+
+  /** Reads the earliest batch that has a stored plan. Partitions from several former owners may have several. */
+  async replay(): Promise<Replay> {
+    await this.#lookUpEnds()
+    const plans = [...this.#turns].flatMap((lane) => lane.replay ?? [])
+    const { time, beats } = plans.reduce((a, b) => (b.time < a.time ? b : a))
+    const planOf = ({ replay }: Lane): StoredPlan | undefined => (replay?.time === time ? replay : undefined)
+    const slices = new Map<Lane, Slice>()
+    await this.#eachReader(async (reader, all) => {
+      const lanes = all.filter((lane) => (planOf(lane)?.until ?? 0n) > lane.position.offset)
+      const ranges = lanes.map(({ position, replay }) => ({ position, until: (replay as StoredPlan).until }))
+      const read = await readExactly(reader, ranges, this.#attempt.settings.maxBytes)
+      for (const [index, lane] of lanes.entries()) slices.set(lane, read[index] as Slice)
+    })
+    const parts = this.#advance(slices)
+    const lanes = [...this.#turns].map((lane) => statusOf(lane, planOf(lane)?.caughtUp ?? false))
+    const replayed = [...this.#turns].filter(planOf).map((lane) => {
+      lane.replay = undefined
+      return { source: lane.node.source.name, topic: lane.position.topic, partition: lane.position.partition }
+    })
+    return { time, beats, parts, lanes, replayed }
   }
 
   /** Offsets that were left to read when the ends were last looked up. */
@@ -73,12 +120,7 @@ export class Feed {
   }
 
   get lanes(): LaneStatus[] {
-    return [...this.#turns].map(({ node, position: { topic, partition, offset }, sourceEnd }) => ({
-      node,
-      topic,
-      partition,
-      caughtUp: offset >= sourceEnd,
-    }))
+    return [...this.#turns].map((lane) => statusOf(lane, lane.position.offset >= lane.sourceEnd))
   }
 
   get remainder(): Remainder {
@@ -115,7 +157,6 @@ export class Feed {
     return new Map(lanes.flatMap((lane, index) => (shares[index] ? [[lane, shares[index]] as const] : [])))
   }
 
-  /** The parts come in the order of sources and partitions, whatever the order of turns. */
   async read(plan: Plan): Promise<BatchPart[]> {
     const planned = [...plan.keys()]
     const bytesEach = Math.ceil(
@@ -133,10 +174,13 @@ export class Feed {
       const read = await reader.read(requests, bytesEach)
       for (const [index, lane] of lanes.entries()) slices.set(lane, read[index] as Slice)
     })
+    return this.#advance(new Map(planned.map((lane) => [lane, slices.get(lane) as Slice])))
+  }
 
+  /** The parts come in the order of sources and partitions, whatever the order of turns. */
+  #advance(slices: ReadonlyMap<Lane, Slice>): BatchPart[] {
     const parts = new Map<Lane, BatchPart>()
-    for (const lane of planned) {
-      const slice = slices.get(lane) as Slice
+    for (const [lane, slice] of slices) {
       const { topic, partition, offset: from } = lane.position
       if (slice.next.offset <= from) continue
       const range = { source: lane.node.source.name, topic, partition, from, until: slice.next.offset }
@@ -175,4 +219,8 @@ export class Feed {
       [...this.#attempt.readers].map(([node, reader]) => work(reader, this.#lanesOf.get(node) ?? [], node)),
     )
   }
+}
+
+function statusOf({ node, position: { topic, partition, offset } }: Lane, caughtUp: boolean): LaneStatus {
+  return { node, topic, partition, offset, caughtUp }
 }

@@ -9,6 +9,7 @@ import { Attempt } from './attempt.ts'
 import { BatchReader } from './batch-reader.ts'
 import { claim, openEndpoints } from './claim.ts'
 import { Committer } from './committer.ts'
+import { Courier } from './courier.ts'
 import type { BatchReport, Listeners } from './events.ts'
 import { type DrainTarget, Feed } from './feed.ts'
 import { runBatches } from './scheduler.ts'
@@ -33,6 +34,8 @@ export interface RunnerOptions {
 }
 
 const FIRST_RETRY_DELAY_MS = 100
+/** How long a stop waits for the outbox. The next run delivers what is left. */
+const LAST_DELIVERY_MS = 10_000
 const STARTUP_PATIENCE_MS = 60_000
 
 /**
@@ -43,6 +46,7 @@ export class Runner {
   status: RunStatus = { state: 'starting' }
   readonly #options: RunnerOptions
   readonly #worker = randomUUID()
+  readonly #ended = new AbortController()
   readonly #sizer: BatchSizer
   readonly #drain: DrainTarget | undefined
   #lastEpoch: bigint | undefined
@@ -68,6 +72,7 @@ export class Runner {
       logger.error({ code: error.code, ...error.where, err: error }, error.message)
       throw error
     } finally {
+      this.#ended.abort()
       this.status = error ? { state: 'failed', error } : { state: 'stopped' }
       listeners.emit('stop', { error }, logger)
     }
@@ -75,15 +80,18 @@ export class Runner {
 
   async #attempt(): Promise<'stopped' | 'drained' | 'repartitioned'> {
     const { settings, graph, listeners, logger, stopping, drain, onReady } = this.#options
-    const attempt = new Attempt(settings, graph, logger)
+    const attempt = new Attempt(settings, graph, logger, this.#ended.signal)
     const starting = <T>(work: Promise<T>) => unlessAborted(stopping, attempt.withDeadline('claim', work))
     try {
       const claimed = await starting(claim(attempt, { worker: this.#worker, lastEpoch: this.#lastEpoch }))
       if (!claimed) return 'stopped'
       const { lease } = claimed
       this.#lastEpoch = lease.epoch
-      const endpoints = await starting(openEndpoints(attempt))
+      const endpoints = await starting(openEndpoints(attempt, claimed))
       if (!endpoints) return 'stopped'
+      const feed = new Feed(attempt, claimed, this.#sizer, this.#drain)
+      await starting(feed.start())
+      if (stopping.aborted) return 'stopped'
 
       const event = { epoch: lease.epoch, partitions: [...claimed.partitions.values()].flat().length }
       logger.info(
@@ -94,15 +102,34 @@ export class Runner {
       if (this.status.state === 'starting') this.status = { state: 'running' }
       onReady()
 
-      const reader = new BatchReader(
-        attempt,
-        lease,
-        new Feed(attempt, claimed, this.#sizer, this.#drain),
-        drain,
-      )
+      const reader = new BatchReader(attempt, lease, feed, drain)
       const processor = new Processor(attempt, lease, endpoints)
-      const committer = new Committer(attempt, lease, processor, (report) => this.#committed(report))
-      return await runBatches({ reader, processor, committer, stopping, onIdle: () => this.#recovered() })
+      const relays = [...endpoints.writers].flatMap(([{ label }, { relay }]) =>
+        relay ? [[label, relay] as const] : [],
+      )
+      const courier = new Courier(attempt, lease.outbox, new Map(relays), false)
+      const committer = new Committer(attempt, {
+        lease,
+        processor,
+        courier,
+        onCommit: (report) => this.#committed(report),
+      })
+      const ending = await runBatches({
+        reader,
+        processor,
+        committer,
+        stopping,
+        onIdle: () => this.#recovered(),
+      })
+      if (ending === 'drained') await unlessAborted(stopping, courier.flush())
+      if (stopping.aborted)
+        await sleep(
+          settings.clock,
+          LAST_DELIVERY_MS,
+          attempt.signal,
+          courier.flush().catch(() => {}),
+        )
+      return ending
     } finally {
       await attempt.close()
     }

@@ -54,8 +54,11 @@ export async function runBatches(stages: Stages): Promise<'stopped' | 'drained' 
 /** A batch with no input may turn out to have had nothing to do. */
 function hasEffect(batch: ProcessedBatch): boolean {
   return (
-    batch.input.parts.length + batch.state.length + filledOutputs(batch).length > 0 ||
-    batch.pass.badResult !== undefined
+    batch.input.parts.length +
+      batch.input.replayed.length +
+      batch.state.length +
+      filledOutputs(batch).length >
+      0 || batch.pass.badResult !== undefined
   )
 }
 

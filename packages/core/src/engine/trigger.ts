@@ -60,6 +60,11 @@ export class Trigger {
     return lateMs
   }
 
+  /** A batch that is repeated keeps its time, and later ones must come after it. */
+  pass(time: number): void {
+    this.#lastBatchTime = Math.max(this.#lastBatchTime, time)
+  }
+
   takeBatchTime(): number {
     this.#lastBatchTime = this.batchTime
     return this.#lastBatchTime

@@ -30,3 +30,21 @@ export function inBackground<T>(work: Promise<T>): Promise<T> {
   work.catch(() => {})
   return work
 }
+
+/** Wakes whoever waits. Ask for `next` before looking at the condition, so that no ring is missed. */
+export class Bell {
+  #next: Promise<void> | undefined
+  #ring = (): void => {}
+
+  next(): Promise<void> {
+    this.#next ??= new Promise((resolve) => {
+      this.#ring = resolve
+    })
+    return this.#next
+  }
+
+  ring(): void {
+    this.#next = undefined
+    this.#ring()
+  }
+}

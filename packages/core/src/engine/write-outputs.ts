@@ -1,6 +1,8 @@
 import { locate, OncewardError } from '../errors.ts'
-import type { StoreTransaction } from '../ports/store.ts'
+import type { OffsetRange } from '../offsets.ts'
+import type { Commit, StoreTransaction } from '../ports/store.ts'
 import type { ProcessedBatch } from '../processing/batch.ts'
+import { RecordIndex } from '../processing/record-index.ts'
 import type { Verdict } from '../processing/verdicts.ts'
 import type { Output } from '../processing/wiring.ts'
 
@@ -47,4 +49,24 @@ export async function screenOutputs(
     if (rejected.size > 0) throw new OncewardError('DATA_REJECTED', `${rejected.size} records were rejected`)
   }
   if (badResult) throw badResult
+}
+
+/** The outputs outside the store, in order. */
+export async function sendOutputs(batch: ProcessedBatch): Promise<void> {
+  const records = new RecordIndex(batch.input.parts)
+  for (const { label, buffer, origins } of filledOutputs(batch)) {
+    const rangeOf = (index: number): OffsetRange | undefined => {
+      const origin = origins[index] as number
+      return origin < 0 ? undefined : records.partOf(origin).range
+    }
+    await naming(label, () => buffer.send?.(batch.input.info, rangeOf))
+  }
+}
+
+export async function stageOutputs(batch: ProcessedBatch): Promise<Commit['outbox']> {
+  const staged = filledOutputs(batch).map(async ({ label, buffer }) => {
+    const payloads = await naming(label, () => buffer.stage?.(batch.input.info))
+    return payloads?.map((payload) => ({ channel: label, payload })) ?? []
+  })
+  return (await Promise.all(staged)).flat()
 }

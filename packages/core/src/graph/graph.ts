@@ -13,6 +13,9 @@ export interface Edge {
 
 const RECORDS: Traits = { perRecord: true, timed: false, afterEventTime: false, slideMs: undefined }
 
+const usesOutbox = ({ delivery }: Pick<Sink<unknown>, 'delivery'>): boolean =>
+  delivery === 'staged' || delivery === 'relayed'
+
 /** The dataflow of a pipeline. Nodes are in the order they were added, so inputs come first. */
 export class Graph {
   readonly sources: SourceNode[] = []
@@ -31,6 +34,11 @@ export class Graph {
 
   get signatures(): OperatorSignature[] {
     return this.operators.flatMap(({ operator }) => operator.tables?.map((table) => table.signature) ?? [])
+  }
+
+  /** The names of the outputs that go through the outbox. */
+  get channels(): string[] {
+    return this.sinks.filter(({ sink }) => usesOutbox(sink)).map(({ label }) => label)
   }
 
   /** An operator has output for every interval, with input or without. */
@@ -71,6 +79,12 @@ export class Graph {
   }
 
   addSink<T>(input: Outlet, sink: Sink<T>): void {
+    if (usesOutbox(sink) && this.channels.includes(sink.name)) {
+      throw this.invalid(
+        `Two outputs are named '${sink.name}'`,
+        'What they have yet to deliver is found by name, so give each its own, or union the streams.',
+      )
+    }
     this.#add(this.sinks, { role: 'sink', label: sink.name, inputs: [input], sink: sink as Sink<unknown> })
   }
 
@@ -86,7 +100,7 @@ export class Graph {
     )
   }
 
-  sourcesOf(node: SourceNode | OperatorNode): SourceNode[] {
+  sourcesOf(node: SourceNode | OperatorNode | SinkNode): SourceNode[] {
     return node.role === 'source'
       ? [node]
       : [...new Set(node.inputs.flatMap((outlet) => this.sourcesOf(outlet.node)))]

@@ -16,6 +16,13 @@ import {
   type LateItem,
 } from '../operators/event-time/interval-join.ts'
 import type { Aggregator } from '../operators/fold.ts'
+import {
+  type BatchWriter,
+  type ForeachOptions,
+  type ForeachPartitionOptions,
+  foreachBatch,
+  foreachPartition,
+} from '../operators/foreach.ts'
 import { lookup } from '../operators/lookup.ts'
 import { type MapAsyncOptions, mapAsync } from '../operators/map-async.ts'
 import type { Pair } from '../operators/pairs.ts'
@@ -55,7 +62,7 @@ import {
 } from '../operators/stateless.ts'
 import { checkChoice, checkInteger, checkOptions, invalidOption } from '../options/checks.ts'
 import type { Lookup } from '../ports/lookup.ts'
-import type { BatchInfo, Sink } from '../ports/sink.ts'
+import { type BatchInfo, DELIVERIES, type Sink } from '../ports/sink.ts'
 import type { Key } from '../state/state-key.ts'
 import { type ExpiringStateOptions, STATE_OPTIONS, type StateOptions } from '../state/table-spec.ts'
 import type { Graph } from './graph.ts'
@@ -428,7 +435,18 @@ export class Stream<T> {
     if (typeof sink?.open !== 'function') {
       throw invalidOption('The argument of to()', "a sink, such as table('name').insert()", sink)
     }
+    checkChoice(`The delivery of the output '${sink.name}'`, sink.delivery, DELIVERIES)
     this.#graph.addSink(this.#outlet, sink)
+  }
+
+  /** Hands each batch's items to another system, before the commit. After a crash the same key and items come again. */
+  foreachBatch(name: string, write: BatchWriter<T>, options: ForeachOptions = {}): void {
+    this.to(foreachBatch(name, write, options))
+  }
+
+  /** Like `foreachBatch`, with a call for each input partition. Computed results come together, with no range. */
+  foreachPartition(name: string, write: BatchWriter<T>, options: ForeachPartitionOptions = {}): void {
+    this.to(foreachPartition(name, write, options))
   }
 
   /** Prints the first items of each batch to stdout after its commit, so at most once. */

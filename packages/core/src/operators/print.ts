@@ -22,5 +22,5 @@ export function printSink<T>(count: number): Sink<T> {
       },
     }
   }
-  return { name: 'print', open: async () => ({ buffer }) }
+  return { name: 'print', delivery: 'at-most-once', open: async () => ({ buffer }) }
 }

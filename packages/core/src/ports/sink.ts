@@ -1,5 +1,6 @@
 import type { OffsetRange } from '../offsets.ts'
 import type { Logger } from './logger.ts'
+import type { Relay } from './outbox.ts'
 import type { StoreTransaction } from './store.ts'
 
 /** What identifies a batch to user code. */
@@ -7,16 +8,39 @@ export interface BatchInfo {
   readonly pipeline: string
   /** Starts at 1. A reset raises it. */
   readonly generation: number
-  /** Milliseconds since 1970. Each batch has a later time than the one before. */
+  /** Milliseconds since 1970. Each batch of a worker has a later time than the one before. */
   readonly time: number
   /** The partitions that this batch advances. */
   readonly ranges: readonly OffsetRange[]
 }
 
+/**
+ * How an output gets its items, which decides what it can promise, and which method of its buffers does the work.
+ *
+ * - `transactional`: `write`, in the batch's transaction.
+ * - `staged`, `relayed`: `stage` before the commit, and the writer's `relay` after it.
+ * - `idempotent`: `send` before the commit. A batch that is repeated has the same ranges and time.
+ * - `at-least-once`: `send` before the commit. A batch that is repeated may be cut otherwise.
+ * - `at-most-once`: `committed`, after the commit.
+ */
+export type Delivery = (typeof DELIVERIES)[number]
+
+export const DELIVERIES = [
+  'transactional',
+  'staged',
+  'relayed',
+  'idempotent',
+  'at-least-once',
+  'at-most-once',
+] as const
+
 /** An output. Pass one to `stream.to()`. */
 export interface Sink<T> {
-  /** Names it in errors, dead letters and tests. */
+  /** Names it in errors, dead letters and tests. A staged or relayed output's backlog is stored under it. */
   readonly name: string
+  readonly delivery: Delivery
+  /** For an idempotent output: it keys each partition's items apart, so several workers can share them out. */
+  readonly byPartition?: boolean
   /** Called for each attempt, before anything is read: the place to check that the target exists. */
   open(context: SinkContext): Promise<SinkWriter<T>>
   /** For tests: what an empty target would hold after these items, where later ones replace earlier ones. */
@@ -24,7 +48,15 @@ export interface Sink<T> {
 }
 
 export interface SinkContext {
+  readonly pipeline: string
+  /** Tells this pipeline from those of the same name in other stores. It never changes. */
+  readonly pipelineId: string
+  readonly generation: number
+  /** Of this attempt's claim. No other worker has the same. */
+  readonly epoch: bigint
   readonly logger: Logger
+  /** Aborts when the attempt ends, even while `open` is at work: the time to cut connections. */
+  readonly signal: AbortSignal
   /** Runs `work` in a short transaction of the pipeline's store. */
   transaction<Result>(work: (transaction: StoreTransaction) => Promise<Result>): Promise<Result>
 }
@@ -32,6 +64,8 @@ export interface SinkContext {
 export interface SinkWriter<T> {
   /** An empty buffer. The engine may drop it unwritten, and fills the next while this one commits. */
   buffer(): SinkBuffer<T>
+  /** For a staged or relayed output. Of several workers, only one uses its relay. */
+  readonly relay?: Relay
 }
 
 /** The items of one batch. Only a buffer that holds items is written. */
@@ -44,6 +78,12 @@ export interface SinkBuffer<T> {
   write?(transaction: StoreTransaction, batch: BatchInfo): Promise<void>
   /** Used after a `DATA_REJECTED`. Reports items at fault, not necessarily all. With none, it acts as `write`. */
   screen?(transaction: StoreTransaction, batch: BatchInfo): Promise<readonly RejectedItem[]>
+  /** Returns the outbox entries to commit with the batch. Nothing that it does may show to readers. Called once. */
+  stage?(batch: BatchInfo): Promise<readonly Uint8Array[]>
+  /** What `stage` did is known never to commit. Where that is not known, the relay's `sweep` cleans up. */
+  discard?(): Promise<void>
+  /** Writes with no transaction open. `rangeOf` takes an item's index, and has no range for a computed result. */
+  send?(batch: BatchInfo, rangeOf: (index: number) => OffsetRange | undefined): Promise<void>
   /** Runs after the commit, unless the process dies first. */
   committed?(batch: BatchInfo): void | Promise<void>
 }

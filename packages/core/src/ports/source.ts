@@ -1,5 +1,10 @@
 import type { Partition, Position } from '../offsets.ts'
+import type { Cluster } from './cluster.ts'
 import type { Logger } from './logger.ts'
+import type { StoreTransaction } from './store.ts'
+
+/** How often something takes effect, whatever crashes. */
+export type Guarantee = 'exactly-once' | 'at-least-once' | 'at-most-once'
 
 /** A replayable input: reading the same offsets again gives the same records. */
 export interface Source<T> {
@@ -7,8 +12,14 @@ export interface Source<T> {
   readonly name: string
   /** The topics that it reads, where they are known in advance. Tests address input by them. */
   readonly topics?: readonly string[]
+  /** For `describe()`, where input is pushed: how it gets from its sender to where it can be replayed. */
+  readonly intake?: { readonly guarantee: Guarantee; readonly note: string }
+  /** Lets several workers share out its partitions. A source without one runs on exactly one of them. */
+  readonly cluster?: Cluster
   /** Called for each attempt. Does no I/O: the reader connects when it is first used. */
   open(context: SourceContext): SourceReader
+  /** Runs before a batch is decoded, to fetch what `decode` will need. A failure is no record's fault. */
+  prepare?(slices: readonly Slice[]): Promise<void>
   /** Turns the cursor's current record into an item, or throws if the record is bad. */
   decode(record: RawRecord, partition: Partition): T
   /** Gives `decode(record).value` without building the rest. `values()` uses it where it exists. */
@@ -18,6 +29,10 @@ export interface Source<T> {
 export interface SourceContext {
   readonly pipeline: string
   readonly logger: Logger
+  /** The same for every attempt of a run. Aborts when the run has ended. */
+  readonly ended: AbortSignal
+  /** Runs `work` in a short transaction of the pipeline's store, whose schema is in place by then. */
+  transaction<Result>(work: (transaction: StoreTransaction) => Promise<Result>): Promise<Result>
 }
 
 /** Lives for one attempt. After any error, the engine closes it and opens another. */
@@ -29,6 +44,15 @@ export interface SourceReader {
   partitions(stored: readonly Position[]): Promise<readonly Partition[]>
   /** Where to start in partitions that have no stored offset, in the same order. */
   startPositions(partitions: readonly Partition[], history: SourceHistory): Promise<readonly Position[]>
+  /**
+   * The worker has claimed these partitions, and reads them from here on. Until then the reader must change
+   * nothing, and in a worker that gets none of its partitions this is not called. A later claim has a higher epoch.
+   */
+  claimed?(claim: {
+    readonly epoch: bigint
+    readonly positions: readonly Position[]
+    readonly draining: boolean
+  }): Promise<void>
   /** The offset up to which each partition can be read, in the same order. */
   ends(positions: readonly Position[]): Promise<readonly bigint[]>
   /**

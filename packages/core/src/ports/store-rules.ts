@@ -1,6 +1,6 @@
 // The decisions that every store makes in the same way.
 import { OncewardError } from '../errors.ts'
-import { partitionKey, type SourcePosition } from '../offsets.ts'
+import { partitionKey, type SourcePartition, type SourcePosition } from '../offsets.ts'
 import type { ClaimRequest, OperatorSignature } from './store.ts'
 
 function fenced(epoch: bigint): OncewardError {
@@ -11,13 +11,43 @@ function fenced(epoch: bigint): OncewardError {
 
 /** The epoch of a new claim. Throws if this worker has been superseded since its last one. */
 export function nextEpoch(
-  stored: { readonly epoch: bigint; readonly owner: string | null },
-  { worker, lastEpoch }: ClaimRequest,
+  stored: { readonly epoch: bigint; readonly owner: string | null; readonly layout: string | null },
+  { worker, lastEpoch, share }: ClaimRequest,
 ): bigint {
   if (lastEpoch === undefined) return stored.epoch + 1n
-  if (stored.epoch >= lastEpoch && stored.owner !== worker) throw fenced(stored.epoch)
+  const isPeer = share?.layout === stored.layout
+  if (stored.epoch >= lastEpoch && stored.owner !== worker && !isPeer) throw fenced(stored.epoch)
   // A restored database may be behind this worker.
   return (lastEpoch > stored.epoch ? lastEpoch : stored.epoch) + 1n
+}
+
+/**
+ * The partitions that a claim takes from their owners, or `undefined` for all. A new layout or a new partition
+ * may move keys, so every other worker must claim again before it commits.
+ */
+export function claimedPartitions(
+  { layout }: { readonly layout: string | null },
+  stored: readonly SourcePartition[],
+  { share, startPositions }: ClaimRequest,
+): readonly SourcePartition[] | undefined {
+  const known = new Set(stored.map(partitionKey))
+  const grows = startPositions.some((position) => !known.has(partitionKey(position)))
+  return share?.layout === layout && !grows ? share.partitions : undefined
+}
+
+/** Throws if committed output is waiting for a sink that the pipeline no longer has. */
+export function checkChannels(waiting: readonly string[], { channels }: ClaimRequest): void {
+  const orphan = waiting.find((channel) => !channels.includes(channel))
+  if (orphan === undefined) return
+  throw new OncewardError(
+    'INCOMPATIBLE_STATE',
+    `The outbox holds committed output for '${orphan}', but the pipeline has no output of that name`,
+    {
+      operator: orphan,
+      remedy:
+        'Nothing was written. Give the output its former name, or run the former code until it has delivered.',
+    },
+  )
 }
 
 export interface OwnedPosition extends Omit<SourcePosition, 'fingerprint'> {
@@ -28,9 +58,21 @@ export interface OwnedPosition extends Omit<SourcePosition, 'fingerprint'> {
 /** The fence. Throws unless the stored rows are exactly as the holder of a lease left them. */
 export function checkPositions(
   stored: readonly OwnedPosition[],
-  mine: { readonly epoch: bigint; readonly owner: string; readonly offsets: ReadonlyMap<string, bigint> },
+  mine: {
+    readonly epoch: bigint
+    readonly owner: string
+    readonly offsets: ReadonlyMap<string, bigint>
+    readonly only?: readonly SourcePartition[]
+  },
 ): void {
   const taken = stored.find(({ epoch, owner }) => owner !== mine.owner && epoch >= mine.epoch)
+  if (taken && mine.only) {
+    const { topic, partition } = taken
+    throw new OncewardError('REBALANCED', 'Another worker of the group has claimed a partition', {
+      topic,
+      partition,
+    })
+  }
   if (taken) throw fenced(taken.epoch)
   const changed = stored.find(
     (row) => row.epoch !== mine.epoch || row.offset !== mine.offsets.get(partitionKey(row)),

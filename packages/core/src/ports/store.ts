@@ -1,12 +1,15 @@
 import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
 import type { OncewardError } from '../errors.ts'
-import type { OffsetRange, Partition, SourcePosition } from '../offsets.ts'
+import type { OffsetRange, Partition, SourcePartition, SourcePosition } from '../offsets.ts'
 import type { Logger } from './logger.ts'
+import type { Outbox } from './outbox.ts'
 import type { BatchInfo } from './sink.ts'
 import type { RawHeader } from './source.ts'
 
 /** The only truth about a pipeline: its offsets, state and dead letters. */
 export interface Store {
+  /** It has no transactions, and commits offsets after the output. State, dead letters and tables are refused. */
+  readonly offsetsOnly?: boolean
   /** Called for each attempt. Does no I/O: the session connects when it is first used. */
   open(context: { readonly pipeline: string; readonly logger: Logger }): StoreSession
 }
@@ -14,8 +17,13 @@ export interface Store {
 /** Lives for one attempt. After any error, the engine closes it and opens another. */
 export interface StoreSession {
   /** Installs the schema if need be, and reads where the pipeline stands without claiming it. */
-  inspect(): Promise<{ readonly firstRun: boolean; readonly positions: readonly SourcePosition[] }>
-  /** Takes the pipeline's partitions under a new epoch. From then on, no earlier lease can commit. */
+  inspect(): Promise<{
+    /** Tells this pipeline from those of the same name in other stores. It fits in the name of a topic. */
+    readonly pipelineId: string
+    readonly firstRun: boolean
+    readonly positions: readonly SourcePosition[]
+  }>
+  /** Takes partitions under a new epoch. From then on, no earlier lease on any of them can commit. */
   claim(request: ClaimRequest): TaskEither<OncewardError, Lease>
   /** Runs `work` in a transaction that is not tied to a batch. */
   transaction<Result>(work: (transaction: StoreTransaction) => Promise<Result>): Promise<Result>
@@ -35,6 +43,36 @@ export interface ClaimRequest {
   readonly startPositions: readonly SourcePosition[]
   /** The claim fails, and changes nothing, if one of these does not fit the stored state. */
   readonly operators: readonly OperatorSignature[]
+  /** The pipeline's outbox channels. The claim fails, and changes nothing, if another has entries waiting. */
+  readonly channels: readonly string[]
+  /** For a member of a group. Without it, the worker takes every partition. */
+  readonly share?: {
+    readonly partitions: readonly SourcePartition[]
+    /** Stands for how keys are spread over the workers. Only workers with the same one can run side by side. */
+    readonly layout: string
+  }
+}
+
+/** One partition's part in a batch that must be repeated as it was, because an output may have seen it. */
+export interface Plan {
+  readonly until: bigint
+  readonly time: number
+  readonly caughtUp: boolean
+  readonly beats: boolean
+}
+
+export interface PlannedPosition extends SourcePartition {
+  readonly plan: Plan
+}
+
+export interface StoredPosition extends SourcePosition {
+  readonly plan?: Plan
+}
+
+/** The keys whose hash leaves one of these remainders. */
+export interface KeyShare {
+  readonly modulus: number
+  readonly remainders: readonly number[]
 }
 
 /** One table of an operator's state. Its further tables are named `operator/part`. */
@@ -59,18 +97,20 @@ export interface StoredState {
 export interface Lease {
   readonly epoch: bigint
   readonly generation: number
-  /** Every stored position of the pipeline, as of the claim. */
-  readonly positions: readonly SourcePosition[]
+  /** Every stored position of the pipeline, as of the claim, other workers' too. */
+  readonly positions: readonly StoredPosition[]
+  readonly outbox: Outbox
   /** The last batches committed, oldest first. */
   readonly recentBatches: readonly BatchTally[]
   /** The rows of those keys that have one. Like the next two, it may run while a commit is in flight. */
   loadState(operator: string, keys: readonly string[]): Promise<readonly StoredState[]>
-  loadAll(operator: string): Promise<readonly StoredState[]>
+  loadAll(operator: string, share?: KeyShare): Promise<readonly StoredState[]>
   /** The first `limit` rows that are due by `time`, by due time and key, and the first due time after it. */
   loadDue(
     operator: string,
     time: number,
     limit: number,
+    share?: KeyShare,
   ): Promise<{ readonly rows: readonly StoredState[]; readonly next: number | undefined }>
   /**
    * Applies all of `commit` or none of it, and only if every partition still has this lease's epoch and
@@ -78,6 +118,10 @@ export interface Lease {
    * it was applied. After any other, it was not, and the lease stands as before.
    */
   commit(commit: Commit): TaskEither<OncewardError, void>
+  /** Stores a batch's plan with the offsets, under the check of `commit`. The commit of that batch deletes it. */
+  plan(partitions: readonly PlannedPosition[]): Promise<void>
+  /** Deletes a source's offsets and the state with its name, under the check of `commit`. That ends the lease. */
+  forget(name: string): Promise<void>
   /** Makes the check of `commit` without writing. An idle worker learns of a takeover this way. */
   verify(): Promise<void>
 }
@@ -105,6 +149,9 @@ export interface Commit {
   readonly lateRecords: number
   /** Input that was lost and skipped. */
   readonly gaps: readonly OffsetRange[]
+  readonly outbox: readonly { readonly channel: string; readonly payload: Uint8Array }[]
+  /** Partitions whose stored plan this batch fulfils. */
+  readonly fulfils: readonly SourcePartition[]
   /** Runs the sinks. If it throws, nothing is applied. */
   writeOutputs(transaction: StoreTransaction): Promise<void>
 }

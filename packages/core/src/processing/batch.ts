@@ -1,5 +1,5 @@
 import type { SourceNode } from '../graph/operator.ts'
-import type { OffsetRange, Partition } from '../offsets.ts'
+import type { OffsetRange, Partition, SourcePartition } from '../offsets.ts'
 import type { BatchInfo } from '../ports/sink.ts'
 import type { Slice } from '../ports/source.ts'
 import type { DeadLetter, StateChanges } from '../ports/store.ts'
@@ -16,6 +16,8 @@ export interface BatchPart {
 
 export interface LaneStatus extends Partition {
   readonly node: SourceNode
+  /** Where it stands after the batch. */
+  readonly offset: bigint
   /** Nothing more could be read from it when the batch was planned. */
   readonly caughtUp: boolean
 }
@@ -36,6 +38,8 @@ export interface ReadBatch {
   readonly lanes: readonly LaneStatus[]
   /** False for a batch that runs only because a timer or window is due. */
   readonly beats: boolean
+  /** The partitions with a stored plan that this batch repeats. */
+  readonly replayed: readonly SourcePartition[]
   readonly verdicts: Verdicts
   readonly timing: { readonly schedulingDelayMs: number; readonly planMs: number; readonly readMs: number }
 }

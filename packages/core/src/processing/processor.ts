@@ -44,6 +44,11 @@ export class Processor {
   async process(input: ReadBatch): Promise<ProcessedBatch> {
     const cache = this.#state
     await this.#attempt.refreshBroadcasts()
+    for (const node of this.#attempt.graph.sources) {
+      const slices = input.parts.filter((part) => part.node === node).map(({ slice }) => slice)
+      const preparing = slices.length > 0 && node.source.prepare?.(slices)
+      if (preparing) await this.#attempt.withDeadline('process', preparing)
+    }
     const batch = await this.#attempt.withDeadline('process', this.#passUntilClean(input, cache))
     this.agenda = batch.agenda
     return batch

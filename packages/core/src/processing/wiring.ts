@@ -11,7 +11,7 @@ import type {
 } from '../graph/operator.ts'
 import type { Partition } from '../offsets.ts'
 import type { Find } from '../ports/lookup.ts'
-import type { SinkBuffer, SinkWriter } from '../ports/sink.ts'
+import type { Delivery, SinkBuffer, SinkWriter } from '../ports/sink.ts'
 import type { RawRecord } from '../ports/source.ts'
 import type { Pass } from './pass.ts'
 
@@ -24,6 +24,7 @@ export interface Endpoints {
 /** What a pass has put into one sink. */
 export interface Output {
   readonly label: string
+  readonly delivery: Delivery
   readonly buffer: SinkBuffer<unknown>
   /** The origin of each item in the buffer. */
   readonly origins: readonly number[]
@@ -82,7 +83,7 @@ export class Wiring {
       origins.push(pass.origin)
     }
     this.#stepOf.set(node, { push })
-    return { label, buffer, origins }
+    return { label, delivery: node.sink.delivery, buffer, origins }
   }
 
   #connectOperator(node: OperatorNode, find: Find<unknown, unknown> | undefined): void {

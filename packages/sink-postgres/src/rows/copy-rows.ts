@@ -1,4 +1,5 @@
 import type { OncewardError } from '@onceward/core'
+import { pushTo } from '@onceward/core/connector'
 import type { PostgresTransaction } from '@onceward/state-store/connector'
 import copyStreams from 'pg-copy-streams'
 import type { Column, TableInfo } from '../catalog.ts'
@@ -104,7 +105,7 @@ export class CopyRows implements Rows<Row> {
       const layout = this.#layouts[first] as Layout
       while (next < until && this.#layouts[next] === layout) next++
       const chunk = this.#text.bytes.subarray(this.#startOf(first), this.#startOf(next))
-      if (!chunks.get(layout)?.push(chunk)) chunks.set(layout, [chunk])
+      pushTo(chunks, layout, chunk)
     }
     return chunks
   }

@@ -1,5 +1,6 @@
 // The primitive types of Kafka's protocol. "Flexible" versions have compact lengths and tagged fields.
 
+import { pushTo } from '@onceward/core/connector'
 export class WireReader {
   readonly #bytes: Buffer
   readonly #flexible: boolean
@@ -132,7 +133,7 @@ export function byTopic<T extends { readonly topic: string }>(
 ): { topic: string; items: T[] }[] {
   const groups = new Map<string, T[]>()
   for (const item of items) {
-    if (!groups.get(item.topic)?.push(item)) groups.set(item.topic, [item])
+    pushTo(groups, item.topic, item)
   }
   return [...groups].map(([topic, grouped]) => ({ topic, items: grouped }))
 }

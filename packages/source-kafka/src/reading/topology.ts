@@ -1,5 +1,11 @@
 import { OncewardError } from '@onceward/core'
-import { type Partition, type Position, partitionKey, type SourceContext } from '@onceward/core/connector'
+import {
+  type Partition,
+  type Position,
+  partitionKey,
+  pushTo,
+  type SourceContext,
+} from '@onceward/core/connector'
 import type { Client, Exchange } from '../client/client.ts'
 import { replyError, UNKNOWN_TOPIC, unavailable } from '../client/failures.ts'
 import type { Address, Subscription } from '../options.ts'
@@ -52,7 +58,7 @@ export class Topology {
         this.#metadata.topics.get(topic)?.leaders.get(partition) ?? -1,
       )
       if (!leader) throw unavailable('A partition has no leader', { topic, partition })
-      if (!groups.get(leader)?.push(item)) groups.set(leader, [item])
+      pushTo(groups, leader, item)
     }
     return groups
   }

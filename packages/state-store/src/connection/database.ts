@@ -13,12 +13,14 @@ const GOODBYE_MS = 1000
 /** A pool for one attempt. It uses no session state, so PgBouncer in transaction mode can stand in between. */
 export class Database implements Queryable {
   readonly #knex: Knex
+  readonly #schema: string
   readonly #ownsKnex: boolean
   readonly #sockets = new Set<Socket>()
   readonly #inUse = new Set<Client>()
   #closed = false
 
-  constructor(target: PostgresConnection) {
+  constructor(target: PostgresConnection, schema: string) {
+    this.#schema = schema
     this.#ownsKnex = typeof target !== 'function'
     this.#knex =
       typeof target === 'function'
@@ -61,7 +63,7 @@ export class Database implements Queryable {
     this.#inUse.add(client)
     try {
       if (this.#closed) throw new OncewardError('STORE_UNAVAILABLE', 'The session is closed')
-      return await work(new Connection(client, this.#knex))
+      return await work(new Connection(client, this.#knex, this.#schema))
     } catch (error) {
       // After an outage the connection may lead to a demoted primary, or to nothing.
       if (error instanceof OncewardError && error.transient) discard(client)
@@ -89,7 +91,7 @@ export class Database implements Queryable {
     return createKnex({
       client: 'pg',
       connection: { ...defaults, keepAlive: true, ...config } as Knex.PgConnectionConfig,
-      pool: { min: 0, max: 4 },
+      pool: { min: 0, max: 6 },
       log: { warn: silent, error: silent },
     })
   }

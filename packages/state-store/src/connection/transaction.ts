@@ -13,6 +13,8 @@ export interface Queryable {
 /** The open transaction of a batch. Every method rejects with an `OncewardError`. */
 export interface PostgresTransaction extends StoreTransaction, Queryable {
   readonly kind: 'postgres'
+  /** Holds Onceward's own tables. Safe to put in SQL between double quotes. */
+  readonly schema: string
   /** The pg client, for COPY. */
   withClient<Result>(work: (client: Client) => Promise<Result>): Promise<Result>
   /** Runs users' code on a knex handle that cannot end the transaction, and is dead afterwards. */
@@ -34,10 +36,12 @@ const AS_TEXT = { getTypeParser: () => (value: string) => value } as CustomTypes
 
 export class Connection implements PostgresTransaction {
   readonly kind = 'postgres'
+  readonly schema: string
   readonly #client: Client
   readonly #knex: Knex
 
-  constructor(client: Client, knex: Knex) {
+  constructor(client: Client, knex: Knex, schema: string) {
+    this.schema = schema
     this.#client = client
     this.#knex = knex
   }

@@ -2,9 +2,11 @@
 export const initial = (schema: string): string => `
 CREATE TABLE "${schema}".pipelines (
   name text PRIMARY KEY,
+  id text NOT NULL DEFAULT substr(md5(gen_random_uuid()::text), 1, 12),
   generation integer NOT NULL DEFAULT 1,
   epoch bigint NOT NULL DEFAULT 0,
   owner uuid,
+  layout text,
   claimed_at timestamptz
 );
 
@@ -15,6 +17,7 @@ CREATE TABLE "${schema}".offsets (
   partition integer NOT NULL,
   next_offset bigint NOT NULL,
   fingerprint text,
+  plan jsonb,
   epoch bigint NOT NULL,
   owner uuid NOT NULL,
   updated_at timestamptz NOT NULL DEFAULT now(),
@@ -62,6 +65,20 @@ CREATE TABLE "${schema}".batches (
   ranges jsonb NOT NULL,
   PRIMARY KEY (pipeline, id)
 );
+
+CREATE TABLE "${schema}".outbox (
+  pipeline text NOT NULL,
+  channel text NOT NULL,
+  id bigint GENERATED ALWAYS AS IDENTITY,
+  token uuid NOT NULL DEFAULT gen_random_uuid(),
+  epoch bigint NOT NULL,
+  payload bytea NOT NULL,
+  created_at timestamptz NOT NULL DEFAULT now(),
+  PRIMARY KEY (pipeline, channel, id)
+);
+
+-- Entries live for moments, so compressing them would only cost time.
+ALTER TABLE "${schema}".outbox ALTER payload SET STORAGE EXTERNAL;
 
 CREATE TABLE "${schema}".dead_letters (
   pipeline text NOT NULL,

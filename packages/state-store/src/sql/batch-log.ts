@@ -18,11 +18,15 @@ export async function recentBatches(db: Queryable, { schema, pipeline }: Scope):
   }))
 }
 
+/** Rows that another worker is pruning are left to it, so that a frozen one holds up nobody. */
 export async function pruneBatches(db: Queryable, { schema, pipeline }: Scope, keep: number): Promise<void> {
   await db.query(
-    `DELETE FROM "${schema}".batches
-     WHERE pipeline = $1
-       AND id <= (SELECT id FROM "${schema}".batches WHERE pipeline = $1 ORDER BY id DESC OFFSET $2 LIMIT 1)`,
+    `DELETE FROM "${schema}".batches WHERE pipeline = $1 AND id IN (
+       SELECT id FROM "${schema}".batches
+       WHERE pipeline = $1
+         AND id <= (SELECT id FROM "${schema}".batches WHERE pipeline = $1 ORDER BY id DESC OFFSET $2 LIMIT 1)
+       FOR UPDATE SKIP LOCKED
+     )`,
     [pipeline, keep],
   )
 }

@@ -2,10 +2,10 @@ import type { Queryable } from '../connection/transaction.ts'
 import type { Scope } from './scope.ts'
 
 /**
- * Ends the backends that hold a pipeline's rows locked, and returns their process ids. A locked row names
- * its locker's transaction in `xmax`. Needs the locker's role, or `pg_signal_backend`.
+ * Ends the backends that have held a pipeline's rows locked for `ms`, and returns their process ids. A locked
+ * row names its locker's transaction in `xmax`. Needs the locker's role, or `pg_signal_backend`.
  */
-export async function endBlockers(db: Queryable, { schema, pipeline }: Scope): Promise<string[]> {
+export async function endBlockers(db: Queryable, { schema, pipeline }: Scope, ms: number): Promise<string[]> {
   const rows = await db.query<{ pid: string }>(
     `WITH lockers AS MATERIALIZED (
        SELECT DISTINCT activity.pid
@@ -17,9 +17,10 @@ export async function endBlockers(db: Queryable, { schema, pipeline }: Scope): P
        JOIN pg_stat_activity AS activity ON activity.backend_xid = locked.locker
        JOIN pg_locks AS held ON held.pid = activity.pid AND held.relation = locked.tableoid
        WHERE activity.datname = current_database()
+         AND coalesce(activity.xact_start <= now() - $2 * interval '1 ms', true)
      )
      SELECT pid FROM lockers WHERE pg_terminate_backend(pid)`,
-    [pipeline],
+    [pipeline, ms],
   )
   return rows.map(({ pid }) => pid)
 }

@@ -1,15 +1,19 @@
-import type { Commit } from '@onceward/core/connector'
+import { type Commit, partitionKey } from '@onceward/core/connector'
 import type { Queryable } from '../connection/transaction.ts'
 import { asJson, type Ownership } from './scope.ts'
 
-/** Moves the offsets and logs the batch, in one round trip. The rows must be locked and checked. */
+/** Moves the offsets, drops their plan and logs the batch, in one round trip. The rows must be locked and checked. */
 export async function moveOffsets(db: Queryable, scope: Ownership, commit: Commit): Promise<void> {
   const { schema, pipeline, generation, epoch } = scope
   const { batch, positions, records, bytes, deadLetters, timing } = commit
+  const moves = new Map(commit.fulfils.map((each): [string, object] => [partitionKey(each), each]))
+  for (const position of positions) moves.set(partitionKey(position), position)
   await db.query(
     `WITH moved AS (
        UPDATE "${schema}".offsets AS stored
-       SET next_offset = next."offset", fingerprint = next.fingerprint, updated_at = now()
+       SET next_offset = coalesce(next."offset", stored.next_offset),
+         fingerprint = CASE WHEN next."offset" IS NULL THEN stored.fingerprint ELSE next.fingerprint END,
+         plan = NULL, updated_at = now()
        FROM json_to_recordset($2) AS next (source text, topic text, partition integer, "offset" bigint, fingerprint text)
        WHERE (stored.pipeline, stored.source, stored.topic, stored.partition) = ($1, next.source, next.topic, next.partition)
      )
@@ -22,7 +26,7 @@ export async function moveOffsets(db: Queryable, scope: Ownership, commit: Commi
      FROM json_to_recordset($12) AS range (source text, topic text, partition integer, "from" bigint, until bigint)`,
     [
       pipeline,
-      asJson(positions),
+      asJson([...moves.values()]),
       generation,
       epoch,
       new Date(batch.time).toISOString(),

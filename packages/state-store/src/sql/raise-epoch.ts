@@ -1,28 +1,32 @@
-import { type ClaimRequest, nextEpoch } from '@onceward/core/connector'
+import { type ClaimRequest, claimedPartitions, nextEpoch } from '@onceward/core/connector'
 import type { Queryable } from '../connection/transaction.ts'
-import { readOffsets } from './read-offsets.ts'
+import { among, readOffsets } from './read-offsets.ts'
 import { asJson, type Ownership, type Scope } from './scope.ts'
 
-/** Takes all of a pipeline's partition rows. It waits for a commit that is in flight, and fences the rest. */
+type Row = Record<'epoch' | 'generation', string> & Record<'owner' | 'layout', string | null>
+
+/** Takes partition rows. It waits for a commit that is in flight on them, and fences the rest. */
 export async function raiseEpoch(db: Queryable, scope: Scope, request: ClaimRequest): Promise<Ownership> {
   const { schema, pipeline } = scope
-  const { worker: owner, startPositions } = request
+  const { worker: owner, startPositions, share } = request
 
   // Claims queue on this row. Commits never touch it.
-  const [before] = await db.query<{ epoch: string; owner: string | null; generation: string }>(
+  const [row] = await db.query<Row>(
     `INSERT INTO "${schema}".pipelines (name) VALUES ($1)
      ON CONFLICT (name) DO UPDATE SET name = excluded.name
-     RETURNING epoch, owner, generation`,
+     RETURNING epoch, owner, layout, generation`,
     [pipeline],
   )
-  const epoch = nextEpoch({ epoch: BigInt(before?.epoch ?? 0), owner: before?.owner ?? null }, request)
+  const before = { ...(row as Row), epoch: BigInt(row?.epoch ?? 0) }
+  const epoch = nextEpoch(before, request)
 
-  await readOffsets(db, scope, 'FOR UPDATE')
+  const only = share && claimedPartitions(before, await readOffsets(db, scope), request)
+  await readOffsets(db, scope, { only, lock: true })
   await db.query(
     `WITH claimed AS (
-       UPDATE "${schema}".pipelines SET epoch = $2, owner = $3, claimed_at = now() WHERE name = $1
+       UPDATE "${schema}".pipelines SET epoch = $2, owner = $3, layout = $5, claimed_at = now() WHERE name = $1
      ), taken AS (
-       UPDATE "${schema}".offsets SET epoch = $2, owner = $3 WHERE pipeline = $1
+       UPDATE "${schema}".offsets SET epoch = $2, owner = $3 WHERE pipeline = $1 AND ${among('$6')}
      )
      INSERT INTO "${schema}".offsets (pipeline, source, topic, partition, next_offset, fingerprint, epoch, owner)
      SELECT $1, source, topic, partition, "offset", fingerprint, $2, $3
@@ -31,7 +35,7 @@ export async function raiseEpoch(db: Queryable, scope: Scope, request: ClaimRequ
        SELECT FROM "${schema}".offsets AS stored
        WHERE (stored.pipeline, stored.source, stored.topic, stored.partition) = ($1, fresh.source, fresh.topic, fresh.partition)
      )`,
-    [pipeline, epoch, owner, asJson(startPositions)],
+    [pipeline, epoch, owner, asJson(startPositions), share?.layout ?? null, only ? asJson(only) : null],
   )
-  return { ...scope, owner, epoch, generation: Number(before?.generation) }
+  return { ...scope, owner, epoch, generation: Number(before.generation), only: share?.partitions }
 }

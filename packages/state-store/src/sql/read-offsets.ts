@@ -1,33 +1,39 @@
-import type { SourcePosition } from '@onceward/core/connector'
+import type { SourcePartition, StoredPosition } from '@onceward/core/connector'
 import type { Queryable } from '../connection/transaction.ts'
-import type { Scope } from './scope.ts'
+import { asJson, type Scope } from './scope.ts'
 
-export interface StoredPosition extends SourcePosition {
+export interface OffsetRow extends StoredPosition {
   readonly epoch: bigint
   readonly owner: string
 }
 
-type Row = Record<'source' | 'topic' | 'partition' | 'next_offset' | 'epoch' | 'owner', string> & {
-  fingerprint: string | null
-}
+type Row = Record<'source' | 'topic' | 'partition' | 'next_offset' | 'epoch' | 'owner', string> &
+  Record<'fingerprint' | 'plan', string | null>
+
+/** A condition on `offsets` for the partitions in a parameter, or for all where that is null. */
+export const among = (parameter: string): string =>
+  `(${parameter}::json IS NULL OR (source, topic, partition) IN (
+     SELECT * FROM json_to_recordset(${parameter}) AS (source text, topic text, partition integer)
+   ))`
 
 /** Everyone who locks takes the rows in this one order, so two workers cannot deadlock on them. */
 export async function readOffsets(
   db: Queryable,
   { schema, pipeline }: Scope,
-  lock: 'FOR UPDATE' | '' = '',
-): Promise<StoredPosition[]> {
+  { only, lock = false }: { only?: readonly SourcePartition[]; lock?: boolean } = {},
+): Promise<OffsetRow[]> {
   const rows = await db.query<Row>(
-    `SELECT source, topic, partition, next_offset, fingerprint, epoch, owner
+    `SELECT source, topic, partition, next_offset, fingerprint, plan, epoch, owner
      FROM "${schema}".offsets
-     WHERE pipeline = $1
-     ORDER BY source, topic, partition ${lock}`,
-    [pipeline],
+     WHERE pipeline = $1 AND ${among('$2')}
+     ORDER BY source, topic, partition ${lock ? 'FOR UPDATE' : ''}`,
+    [pipeline, only ? asJson(only) : null],
   )
-  return rows.map(({ next_offset, partition, epoch, ...rest }) => ({
+  return rows.map(({ next_offset, partition, epoch, plan, ...rest }) => ({
     ...rest,
     partition: Number(partition),
     offset: BigInt(next_offset),
     epoch: BigInt(epoch),
+    plan: plan ? JSON.parse(plan, (name, value) => (name === 'until' ? BigInt(value) : value)) : undefined,
   }))
 }

@@ -1,3 +1,5 @@
+import type { SourcePartition } from '@onceward/core/connector'
+
 /** Whose rows a statement touches. */
 export interface Scope {
   readonly schema: string
@@ -9,6 +11,8 @@ export interface Ownership extends Scope {
   readonly owner: string
   readonly epoch: bigint
   readonly generation: number
+  /** Its partitions, if it is one of a group. */
+  readonly only: readonly SourcePartition[] | undefined
 }
 
 /** A parameter for `json_to_recordset`. Offsets travel as text, which keeps all their digits. */

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto'
-import type { StateChanges, StoredState } from '@onceward/core/connector'
+import type { KeyShare, StateChanges, StoredState } from '@onceward/core/connector'
 import { byteaArray, textArray } from '../connection/binary-array.ts'
 import type { Queryable } from '../connection/transaction.ts'
 import type { Scope } from './scope.ts'
@@ -36,19 +36,27 @@ export async function loadState(
   return rows.map(stateOf)
 }
 
-export async function loadAll(db: Queryable, { schema }: Scope, operatorId: number): Promise<StoredState[]> {
-  return (
-    await db.query<Row>(`SELECT ${COLUMNS} FROM "${schema}".state WHERE operator_id = $1`, [operatorId])
-  ).map(stateOf)
+/** The numbers are the engine's own, so they can stand in the text. */
+const rowsOf = (schema: string, share: KeyShare | undefined): string =>
+  `FROM "${schema}".state WHERE operator_id = $1` +
+  (share ? ` AND key_hash % ${share.modulus} = ANY ('{${share.remainders.join()}}')` : '')
+
+export async function loadAll(
+  db: Queryable,
+  { schema }: Scope,
+  operatorId: number,
+  share: KeyShare | undefined,
+): Promise<StoredState[]> {
+  return (await db.query<Row>(`SELECT ${COLUMNS} ${rowsOf(schema, share)}`, [operatorId])).map(stateOf)
 }
 
 export async function loadDue(
   db: Queryable,
   { schema }: Scope,
   operatorId: number,
-  { time, limit }: { time: number; limit: number },
+  { time, limit, share }: { time: number; limit: number; share: KeyShare | undefined },
 ): Promise<{ rows: StoredState[]; next: number | undefined }> {
-  const from = `FROM "${schema}".state WHERE operator_id = $1`
+  const from = rowsOf(schema, share)
   // The row with no key carries the next due time.
   const rows = await db.query<Row>(
     `(SELECT ${COLUMNS} ${from} AND due <= $2 ORDER BY due, state.key LIMIT $3)

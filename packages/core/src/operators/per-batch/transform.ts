@@ -3,6 +3,7 @@ import type { Operator, StepContext } from '../../graph/operator.ts'
 import type { OffsetRange } from '../../offsets.ts'
 import { checkFunction } from '../../options/checks.ts'
 import type { BatchInfo } from '../../ports/sink.ts'
+import { pushTo } from '../../push-to.ts'
 
 export type Items<T> = Iterable<T> | Promise<Iterable<T>>
 
@@ -57,7 +58,7 @@ export function mapPartitions<T, U>(
           for (const [index, item] of items.entries()) {
             const origin = origins[index] as number
             const range = origin < 0 ? undefined : context.records.partOf(origin).range
-            if (!groups.get(range)?.push(item)) groups.set(range, [item])
+            pushTo(groups, range, item)
           }
           for (const [range, group] of groups) await emitAll(context, () => fn(group, range))
         },

@@ -1,5 +1,6 @@
 import type { Operator } from '../../graph/operator.ts'
 import { checkFunction, checkOptions } from '../../options/checks.ts'
+import { pushTo } from '../../push-to.ts'
 import type { Cell } from '../../state/cell.ts'
 import { EXPIRING_STATE_OPTIONS, type ExpiringStateOptions, TableSpec } from '../../state/table-spec.ts'
 import { checkPair, keyTextOf, type Pair } from '../pairs.ts'
@@ -44,7 +45,7 @@ export function updateStateByKey<K, V, State>(
             const valuesOf = new Map(living.map((cell): [Cell<State>, V[]] => [cell, []]))
             await pass.resume(label, held, (pair) => {
               const cell = table.cell(checkPair(pair)[0])
-              if (!valuesOf.get(cell)?.push(pair[1])) valuesOf.set(cell, [pair[1]])
+              pushTo(valuesOf, cell, pair[1])
             })
             await pass.derive(
               label,

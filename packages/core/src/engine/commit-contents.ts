@@ -1,0 +1,47 @@
+// A batch in the terms of the store, and of listeners.
+import type { Commit, PlannedPosition } from '../ports/store.ts'
+import type { ProcessedBatch, ReadBatch } from '../processing/batch.ts'
+import type { BatchReport } from './events.ts'
+
+/** Covers the partitions that stay where they are too, since they bear on the watermark. */
+export function planOf({ lanes, info, beats }: ReadBatch): PlannedPosition[] {
+  return lanes.map(({ node, topic, partition, offset, caughtUp }) => ({
+    source: node.source.name,
+    topic,
+    partition,
+    plan: { until: offset, time: info.time, caughtUp, beats },
+  }))
+}
+
+export function commitOf(batch: ProcessedBatch): Omit<Commit, 'outbox' | 'fulfils' | 'writeOutputs'> {
+  const { state, deadLetters, lateRecords, processMs } = batch
+  const { info, parts, records, bytes, timing } = batch.input
+  return {
+    batch: info,
+    positions: parts.map(({ range, slice }) => ({ ...slice.next, source: range.source })),
+    gaps: parts.flatMap(({ range, slice }) => (slice.lost ? [{ ...range, ...slice.lost }] : [])),
+    timing: { schedulingDelayMs: timing.schedulingDelayMs, readMs: timing.readMs, processMs },
+    records,
+    bytes,
+    state,
+    deadLetters,
+    lateRecords,
+  }
+}
+
+export function reportOf(batch: ProcessedBatch, commitMs: number): BatchReport {
+  const { deadLetters, lateRecords, watermark, processMs } = batch
+  const { info, records, bytes, lag, timing } = batch.input
+  const { schedulingDelayMs, planMs, readMs } = timing
+  return {
+    ...info,
+    records,
+    bytes,
+    deadLetters: deadLetters.length,
+    lateRecords,
+    watermark: Number.isFinite(watermark) ? watermark : undefined,
+    lag,
+    schedulingDelayMs,
+    phases: { planMs, readMs, processMs, commitMs },
+  }
+}

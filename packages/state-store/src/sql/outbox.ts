@@ -1,0 +1,72 @@
+import type { Commit, Outbox } from '@onceward/core/connector'
+import { byteaArray, textArray } from '../connection/binary-array.ts'
+import type { Queryable } from '../connection/transaction.ts'
+import type { Ownership, Scope } from './scope.ts'
+
+export async function insertOutbox(
+  db: Queryable,
+  { schema, pipeline, epoch }: Ownership,
+  entries: Commit['outbox'],
+): Promise<void> {
+  if (entries.length === 0) return
+  await db.query(
+    `INSERT INTO "${schema}".outbox (pipeline, epoch, channel, payload)
+     SELECT $1, $2, unnest($3::text[]), unnest($4::bytea[])`,
+    [
+      pipeline,
+      epoch,
+      textArray(entries.map(({ channel }) => channel)),
+      byteaArray(entries.map(({ payload }) => payload)),
+    ],
+  )
+}
+
+export async function waitingChannels(db: Queryable, { schema, pipeline }: Scope): Promise<string[]> {
+  const rows = await db.query<{ channel: string }>(
+    `SELECT DISTINCT channel FROM "${schema}".outbox WHERE pipeline = $1`,
+    [pipeline],
+  )
+  return rows.map(({ channel }) => channel)
+}
+
+export function outboxOf(db: Queryable, { schema, pipeline }: Scope): Outbox {
+  const from = `FROM "${schema}".outbox WHERE pipeline = $1`
+  return {
+    async read(channel, { count, bytes }) {
+      const rows = await db.query<Record<'token' | 'payload', string>>(
+        `SELECT token, encode(payload, 'base64') AS payload FROM (
+           SELECT id, token, payload, row_number() OVER oldest AS rank, sum(length(payload)) OVER oldest AS bytes
+           ${from} AND channel = $2 WINDOW oldest AS (ORDER BY id) ORDER BY id LIMIT $3
+         ) AS entries
+         WHERE rank = 1 OR bytes <= $4 ORDER BY id`,
+        [pipeline, channel, count, bytes],
+      )
+      return rows.map(({ token, payload }) => ({ token, payload: Buffer.from(payload, 'base64') }))
+    },
+    async remove(channel, tokens) {
+      await db.query(`DELETE ${from} AND channel = $2 AND token::text = ANY ($3::text[])`, [
+        pipeline,
+        channel,
+        textArray(tokens),
+      ])
+    },
+    async backlog() {
+      const [row] = await db.query<Record<'bytes' | 'first' | 'last', string | null>>(
+        `SELECT sum(length(payload)) AS bytes, min(id) AS first, max(id) AS last ${from}`,
+        [pipeline],
+      )
+      const { bytes, first, last } = row ?? {}
+      return { bytes: Number(bytes), span: first && last ? [BigInt(first), BigInt(last)] : undefined }
+    },
+    async epochs() {
+      const rows = await db.query<{ epoch: string; newest: string }>(
+        `SELECT used.epoch, pipelines.epoch AS newest FROM "${schema}".pipelines, (
+           SELECT epoch FROM "${schema}".offsets WHERE pipeline = $1 UNION SELECT epoch ${from}
+         ) AS used
+         WHERE name = $1`,
+        [pipeline],
+      )
+      return { newest: BigInt(rows[0]?.newest ?? 0), inUse: rows.map(({ epoch }) => BigInt(epoch)) }
+    },
+  }
+}

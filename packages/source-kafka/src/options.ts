@@ -20,6 +20,9 @@ const KAFKAJS_OPTIONS = [
   'socketFactory',
 ] as const
 
+/** The names in `KafkaConnectionOptions`, for `checkOptions`. */
+export const CONNECTION_OPTIONS = ['brokers', ...KAFKAJS_OPTIONS] as const
+
 /** How to reach the cluster. All but `brokers` are kafkajs's own options, with times in milliseconds. */
 export interface KafkaConnectionOptions extends Pick<KafkaConfig, (typeof KAFKAJS_OPTIONS)[number]> {
   /** `host:port` of one or more brokers, as a list or joined by commas. `undefined` is refused at the start. */
@@ -61,6 +64,7 @@ export interface Address {
   readonly port: number
 }
 
+/** Checked connection options. */
 export interface Connection {
   readonly seeds: readonly Address[]
   readonly config: Omit<KafkaConnectionOptions, 'brokers'>
@@ -85,7 +89,6 @@ const MiB = 1024 * 1024
 
 export function settingsOf(options: KafkaSourceOptions<unknown, unknown>): Omit<Settings, 'connection'> {
   checkOptions('kafka()', options, [
-    'brokers',
     'topics',
     'startAt',
     'key',
@@ -96,7 +99,7 @@ export function settingsOf(options: KafkaSourceOptions<unknown, unknown>): Omit<
     'discoverEvery',
     'maxFetchBytes',
     'maxDecompressedBytes',
-    ...KAFKAJS_OPTIONS,
+    ...CONNECTION_OPTIONS,
   ])
   const { mirrorGroup, maxFetchBytes = 8 * MiB, maxDecompressedBytes = 64 * MiB } = options
   if (
@@ -118,6 +121,7 @@ export function settingsOf(options: KafkaSourceOptions<unknown, unknown>): Omit<
   }
 }
 
+/** Checks the connection options. Does no I/O. */
 export function connectionOf(options: KafkaConnectionOptions): Connection {
   const { brokers } = options
   const list = typeof brokers === 'string' ? brokers.split(',') : brokers
@@ -133,7 +137,8 @@ export function connectionOf(options: KafkaConnectionOptions): Connection {
   return { seeds, config: Object.fromEntries(KAFKAJS_OPTIONS.map((name) => [name, options[name]])) }
 }
 
-function checkTopic(topic: unknown): string {
+/** Refuses a name that Kafka would. */
+export function checkTopic(topic: unknown): string {
   if (typeof topic === 'string' && /^[\w.-]{1,249}$/.test(topic)) return topic
   throw invalidOption('A topic name', "1 to 249 letters, digits, '.', '_' or '-'", topic)
 }

@@ -54,6 +54,7 @@ function commitOf({ from = 0n, until = 5n, rows = [], time = 1000, ...rest } = {
     },
     positions: [at(0, until, 'mark')],
     records: 3,
+    shuffled: 0,
     bytes: 30,
     timing: { schedulingDelayMs: 0, readMs: 1, processMs: 1 },
     state: rows.length > 0 ? [{ operator: 'sum', version: 1, rows }] : [],

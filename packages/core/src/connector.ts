@@ -47,6 +47,7 @@ export type {
   Commit,
   DeadLetter,
   FailureStage,
+  Inspection,
   KeyShare,
   Lease,
   OperatorSignature,

@@ -1,35 +1,14 @@
 import { Listeners, type PipelineEvents } from './engine/events.ts'
-import { Runner, type RunStatus } from './engine/runner.ts'
-import { inBackground } from './engine/waiting.ts'
+import { type Run, type StartOptions, startRun } from './engine/run.ts'
 import { type Broadcast, type BroadcastOptions, BroadcastValue } from './graph/broadcast.ts'
-import { checkStoreFits } from './graph/check-store.ts'
 import { type Description, describe } from './graph/describe.ts'
 import { Graph } from './graph/graph.ts'
 import { Stream } from './graph/stream.ts'
-import { checkChoice, checkFunction, checkName, checkOptions, invalidOption } from './options/checks.ts'
-import { consoleLogger, type Logger } from './ports/logger.ts'
+import { checkChoice, checkFunction, checkName, invalidOption } from './options/checks.ts'
 import type { Sink } from './ports/sink.ts'
 import type { Source } from './ports/source.ts'
 import { type PipelineOptions, type Settings, settingsOf } from './settings.ts'
 import type { TableSpec } from './state/table-spec.ts'
-
-export interface StartOptions {
-  /** Process what is there at the start, then end. */
-  readonly drain?: boolean
-  /** Aborting it does what `stop()` does. */
-  readonly signal?: AbortSignal
-  /** By default, warnings and errors go to the console. */
-  readonly logger?: Logger
-}
-
-/** A pipeline that has been started. */
-export interface Run {
-  /** Resolves when the run is stopped or drained. Rejects with the error that ended it otherwise. */
-  readonly done: Promise<void>
-  readonly status: RunStatus
-  /** Commits the batch in flight and releases all connections. Settles like `done`. */
-  stop(): Promise<void>
-}
 
 const definitions = new WeakMap<Pipeline, { readonly settings: Settings; readonly graph: Graph }>()
 
@@ -80,36 +59,9 @@ export class Pipeline {
     return () => void listeners.delete(listener)
   }
 
-  /** Resolves once the pipeline has claimed its partitions and checked its outputs. */
-  async start(options: StartOptions = {}): Promise<Run> {
-    checkOptions('start()', options, ['drain', 'signal', 'logger'])
-    const { drain = false, signal, logger = consoleLogger } = options
-    this.#graph.freeze()
-    checkStoreFits(this.#graph, this.#settings)
-
-    const stopping = new AbortController()
-    const requestStop = (): void => stopping.abort()
-    if (signal?.aborted) requestStop()
-    signal?.addEventListener('abort', requestStop)
-
-    let onReady = (): void => {}
-    const ready = new Promise<void>((resolve) => {
-      onReady = resolve
-    })
-    const parts = { settings: this.#settings, graph: this.#graph, listeners: this.#listeners }
-    const runner = new Runner({ ...parts, logger, drain, stopping: stopping.signal, onReady })
-    const done = inBackground(runner.run().finally(() => signal?.removeEventListener('abort', requestStop)))
-    await Promise.race([ready, done])
-    return {
-      done,
-      get status() {
-        return runner.status
-      },
-      stop() {
-        requestStop()
-        return done
-      },
-    }
+  /** Resolves once the pipeline has claimed its partitions and checked its outputs, or is standing by. */
+  start(options: StartOptions = {}): Promise<Run> {
+    return startRun({ settings: this.#settings, graph: this.#graph, listeners: this.#listeners }, options)
   }
 }
 

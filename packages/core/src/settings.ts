@@ -40,6 +40,13 @@ export interface PipelineOptions {
     /** Stop after failing for this long. By default, a minute before the first claim and never after it. */
     readonly giveUpAfter?: Duration
   }
+  /** For several workers, and for standbys. */
+  readonly group?: {
+    /** How long a worker may be silent before others take over. Brokers want at least 6 seconds. Default `'10s'`. */
+    readonly sessionTimeout?: Duration
+    /** The most workers that can share out keys. By default, as many as the widest input has partitions. */
+    readonly shufflePartitions?: number
+  }
 }
 
 /** What the engine opens in place of each connector. Only a test kit changes these. */
@@ -67,6 +74,8 @@ export interface Settings {
   readonly timeoutMs: number
   readonly maxRetryDelayMs: number
   readonly giveUpAfterMs: number | undefined
+  readonly sessionTimeoutMs: number
+  readonly shufflePartitions: number | undefined
 }
 
 const MiB = 1024 * 1024
@@ -83,8 +92,9 @@ export function settingsOf(name: string, options: PipelineOptions): Settings {
     'backpressure',
     'timeout',
     'retry',
+    'group',
   ])
-  const { store, limits = {}, retry = {} } = options
+  const { store, limits = {}, retry = {}, group = {} } = options
   if (typeof store?.open !== 'function') {
     // The value is not shown: the usual slip is to pass the database URL itself.
     throw invalidOption('store', 'a store, such as postgresStore(url)', store && {})
@@ -98,6 +108,8 @@ export function settingsOf(name: string, options: PipelineOptions): Settings {
     'maxOutboxBytes',
   ])
   checkOptions('retry', retry, ['maxDelay', 'giveUpAfter'])
+  checkOptions('group', group, ['sessionTimeout', 'shufflePartitions'])
+  const { sessionTimeout = '10s', shufflePartitions: shards } = group
   const intervalMs = intervalOf(options)
   const timeoutMs = checkDuration('timeout', options.timeout ?? '1m')
   const { maxRatePerPartition: rate } = limits
@@ -116,6 +128,9 @@ export function settingsOf(name: string, options: PipelineOptions): Settings {
     maxRecordBytes: checkInteger('limits.maxRecordBytes', limits.maxRecordBytes ?? 16 * MiB),
     cacheBytes: checkInteger('limits.cacheBytes', limits.cacheBytes ?? 32 * MiB, 0),
     maxOutboxBytes: checkInteger('limits.maxOutboxBytes', limits.maxOutboxBytes ?? 64 * MiB),
+    sessionTimeoutMs: checkDuration('group.sessionTimeout', sessionTimeout),
+    shufflePartitions:
+      shards === undefined ? undefined : checkInteger('group.shufflePartitions', shards, 1, 1000),
     maxRetryDelayMs: checkDuration('retry.maxDelay', retry.maxDelay ?? '10s'),
     giveUpAfterMs:
       retry.giveUpAfter === undefined

@@ -77,6 +77,7 @@ export class MemoryStore implements Store {
     return {
       inspect: async () => ({
         pipelineId: contents.id,
+        generation: contents.generation,
         firstRun: contents.epoch === 0n,
         positions: [...contents.positions.values()],
       }),
@@ -146,7 +147,7 @@ function claim(contents: Contents, request: ClaimRequest): Lease {
     contents.gaps.push(...commit.gaps)
     contents.batches.push({
       time: commit.batch.time,
-      records: commit.records,
+      records: commit.records + commit.shuffled,
       deadLetters: commit.deadLetters.length,
     })
     if (contents.batches.length > RECENT_BATCHES) contents.batches.shift()

@@ -13,10 +13,11 @@ type Phase = 'claim' | 'plan' | 'read' | 'process' | 'commit' | 'deliver'
 /** The connections and deadlines between one claim and the next error. Closing it abandons all its work. */
 export class Attempt {
   readonly settings: Settings
-  readonly graph: Graph
+  graph: Graph
   readonly logger: Logger
   readonly session: StoreSession
-  readonly readers: ReadonlyMap<SourceNode, SourceReader>
+  readonly readers = new Map<SourceNode, SourceReader>()
+  readonly #context: SourceContext
   readonly #closed = new AbortController()
   readonly signal: AbortSignal = this.#closed.signal
 
@@ -27,15 +28,22 @@ export class Attempt {
     setMaxListeners(0, this.signal)
     this.logger = logger
     this.session = settings.store.open({ pipeline: settings.name, logger })
-    const context: SourceContext = {
+    this.#context = {
       pipeline: settings.name,
       logger,
       ended,
       transaction: (work) => this.session.transaction(work),
     }
-    this.readers = new Map(
-      graph.sources.map((node) => [node, settings.standIns.source(node.source).open(context)]),
-    )
+    this.use(graph)
+  }
+
+  /** Goes on with a graph that has the same sources, and perhaps more. */
+  use(graph: Graph): void {
+    this.graph = graph
+    for (const node of graph.sources) {
+      if (!this.readers.has(node))
+        this.readers.set(node, this.settings.standIns.source(node.source).open(this.#context))
+    }
   }
 
   /** Fails if `work` outlasts the timeout, which is the only sign of a silent network or a stuck function. */

@@ -1,3 +1,4 @@
+import { SHUFFLE } from '../group/share.ts'
 import type { Lease } from '../ports/store.ts'
 import type { BatchPart, ReadBatch } from '../processing/batch.ts'
 import type { Agenda } from '../processing/processor.ts'
@@ -7,33 +8,46 @@ import type { Feed } from './feed.ts'
 import { type Pace, Trigger } from './trigger.ts'
 
 /** Why a look at the sources gave no batch. */
-export type NoBatch = 'nothing' | 'drained' | 'repartitioned'
+export type NoBatch = 'nothing' | 'drained' | 'changed'
+
+/** What ends the reading. `drained` waits for slides and timers that the input has set off, and `dry` does not. */
+type Until = 'stopped' | 'drained' | 'dry'
 
 const VERIFY_EVERY_MS = 5000
 
 /** The first half of a batch: wait for the trigger, plan, and read. */
 export class BatchReader {
+  /** How often a drain has had no input, but a slide or a timer to see to. */
+  drainWakes = 0
   readonly #attempt: Attempt
   readonly #lease: Lease
   readonly #feed: Feed
   readonly #trigger: Trigger
   readonly #draining: boolean
+  readonly #until: Until
   #pace: Pace = 'backlog'
+  #demanded = false
   #verifiedAt: number
   /** When a drain ran out of input. Timers that are due later are not waited for. */
   #drainedAt: number | undefined
 
-  constructor(attempt: Attempt, lease: Lease, feed: Feed, draining: boolean) {
+  constructor(attempt: Attempt, lease: Lease, feed: Feed, until: Until) {
     this.#attempt = attempt
     this.#lease = lease
     this.#feed = feed
-    this.#draining = draining
+    this.#draining = until !== 'stopped'
+    this.#until = until
     this.#trigger = new Trigger(
       attempt,
       Math.max(0, ...lease.recentBatches.map(({ time }) => time)),
-      draining,
+      this.#draining,
     )
     this.#verifiedAt = attempt.settings.clock.elapsed()
+  }
+
+  /** The next look gives a batch, with input or without. */
+  demandBatch(): void {
+    this.#demanded = true
   }
 
   /** `agenda` is that of the last batch processed. When reading ahead, there is input, so it does not matter. */
@@ -48,28 +62,38 @@ export class BatchReader {
     const schedulingDelayMs = await trigger.wait(this.#pace, agenda.wakeAt, waitForInput)
 
     const started = clock.elapsed()
-    if (await attempt.withDeadline('plan', feed.partitionsChanged())) return 'repartitioned'
+    if (await attempt.withDeadline('plan', feed.partitionsChanged())) return 'changed'
     const plan = await attempt.withDeadline('plan', feed.plan())
     const planned = clock.elapsed()
     const parts = plan.size > 0 ? await attempt.withDeadline('read', feed.read(plan)) : []
     const { remainder, lanes } = feed
 
-    const beats = parts.length > 0 || (trigger.isNewTick && attempt.graph.runsWhenEmpty)
+    const ticks = trigger.isNewTick && attempt.graph.runsWhenEmpty
+    const beats = ticks || parts.some(({ range }) => range.source !== SHUFFLE)
     if (parts.length > 0) {
       this.#pace = remainder
       this.#verifiedAt = planned
-    } else {
+    } else if (!this.#demanded) {
       this.#pace = remainder === 'none' ? 'idle' : 'throttled'
-      if (this.#draining && remainder === 'none' && this.#isDrained(agenda)) return 'drained'
+      if (this.#draining && remainder === 'none') {
+        if (this.#isDrained(agenda)) {
+          this.#pace = 'none'
+          await this.#verifyNowAndThen()
+          return 'drained'
+        }
+        this.drainWakes++
+      }
       if (!beats && !trigger.reaches(agenda.wakeAt)) return 'nothing'
       // What this batch does may end a drain, so the next look must not wait.
       if (this.#draining && remainder === 'none') this.#pace = 'none'
     }
+    this.#demanded = false
     return {
       ...this.#batchOf(parts, trigger.takeBatchTime()),
       remainder: parts.length === 0 && remainder === 'backlog' ? 'throttled' : remainder,
       lanes,
       beats,
+      ticks,
       replayed: [],
       timing: { schedulingDelayMs, planMs: planned - started, readMs: clock.elapsed() - planned },
     }
@@ -81,7 +105,7 @@ export class BatchReader {
     const { parts, time, ...rest } = await this.#attempt.withDeadline('read', this.#feed.replay())
     this.#trigger.pass(time)
     const timing = { schedulingDelayMs: 0, planMs: 0, readMs: clock.elapsed() - started }
-    return { ...this.#batchOf(parts, time), ...rest, remainder: 'none', timing }
+    return { ...this.#batchOf(parts, time), ...rest, ticks: false, remainder: 'none', timing }
   }
 
   #batchOf(
@@ -100,6 +124,7 @@ export class BatchReader {
   }
 
   #isDrained({ wakeAt, drainUntil }: Agenda): boolean {
+    if (this.#until === 'dry') return true
     this.#drainedAt ??= this.#trigger.batchTime
     return wakeAt > Math.max(this.#drainedAt, drainUntil)
   }

@@ -1,4 +1,5 @@
 // A batch in the terms of the store, and of listeners.
+import { SHUFFLE } from '../group/share.ts'
 import type { Commit, PlannedPosition } from '../ports/store.ts'
 import type { ProcessedBatch, ReadBatch } from '../processing/batch.ts'
 import type { BatchReport } from './events.ts'
@@ -15,13 +16,13 @@ export function planOf({ lanes, info, beats }: ReadBatch): PlannedPosition[] {
 
 export function commitOf(batch: ProcessedBatch): Omit<Commit, 'outbox' | 'fulfils' | 'writeOutputs'> {
   const { state, deadLetters, lateRecords, processMs } = batch
-  const { info, parts, records, bytes, timing } = batch.input
+  const { info, parts, bytes, timing } = batch.input
   return {
     batch: info,
     positions: parts.map(({ range, slice }) => ({ ...slice.next, source: range.source })),
     gaps: parts.flatMap(({ range, slice }) => (slice.lost ? [{ ...range, ...slice.lost }] : [])),
     timing: { schedulingDelayMs: timing.schedulingDelayMs, readMs: timing.readMs, processMs },
-    records,
+    ...countsOf(batch.input),
     bytes,
     state,
     deadLetters,
@@ -31,11 +32,11 @@ export function commitOf(batch: ProcessedBatch): Omit<Commit, 'outbox' | 'fulfil
 
 export function reportOf(batch: ProcessedBatch, commitMs: number): BatchReport {
   const { deadLetters, lateRecords, watermark, processMs } = batch
-  const { info, records, bytes, lag, timing } = batch.input
+  const { info, bytes, lag, timing } = batch.input
   const { schedulingDelayMs, planMs, readMs } = timing
   return {
     ...info,
-    records,
+    ...countsOf(batch.input),
     bytes,
     deadLetters: deadLetters.length,
     lateRecords,
@@ -44,4 +45,12 @@ export function reportOf(batch: ProcessedBatch, commitMs: number): BatchReport {
     schedulingDelayMs,
     phases: { planMs, readMs, processMs, commitMs },
   }
+}
+
+function countsOf({ parts, records }: ReadBatch): Pick<Commit, 'records' | 'shuffled'> {
+  const shuffled = parts.reduce(
+    (sum, { range, slice }) => sum + (range.source === SHUFFLE ? slice.records : 0),
+    0,
+  )
+  return { records: records - shuffled, shuffled }
 }

@@ -127,7 +127,8 @@ export class Committer {
     const { info, parts, records } = batch.input
     this.#breaker.record({ records, deadLetters: batch.deadLetters.length })
     for (const [node, reader] of this.#attempt.readers) {
-      reader.committed?.(parts.filter((part) => part.node === node).map(({ slice }) => slice.next))
+      const positions = parts.filter((part) => part.node === node).map(({ slice }) => slice.next)
+      if (positions.length > 0) reader.committed?.(positions)
     }
     for (const { buffer } of filledOutputs(batch)) {
       if (buffer.committed)

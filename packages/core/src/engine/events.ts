@@ -5,6 +5,8 @@ import type { BatchInfo } from '../ports/sink.ts'
 /** A committed batch. */
 export interface BatchReport extends BatchInfo {
   readonly records: number
+  /** Items that came through the shuffle of a group. `records` does not count them. */
+  readonly shuffled: number
   readonly bytes: number
   readonly deadLetters: number
   /** Items that an event-time operator found too late. */

@@ -1,5 +1,7 @@
 import { OncewardError } from '../errors.ts'
 import type { SourceNode } from '../graph/operator.ts'
+import { SHUFFLE } from '../group/share.ts'
+import { PARCELS_PER_MESSAGE } from '../group/shuffle-output.ts'
 import { type Position, partitionKey, type SourcePartition } from '../offsets.ts'
 import type { BatchSizer } from '../planning/batch-sizer.ts'
 import { planBatch } from '../planning/plan-batch.ts'
@@ -27,9 +29,12 @@ interface Lane {
 /** The most records to read from each lane that has a turn, in the order of their turns. */
 export type Plan = ReadonlyMap<Lane, number>
 
-/** Where a drain ends, by partition. It is filled by the first plan, and outlives attempts. */
+/** Where a drain ends, by partition. It outlives attempts. */
 export interface DrainTarget {
-  ends?: ReadonlyMap<string, bigint>
+  /** Filled by the first plan that has the partition. */
+  readonly ends: Map<string, bigint>
+  /** The ends that a worker of a group waits for the others to reach. */
+  group?: ReadonlyMap<string, bigint>
 }
 
 /** A batch of an earlier attempt, read again. */
@@ -46,12 +51,14 @@ export class Feed {
   readonly #sizer: BatchSizer
   readonly #drain: DrainTarget | undefined
   readonly #lanesOf = new Map<SourceNode, readonly Lane[]>()
+  /** Every partition of each source, other workers' too, as of the claim. */
+  readonly #claimed = new Map<SourceNode, readonly Position[]>()
   /** Least recently read first. */
   readonly #turns = new Set<Lane>()
 
   constructor(
     attempt: Attempt,
-    { lease, partitions }: Claim,
+    { lease, partitions, own }: Claim,
     sizer: BatchSizer,
     drain: DrainTarget | undefined,
   ) {
@@ -61,18 +68,25 @@ export class Feed {
     this.#drain = drain
     const { maxRatePerPartition, intervalMs = 1000, clock } = attempt.settings
     const stored = new Map(lease.positions.map((position) => [partitionKey(position), position]))
-    for (const [node, found] of partitions) {
+    for (const [node, found] of own) {
       const lanes = found.map((partition): Lane => {
         const key = partitionKey({ ...partition, source: node.source.name })
         const row = stored.get(key)
         if (!row) throw new OncewardError('STORE_CHANGED', 'An offset vanished during the claim', partition)
-        const rate = maxRatePerPartition
-          ? new RateLimit(maxRatePerPartition, intervalMs, clock.elapsed())
-          : undefined
+        const rate =
+          maxRatePerPartition && node.source.name !== SHUFFLE
+            ? new RateLimit(maxRatePerPartition, intervalMs, clock.elapsed())
+            : undefined
         const { plan: replay, ...position } = row
         return { key, node, rate, position, replay, end: position.offset, sourceEnd: position.offset }
       })
       this.#lanesOf.set(node, lanes)
+      const keys =
+        partitions.get(node)?.map((each) => partitionKey({ ...each, source: node.source.name })) ?? []
+      this.#claimed.set(
+        node,
+        keys.flatMap((key) => stored.get(key) ?? []),
+      )
       for (const lane of lanes) this.#turns.add(lane)
     }
   }
@@ -135,11 +149,12 @@ export class Feed {
   /** Whether a source has gained or lost partitions since the claim. A drain keeps to those it began with. */
   async partitionsChanged(): Promise<boolean> {
     if (this.#drain) return false
-    const changes = await this.#eachReader(async (reader, lanes) => {
-      const found = await reader.partitions(lanes.map((lane) => lane.position))
-      const differs = ({ position }: Lane, index: number): boolean =>
-        position.topic !== found[index]?.topic || position.partition !== found[index].partition
-      return found.length !== lanes.length || lanes.some(differs)
+    const changes = await this.#eachReader(async (reader, _lanes, node) => {
+      const claimed = this.#claimed.get(node) ?? []
+      const found = await reader.partitions(claimed)
+      const differs = ({ topic, partition }: Position, index: number): boolean =>
+        topic !== found[index]?.topic || partition !== found[index].partition
+      return found.length !== claimed.length || claimed.some(differs)
     })
     return changes.includes(true)
   }
@@ -148,9 +163,9 @@ export class Feed {
     await this.#lookUpEnds()
     const now = this.#attempt.settings.clock.elapsed()
     const lanes = [...this.#turns]
-    const backlogs = lanes.map(({ position, end, rate }) => ({
-      from: position.offset,
-      until: end,
+    const backlogs = lanes.map(({ node, position: { offset }, end, rate }) => ({
+      from: offset,
+      until: node.source.name === SHUFFLE ? offset + (end - offset) * BigInt(PARCELS_PER_MESSAGE) : end,
       allowance: rate?.allowance(now) ?? Number.POSITIVE_INFINITY,
     }))
     const shares = planBatch(backlogs, this.#sizer.records)
@@ -196,8 +211,8 @@ export class Feed {
   /** Resolves when a source may have new input, or after about a second. */
   async waitForInput(): Promise<void> {
     await Promise.race(
-      [...this.#attempt.readers].map(([node, reader]) =>
-        reader.waitForInput(this.#lanesOf.get(node)?.map((lane) => lane.position) ?? []),
+      [...this.#lanesOf].map(([node, lanes]) =>
+        this.#readerOf(node).waitForInput(lanes.map((lane) => lane.position)),
       ),
     )
   }
@@ -208,16 +223,22 @@ export class Feed {
       for (const [index, lane] of lanes.entries()) lane.end = lane.sourceEnd = ends[index] as bigint
     })
     if (!this.#drain) return
-    this.#drain.ends ??= new Map([...this.#turns].map(({ key, end }) => [key, end]))
-    for (const lane of this.#turns) lane.end = this.#drain.ends.get(lane.key) ?? 0n
+    const { ends } = this.#drain
+    for (const lane of this.#turns) {
+      // What comes through the shuffle stems from the input, so it is read however late it arrives.
+      if (lane.node.source.name !== SHUFFLE) lane.end = ends.get(lane.key) ?? lane.end
+      ends.set(lane.key, lane.end)
+    }
+  }
+
+  #readerOf(node: SourceNode): SourceReader {
+    return this.#attempt.readers.get(node) as SourceReader
   }
 
   #eachReader<T>(
     work: (reader: SourceReader, lanes: readonly Lane[], node: SourceNode) => Promise<T>,
   ): Promise<T[]> {
-    return Promise.all(
-      [...this.#attempt.readers].map(([node, reader]) => work(reader, this.#lanesOf.get(node) ?? [], node)),
-    )
+    return Promise.all([...this.#lanesOf].map(([node, lanes]) => work(this.#readerOf(node), lanes, node)))
   }
 }
 

@@ -1,23 +1,22 @@
 import { randomUUID } from 'node:crypto'
 import { locate, OncewardError } from '../errors.ts'
 import type { Graph } from '../graph/graph.ts'
+import { Crew, type Mode, type Role } from '../group/crew.ts'
 import { BatchSizer } from '../planning/batch-sizer.ts'
 import type { Logger } from '../ports/logger.ts'
-import { Processor } from '../processing/processor.ts'
+import type { Inspection } from '../ports/store.ts'
 import type { Settings } from '../settings.ts'
 import { Attempt } from './attempt.ts'
-import { BatchReader } from './batch-reader.ts'
-import { claim, openEndpoints } from './claim.ts'
-import { Committer } from './committer.ts'
-import { Courier } from './courier.ts'
+import { type Claim, checkUnchanged, claim, discover, type Partitions } from './claim.ts'
 import type { BatchReport, Listeners } from './events.ts'
-import { type DrainTarget, Feed } from './feed.ts'
-import { runBatches } from './scheduler.ts'
+import type { DrainTarget } from './feed.ts'
+import type { Ending } from './scheduler.ts'
+import { workShift } from './shift.ts'
 import { sleep, unlessAborted } from './waiting.ts'
 
 /** How a run is doing. `retrying` lasts until a batch commits, or until there is nothing to commit. */
 export interface RunStatus {
-  readonly state: 'starting' | 'running' | 'retrying' | 'stopped' | 'failed'
+  readonly state: 'starting' | 'running' | 'standby' | 'retrying' | 'stopped' | 'failed'
   /** The cause of `retrying` or `failed`. */
   readonly error?: OncewardError
 }
@@ -27,6 +26,7 @@ export interface RunnerOptions {
   readonly graph: Graph
   readonly listeners: Listeners
   readonly logger: Logger
+  readonly mode: Mode
   readonly drain: boolean
   readonly stopping: AbortSignal
   /** Called whenever the pipeline has claimed and its outputs have been checked. */
@@ -34,8 +34,6 @@ export interface RunnerOptions {
 }
 
 const FIRST_RETRY_DELAY_MS = 100
-/** How long a stop waits for the outbox. The next run delivers what is left. */
-const LAST_DELIVERY_MS = 10_000
 const STARTUP_PATIENCE_MS = 60_000
 
 /**
@@ -47,16 +45,19 @@ export class Runner {
   readonly #options: RunnerOptions
   readonly #worker = randomUUID()
   readonly #ended = new AbortController()
+  readonly #crew: Crew
   readonly #sizer: BatchSizer
   readonly #drain: DrainTarget | undefined
   #lastEpoch: bigint | undefined
+  #hasStarted = false
   #failures = 0
   #failingSince = 0
 
   constructor(options: RunnerOptions) {
     this.#options = options
     this.#sizer = new BatchSizer(options.settings.size)
-    this.#drain = options.drain ? {} : undefined
+    this.#drain = options.drain ? { ends: new Map() } : undefined
+    this.#crew = new Crew(options.mode, options.settings, options.graph, options.logger)
   }
 
   async run(): Promise<void> {
@@ -73,71 +74,82 @@ export class Runner {
       throw error
     } finally {
       this.#ended.abort()
+      await this.#crew.leave()
       this.status = error ? { state: 'failed', error } : { state: 'stopped' }
       listeners.emit('stop', { error }, logger)
     }
   }
 
-  async #attempt(): Promise<'stopped' | 'drained' | 'repartitioned'> {
-    const { settings, graph, listeners, logger, stopping, drain, onReady } = this.#options
+  async #attempt(): Promise<Ending> {
+    const { settings, graph, logger, stopping } = this.#options
     const attempt = new Attempt(settings, graph, logger, this.#ended.signal)
     const starting = <T>(work: Promise<T>) => unlessAborted(stopping, attempt.withDeadline('claim', work))
     try {
-      const claimed = await starting(claim(attempt, { worker: this.#worker, lastEpoch: this.#lastEpoch }))
-      if (!claimed) return 'stopped'
-      const { lease } = claimed
-      this.#lastEpoch = lease.epoch
-      const endpoints = await starting(openEndpoints(attempt, claimed))
-      if (!endpoints) return 'stopped'
-      const feed = new Feed(attempt, claimed, this.#sizer, this.#drain)
-      await starting(feed.start())
-      if (stopping.aborted) return 'stopped'
-
-      const event = { epoch: lease.epoch, partitions: [...claimed.partitions.values()].flat().length }
-      logger.info(
-        { pipeline: settings.name, ...event },
-        `Claimed ${event.partitions} partitions at epoch ${event.epoch}`,
-      )
-      listeners.emit('claim', event, logger)
-      if (this.status.state === 'starting') this.status = { state: 'running' }
-      onReady()
-
-      const reader = new BatchReader(attempt, lease, feed, drain)
-      const processor = new Processor(attempt, lease, endpoints)
-      const relays = [...endpoints.writers].flatMap(([{ label }, { relay }]) =>
-        relay ? [[label, relay] as const] : [],
-      )
-      const courier = new Courier(attempt, lease.outbox, new Map(relays), false)
-      const committer = new Committer(attempt, {
-        lease,
-        processor,
-        courier,
-        onCommit: (report) => this.#committed(report),
+      const found = await starting(this.#survey(attempt)).catch(async (error: unknown) => {
+        // A worker that cannot reach the store or its input must not keep slots from those that can.
+        await this.#crew.leave()
+        throw error
       })
-      const ending = await runBatches({
-        reader,
-        processor,
-        committer,
+      if (!found) return 'stopped'
+      const role = await starting(this.#crew.roleFor(found.stored, found.inputs))
+      if (!role) return 'stopped'
+      if (role.waits) return await this.#standBy(role)
+
+      attempt.use(role.graph)
+      const claimed = await starting(
+        claim(attempt, { ...found, role }, { worker: this.#worker, lastEpoch: this.#lastEpoch }),
+      )
+      if (!claimed) return 'stopped'
+      this.#lastEpoch = claimed.lease.epoch
+      this.#hasStarted = true
+      checkUnchanged(claimed, found.stored)
+      return await workShift(attempt, {
+        claimed,
+        role,
         stopping,
+        sizer: this.#sizer,
+        drain: this.#drain,
+        onReady: () => this.#claimed(claimed),
+        onCommit: (report) => this.#committed(report),
         onIdle: () => this.#recovered(),
       })
-      if (ending === 'drained') await unlessAborted(stopping, courier.flush())
-      if (stopping.aborted)
-        await sleep(
-          settings.clock,
-          LAST_DELIVERY_MS,
-          attempt.signal,
-          courier.flush().catch(() => {}),
-        )
-      return ending
     } finally {
-      await attempt.close()
+      // The hand-over need not wait for connections to close.
+      await Promise.all([attempt.close(), stopping.aborted && this.#crew.leave()])
     }
+  }
+
+  async #survey(attempt: Attempt): Promise<{ stored: Inspection; inputs: Partitions }> {
+    const stored = await attempt.session.inspect()
+    return { stored, inputs: await discover(attempt, stored) }
+  }
+
+  async #standBy({ changed }: Role): Promise<Ending> {
+    const { settings, logger, stopping, onReady } = this.#options
+    logger.info({ pipeline: settings.name }, 'Standing by: other workers have all the partitions')
+    this.#hasStarted = true
+    this.#failures = 0
+    this.status = { state: 'standby' }
+    onReady()
+    await sleep(settings.clock, Number.POSITIVE_INFINITY, AbortSignal.any([stopping, changed]))
+    return 'changed'
+  }
+
+  #claimed({ lease, own }: Claim): void {
+    const { settings, listeners, logger, onReady } = this.#options
+    const event = { epoch: lease.epoch, partitions: [...own.values()].flat().length }
+    logger.info(
+      { pipeline: settings.name, ...event },
+      `Claimed ${event.partitions} partitions at epoch ${event.epoch}`,
+    )
+    listeners.emit('claim', event, logger)
+    if (this.status.state !== 'retrying') this.status = { state: 'running' }
+    onReady()
   }
 
   #committed(report: BatchReport): void {
     const { readMs, processMs, commitMs } = report.phases
-    this.#sizer.observe(report.records, Math.max(readMs, processMs, commitMs))
+    this.#sizer.observe(report.records + report.shuffled, Math.max(readMs, processMs, commitMs))
     this.#recovered()
     this.#options.listeners.emit('batch', report, this.#options.logger)
   }
@@ -154,11 +166,15 @@ export class Runner {
     if (!error.transient) throw error
     if (error.code === 'DEADLINE_EXCEEDED') this.#sizer.backOff()
 
+    if (error.code === 'REBALANCED') {
+      logger.info({ code: error.code, ...error.where }, error.message)
+      return sleep(settings.clock, FIRST_RETRY_DELAY_MS, stopping)
+    }
+
     const now = settings.clock.elapsed()
     if (this.#failures++ === 0) this.#failingSince = now
     const failingMs = Math.round(now - this.#failingSince)
-    const patienceMs =
-      settings.giveUpAfterMs ?? (this.#lastEpoch === undefined ? STARTUP_PATIENCE_MS : undefined)
+    const patienceMs = settings.giveUpAfterMs ?? (!this.#hasStarted ? STARTUP_PATIENCE_MS : undefined)
     if (patienceMs !== undefined && failingMs >= patienceMs) {
       const reason = `Gave up after failing for ${failingMs} ms: ${error.reason}`
       throw new OncewardError('GAVE_UP', reason, { ...error.where, remedy: error.remedy, cause: error })

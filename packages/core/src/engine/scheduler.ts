@@ -6,20 +6,25 @@ import type { Committer } from './committer.ts'
 import { inBackground, unlessAborted } from './waiting.ts'
 import { filledOutputs } from './write-outputs.ts'
 
+/** `changed`: the partitions, or this worker's share of them, are no longer those that it claimed. */
+export type Ending = 'stopped' | 'drained' | 'changed'
+
 export interface Stages {
   readonly reader: BatchReader
   readonly processor: Processor
   readonly committer: Committer
   readonly stopping: AbortSignal
   readonly onIdle: () => void
+  /** Asked when a drain has run dry here. In a group, more may still come from other workers. */
+  readonly isDrained: () => Promise<boolean>
 }
 
 /**
  * Plan, read, process, commit. With a backlog, batch N+1 is read while N is processed, and processed
  * while N commits. Without one, each batch runs alone, which keeps latency low.
  */
-export async function runBatches(stages: Stages): Promise<'stopped' | 'drained' | 'repartitioned'> {
-  const { reader, processor, committer, stopping, onIdle } = stages
+export async function runBatches(stages: Stages): Promise<Ending> {
+  const { reader, processor, committer, stopping, onIdle, isDrained } = stages
   let readAhead: Promise<ReadBatch | NoBatch> | undefined
   try {
     while (!stopping.aborted) {
@@ -28,7 +33,7 @@ export async function runBatches(stages: Stages): Promise<'stopped' | 'drained' 
       if (input === undefined) break
       if (typeof input === 'string') {
         await committer.settle()
-        if (input !== 'nothing') return input
+        if (input === 'changed' || (input === 'drained' && (await isDrained()))) return input
         onIdle()
         continue
       }

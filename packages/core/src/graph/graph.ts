@@ -1,7 +1,7 @@
 import { OncewardError } from '../errors.ts'
 import type { Sink } from '../ports/sink.ts'
 import type { Source } from '../ports/source.ts'
-import type { OperatorSignature } from '../ports/store.ts'
+import type { KeyShare, OperatorSignature } from '../ports/store.ts'
 import type { BroadcastValue } from './broadcast.ts'
 import type { AnyOperator, OperatorNode, Outlet, SinkNode, SourceNode, Traits } from './operator.ts'
 
@@ -11,7 +11,13 @@ export interface Edge {
   readonly input: number
 }
 
-const RECORDS: Traits = { perRecord: true, timed: false, afterEventTime: false, slideMs: undefined }
+const RECORDS: Traits = {
+  perRecord: true,
+  timed: false,
+  afterEventTime: false,
+  partitioned: false,
+  slideMs: undefined,
+}
 
 const usesOutbox = ({ delivery }: Pick<Sink<unknown>, 'delivery'>): boolean =>
   delivery === 'staged' || delivery === 'relayed'
@@ -24,16 +30,23 @@ export class Graph {
   readonly broadcasts: BroadcastValue<unknown>[] = []
   /** The trigger's interval, which window durations must be multiples of. */
   readonly intervalMs: number | undefined
-  readonly #pipeline: string
+  readonly pipeline: string
   #frozen = false
 
   constructor(pipeline: string, intervalMs: number | undefined) {
-    this.#pipeline = pipeline
+    this.pipeline = pipeline
     this.intervalMs = intervalMs
   }
 
   get signatures(): OperatorSignature[] {
     return this.operators.flatMap(({ operator }) => operator.tables?.map((table) => table.signature) ?? [])
+  }
+
+  /** The keys of a state table that are this worker's, if not all. */
+  keysOf(table: string): KeyShare | undefined {
+    return this.operators.find(({ operator }) =>
+      operator.tables?.some(({ signature }) => signature.name === table),
+    )?.operator.keys
   }
 
   /** The names of the outputs that go through the outbox. */
@@ -119,7 +132,14 @@ export class Graph {
   }
 
   invalid(reason: string, remedy: string): OncewardError {
-    return new OncewardError('INVALID_PIPELINE', reason, { pipeline: this.#pipeline, remedy })
+    return new OncewardError('INVALID_PIPELINE', reason, { pipeline: this.pipeline, remedy })
+  }
+
+  /** No step upstream needs items from other partitions, so in a group these stay with their record's. */
+  isUnmoved({ node }: Outlet): boolean {
+    return (
+      node.role === 'source' || (!node.operator.spread && node.inputs.every((input) => this.isUnmoved(input)))
+    )
   }
 
   #traitsOf(inputs: readonly Outlet[], operator: AnyOperator): Traits {
@@ -132,6 +152,12 @@ export class Graph {
       throw this.invalid(
         `The inputs of ${kind}() slide at different periods`,
         'Give both the same window slide.',
+      )
+    }
+    if (operator.declaresPartitioned && !(perRecord && inputs.every((input) => this.isUnmoved(input)))) {
+      throw this.invalid(
+        'partitioned: true is for items that are still with the record they stem from',
+        'Remove it after any keyed or per-batch step.',
       )
     }
     if (eventTime === 'needs' && !timed) {
@@ -150,6 +176,8 @@ export class Graph {
       perRecord: perRecord && emits === undefined,
       timed: eventTime === 'assigns' || (timed && emits !== 'results'),
       afterEventTime: afterEventTime || eventTime === 'assigns',
+      partitioned:
+        operator.declaresPartitioned ?? (!!operator.keepsKeys && given.every((traits) => traits.partitioned)),
       slideMs: slideMs ?? given[0]?.slideMs,
     }
   }

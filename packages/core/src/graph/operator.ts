@@ -1,6 +1,8 @@
+import type { Share } from '../group/share.ts'
 import type { Lookup } from '../ports/lookup.ts'
 import type { Sink } from '../ports/sink.ts'
 import type { Source } from '../ports/source.ts'
+import type { KeyShare } from '../ports/store.ts'
 import type { LaneStatus, ReadBatch } from '../processing/batch.ts'
 import type { Pass } from '../processing/pass.ts'
 import type { RecordIndex } from '../processing/record-index.ts'
@@ -55,6 +57,18 @@ export interface StepContext<Out, Side = never> {
   find(keys: readonly unknown[]): Promise<readonly unknown[]>
 }
 
+/** What an operator needs in order to be right on several workers. */
+export interface Spread {
+  /** `key`: all items of a key on one worker. `all`: all items. `nothing`: it cannot be right across a shuffle. */
+  readonly by: 'key' | 'all' | 'nothing'
+  /** For items that are not pairs. */
+  keyOf?(item: unknown): unknown
+  /** Its result depends on which items are in a batch together. */
+  readonly perBatch?: boolean
+  /** The operator as two halves, the first of which boils a batch down before the shuffle. */
+  readonly split?: { readonly before: AnyOperator; readonly after: AnyOperator }
+}
+
 export interface Operator<In, Out, Other = never, Side = never> {
   /** The method that adds it, such as `map`. */
   readonly kind: string
@@ -73,6 +87,16 @@ export interface Operator<In, Out, Other = never, Side = never> {
   readonly runsWhenEmpty?: boolean
   /** It emits at this period, and not at its input's. */
   readonly slideMs?: number
+  /** Pairs leave it with the key that they came with. */
+  readonly keepsKeys?: boolean
+  /** Its pairs lie in the input partition of their key, by the user's word. */
+  readonly declaresPartitioned?: boolean
+  /** Without it, the operator takes each item by itself, on any worker. */
+  readonly spread?: Spread
+  /** In a group: the keys that are this worker's. */
+  readonly keys?: KeyShare
+  /** The operator to run in its place in a group. */
+  inGroup?(share: Share, sources: readonly SourceNode[]): Operator<In, Out, Other, Side>
   start(context: StepContext<Out, Side>): Step<In, Other>
 }
 
@@ -86,6 +110,8 @@ export interface Traits {
   readonly timed: boolean
   /** An `eventTime` operator lies upstream. */
   readonly afterEventTime: boolean
+  /** Its pairs lie in the input partition of their key. */
+  readonly partitioned: boolean
   /** The slide of the window upstream, if there is one. */
   readonly slideMs: number | undefined
 }

@@ -54,6 +54,7 @@ import {
   filter,
   flatMap,
   flatMapValues,
+  type KeyByOptions,
   keyBy,
   map,
   mapValues,
@@ -123,8 +124,8 @@ export class Stream<T> {
   }
 
   /** Makes `[key, item]` pairs, for the keyed operators. */
-  keyBy<K extends Key | [Key]>(fn: (item: T) => K): Stream<[K, T]> {
-    return this.#then(keyBy(fn))
+  keyBy<K extends Key | [Key]>(fn: (item: T) => K, options: KeyByOptions = {}): Stream<[K, T]> {
+    return this.#then(keyBy(fn, options))
   }
 
   /** Replaces the value of each pair. */

@@ -8,7 +8,9 @@ interface Fold<V, Result> {
   readonly initial: () => Result
   /** Returns the new result. It may change `result` in place and return it. */
   readonly add: (result: Result, value: V) => Result
-  /** Combines two results, the earlier first. Session windows need it. */
+  /** Combines two results, the earlier first. Session windows need it, and with it several workers
+   * fold before they shuffle. Merging a result with `initial()` must give that result.
+   */
   readonly merge?: (earlier: Result, later: Result) => Result
 }
 

@@ -10,6 +10,7 @@ export function lookup<K, V, Row>(source: Lookup<K, Row>): Operator<Pair<K, V>, 
   }
   return {
     kind: 'lookup',
+    keepsKeys: true,
     lookup: source as Lookup<unknown, unknown>,
     start({ pass, label, emit, find }) {
       const keys: K[] = []

@@ -1,6 +1,6 @@
 import { OncewardError } from '../errors.ts'
 import type { Operator } from '../graph/operator.ts'
-import { checkFunction } from '../options/checks.ts'
+import { checkFunction, checkOptions } from '../options/checks.ts'
 import { checkPair, type Pair } from './pairs.ts'
 
 /** A promise would pass for an item or for `true`, and its failure would escape the batch. */
@@ -29,6 +29,7 @@ export function filter<T>(predicate: (item: T) => boolean): Operator<T, T> {
   checkFunction('The argument of filter()', predicate)
   return {
     kind: 'filter',
+    keepsKeys: true,
     start: ({ pass, label, emit }) => ({
       push(item) {
         pass.at = label
@@ -55,10 +56,17 @@ export function flatMap<T, U>(fn: (item: T) => Iterable<U>): Operator<T, U> {
   }
 }
 
-export function keyBy<T, K>(fn: (item: T) => K): Operator<T, [K, T]> {
+export interface KeyByOptions {
+  /** The producer partitions by this key, as Kafka's Java client does. Several workers then skip the shuffle. */
+  readonly partitioned?: boolean
+}
+
+export function keyBy<T, K>(fn: (item: T) => K, options: KeyByOptions): Operator<T, [K, T]> {
+  checkOptions('keyBy()', options, ['partitioned'])
   checkFunction('The argument of keyBy()', fn)
   return {
     kind: 'keyBy',
+    declaresPartitioned: options.partitioned === true,
     start: ({ pass, label, emit }) => ({
       push(item) {
         pass.at = label
@@ -85,6 +93,7 @@ export function mapValues<K, V, U>(fn: (value: V) => U): Operator<Pair<K, V>, [K
   return {
     ...map((pair: Pair<K, V>): [K, U] => [checkPair(pair)[0], refusePromise(fn(pair[1]))]),
     kind: 'mapValues',
+    keepsKeys: true,
   }
 }
 
@@ -94,9 +103,9 @@ export function flatMapValues<K, V, U>(fn: (value: V) => Iterable<U>): Operator<
     const [key, value] = checkPair(pair)
     for (const each of refusePromise(fn(value))) yield [key, each]
   }
-  return { ...flatMap(pairsOf), kind: 'flatMapValues' }
+  return { ...flatMap(pairsOf), kind: 'flatMapValues', keepsKeys: true }
 }
 
 export function union<T>(): Operator<T, T> {
-  return { kind: 'union', start: ({ emit }) => ({ push: emit }) }
+  return { kind: 'union', keepsKeys: true, start: ({ emit }) => ({ push: emit }) }
 }

@@ -17,18 +17,21 @@ export interface Store {
 /** Lives for one attempt. After any error, the engine closes it and opens another. */
 export interface StoreSession {
   /** Installs the schema if need be, and reads where the pipeline stands without claiming it. */
-  inspect(): Promise<{
-    /** Tells this pipeline from those of the same name in other stores. It fits in the name of a topic. */
-    readonly pipelineId: string
-    readonly firstRun: boolean
-    readonly positions: readonly SourcePosition[]
-  }>
+  inspect(): Promise<Inspection>
   /** Takes partitions under a new epoch. From then on, no earlier lease on any of them can commit. */
   claim(request: ClaimRequest): TaskEither<OncewardError, Lease>
   /** Runs `work` in a transaction that is not tied to a batch. */
   transaction<Result>(work: (transaction: StoreTransaction) => Promise<Result>): Promise<Result>
   /** Ends pending calls and releases everything, promptly. */
   close(): Promise<void>
+}
+
+export interface Inspection {
+  /** Tells this pipeline from those of the same name in other stores. It fits in the name of a topic. */
+  readonly pipelineId: string
+  readonly generation: number
+  readonly firstRun: boolean
+  readonly positions: readonly SourcePosition[]
 }
 
 export interface ClaimRequest {
@@ -142,6 +145,8 @@ export interface Commit {
   /** The new positions of the partitions in `batch.ranges`. */
   readonly positions: readonly SourcePosition[]
   readonly records: number
+  /** Items that came through the shuffle. `records` does not count them. */
+  readonly shuffled: number
   readonly bytes: number
   readonly timing: { readonly schedulingDelayMs: number; readonly readMs: number; readonly processMs: number }
   readonly state: readonly StateChanges[]

@@ -38,6 +38,8 @@ export interface ReadBatch {
   readonly lanes: readonly LaneStatus[]
   /** False for a batch that runs only because a timer or window is due. */
   readonly beats: boolean
+  /** It is the first of an interval. */
+  readonly ticks: boolean
   /** The partitions with a stored plan that this batch repeats. */
   readonly replayed: readonly SourcePartition[]
   readonly verdicts: Verdicts

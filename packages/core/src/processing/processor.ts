@@ -31,8 +31,9 @@ export class Processor {
     this.#endpoints = endpoints
     const source: StateSource = {
       loadState: (operator, keys) => lease.loadState(operator, keys),
-      loadAll: (operator) => lease.loadAll(operator),
-      loadDue: (...query) => this.committing.then(() => lease.loadDue(...query)),
+      loadAll: (operator) => lease.loadAll(operator, attempt.graph.keysOf(operator)),
+      loadDue: (operator, time, limit) =>
+        this.committing.then(() => lease.loadDue(operator, time, limit, attempt.graph.keysOf(operator))),
     }
     this.#emptyCache = () => new StateCache(source, attempt.settings.cacheBytes)
     this.#state = this.#emptyCache()

@@ -8,6 +8,9 @@ export interface PartitionClock {
   readonly idleAt: number
 }
 
+/** A step's watermark for one slot of a group, as of the last batch or this. Infinity if it has no part there. */
+type Marks = (slot: number, when: 'before' | 'after') => number
+
 /** Time in one pass: the pipeline's watermark, and when a batch is needed even with no input. */
 export class Timeline {
   /** The watermark after the previous batch. */
@@ -18,6 +21,8 @@ export class Timeline {
   drainUntil = Number.NEGATIVE_INFINITY
   readonly #now: number
   readonly #clocks: PartitionClock[] = []
+  readonly #marks = new Map<string, Marks>()
+  readonly #branches: { readonly timeline: Timeline; nextDue(): number }[] = []
   #heldAt = Number.POSITIVE_INFINITY
 
   constructor(now: number) {
@@ -57,13 +62,45 @@ export class Timeline {
     this.wakeAt = Math.min(this.wakeAt, time)
   }
 
-  /** Asks for a batch when the watermark may reach `eventTime` with no further input. */
+  /** In a group, each step that knows a watermark says so, under its label. */
+  publish(label: string, marks: Marks): void {
+    this.#marks.set(label, marks)
+  }
+
+  /** The least watermark of these steps in these slots. */
+  markOf(labels: readonly string[], slots: readonly number[], when: 'before' | 'after'): number {
+    const marks = labels.flatMap((label) => this.#marks.get(label) ?? [])
+    return Math.min(...marks.flatMap((mark) => slots.map((slot) => mark(slot, when))))
+  }
+
+  /** A timeline for one operator of a group, whose state is next due at the event time that `nextDue` gives. */
+  branch(nextDue: () => number): Timeline {
+    const timeline = new Timeline(this.#now)
+    this.#branches.push({ timeline, nextDue })
+    return timeline
+  }
+
+  /** Asks for a batch when the watermark may reach `eventTime` with no further input. In a group, it comes as input. */
   wakeForWatermark(eventTime: number): void {
+    if (this.#marks.size > 0) {
+      if (this.#branches.some(({ timeline, nextDue }) => timeline.#hasReached(nextDue()))) this.#carryOn()
+      return
+    }
     if (eventTime === Number.POSITIVE_INFINITY) return
-    if (eventTime <= this.watermark) this.wake(this.#now)
+    if (this.#hasReached(eventTime)) this.#carryOn()
     const active = this.#clocks.filter(({ idleAt }) => idleAt > this.#now)
     for (const { idleAt } of active) this.wake(idleAt)
     if (active.length > 0) return
     for (const { watermark, quietSince } of this.#clocks) this.wake(quietSince + eventTime - watermark)
+  }
+
+  #hasReached(eventTime: number): boolean {
+    return eventTime <= this.watermark
+  }
+
+  /** More was due than one batch takes on. */
+  #carryOn(): void {
+    this.wake(this.#now)
+    this.drainUntil = Math.max(this.drainUntil, this.#now)
   }
 }

@@ -78,6 +78,12 @@ export class StateTable<Value> {
     return [...this.#cache.values()].filter((cell) => cell.value !== undefined)
   }
 
+  /** The values that the store holds now, by key, whichever worker wrote them. The cache is left as it is. */
+  async committed(): Promise<Map<string, Value>> {
+    const rows = await this.#source.loadAll(this.spec.signature.name)
+    return new Map(rows.map((row) => [row.key, this.spec.decode(this.spec.adopt(row), row.key)]))
+  }
+
   /**
    * The cells that are due by `time`, earliest first. The caller must reschedule or delete each. If they are
    * too many for one batch, the rest stay due.

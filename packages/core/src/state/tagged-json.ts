@@ -18,7 +18,7 @@ export function stringify(value: unknown, sortFields = false, depth = 0): string
     case 'undefined':
       return '{"$undefined":0}'
     case 'object':
-      if (depth > MAX_DEPTH) throw new Error(`a value that is circular or over ${MAX_DEPTH} levels deep`)
+      if (depth > MAX_DEPTH) throw new RangeError(`a value that is circular or over ${MAX_DEPTH} levels deep`)
       return value === null ? 'null' : stringifyObject(value, sortFields, depth + 1)
     default:
       throw new Error(`a ${typeof value} cannot be stored`)

@@ -1,6 +1,7 @@
 // The primitive types of Kafka's protocol. "Flexible" versions have compact lengths and tagged fields.
 
 import { pushTo } from '@onceward/core/connector'
+
 export class WireReader {
   readonly #bytes: Buffer
   readonly #flexible: boolean
@@ -92,6 +93,14 @@ export class WireWriter {
     if (this.#flexible) this.#varint(length + 1)
     else this.#at = this.#room(2).writeInt16BE(length, this.#at)
     this.#at += this.#room(length).write(value, this.#at)
+    return this
+  }
+
+  bytes(value: Uint8Array): this {
+    if (this.#flexible) this.#varint(value.length + 1)
+    else this.int32(value.length)
+    this.#room(value.length).set(value, this.#at)
+    this.#at += value.length
     return this
   }
 

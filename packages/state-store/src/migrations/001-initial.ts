@@ -55,6 +55,7 @@ CREATE TABLE "${schema}".batches (
   batch_time timestamptz NOT NULL,
   committed_at timestamptz NOT NULL DEFAULT clock_timestamp(),
   records integer NOT NULL,
+  shuffled integer NOT NULL,
   bytes bigint NOT NULL,
   dead_letters integer NOT NULL,
   late_records integer NOT NULL,

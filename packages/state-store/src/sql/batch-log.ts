@@ -7,7 +7,7 @@ const RECENT_BATCHES = 1000
 /** Oldest first. */
 export async function recentBatches(db: Queryable, { schema, pipeline }: Scope): Promise<BatchTally[]> {
   const rows = await db.query<Record<'time' | 'records' | 'dead_letters', string>>(
-    `SELECT round(1000 * extract(epoch FROM batch_time)) AS time, records, dead_letters
+    `SELECT round(1000 * extract(epoch FROM batch_time)) AS time, records + shuffled AS records, dead_letters
      FROM "${schema}".batches WHERE pipeline = $1 ORDER BY id DESC LIMIT ${RECENT_BATCHES}`,
     [pipeline],
   )

@@ -18,10 +18,10 @@ export async function moveOffsets(db: Queryable, scope: Ownership, commit: Commi
        WHERE (stored.pipeline, stored.source, stored.topic, stored.partition) = ($1, next.source, next.topic, next.partition)
      )
      INSERT INTO "${schema}".batches (
-       pipeline, generation, epoch, batch_time, records, bytes, dead_letters, late_records,
+       pipeline, generation, epoch, batch_time, records, shuffled, bytes, dead_letters, late_records,
        scheduling_delay_ms, read_ms, process_ms, write_ms, ranges
      )
-     SELECT $1, $3, $4, $5, $6, $7, $8, $13, $9, $10, $11,
+     SELECT $1, $3, $4, $5, $6, $14, $7, $8, $13, $9, $10, $11,
        1000 * extract(epoch FROM clock_timestamp() - now()), coalesce(jsonb_agg(range), '[]')
      FROM json_to_recordset($12) AS range (source text, topic text, partition integer, "from" bigint, until bigint)`,
     [
@@ -38,6 +38,7 @@ export async function moveOffsets(db: Queryable, scope: Ownership, commit: Commi
       timing.processMs,
       asJson(batch.ranges),
       commit.lateRecords,
+      commit.shuffled,
     ],
   )
 }

@@ -6,6 +6,8 @@ import { encodeKey } from '../../state/state-key.ts'
 import { type StateOptions, TableSpec } from '../../state/table-spec.ts'
 import { defined } from '../fold.ts'
 import { checkPair, keyTextOf, type Pair } from '../pairs.ts'
+import { reduceByKey } from '../per-batch/folds.ts'
+import { splitInto } from '../split.ts'
 import { statefulStep } from '../stateful/keyed-step.ts'
 import { type Pane, Slides, type WindowOptions, type WindowPlace, WindowShape } from './slides.ts'
 
@@ -58,7 +60,7 @@ export function inverseWindow<K, V>(
   const partialsSpec = new TableSpec<V>({ name, kind, parameters, part: 'panes' }, options, {
     composite: true,
   })
-  return {
+  const operator: Operator<Pair<K, V>, [K, V | null]> = {
     kind,
     tables: [totalsSpec, partialsSpec, shape.cursor],
     emits: 'results',
@@ -145,5 +147,9 @@ export function inverseWindow<K, V>(
         },
       }
     },
+  }
+  return {
+    ...operator,
+    spread: { by: 'all', perBatch: true, split: splitInto(reduceByKey<K, V>(reduce), operator) },
   }
 }

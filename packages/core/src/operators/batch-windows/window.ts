@@ -13,6 +13,7 @@ export function window<T>(place: WindowPlace, options: WindowOptions & StateOpti
   })
   return {
     kind,
+    spread: { by: 'all', perBatch: true },
     tables: [spec, shape.cursor],
     emits: 'results',
     slideMs: shape.slideMs,

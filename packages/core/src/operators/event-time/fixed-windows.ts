@@ -19,6 +19,7 @@ export function fixedWindows<K, V, State>(
   const endOf = (cell: Cell<State>): number => (cell.key as [K, number])[1] + sizeMs
   return {
     kind: identity.kind,
+    spread: { by: 'key' },
     tables: [spec],
     emits: 'timed-results',
     eventTime: 'needs',

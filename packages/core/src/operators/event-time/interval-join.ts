@@ -61,6 +61,7 @@ export function intervalJoin<K>(
 
   return {
     kind,
+    spread: { by: 'key' },
     tables: [spec],
     emits: 'timed-results',
     eventTime: 'needs',

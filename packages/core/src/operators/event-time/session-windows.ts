@@ -53,6 +53,7 @@ export function sessionWindows<K, V, State>(
 
   return {
     kind: identity.kind,
+    spread: { by: 'key' },
     tables: [spec],
     emits: 'timed-results',
     eventTime: 'needs',

@@ -1,8 +1,10 @@
 // Operators that boil one batch down. They hold its items, so that a bad record can still be left out.
-import type { Operator } from '../../graph/operator.ts'
+import type { Operator, Spread } from '../../graph/operator.ts'
 import { checkFunction } from '../../options/checks.ts'
 import { type Aggregator, defined, folderOf } from '../fold.ts'
 import { checkPair, keyOfPair, type Pair, PairMap } from '../pairs.ts'
+
+import { splitInto } from '../split.ts'
 
 function foldByKey<T, K, Result, Out>(
   kind: string,
@@ -31,7 +33,7 @@ function foldByKey<T, K, Result, Out>(
   }
 }
 
-function foldPairs<K, V, Result>(
+export function foldPairs<K, V, Result>(
   kind: string,
   add: (before: Pair<K, Result> | undefined, value: V) => Result,
 ): Operator<Pair<K, V>, [K, Result]> {
@@ -42,56 +44,91 @@ function foldPairs<K, V, Result>(
   })
 }
 
+function spreading<In, Out>(
+  operator: Operator<In, Out>,
+  by: Spread['by'],
+  split?: Spread['split'],
+): Operator<In, Out> {
+  return { ...operator, spread: { by, perBatch: true, split } }
+}
+
 export function reduceByKey<K, V>(fn: (a: V, b: V) => V): Operator<Pair<K, V>, [K, V]> {
   checkFunction('The reduce function', fn)
-  return foldPairs<K, V, V>('reduceByKey', (before, value) =>
+  const fold = foldPairs<K, V, V>('reduceByKey', (before, value) =>
     before ? defined('reduce', fn(before[1], value)) : value,
   )
+  return spreading(fold, 'key', splitInto(fold, fold))
 }
 
 export function aggregateByKey<K, V, Result>(
   aggregator: Aggregator<V, Result>,
 ): Operator<Pair<K, V>, [K, Result]> {
-  const { add } = folderOf('aggregateByKey()', aggregator)
-  return foldPairs<K, V, Result>('aggregateByKey', (before, value) => add(before?.[1], value))
+  const { add, merge } = folderOf('aggregateByKey()', aggregator)
+  const fold = foldPairs<K, V, Result>('aggregateByKey', (before, value) => add(before?.[1], value))
+  return spreading(fold, 'key', merge && splitInto(fold, reduceByKey<K, Result>(merge)))
 }
 
 export function groupByKey<K, V>(): Operator<Pair<K, V>, [K, V[]]> {
-  return foldPairs<K, V, V[]>('groupByKey', (before, value) => {
+  const fold = foldPairs<K, V, V[]>('groupByKey', (before, value) => {
     const values = before?.[1] ?? []
     values.push(value)
     return values
   })
+  return spreading(fold, 'key')
 }
 
 export function countByValue<T>(): Operator<T, [T, number]> {
-  return foldByKey<T, T, number, [T, number]>('countByValue', {
+  const fold = foldByKey<T, T, number, [T, number]>('countByValue', {
     keyOf: (item) => item,
     add: (before) => (before?.[1] ?? 0) + 1,
     output: (pair) => pair,
   })
+  const split = splitInto(
+    fold,
+    reduceByKey<T, number>((a, b) => a + b),
+  )
+  return { ...fold, spread: { by: 'key', keyOf: (item) => item, perBatch: true, split } }
 }
 
 export function reduce<T>(fn: (a: T, b: T) => T): Operator<T, T> {
   checkFunction('The reduce function', fn)
-  return foldByKey<T, null, T, T>('reduce', {
+  const fold = foldByKey<T, null, T, T>('reduce', {
     keyOf: () => null,
     add: (before, item) => (before ? defined('reduce', fn(before[1], item)) : item),
     output: ([, result]) => result,
   })
+  return spreading(fold, 'all', splitInto(fold, fold))
 }
 
 export function count(): Operator<unknown, number> {
+  const ones = (): number => 1
+  return spreading(
+    total(ones, true),
+    'all',
+    splitInto(
+      total(ones, false),
+      total((partial: number) => partial, true),
+    ),
+  )
+}
+
+function total<T>(weightOf: (item: T) => number, runsWhenEmpty: boolean): Operator<T, number> {
   return {
     kind: 'count',
     emits: 'results',
-    runsWhenEmpty: true,
+    runsWhenEmpty,
     start({ pass, label, emit, inputBeat }) {
-      const origins = pass.trackOrigins(() => {})
+      const weights: number[] = []
+      const origins = pass.trackOrigins((kept) => void weights.splice(kept))
       return {
-        push: () => void origins.push(pass.origin),
-        finish: () =>
-          pass.derive(label, origins.length > 0 || inputBeat().fired ? [origins.length] : [], emit),
+        push(item) {
+          weights.push(weightOf(item))
+          origins.push(pass.origin)
+        },
+        finish() {
+          const fires = weights.length > 0 || (runsWhenEmpty && inputBeat().fired)
+          return pass.derive(label, fires ? [weights.reduce((sum, weight) => sum + weight, 0)] : [], emit)
+        },
       }
     },
   }

@@ -9,6 +9,7 @@ function grouping<K, V, W, Out>(
 ): Operator<Pair<K, V>, Out, Pair<K, W>> {
   return {
     kind,
+    spread: { by: 'nothing', perBatch: true },
     emits: 'results',
     start({ pass, label, emit }) {
       const [left, right] = [pass.hold<Pair<K, V>>(), pass.hold<Pair<K, W>>()]

@@ -1,6 +1,8 @@
 import type { Operator } from '../../graph/operator.ts'
 import { checkFunction } from '../../options/checks.ts'
 
+import { splitInto } from '../split.ts'
+
 /** What items are ordered by. Text is ordered by code unit, and tuples from left to right. */
 export type SortKey = number | bigint | string | boolean | Date | readonly SortKey[]
 
@@ -32,7 +34,7 @@ export function sorted<T>(
   limit: number,
 ): Operator<T, T> {
   checkFunction(`The function of ${kind}()`, by)
-  return {
+  const operator: Operator<T, T> = {
     kind,
     start({ pass, label, emit }) {
       const held = pass.hold<{ item: T; key: SortKey }>()
@@ -49,4 +51,6 @@ export function sorted<T>(
       }
     },
   }
+  const split = Number.isFinite(limit) ? splitInto(operator, operator) : undefined
+  return { ...operator, spread: { by: 'all', perBatch: true, split } }
 }

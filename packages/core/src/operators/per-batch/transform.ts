@@ -25,6 +25,7 @@ export function transform<T, U>(fn: (items: T[], batch: BatchInfo) => Items<U>):
   checkFunction('The argument of transform()', fn)
   return {
     kind: 'transform',
+    spread: { by: 'all', perBatch: true },
     emits: 'results',
     runsWhenEmpty: true,
     start(context) {

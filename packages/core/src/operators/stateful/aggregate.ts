@@ -1,19 +1,44 @@
 import type { Operator } from '../../graph/operator.ts'
 import { checkOptions } from '../../options/checks.ts'
+import type { Encoded } from '../../state/state-codec.ts'
+import { encodeKey } from '../../state/state-key.ts'
 import { EXPIRING_STATE_OPTIONS, type ExpiringStateOptions, TableSpec } from '../../state/table-spec.ts'
 import { type Aggregator, folderOf } from '../fold.ts'
 import { keyTextOf, type Pair } from '../pairs.ts'
+import { foldPairs } from '../per-batch/folds.ts'
+import { splitInto } from '../split.ts'
 import { keyedStep } from './keyed-step.ts'
+
+const kind = 'aggregate'
+
+/** One batch's result for a key on its way through the shuffle, encoded and versioned like state. */
+type PartialResult = readonly [encoded: Encoded, version: number]
 
 export function aggregate<K, V, State>(
   name: string,
   aggregator: Aggregator<V, State>,
   options: ExpiringStateOptions<State>,
 ): Operator<Pair<K, V>, [K, State]> {
-  const kind = 'aggregate'
   checkOptions('aggregate()', options, EXPIRING_STATE_OPTIONS)
   const spec = new TableSpec<State>({ name, kind }, options, { expires: true })
-  const { add } = folderOf('aggregate()', aggregator, options.codec)
+  const { add, merge } = folderOf('aggregate()', aggregator, options.codec)
+  const split =
+    merge &&
+    splitInto(
+      partials<K, V, State>(spec, add),
+      running<K, PartialResult, State>(spec, (state, [encoded, version], key) => {
+        const bytes = Buffer.from(encoded as Uint8Array)
+        const partial = spec.decode(spec.adopt({ key, bytes, version, due: undefined }), key)
+        return state === undefined ? partial : merge(state, partial)
+      }),
+    )
+  return { ...running<K, V, State>(spec, add), spread: { by: 'key', split } }
+}
+
+function running<K, V, State>(
+  spec: TableSpec<State>,
+  add: (state: State | undefined, value: V, keyText: string) => State,
+): Operator<Pair<K, V>, [K, State]> {
   return {
     kind,
     tables: [spec],
@@ -23,7 +48,7 @@ export function aggregate<K, V, State>(
       const table = context.state.table(spec)
       const step = keyedStep<K, V, State>(context, table, (cell, pair) => {
         table.touch(cell, pass)
-        cell.value = add(cell.value, pair[1])
+        cell.value = add(cell.value, pair[1], cell.keyText)
       })
       return {
         push: step.push,
@@ -35,5 +60,22 @@ export function aggregate<K, V, State>(
         },
       }
     },
+  }
+}
+
+function partials<K, V, State>(
+  spec: TableSpec<State>,
+  add: (state: State | undefined, value: V) => State,
+): Operator<Pair<K, V>, Pair<K, PartialResult>> {
+  const fold = foldPairs<K, V, State>(kind, (before, value) => add(before?.[1], value))
+  return {
+    kind,
+    emits: 'results',
+    start: (context) =>
+      fold.start({
+        ...context,
+        emit: ([key, state]) =>
+          context.emit([key, [spec.encode(state, encodeKey(key)), spec.signature.version]]),
+      }),
   }
 }

@@ -21,6 +21,7 @@ export function dedupe<T>(name: string, options: DedupeOptions<T>): Operator<T, 
   const spec = new TableSpec<true>({ name, kind }, { ttl: options.ttl }, { expires: true })
   return {
     kind,
+    spread: { by: 'key', keyOf: (item) => refusePromise(options.key(item as T)) },
     tables: [spec],
     start(context) {
       const { pass, emit } = context

@@ -1,4 +1,4 @@
-import type { StepContext } from '../../graph/operator.ts'
+import type { Spread, StepContext } from '../../graph/operator.ts'
 import { invalidOption } from '../../options/checks.ts'
 import type { Cell } from '../../state/cell.ts'
 import type { StateTable } from '../../state/state-table.ts'
@@ -14,6 +14,8 @@ export interface InitialStateOption<K, State> {
 /** Fills an operator's table once. A mark in the store says that this has happened. */
 export class InitialState<State> {
   readonly spec: TableSpec<true>
+  /** One worker must load the initial state, so with one, that worker keeps all keys. */
+  readonly spread: Spread
   readonly #load: InitialStateOption<unknown, State>['initialState']
 
   constructor(name: string, kind: string, { initialState }: InitialStateOption<unknown, State>) {
@@ -21,6 +23,7 @@ export class InitialState<State> {
       throw invalidOption('initialState', 'a function that returns [key, state] pairs', initialState)
     }
     this.spec = new TableSpec({ name, kind, part: 'initialized' })
+    this.spread = { by: initialState ? 'all' : 'key' }
     this.#load = initialState
   }
 

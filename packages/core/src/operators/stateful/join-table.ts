@@ -14,6 +14,7 @@ export function joinTable<K, V, Row>(
   const spec = new TableSpec<Row>({ name, kind }, options, { expires: true })
   return {
     kind,
+    spread: { by: 'key' },
     tables: [spec],
     emitsOnlyFirstInput: true,
     start(context) {

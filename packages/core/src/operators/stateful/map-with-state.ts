@@ -67,6 +67,7 @@ export function mapWithState<K, V, S, Out>(
   const initial = new InitialState(name, kind, options)
   return {
     kind,
+    spread: initial.spread,
     tables: [spec, initial.spec],
     emits: timeoutMs === undefined ? undefined : 'results',
     start(context) {

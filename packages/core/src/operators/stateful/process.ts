@@ -58,6 +58,7 @@ export function process<K, V, State, Out>(
   const clocks: TimerClock[] = options.onTimer ? (timed ? ['wall', 'event'] : ['wall']) : []
   return {
     kind,
+    spread: { by: 'key' },
     tables: [specs.state, ...clocks.map((clock) => specs[clock])],
     emits: options.onTimer ? 'timed-results' : undefined,
     start: (context) => new ProcessStep(context, options, specs, clocks, timed),

@@ -30,6 +30,7 @@ export function runningTop<K, V>(
   }
   return {
     kind,
+    spread: { by: 'all' },
     tables: [spec],
     emits: 'results',
     start(context) {

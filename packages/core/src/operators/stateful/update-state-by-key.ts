@@ -21,6 +21,7 @@ export function updateStateByKey<K, V, State>(
   const initial = new InitialState(name, kind, options)
   return {
     kind,
+    spread: initial.spread,
     tables: [spec, initial.spec],
     emits: 'results',
     runsWhenEmpty: true,

@@ -1,0 +1,76 @@
+import type { Role } from '../group/crew.ts'
+import { GroupDrain } from '../group/drain.ts'
+import { SHUFFLE } from '../group/share.ts'
+import type { BatchSizer } from '../planning/batch-sizer.ts'
+import { Processor } from '../processing/processor.ts'
+import type { Attempt } from './attempt.ts'
+import { BatchReader } from './batch-reader.ts'
+import { type Claim, openEndpoints } from './claim.ts'
+import { Committer } from './committer.ts'
+import { Courier } from './courier.ts'
+import type { BatchReport } from './events.ts'
+import { type DrainTarget, Feed } from './feed.ts'
+import { type Ending, runBatches } from './scheduler.ts'
+import { sleep, unlessAborted } from './waiting.ts'
+
+/** How long a stop waits for the outbox. The next run delivers what is left. */
+const LAST_DELIVERY_MS = 10_000
+
+export interface ShiftOptions {
+  readonly claimed: Claim
+  readonly role: Role
+  readonly sizer: BatchSizer
+  readonly drain: DrainTarget | undefined
+  readonly stopping: AbortSignal
+  readonly onReady: () => void
+  readonly onCommit: (report: BatchReport) => void
+  readonly onIdle: () => void
+}
+
+/** The work under one claim: opens the outputs, and runs batches until there is a reason to end. */
+export async function workShift(attempt: Attempt, options: ShiftOptions): Promise<Ending> {
+  const { claimed, role, sizer, stopping, onCommit, onIdle } = options
+  const { lease } = claimed
+  const { share } = role
+  const settling = share?.settling ?? false
+  const drain = settling ? { ends: new Map() } : options.drain
+  const leads = share?.own.includes(0) ?? true
+
+  const feed = new Feed(attempt, claimed, sizer, drain)
+  const reader = new BatchReader(attempt, lease, feed, settling ? 'dry' : drain ? 'drained' : 'stopped')
+  const groupDrain = share && drain && new GroupDrain(attempt, claimed, reader, drain, role.shuffleDepth)
+  const open = async () => {
+    const endpoints = await openEndpoints(attempt, claimed)
+    await feed.start()
+    if (!settling) await groupDrain?.start()
+    return endpoints
+  }
+  const endpoints = await unlessAborted(stopping, attempt.withDeadline('claim', open()))
+  if (!endpoints) return 'stopped'
+  options.onReady()
+
+  const relays = [...endpoints.writers].flatMap(([{ label }, { relay }]) =>
+    relay && leads ? [[label, relay] as const] : [],
+  )
+  const courier = new Courier(attempt, lease.outbox, new Map(relays), share !== undefined && !settling)
+  const processor = new Processor(attempt, lease, endpoints)
+  const committer = new Committer(attempt, { lease, processor, courier, onCommit })
+  const isDrained = async () => (settling ? groupDrain?.isEmpty() : groupDrain?.isOver()) ?? true
+  const ending = AbortSignal.any([stopping, role.changed])
+  const outcome = await runBatches({ reader, processor, committer, stopping: ending, onIdle, isDrained })
+
+  if (outcome === 'drained' && settling) {
+    await attempt.withDeadline('commit', lease.forget(SHUFFLE))
+    return 'changed'
+  }
+  if (outcome === 'drained') await unlessAborted(ending, courier.flush())
+  if (stopping.aborted && leads) {
+    await sleep(
+      attempt.settings.clock,
+      LAST_DELIVERY_MS,
+      attempt.signal,
+      courier.flush().catch(() => {}),
+    )
+  }
+  return stopping.aborted ? 'stopped' : role.changed.aborted ? 'changed' : outcome
+}

@@ -1,0 +1,123 @@
+// The two ends of one way through the shuffle.
+import { messageOf, OncewardError } from '../errors.ts'
+import type { Operator } from '../graph/operator.ts'
+import { encodeKey, hashKey } from '../state/state-key.ts'
+import { TableSpec } from '../state/table-spec.ts'
+import { stringify } from '../state/tagged-json.ts'
+import { SHUFFLE, type Share } from './share.ts'
+
+/** What travels, as one line of tagged JSON. It is a stored format. */
+export type Parcel =
+  | readonly [exchange: string, kind: 'item', item: unknown, eventTime?: number, watermark?: number]
+  | readonly [exchange: string, kind: 'marks', marks: readonly (readonly [slot: number, watermark: number])[]]
+
+export type AddressedParcel = readonly [shard: number, line: string]
+
+export interface Exchange {
+  /** Names the consumer and its input, so that parcels still arrive after other steps have been edited. */
+  readonly id: string
+  readonly consumer: string
+  /** Without it, everything goes to shard 0. */
+  readonly keyOf: ((item: unknown) => unknown) | undefined
+  readonly timed: boolean
+  /** The steps upstream whose watermarks are passed on. */
+  readonly feeds: readonly string[]
+}
+
+/** The watermark that each slot has sent, and those that each shard has received, by slot. */
+export const marksTable = new TableSpec<Record<number, number>>({ name: SHUFFLE, kind: 'shuffle' })
+
+const shardsOf = ({ keyOf }: Exchange, { shards }: Share): number[] => [...Array(keyOf ? shards : 1).keys()]
+
+export function send(exchange: Exchange, share: Share): Operator<unknown, AddressedParcel> {
+  const { id, consumer, keyOf, timed, feeds } = exchange
+  const head = `[${JSON.stringify(id)},"item",`
+  return {
+    kind: 'send',
+    start({ pass, state, timeline, emit }) {
+      const table = state.table(marksTable)
+      const announces = feeds.length > 0 && !share.settling
+      const sent = announces ? share.own.map((slot) => ({ slot, cell: table.cell(['sent', id, slot]) })) : []
+      return {
+        prepare: () => table.load(),
+        push(item) {
+          pass.at = consumer
+          const key = keyOf?.(item)
+          const shard = keyOf ? hashKey(key, encodeKey(key)) % share.shards : 0
+          const times = timed ? `,${stringify(pass.eventTime)},${stringify(pass.watermark)}` : ''
+          emit([shard, `${head}${serialize(item)}${times}]`])
+        },
+        // A watermark follows the items that it covers, so however slow this worker is, they are not late.
+        async finish() {
+          const marks = sent.flatMap(({ slot, cell }) => {
+            const watermark = timeline.markOf(feeds, [slot], 'after')
+            if (cell.value?.[slot] === watermark) return []
+            table.edit(cell, pass)
+            cell.value = { [slot]: watermark }
+            return [[slot, watermark]]
+          })
+          if (marks.length === 0) return
+          const line = stringify([id, 'marks', marks])
+          await pass.derive(consumer, shardsOf(exchange, share), (shard) => emit([shard, line]))
+        },
+      }
+    },
+  }
+}
+
+function serialize(item: unknown): string {
+  try {
+    return stringify(item)
+  } catch (cause) {
+    if (cause instanceof RangeError) throw cause
+    throw new OncewardError(
+      'INVALID_PIPELINE',
+      `An item cannot be sent to another worker: ${messageOf(cause)}`,
+      {
+        remedy: 'Map it to plain data, bigint, Date, Map, Set or bytes before this operator.',
+        cause,
+      },
+    )
+  }
+}
+
+export function receive(exchange: Exchange, share: Share): Operator<Parcel, unknown> {
+  const { id, feeds } = exchange
+  const shards =
+    feeds.length > 0 ? shardsOf(exchange, share).filter((shard) => share.own.includes(shard)) : []
+  const least = (marks: Record<number, number> = {}): number =>
+    Math.min(...share.all.map((slot) => marks[slot] ?? Number.NEGATIVE_INFINITY))
+  return {
+    kind: 'receive',
+    start({ pass, state, timeline, batch, records, label, emit }) {
+      const table = state.table(marksTable)
+      const cells = new Map(shards.map((shard) => [shard, table.cell(['received', id, shard])]))
+      let hasItems = false
+      return {
+        async prepare() {
+          await table.load()
+          const before = new Map([...cells].map(([shard, cell]) => [shard, cell.value]))
+          timeline.publish(label, (slot, when) => {
+            const cell = cells.get(slot)
+            return cell ? least(when === 'before' ? before.get(slot) : cell.value) : Number.POSITIVE_INFINITY
+          })
+        },
+        push(parcel) {
+          if (parcel[0] !== id) return
+          if (parcel[1] === 'item') {
+            hasItems = true
+            pass.eventTime = parcel[3] ?? Number.NaN
+            pass.watermark = parcel[4] ?? Number.NEGATIVE_INFINITY
+            emit(parcel[2])
+            return
+          }
+          const cell = cells.get(records.partOf(pass.origin).range.partition)
+          if (!cell) return
+          table.edit(cell, pass)
+          cell.value = { ...cell.value, ...Object.fromEntries(parcel[2]) }
+        },
+        beat: () => ({ fired: hasItems || batch.ticks, time: batch.info.time }),
+      }
+    },
+  }
+}

@@ -1,0 +1,67 @@
+import type { SourceNode } from '../../graph/operator.ts'
+import { type Share, slotOf } from '../../group/share.ts'
+import { encodeKey } from '../../state/state-key.ts'
+import { advance, type ClockKeeper, type Progress } from './progress.ts'
+
+/** How often a worker looks at the others' progress, and the step in which an idle pipeline's time runs on. */
+const BEAT_MS = 1000
+const NEVER = Number.POSITIVE_INFINITY
+const NOT_YET = Number.NEGATIVE_INFINITY
+
+/**
+ * A worker of a group works out the watermark from its own partitions and from what the others have committed.
+ * It passes that on for its own partitions only, and a step downstream takes the least of all. So a partition
+ * whose worker is slow, frozen or dead holds time back, even if it was last seen idle.
+ */
+export function groupClock(share: Share, sources: readonly SourceNode[]): ClockKeeper {
+  const others = sources.flatMap((node) =>
+    (share.inputs.get(node) ?? [])
+      .filter((partition) => !share.own.includes(slotOf(node, partition)))
+      .map(({ topic, partition }) => encodeKey([node.source.name, topic, partition])),
+  )
+  return (context, table, lanes, patience) => {
+    const { pass, timeline, label } = context
+    let stored = new Map<string, Progress>()
+    const report = (watermark: number, quietSince: number, idleAt: number): void =>
+      timeline.report({ watermark, quietSince: quietSince + (pass.time % BEAT_MS), idleAt })
+    return {
+      async prepare() {
+        await table.load()
+        stored = await table.committed()
+        const ofSoleWorker = stored.get('null')?.latest ?? NOT_YET
+        // Windows may have closed up to any floor before a partition was added.
+        const highest = Math.max(...[...stored.values()].map(({ floor = NOT_YET }) => floor))
+        for (const lane of lanes) {
+          lane.floor = Math.max(ofSoleWorker, lane.cell.value ? (lane.cell.value.floor ?? NOT_YET) : highest)
+        }
+        timeline.publish(label, (slot, when) => {
+          if (share.settling) return NOT_YET
+          const floors = lanes
+            .filter(({ status }) => slotOf(status.node, status) === slot)
+            .map(({ floor }) => floor)
+          return Math.max(Math.min(...floors), when === 'after' ? timeline.watermark : NOT_YET)
+        })
+      },
+      async finish() {
+        if (share.settling) return
+        for (const lane of lanes) {
+          const { watermark, quietSince, idleAt } = advance(context, table, lane, patience)
+          report(watermark, quietSince, idleAt)
+          table.edit(lane.cell, pass)
+          lane.cell.value = { ...(lane.cell.value as Progress), idle: idleAt <= pass.time }
+        }
+        for (const key of others) {
+          const { latest = NOT_YET, quietSince = 0, idle = false } = stored.get(key) ?? {}
+          report(latest - patience.delayMs, quietSince, idle ? NOT_YET : NEVER)
+        }
+        timeline.wake(pass.time + BEAT_MS)
+      },
+      conclude() {
+        const { watermark } = timeline
+        for (const { cell, floor } of lanes) {
+          cell.value = { ...(cell.value as Progress), floor: Math.max(floor, watermark) }
+        }
+      },
+    }
+  }
+}

@@ -1,0 +1,82 @@
+import type { Step, StepContext } from '../../graph/operator.ts'
+import type { LaneStatus } from '../../processing/batch.ts'
+import type { PartitionClock } from '../../processing/timeline.ts'
+import type { Cell } from '../../state/cell.ts'
+import type { StateTable } from '../../state/state-table.ts'
+
+/** What is stored per partition. The cell with the key null has a single worker's watermark as its `latest`. */
+export interface Progress {
+  readonly latest: number
+  readonly quietSince: number
+  /** In a group: the watermark that has been passed on for this partition. */
+  readonly floor?: number
+  /** In a group: its worker has found it idle. */
+  readonly idle?: boolean
+}
+
+/** One partition in one pass. */
+export interface Lane {
+  readonly status: LaneStatus
+  readonly cell: Cell<Progress>
+  /** The latest time after each item that counted, so that a failed record's can be taken back. */
+  readonly latest: number[]
+  /** Its items' watermark is at least this. */
+  floor: number
+}
+
+export interface Patience {
+  readonly delayMs: number
+  readonly idleMs: number
+}
+
+export type ClockContext = Pick<StepContext<never>, 'pass' | 'timeline' | 'label'>
+
+/** The part of an `eventTime` step that turns the progress of partitions into a watermark. */
+export type ClockKeeper = (
+  context: ClockContext,
+  table: StateTable<Progress>,
+  lanes: readonly Lane[],
+  patience: Patience,
+) => Required<Pick<Step<never>, 'prepare' | 'finish' | 'conclude'>>
+
+export const latestOf = ({ cell, latest }: Lane): number =>
+  latest.at(-1) ?? cell.value?.latest ?? Number.NEGATIVE_INFINITY
+
+/** Stores how far the partition has come in this pass, and returns its clock. */
+export function advance(
+  { pass }: ClockContext,
+  table: StateTable<Progress>,
+  lane: Lane,
+  { delayMs, idleMs }: Patience,
+): PartitionClock {
+  const { cell, status } = lane
+  if (lane.latest.length > 0 || !cell.value) {
+    table.edit(cell, pass)
+    const floor = cell.value?.floor
+    cell.value = { latest: latestOf(lane), quietSince: pass.time, ...(floor !== undefined && { floor }) }
+  }
+  const { latest, quietSince } = cell.value
+  const idleAt = status.caughtUp ? quietSince + idleMs : Number.POSITIVE_INFINITY
+  return { watermark: latest - delayMs, quietSince, idleAt }
+}
+
+/** A single worker sees every partition, and stores one watermark. */
+export const soleClock: ClockKeeper = (context, table, lanes, patience) => {
+  const { pass, timeline } = context
+  const pipelineCell = table.cell(null)
+  return {
+    async prepare() {
+      await table.load()
+      timeline.previous = Math.max(timeline.previous, pipelineCell.value?.latest ?? Number.NEGATIVE_INFINITY)
+      // A group may have closed windows beyond that.
+      for (const lane of lanes) lane.floor = lane.cell.value?.floor ?? lane.floor
+    },
+    async finish() {
+      for (const lane of lanes) timeline.report(advance(context, table, lane, patience))
+    },
+    conclude() {
+      table.edit(pipelineCell, pass)
+      pipelineCell.value = { latest: timeline.watermark, quietSince: 0 }
+    },
+  }
+}

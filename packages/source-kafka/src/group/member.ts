@@ -1,0 +1,185 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import { OncewardError } from '@onceward/core'
+import { locate } from '@onceward/core/connector'
+import { Client } from '../client/client.ts'
+import { replyError } from '../client/failures.ts'
+import type { Address } from '../options.ts'
+import { assignSlots } from './assign-slots.ts'
+import type { MemberSetup, News, Order } from './messages.ts'
+import { heartbeat, type Identity, joinGroup, leaveGroup, syncGroup } from './requests.ts'
+
+/** A member learns of a rebalance from a heartbeat, so this bounds the pause of a hand-over. */
+const HEARTBEAT_MS = 300
+const LEAVE_PATIENCE_MS = 2000
+
+const ILLEGAL_GENERATION = 22
+const UNKNOWN_MEMBER_ID = 25
+const INVALID_SESSION_TIMEOUT = 26
+const REBALANCE_IN_PROGRESS = 27
+const GROUP_AUTHORIZATION_FAILED = 30
+const MEMBER_ID_REQUIRED = 79
+
+/** One member of a group: joins, sends heartbeats, and joins again whenever the coordinator says so. */
+export class Member {
+  readonly #setup: MemberSetup
+  readonly #tell: (news: News) => void
+  #client: Client
+  #coordinator: Address | undefined
+  #identity: Identity
+  #slots: number
+  #owned: readonly number[] = []
+  #mustJoin = true
+  #question = 0
+  #lastContact = performance.now()
+  #nudge = new AbortController()
+  #leaving = false
+
+  constructor(setup: MemberSetup, tell: (news: News) => void) {
+    this.#setup = setup
+    this.#tell = tell
+    this.#slots = setup.slots
+    this.#identity = { group: setup.group, generation: -1, memberId: '' }
+    this.#client = this.#connect()
+    void this.#run()
+  }
+
+  obey(order: Order): void {
+    if (order.type === 'confirm') this.#question = order.question
+    else if (order.type === 'leave') void this.#leave()
+    else if (order.slots !== this.#slots) {
+      this.#slots = order.slots
+      this.#mustJoin = true
+    }
+    this.#nudge.abort()
+  }
+
+  async #run(): Promise<void> {
+    while (!this.#leaving) {
+      this.#nudge = new AbortController()
+      const pause = (signal?: AbortSignal): Promise<void> =>
+        sleep(HEARTBEAT_MS, undefined, { signal }).catch(() => {})
+      try {
+        this.#coordinator ??= await this.#findCoordinator()
+        const isStable = this.#mustJoin
+          ? await this.#join(this.#coordinator)
+          : await this.#beat(this.#coordinator)
+        if (isStable) await pause(this.#nudge.signal)
+      } catch (error) {
+        if (this.#leaving) return
+        this.#fail(locate(error))
+        await pause()
+      }
+    }
+  }
+
+  async #beat(coordinator: Address): Promise<boolean> {
+    const question = this.#question
+    const { errorCode } = await this.#client.send(coordinator, heartbeat(this.#identity))
+    const isStable = this.#accept(errorCode) && !this.#mustJoin
+    if (isStable) this.#tell({ type: 'confirmed', question })
+    return isStable
+  }
+
+  /** The slots stay in use meanwhile: most rebalances leave them where they are, and the store fences the rest. */
+  async #join(coordinator: Address): Promise<false> {
+    const wish = { slots: this.#slots, owned: this.#owned }
+    const joined = await this.#client.send(
+      coordinator,
+      joinGroup(this.#identity, this.#setup.sessionTimeoutMs, wish),
+    )
+    const { memberId, generation } = joined
+    if (memberId) this.#identity = { ...this.#identity, memberId }
+    if (!this.#accept(joined.errorCode)) return false
+    this.#identity = { ...this.#identity, generation }
+
+    const synced = await this.#client.send(
+      coordinator,
+      syncGroup(this.#identity, assignSlots(joined.members)),
+    )
+    if (!this.#accept(synced.errorCode)) return false
+    this.#mustJoin = wish.slots !== this.#slots
+    this.#owned = synced.slots
+    this.#tell({ type: 'assigned', slots: synced.slots })
+    return false
+  }
+
+  /** False for the answers that call for joining again. */
+  #accept(errorCode: number): boolean {
+    if (errorCode === UNKNOWN_MEMBER_ID) this.#identity = { ...this.#identity, memberId: '' }
+    if (errorCode === UNKNOWN_MEMBER_ID || errorCode === ILLEGAL_GENERATION) this.#loseSlots()
+    else if (![0, REBALANCE_IN_PROGRESS, MEMBER_ID_REQUIRED].includes(errorCode))
+      throw this.#errorOf(errorCode)
+    this.#lastContact = performance.now()
+    this.#mustJoin ||= errorCode !== 0
+    return errorCode === 0
+  }
+
+  #errorOf(errorCode: number): OncewardError {
+    if (errorCode === GROUP_AUTHORIZATION_FAILED) return groupDenied(this.#setup.group)
+    if (errorCode !== INVALID_SESSION_TIMEOUT) return replyError(errorCode)
+    return new OncewardError(
+      'INVALID_OPTION',
+      `The broker refuses a session timeout of ${this.#setup.sessionTimeoutMs} ms`,
+      {
+        remedy:
+          'Set group.sessionTimeout within its group.min.session.timeout.ms and group.max.session.timeout.ms.',
+      },
+    )
+  }
+
+  #loseSlots(): void {
+    this.#owned = []
+    this.#mustJoin = true
+    this.#tell({ type: 'assigned', slots: undefined })
+  }
+
+  #fail(error: OncewardError): void {
+    this.#client.close()
+    this.#client = this.#connect()
+    this.#coordinator = undefined
+    const isCutOff = performance.now() - this.#lastContact > this.#setup.sessionTimeoutMs
+    if (isCutOff) this.#loseSlots()
+    // A coordinator that is moving or loading is no news.
+    if (isCutOff || !error.transient)
+      this.#tell({ type: 'failed', code: error.code, reason: error.reason, remedy: error.remedy })
+  }
+
+  /** On a connection of its own, since a join may be waiting on the other. */
+  async #leave(): Promise<void> {
+    this.#leaving = true
+    this.#client.close()
+    const client = this.#connect()
+    if (this.#coordinator && this.#identity.memberId) {
+      const leaving = client.send(this.#coordinator, leaveGroup(this.#identity)).catch(() => {})
+      await Promise.race([leaving, sleep(LEAVE_PATIENCE_MS, undefined, { ref: false })])
+    }
+    client.close()
+    this.#tell({ type: 'left' })
+  }
+
+  async #findCoordinator(): Promise<Address> {
+    const client = this.#client
+    const request = { groupId: this.#setup.group, coordinatorType: 0 } as const
+    const found = await client.call(await client.anyBroker(), (link) =>
+      link.findGroupCoordinator(request).catch((error: { code?: unknown }) => {
+        throw error.code === GROUP_AUTHORIZATION_FAILED ? groupDenied(request.groupId) : error
+      }),
+    )
+    return found.coordinator
+  }
+
+  /** The reply to a join takes up to a session timeout. */
+  #connect(): Client {
+    const { connection, sessionTimeoutMs } = this.#setup
+    return new Client({
+      ...connection,
+      config: { ...connection.config, requestTimeout: sessionTimeoutMs + 2000 },
+    })
+  }
+}
+
+function groupDenied(group: string): OncewardError {
+  return new OncewardError('ACCESS_DENIED', `Kafka refuses access to the group ${group}`, {
+    remedy: "Grant this user Read on the groups that start with 'onceward.'.",
+  })
+}

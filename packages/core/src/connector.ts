@@ -1,5 +1,8 @@
 // For authors of sources, sinks and stores.
 export { checkDecoder, prepareDecoders } from './decoders/decoder.ts'
+export { checkFields, type Field, type Fields, type Row } from './decoders/delimited.ts'
+export { splitQuoted } from './decoders/split-quoted.ts'
+export { validator } from './decoders/validate.ts'
 export { abbreviate, locate, messageOf } from './errors.ts'
 export {
   type Partition,

@@ -14,8 +14,10 @@ interface FieldTypes {
   boolean: boolean
 }
 
-type Fields = Readonly<Record<string, keyof FieldTypes>>
-type Row<F extends Fields> = { -readonly [Name in keyof F]: FieldTypes[F[Name]] }
+/** The name and type of each field. */
+export type Fields = Readonly<Record<string, keyof FieldTypes>>
+/** The object that fields are converted to. */
+export type Row<F extends Fields> = { -readonly [Name in keyof F]: FieldTypes[F[Name]] }
 
 export interface DelimitedOptions<F extends Fields, Output> {
   readonly separator: string
@@ -78,11 +80,10 @@ export function delimited<const F extends Fields, Output = Row<F>>(
       }
       const row: Record<string, unknown> = {}
       let index = 0
-      for (const { name, type, convert } of fields) {
+      for (const { name, expected, convert } of fields) {
         const part = parts[index++] as string
         const value = convert(inQuotes ? part : part.trim())
-        if (value === undefined)
-          throw new Error(`${name}: '${abbreviate(part, 60)}' is not ${EXPECTED[type]}`)
+        if (value === undefined) throw new Error(`${name}: '${abbreviate(part, 60)}' is not ${expected}`)
         row[name] = value
       }
       return validate(row)
@@ -90,13 +91,23 @@ export function delimited<const F extends Fields, Output = Row<F>>(
   }
 }
 
-function checkFields(fields: Fields) {
+export interface Field {
+  readonly name: string
+  readonly type: keyof FieldTypes
+  /** What the text must be, for a message. */
+  readonly expected: string
+  /** Gives `undefined` if the text is not of the type. */
+  convert(text: string): unknown
+}
+
+/** Checks a `fields` option, and gives each field its conversion. */
+export function checkFields(fields: Fields): Field[] {
   const entries = typeof fields === 'object' && !Array.isArray(fields) ? Object.entries(fields ?? {}) : []
   if (entries.length === 0) throw invalidOption('fields', "an object such as { page: 'text' }", fields)
   return entries.map(([name, type]) => {
     // JavaScript moves such keys to the front of an object, which would reorder the fields.
     if (/^\d+$/.test(name)) throw invalidOption('A field name', 'more than digits', name)
     checkChoice(`The type of field '${name}'`, type, Object.keys(CONVERT))
-    return { name, type, convert: CONVERT[type] }
+    return { name, type, expected: EXPECTED[type], convert: CONVERT[type] }
   })
 }

@@ -57,6 +57,7 @@ function chained(cursors: RecordCursor[]): RecordCursor {
     offset: () => current().offset(),
     timestamp: () => current().timestamp(),
     headers: () => current().headers(),
+    place: () => current().place?.(),
     next(): boolean {
       while (cursors.length > 0 && !current().next()) cursors.shift()
       if (cursors.length === 0) return false

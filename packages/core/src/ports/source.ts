@@ -106,6 +106,8 @@ export interface RawRecord {
   /** Milliseconds since 1970, or -1 if the record has no time. */
   timestamp(): number
   headers(): readonly RawHeader[]
+  /** Where a person finds the record, if its offset does not tell. It starts the error of a bad record. */
+  place?(): string | undefined
 }
 
 export interface RawHeader {

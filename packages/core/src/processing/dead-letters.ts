@@ -15,6 +15,7 @@ export function deadLettersOf({ parts }: ReadBatch, verdicts: ReadonlyMap<number
       const verdict = verdicts.get(origin++)
       if (!verdict) continue
       const field = (start: number, end: number) => (start < 0 ? null : record.bytes.subarray(start, end))
+      const place = record.place?.()
       letters.push({
         source: range.source,
         topic: range.topic,
@@ -26,7 +27,7 @@ export function deadLettersOf({ parts }: ReadBatch, verdicts: ReadonlyMap<number
         headers: record.headers(),
         stage: verdict.stage,
         operator: verdict.operator,
-        error: abbreviate(messageOf(verdict.error), MAX_ERROR_LENGTH),
+        error: abbreviate(`${place ? `${place}: ` : ''}${messageOf(verdict.error)}`, MAX_ERROR_LENGTH),
       })
     }
   }

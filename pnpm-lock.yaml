@@ -139,6 +139,9 @@ importers:
       '@onceward/core':
         specifier: workspace:*
         version: link:../core
+      '@standard-schema/spec':
+        specifier: ^1.1.0
+        version: 1.1.0
     devDependencies:
       '@onceward/testkit':
         specifier: workspace:*

@@ -2,7 +2,7 @@ import { setMaxListeners } from 'node:events'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { OncewardError } from '@onceward/core'
 import type { Address, Connection } from '../options.ts'
-import { connectionError } from './failures.ts'
+import { connectionError, type Outage } from './failures.ts'
 import { type BrokerLink, Dialer, type RawRequest } from './kafkajs-internals.ts'
 
 /** A request, and how to read its reply. */
@@ -17,9 +17,11 @@ export class Client {
   readonly #links = new Map<string, Promise<BrokerLink>>()
   readonly #closed = new AbortController()
   readonly #seeds: readonly Address[]
+  readonly outage: Outage
   #seed: Address | undefined
 
-  constructor(connection: Connection) {
+  constructor(connection: Connection, outage: Outage = 'SOURCE_UNAVAILABLE') {
+    this.outage = outage
     this.#dialer = new Dialer(connection)
     this.#seeds = connection.seeds
     setMaxListeners(0, this.#closed.signal)
@@ -50,7 +52,7 @@ export class Client {
       })
     } catch (error) {
       this.#links.delete(key)
-      throw connectionError(error, address)
+      throw connectionError(error, address, this.outage)
     } finally {
       clearTimeout(timer)
     }
@@ -65,7 +67,7 @@ export class Client {
           'UNSUPPORTED',
           `The broker knows no usable version of ${versions[0]?.apiName}`,
           {
-            remedy: 'Onceward needs Kafka 2.3 or later.',
+            remedy: 'Onceward needs Kafka 2.3 or later to read, and 2.5 or later to write.',
           },
         )
       }

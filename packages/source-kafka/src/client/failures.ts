@@ -8,6 +8,9 @@ export const CORRUPT_MESSAGE = 2
 export const UNKNOWN_TOPIC = 3
 const TOPIC_AUTHORIZATION_FAILED = 29
 
+/** The retried error of a client, by what the client is for. */
+export type Outage = 'SOURCE_UNAVAILABLE' | 'OUTPUT_UNAVAILABLE' | 'STORE_UNAVAILABLE'
+
 export function unavailable(reason: string, where: Partial<Partition> = {}): OncewardError {
   return new OncewardError('SOURCE_UNAVAILABLE', reason, { topic: where.topic, partition: where.partition })
 }
@@ -32,7 +35,7 @@ const LOGIN_ERRORS = new Set([
 ])
 
 /** An error from kafkajs. */
-export function connectionError(cause: unknown, { host, port }: Address): OncewardError {
+export function connectionError(cause: unknown, { host, port }: Address, outage: Outage): OncewardError {
   if (cause instanceof OncewardError) return cause
   const { name, code, type = '' } = cause as { name?: string; code?: unknown; type?: string }
   const reason = `Kafka at ${host}:${port}: ${messageOf(cause)}`
@@ -51,7 +54,7 @@ export function connectionError(cause: unknown, { host, port }: Address): Oncewa
       remedy: 'Check the ssl option and the certificates.',
     })
   }
-  return new OncewardError('SOURCE_UNAVAILABLE', reason, {
+  return new OncewardError(outage, reason, {
     cause,
     remedy: 'If this lasts, check that the broker is up, and that brokers, ssl and sasl match its listener.',
   })

@@ -78,6 +78,11 @@ export class WireWriter {
     return this
   }
 
+  int16(value: number): this {
+    this.#at = this.#room(2).writeInt16BE(value, this.#at)
+    return this
+  }
+
   int32(value: number): this {
     this.#at = this.#room(4).writeInt32BE(value, this.#at)
     return this

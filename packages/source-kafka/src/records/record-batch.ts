@@ -4,8 +4,9 @@ import * as E from 'fp-ts/lib/Either.js'
 import { corrupt } from './faults.ts'
 
 /** Byte positions in the header of a record batch, message format 2. */
-const AT = {
+export const AT = {
   length: 8,
+  leaderEpoch: 12,
   magic: 16,
   crc: 17,
   attributes: 21,
@@ -13,13 +14,15 @@ const AT = {
   baseTimestamp: 27,
   maxTimestamp: 35,
   producerId: 43,
+  producerEpoch: 51,
+  baseSequence: 53,
   count: 57,
   body: 61,
 } as const
 
 /** The offset and the length come before the bytes that the length counts. */
-const PREFIX_BYTES = 12
-const FLAG = { codec: 0x07, logAppendTime: 0x08, transactional: 0x10, control: 0x20 } as const
+export const PREFIX_BYTES = 12
+export const FLAG = { codec: 0x07, logAppendTime: 0x08, transactional: 0x10, control: 0x20 } as const
 
 /** A record batch whose checksum is right. Its records have not been looked at. */
 export interface RecordBatch {

@@ -1,0 +1,46 @@
+/** Kafka's error codes, as far as writing tells them apart. */
+export const CODE = {
+  none: 0,
+  unknownTopic: 3,
+  leaderNotAvailable: 5,
+  notLeader: 6,
+  requestTimedOut: 7,
+  messageTooLarge: 10,
+  metadataTooLarge: 12,
+  networkException: 13,
+  coordinatorLoading: 14,
+  coordinatorNotAvailable: 15,
+  notCoordinator: 16,
+  invalidTopic: 17,
+  recordListTooLarge: 18,
+  notEnoughReplicas: 19,
+  notEnoughReplicasAfterAppend: 20,
+  unknownMember: 25,
+  topicDenied: 29,
+  groupDenied: 30,
+  clusterDenied: 31,
+  invalidTimestamp: 32,
+  topicExists: 36,
+  invalidPartitions: 37,
+  invalidReplication: 38,
+  invalidConfig: 40,
+  policyViolation: 44,
+  invalidTransactionTimeout: 50,
+  concurrentTransactions: 51,
+  transactionalIdDenied: 53,
+  notAttempted: 55,
+  storageError: 56,
+  invalidRecord: 87,
+  unstableOffsets: 88,
+} as const
+
+export interface Reply {
+  readonly errorCode: number
+}
+
+/** One code for a reply that has one per partition. Those that were not attempted only echo another's. */
+export function firstError(codes: readonly number[]): Reply {
+  return {
+    errorCode: codes.find((code) => code !== CODE.none && code !== CODE.notAttempted) ?? Math.max(...codes),
+  }
+}

@@ -1,0 +1,10 @@
+import { Client } from '../client/client.ts'
+import type { Connection } from '../options.ts'
+
+/** A client for writing, which lasts until `signal` aborts. */
+export function outputClient(connection: Connection, signal: AbortSignal): Client {
+  const client = new Client(connection, 'OUTPUT_UNAVAILABLE')
+  if (signal.aborted) client.close()
+  else signal.addEventListener('abort', () => client.close(), { once: true })
+  return client
+}

@@ -1,0 +1,65 @@
+// A delivery's receipt is the list of its tokens. It is kept as the metadata of a group's offset, which is
+// the one thing besides messages that a Kafka transaction can commit.
+import { OncewardError } from '@onceward/core'
+import type { Coordinator } from '../client/coordinator.ts'
+import { describeConfigsRequest } from '../protocol/admin.ts'
+import { fetchOffsetsRequest, type GroupOffset } from '../protocol/group-offsets.ts'
+
+const VERSION = 'v1'
+const RETENTION = 'offsets.retention.minutes'
+const DEFAULT_RETENTION_MINUTES = 7 * 24 * 60
+/** Leaves room for clocks that differ. */
+const TRUSTED_SHARE_OF_RETENTION = 0.9
+
+/** 100 tokens take 3,702 of the 4,096 characters that Kafka allows. */
+export function receiptFor(topic: string, tokens: readonly string[]): GroupOffset {
+  return { topic, partition: 0, offset: 0n, metadata: [VERSION, ...tokens].join() }
+}
+
+/** The tokens of the last delivery, or `undefined` if Kafka has no receipt. */
+export async function readReceipt(
+  coordinator: Coordinator,
+  group: string,
+  topic: string,
+): Promise<string[] | undefined> {
+  const { offsets } = await coordinator.send(fetchOffsetsRequest(group))
+  const receipt = offsets.find((each) => each.topic === topic && each.partition === 0)
+  if (!receipt?.metadata) return receipt && []
+  const [version, ...tokens] = receipt.metadata.split(',')
+  if (version === VERSION) return tokens
+  throw new OncewardError('INCOMPATIBLE_STATE', `The group ${group} holds a receipt in an unknown form`, {
+    topic,
+    remedy: 'Run the newer code that wrote it.',
+  })
+}
+
+/** No receipt means no delivery, unless the entry has waited for so long that its receipt may have expired. */
+export async function refuseIfReceiptExpired(
+  coordinator: Coordinator,
+  group: string,
+  { topic, packedAt }: { readonly topic: string; readonly packedAt: number },
+): Promise<void> {
+  const waitedMinutes = Math.floor((Date.now() - packedAt) / 60_000)
+  if (waitedMinutes < 1 || waitedMinutes < TRUSTED_SHARE_OF_RETENTION * (await retentionMinutes(coordinator)))
+    return
+  throw new OncewardError(
+    'OUTPUT_REFUSED',
+    `Messages have been in the outbox for ${waitedMinutes} minutes, and Kafka no longer knows whether it got them`,
+    {
+      topic,
+      remedy: `Look at the end of the topic, then follow "An expired receipt" in docs/kafka-output.md for the group ${group}.`,
+    },
+  )
+}
+
+async function retentionMinutes(coordinator: Coordinator): Promise<number> {
+  try {
+    const { values } = await coordinator.send((node) =>
+      describeConfigsRequest('broker', String(node), [RETENTION]),
+    )
+    return Number(values.get(RETENTION)) || DEFAULT_RETENTION_MINUTES
+  } catch (error) {
+    if ((error as OncewardError).code === 'ACCESS_DENIED') return DEFAULT_RETENTION_MINUTES
+    throw error
+  }
+}

@@ -1,0 +1,101 @@
+import { OncewardError } from '@onceward/core'
+import { pushTo } from '@onceward/core/connector'
+import type { Client } from '../client/client.ts'
+import { Patience } from '../client/patience.ts'
+import { refusal } from '../client/refusal.ts'
+import type { Address } from '../options.ts'
+import { createTopicRequest, describeConfigsRequest, type NewTopic } from '../protocol/admin.ts'
+import { CODE } from '../protocol/error-codes.ts'
+import { listOffsetsRequest } from '../protocol/list-offsets.ts'
+import { type Metadata, metadataRequest } from '../protocol/metadata.ts'
+import { CONFIRMATION_PAUSE_MS, CONFIRMATIONS } from '../reading/topology.ts'
+
+/** A topic that is written to: whether it exists, how it is set up, and which broker leads each partition. */
+export class Topic {
+  readonly name: string
+  readonly #client: Client
+  #brokers: Metadata['brokers'] = new Map()
+  #leaders: ReadonlyMap<number, number> = new Map()
+
+  constructor(client: Client, name: string) {
+    this.#client = client
+    this.name = name
+  }
+
+  /** As of the last look. 0 if the topic was not there. */
+  get partitions(): number {
+    return this.#leaders.size
+  }
+
+  /** Asks the cluster again. */
+  async refresh(): Promise<void> {
+    const names = [this.name]
+    const broker = await this.#client.anyBroker()
+    const { brokers, topics } = await this.#client.send(
+      broker,
+      metadataRequest(names, 10),
+      metadataRequest(names, 4),
+    )
+    const { errorCode = CODE.unknownTopic, leaders = new Map() } = topics.get(this.name) ?? {}
+    if (errorCode !== CODE.none && errorCode !== CODE.unknownTopic) {
+      throw refusal(this.#client, 'Metadata', { errorCode }, { topic: this.name })
+    }
+    this.#brokers = brokers
+    this.#leaders = leaders
+  }
+
+  /** One reply can be stale, so a no is asked for several times. */
+  async hasPartitions(count: number): Promise<boolean> {
+    for (let round = 1; this.partitions < count && round <= CONFIRMATIONS; round++) {
+      if (round > 1) await this.#client.pause(CONFIRMATION_PAUSE_MS)
+      await this.refresh()
+    }
+    return this.partitions >= count
+  }
+
+  /** A topic that exists is left as it is. */
+  async createIfMissing(settings: NewTopic): Promise<void> {
+    await this.refresh()
+    if (this.partitions > 0) return
+    const reply = await this.#client.send(
+      await this.#client.anyBroker(),
+      createTopicRequest(this.name, settings),
+    )
+    if (reply.errorCode !== CODE.none && reply.errorCode !== CODE.topicExists) {
+      throw refusal(this.#client, 'CreateTopics', reply, { topic: this.name })
+    }
+    for (const patience = new Patience(this.#client); !(await this.#isServed()); ) {
+      if (!(await patience.wait())) {
+        throw new OncewardError(this.#client.outage, 'Kafka does not serve the new topic yet', {
+          topic: this.name,
+        })
+      }
+    }
+  }
+
+  async configs(keys: readonly string[]): Promise<ReadonlyMap<string, string>> {
+    const request = describeConfigsRequest('topic', this.name, keys)
+    const reply = await this.#client.send(await this.#client.anyBroker(), request)
+    if (reply.errorCode !== CODE.none)
+      throw refusal(this.#client, request.apiName, reply, { topic: this.name })
+    return reply.values
+  }
+
+  /** Items whose partition has no leader are under `undefined`. */
+  byLeader<T extends { readonly partition: number }>(items: readonly T[]): Map<Address | undefined, T[]> {
+    const groups = new Map<Address | undefined, T[]>()
+    for (const item of items) pushTo(groups, this.#brokers.get(this.#leaders.get(item.partition) ?? -1), item)
+    return groups
+  }
+
+  /** A broker lists a new partition a moment before it serves it. */
+  async #isServed(): Promise<boolean> {
+    await this.refresh()
+    const partitions = [...this.#leaders.keys()].map((partition) => ({ topic: this.name, partition }))
+    for (const [leader, led] of this.byLeader(partitions)) {
+      const replies = leader && (await this.#client.send(leader, listOffsetsRequest(led, 'earliest')))
+      if (!replies?.every(({ errorCode }) => errorCode === CODE.none)) return false
+    }
+    return partitions.length > 0
+  }
+}

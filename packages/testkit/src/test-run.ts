@@ -189,7 +189,8 @@ export class TestRun {
     const logOf = (topic: string): MemoryLog =>
       [...this.#logs.values()].flat().find((log) => log.topic === topic) ??
       new MemoryLog(topic, partitions, this.#clock)
-    for (const source of sources) this.#logs.set(source, (source.topics ?? [source.name]).map(logOf))
+    for (const source of sources.filter(({ generated }) => !generated))
+      this.#logs.set(source, (source.topics ?? [source.name]).map(logOf))
     for (const { name } of sinks) {
       const batches = this.#captured.get(name)?.batches ?? []
       this.#captured.set(name, { batches, sinks: sinks.filter((sink) => sink.name === name) })
@@ -223,7 +224,8 @@ export class TestRun {
       cacheBytes: cacheBytes ?? settings.cacheBytes,
       size: { ...settings.size, maxRecords: maxRecords ?? settings.size.maxRecords, targetMs: undefined },
       standIns: {
-        source: (source) => ({ open: () => worker.reader(this.#logs.get(source) ?? []) }),
+        source: (source) =>
+          source.generated ? source : { open: () => worker.reader(this.#logs.get(source) ?? []) },
         sink: ({ name }) => capture(this.#captured.get(name)?.batches ?? []),
         lookup: (lookup) => {
           const find = lookups[lookup.name]

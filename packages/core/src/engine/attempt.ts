@@ -10,7 +10,7 @@ import { sleep, unlessAborted } from './waiting.ts'
 
 type Phase = 'claim' | 'plan' | 'read' | 'process' | 'commit' | 'deliver'
 
-/** The connections and deadlines between one claim and the next error. Closing it abandons all its work. */
+/** The connections and deadlines between one claim and the next error. It is finished, then closed. */
 export class Attempt {
   readonly settings: Settings
   graph: Graph
@@ -31,6 +31,8 @@ export class Attempt {
     this.#context = {
       pipeline: settings.name,
       logger,
+      clock: settings.clock,
+      intervalMs: settings.intervalMs,
       ended,
       transaction: (work) => this.session.transaction(work),
     }
@@ -87,8 +89,13 @@ export class Attempt {
     this.#closed.abort(error)
   }
 
-  async close(): Promise<void> {
+  /** Abandons all work, and gives the readers their last use of the store. */
+  async finish(stopping: boolean): Promise<void> {
     this.#closed.abort()
+    await Promise.allSettled([...this.readers.values()].map(async (reader) => reader.finish?.({ stopping })))
+  }
+
+  async close(): Promise<void> {
     await Promise.allSettled([this.session, ...this.readers.values()].map(async (each) => each.close()))
   }
 }

@@ -114,6 +114,7 @@ export class Runner {
         onIdle: () => this.#recovered(),
       })
     } finally {
+      await attempt.finish(stopping.aborted)
       // The hand-over need not wait for connections to close.
       await Promise.all([attempt.close(), stopping.aborted && this.#crew.leave()])
     }

@@ -1,4 +1,5 @@
 import type { Partition, Position } from '../offsets.ts'
+import type { Clock } from './clock.ts'
 import type { Cluster } from './cluster.ts'
 import type { Logger } from './logger.ts'
 import type { StoreTransaction } from './store.ts'
@@ -14,6 +15,8 @@ export interface Source<T> {
   readonly topics?: readonly string[]
   /** For `describe()`, where input is pushed: how it gets from its sender to where it can be replayed. */
   readonly intake?: { readonly guarantee: Guarantee; readonly note: string }
+  /** It makes up its records, with no I/O and no time but `SourceContext.clock`, so tests run it as it is. */
+  readonly generated?: boolean
   /** Lets several workers share out its partitions. A source without one runs on exactly one of them. */
   readonly cluster?: Cluster
   /** Called for each attempt. Does no I/O: the reader connects when it is first used. */
@@ -29,6 +32,9 @@ export interface Source<T> {
 export interface SourceContext {
   readonly pipeline: string
   readonly logger: Logger
+  readonly clock: Clock
+  /** The trigger's interval, or `undefined` if it is continuous. */
+  readonly intervalMs: number | undefined
   /** The same for every attempt of a run. Aborts when the run has ended. */
   readonly ended: AbortSignal
   /** Runs `work` in a short transaction of the pipeline's store, whose schema is in place by then. */
@@ -64,6 +70,11 @@ export interface SourceReader {
   waitForInput(positions: readonly Position[]): Promise<void>
   /** Tells the reader what the store now holds. Must not throw. */
   committed?(positions: readonly Position[]): void
+  /**
+   * Called before `close`, as the last chance to use `SourceContext.transaction`. The store may be down, so it
+   * must give up within seconds. `stopping` says that the run has been told to stop.
+   */
+  finish?(ending: { readonly stopping: boolean }): Promise<void>
   /** Ends pending calls and releases everything, promptly. */
   close(): Promise<void>
 }

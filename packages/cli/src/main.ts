@@ -1,5 +1,5 @@
-import { Command } from 'commander'
-import { run } from './commands/run.ts'
+import { Command, InvalidArgumentError, Option } from 'commander'
+import { type RunOptions, run } from './commands/run.ts'
 import { services } from './commands/services.ts'
 
 const USAGE_ERROR = 2
@@ -8,6 +8,11 @@ const program = new Command('onceward')
   .description('Exactly-once stream processing from Kafka to PostgreSQL')
   .showSuggestionAfterError()
   .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : USAGE_ERROR))
+
+function wholeNumber(text: string): number {
+  if (/^[1-9]\d{0,2}$/.test(text)) return Number(text)
+  throw new InvalidArgumentError('It must be a whole number from 1 to 999.')
+}
 
 /** Exits even if the pipeline file has left a timer or a pool open, but not before the output is written. */
 function exitWith(code: number): void {
@@ -19,7 +24,10 @@ program
   .description('run a pipeline until SIGTERM or Ctrl-C, which finish the batch in flight')
   .argument('<file>', 'a .ts or .js module whose default export is a pipeline')
   .option('--drain', 'process what is there at the start, then exit')
-  .action((file: string, options: { drain?: boolean }) => run(file, options).then(exitWith))
+  .option('--workers <n>', "run n processes, which share the work with those on other machines", wholeNumber)
+  .addOption(new Option('--standby', 'run alone, but only while no other copy with this flag does').conflicts('workers'))
+  .addOption(new Option('--supervised').hideHelp())
+  .action((file: string, options: RunOptions) => run(file, options).then(exitWith))
 
 program
   .command('services')

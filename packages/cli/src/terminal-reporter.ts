@@ -15,6 +15,7 @@ export function terminalReporter(): Reporter {
   let shown = { at: performance.now(), records: 0 }
   let pending: NodeJS.Timeout | undefined
   let latest: BatchReport
+  const lagByWorker = new Map<number | undefined, bigint>()
 
   const line = (text: string): void => {
     process.stderr.write(`${styleText('dim', new Date().toTimeString().slice(0, 8))} ${text}\n`)
@@ -25,7 +26,7 @@ export function terminalReporter(): Reporter {
     const parts = [
       `${count(total.records)} records`,
       `${count(((total.records - shown.records) * 1000) / (at - shown.at))}/s`,
-      `lag ${count(latest.lag)}`,
+      `lag ${count([...lagByWorker.values()].reduce((sum, lag) => sum + lag))}`,
       `last batch: read ${count(readMs)} ms, process ${count(processMs)} ms, commit ${count(commitMs)} ms`,
     ]
     if (total.deadLetters > 0) parts.push(styleText('yellow', `${count(total.deadLetters)} dead letters`))
@@ -49,7 +50,8 @@ export function terminalReporter(): Reporter {
         for (const frame of usersFrames.slice(0, 5)) process.stderr.write(`${printable(frame)}\n`)
       },
     },
-    batch(report) {
+    batch(report, worker) {
+      lagByWorker.set(worker, report.lag)
       latest = report
       total.records += report.records
       total.deadLetters += report.deadLetters

@@ -1,30 +1,28 @@
-import type { Pipeline } from '@onceward/core'
-import { locate } from '@onceward/core/connector'
 import { jsonReporter } from '../json-reporter.ts'
-import { loadPipeline } from '../load-pipeline.ts'
+import { runPipeline } from '../run-pipeline.ts'
 import { stopSignal } from '../stop-signal.ts'
+import { runSupervised } from '../supervised.ts'
+import { supervise } from '../supervisor.ts'
 import { terminalReporter } from '../terminal-reporter.ts'
 
+export interface RunOptions {
+  readonly drain?: boolean
+  readonly workers?: number
+  readonly standby?: boolean
+  readonly supervised?: boolean
+}
+
 /** Returns the exit code. */
-export async function run(file: string, { drain = false }: { drain?: boolean }): Promise<number> {
+export async function run(file: string, { drain = false, workers, standby, supervised }: RunOptions): Promise<number> {
   const signal = stopSignal()
+  if (supervised) return Number((await runSupervised(file, drain, signal)) === 'failed')
+
   const reporter = process.stderr.isTTY ? terminalReporter() : jsonReporter()
-  let pipeline: Pipeline
-  let reported = false
-  try {
-    pipeline = await loadPipeline(file)
-    pipeline.on('batch', reporter.batch)
-    pipeline.on('stop', () => {
-      reported = true
-    })
-    const { done } = await pipeline.start({ drain, signal, logger: reporter.logger })
-    await done
-  } catch (thrown) {
-    // A pipeline that got to run has logged its own error.
-    const error = locate(thrown)
-    if (!reported) reporter.logger.error({ code: error.code, err: error }, error.message)
-    return 1
-  }
-  reporter.finish(`${pipeline.name} ${signal.aborted ? 'stopped' : 'drained'}`)
+  const { outcome, name = 'All workers' } =
+    workers !== undefined && workers > 1
+      ? { outcome: await supervise({ file, workers, drain }, reporter, signal) }
+      : await runPipeline(file, { drain, workers, standby, signal }, reporter)
+  if (outcome === 'failed') return 1
+  reporter.finish(`${name} ${outcome}`)
   return 0
 }

@@ -1,12 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import { startKafka, startPostgres } from '@onceward/dev-services'
-import { connectCluster } from '../support/cluster.js'
 import { createDatabase } from '../support/database.js'
-import { startJavaClient } from '../support/java-client.js'
 import { Payments, watchSnapshots } from '../support/ledger-oracle.js'
 import { startPostgresProxy } from '../support/proxy.js'
 import { seededRandom } from '../support/random.js'
-import { until } from '../support/until.js'
+import { replicasInSync, startLoad, withCluster } from './arena.js'
 import { FAULTS, faultPlan } from './faults.js'
 import { Fleet } from './fleet.js'
 
@@ -14,42 +11,6 @@ const PARTITIONS = 8
 const TABLES = `
   CREATE TABLE ledger_entries (id text, account text, cents bigint);
   CREATE TABLE ledger_balances (account text PRIMARY KEY, cents bigint)`
-
-/** Services of its own, since a chaos run crashes them. */
-export async function startArena() {
-  const [kafka, postgres] = await Promise.all([startKafka({ nodes: 3 }), startPostgres()])
-  const java = await startJavaClient(kafka.brokers)
-  const stop = () => Promise.all([java.stop(), kafka.stop(), postgres.stop()])
-  return { kafka, postgres, java, stop }
-}
-
-/** The Java producer is idempotent and waits out a broker's absence, so the topic holds what was counted. */
-function startLoad(java, topic, payments) {
-  let sending = true
-  const done = (async () => {
-    while (sending) {
-      await java.send(topic, payments.next(10), { 'delivery.timeout.ms': 600_000, 'linger.ms': 0 })
-      await sleep(10)
-    }
-  })()
-  return () => {
-    sending = false
-    return done
-  }
-}
-
-async function withCluster(brokers, work) {
-  const cluster = connectCluster(brokers)
-  return work(cluster).finally(() => cluster.close())
-}
-
-function replicasInSync(brokers, topic) {
-  const inSync = async ({ admin }) => {
-    const { topics } = await admin.fetchTopicMetadata({ topics: [topic] })
-    return topics[0].partitions.every(({ isr }) => isr.length === 3)
-  }
-  return until(() => withCluster(brokers, inSync).catch(() => false), { everyMs: 500, limitMs: 180_000 })
-}
 
 /** Injects faults under live load until `enough(faults)`, or until a snapshot is inconsistent. */
 export async function runChaos({ kafka, postgres, java }, { seed, enough, variant = '' }) {
@@ -79,7 +40,7 @@ export async function runChaos({ kafka, postgres, java }, { seed, enough, varian
   const faultsByKind = {}
   let faults = 0
   try {
-    for (const kind of faultPlan(random)) {
+    for (const kind of faultPlan(FAULTS, random)) {
       if (enough(faults) || watcher.result.inconsistent.length > 0) break
       // Each fault hits a worker that has just shown that it works.
       const worker = await fleet.nextCommit()

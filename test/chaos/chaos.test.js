@@ -1,8 +1,11 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { brokers } from '../support/fixtures.js'
 import { CLEAN_AUDIT } from '../support/ledger-oracle.js'
-import { runChaos, startArena } from './chaos.js'
+import { startArena } from './arena.js'
+import { runChaos } from './chaos.js'
 import { FAULTS } from './faults.js'
+import { APPS } from './group/apps.js'
+import { runGroupChaos } from './group/chaos.js'
 
 describe.runIf(brokers)('a short chaos run', () => {
   let arena
@@ -18,6 +21,19 @@ describe.runIf(brokers)('a short chaos run', () => {
     expect(result).toMatchObject({ ...CLEAN_AUDIT, inconsistent: [], crashes: [], passed: true })
     expect(Object.keys(result.faultsByKind)).toEqual(Object.keys(FAULTS))
     expect(Math.min(result.snapshots, result.records)).toBeGreaterThan(20)
+  })
+
+  test.for(Object.keys(APPS))('gives the same tables for %s on three workers as on one', async (app) => {
+    const result = await runGroupChaos(arena, { seed: 1, app, enough: (faults) => faults >= 4 })
+    expect(result).toMatchObject({
+      wrongRows: 0,
+      rowsUnlikeOneWorker: 0,
+      inconsistent: [],
+      crashes: [],
+      passed: true,
+    })
+    expect(Object.keys(result.faultsByKind)).toEqual(['join', 'leave', 'freeze until evicted', 'SIGKILL'])
+    expect(Math.min(result.rows, result.records)).toBeGreaterThan(20)
   })
 
   test('catches a store that commits offsets separately', async () => {

@@ -71,14 +71,14 @@ export const FAULTS = {
 }
 
 /** Every kind once, so that a short run has them all, and then kinds drawn by weight. */
-export function* faultPlan(random) {
-  const kinds = Object.keys(FAULTS)
+export function* faultPlan(faults, random) {
+  const kinds = Object.keys(faults)
   yield* kinds
-  const total = kinds.reduce((sum, kind) => sum + FAULTS[kind].weight, 0)
+  const total = kinds.reduce((sum, kind) => sum + faults[kind].weight, 0)
   for (;;) {
     let point = random.next() * total
     for (const kind of kinds) {
-      point -= FAULTS[kind].weight
+      point -= faults[kind].weight
       if (point >= 0) continue
       yield kind
       break

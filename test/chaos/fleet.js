@@ -7,8 +7,12 @@ export class Fleet {
   crashes = []
   #workers = []
   #env
+  #file
+  #flags
 
-  constructor(env) {
+  constructor(env, file = 'test/chaos/pipeline.js', flags = []) {
+    this.#file = repositoryPath(file)
+    this.#flags = flags
     this.#env = env
   }
 
@@ -17,8 +21,8 @@ export class Fleet {
     return this.#workers
   }
 
-  start(flags = []) {
-    const worker = onceward(['run', repositoryPath('test/chaos/pipeline.js'), ...flags], this.#env)
+  start(flags = this.#flags, launcher = []) {
+    const worker = onceward(['run', this.#file, ...flags], this.#env, launcher)
     this.#workers.push(worker)
     worker.exited.then((code) => {
       if (code !== 0 && code !== 'SIGKILL' && worker.logs.at(-1)?.code !== 'FENCED')

@@ -46,7 +46,10 @@ async function setUp(db, cluster, method) {
   const drainAndCheck = async (flags = []) => {
     const worker = start(['--drain', ...flags])
     expect(await worker.exited, worker.stderr).toBe(0)
-    const sent = payments.sent.flat().map(({ id }) => id).sort()
+    const sent = payments.sent
+      .flat()
+      .map(({ id }) => id)
+      .sort()
     expect([service.ids(), service.conflicts]).toEqual([sent, []])
     expect((await db.column('SELECT id FROM ledger_entries')).sort()).toEqual(sent)
     expect(await db.number('SELECT count(plan) FROM onceward.offsets')).toBe(0)
@@ -80,7 +83,10 @@ describe.runIf(brokers)('an idempotent output', () => {
     },
   )
 
-  test('is retried while the service fails, and a group finishes the batch that a single worker left', async ({ db, cluster }) => {
+  test('is retried while the service fails, and a group finishes the batch that a single worker left', async ({
+    db,
+    cluster,
+  }) => {
     const { service, start, send, drainAndCheck } = await setUp(db, cluster, 'foreachPartition')
     await send(400)
     service.onRequest = (response) => {
@@ -89,7 +95,9 @@ describe.runIf(brokers)('an idempotent output', () => {
     }
     const worker = start()
     await worker.exited
-    expect(worker.logs.some(({ code, msg }) => code === 'OUTPUT_UNAVAILABLE' && msg.includes('503'))).toBe(true)
+    expect(worker.logs.some(({ code, msg }) => code === 'OUTPUT_UNAVAILABLE' && msg.includes('503'))).toBe(
+      true,
+    )
     service.onRequest = () => {}
     await drainAndCheck(['--workers', '3'])
   })

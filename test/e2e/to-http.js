@@ -8,7 +8,8 @@ const { KAFKA_BROKERS, DATABASE_URL, TOPIC, TARGET, METHOD, MAX_RECORDS } = proc
 
 const app = pipeline('to-http', {
   store: postgresStore(DATABASE_URL, {
-    setup: (trx) => trx.raw('CREATE TABLE IF NOT EXISTS ledger_entries (id text, account text, cents bigint)'),
+    setup: (trx) =>
+      trx.raw('CREATE TABLE IF NOT EXISTS ledger_entries (id text, account text, cents bigint)'),
   }),
   limits: { maxRecords: Number(MAX_RECORDS) },
   group: { sessionTimeout: '6s' },

@@ -33,7 +33,7 @@ export class Payments {
   }
 
   /** Says what is wrong with a snapshot, if anything. Offsets count records, as the topic has no holes. */
-  inconsistency({ entries, entry_cents, balance_cents, state_cents, offsets }) {
+  inconsistency({ entries, entry_cents, balance_cents, state_cents, offsets, shuffles }) {
     const prefixes = Object.entries(offsets ?? {})
     const records = prefixes.reduce((sum, [, offset]) => sum + offset, 0)
     const cents = prefixes.reduce(
@@ -41,7 +41,9 @@ export class Payments {
       0,
     )
     const found = [entries, entry_cents, balance_cents, state_cents].map(Number)
-    const wanted = [records, cents, cents, cents]
+    // Behind a shuffle, balances and state trail the entries, but never each other.
+    const later = shuffles ? found[3] : cents
+    const wanted = [records, cents, later, later]
     return found.some((value, index) => value !== wanted[index])
       ? `found ${found}, but the offsets imply ${wanted}`
       : undefined
@@ -76,7 +78,8 @@ const SNAPSHOT = `
   SELECT count(*) AS entries, coalesce(sum(cents), 0) AS entry_cents,
     (SELECT coalesce(sum(cents), 0) FROM ledger_balances) AS balance_cents,
     (SELECT coalesce(sum((convert_from(value, 'UTF8')::json ->> '$bigint')::bigint), 0) FROM onceward.state) AS state_cents,
-    (SELECT json_object_agg(partition, next_offset) FROM onceward.offsets) AS offsets
+    (SELECT json_object_agg(partition, next_offset) FROM onceward.offsets WHERE source = 'kafka') AS offsets,
+    EXISTS (SELECT FROM onceward.offsets WHERE source <> 'kafka') AS shuffles
   FROM ledger_entries`
 
 /** Takes snapshots until it is stopped. Those that fail, as before the tables exist, do not count. */

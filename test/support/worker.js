@@ -15,8 +15,9 @@ export function killWorkers() {
 }
 
 /** A Node program as a process of its own. JSON lines on its stderr go into `logs`. */
-export function startNode(args, env = {}) {
-  const child = spawn(process.execPath, args, {
+export function startNode(args, env = {}, launcher = []) {
+  const [program, ...rest] = [...launcher, process.execPath, ...args]
+  const child = spawn(program, rest, {
     env: { ...process.env, ...env },
     stdio: ['ignore', 'pipe', 'pipe'],
   })
@@ -52,4 +53,4 @@ export function startNode(args, env = {}) {
   return worker
 }
 
-export const onceward = (args, env) => startNode([CLI, ...args], env)
+export const onceward = (args, env, launcher) => startNode([CLI, ...args], env, launcher)

@@ -1,17 +1,23 @@
 import { destination, pino } from 'pino'
-import type { Reporter } from './reporter.ts'
 import { describeError } from './describe-error.ts'
+import type { Reporter } from './reporter.ts'
 
 /** One line of JSON per event, on stderr, so that stdout is left to `print()`. */
 export function jsonReporter(): Reporter {
   const logger = pino(
     // A supervised worker has described its errors already.
-    { formatters: { level: (level) => ({ level }) }, serializers: { err: (error) => (error instanceof Error ? describeError(error) : error) } },
+    {
+      formatters: { level: (level) => ({ level }) },
+      serializers: { err: (error) => (error instanceof Error ? describeError(error) : error) },
+    },
     destination({ fd: 2, sync: true }),
   )
   return {
     logger,
-    batch({ pipeline, time, records, shuffled, bytes, deadLetters, lateRecords, lag, schedulingDelayMs, phases }, worker) {
+    batch(
+      { pipeline, time, records, shuffled, bytes, deadLetters, lateRecords, lag, schedulingDelayMs, phases },
+      worker,
+    ) {
       const rounded = Object.entries(phases).map(([phase, ms]) => [phase, Math.round(ms * 10) / 10])
       const fields = {
         pipeline,

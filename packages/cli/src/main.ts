@@ -24,8 +24,12 @@ program
   .description('run a pipeline until SIGTERM or Ctrl-C, which finish the batch in flight')
   .argument('<file>', 'a .ts or .js module whose default export is a pipeline')
   .option('--drain', 'process what is there at the start, then exit')
-  .option('--workers <n>', "run n processes, which share the work with those on other machines", wholeNumber)
-  .addOption(new Option('--standby', 'run alone, but only while no other copy with this flag does').conflicts('workers'))
+  .option('--workers <n>', 'run n processes, which share the work with those on other machines', wholeNumber)
+  .addOption(
+    new Option('--standby', 'run alone, but only while no other copy with this flag does').conflicts(
+      'workers',
+    ),
+  )
   .addOption(new Option('--supervised').hideHelp())
   .action((file: string, options: RunOptions) => run(file, options).then(exitWith))
 

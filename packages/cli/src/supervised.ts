@@ -9,7 +9,8 @@ export type WorkerMessage =
   | { readonly type: 'batch'; readonly report: BatchReport }
   | { readonly type: 'finished'; readonly outcome: Outcome }
 
-const tell = (message: WorkerMessage): Promise<unknown> => new Promise((resolve) => process.send?.(message, resolve))
+const tell = (message: WorkerMessage): Promise<unknown> =>
+  new Promise((resolve) => process.send?.(message, resolve))
 
 /** One worker under a supervisor. It stops when told to, and when the supervisor has gone. */
 export async function runSupervised(file: string, drain: boolean, signal: AbortSignal): Promise<Outcome> {

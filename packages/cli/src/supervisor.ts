@@ -39,7 +39,8 @@ export async function supervise(
     child.on('message', (message: WorkerMessage) => {
       if (message.type === 'finished') outcome = message.outcome
       else if (message.type === 'batch') reporter.batch(message.report, worker)
-      else if (message.type === 'log') reporter.logger[message.level]({ worker, ...message.fields }, message.text)
+      else if (message.type === 'log')
+        reporter.logger[message.level]({ worker, ...message.fields }, message.text)
       // Until now the worker was loading, and did not listen.
       else if (stopping.aborted) child.send('stop', () => {})
     })
@@ -55,8 +56,13 @@ export async function supervise(
       if (outcome === 'failed') failed.abort()
       if (stopping.aborted || outcome === 'drained') return
       const isSteady = performance.now() - started > STEADY_MS
-      delayMs = isSteady ? FIRST_RESTART_DELAY_MS : Math.min(MAX_RESTART_DELAY_MS, 2 * delayMs || FIRST_RESTART_DELAY_MS)
-      reporter.logger.warn({ worker }, `Worker ${worker} ended with ${ending}. Restarting it in ${delayMs} ms.`)
+      delayMs = isSteady
+        ? FIRST_RESTART_DELAY_MS
+        : Math.min(MAX_RESTART_DELAY_MS, 2 * delayMs || FIRST_RESTART_DELAY_MS)
+      reporter.logger.warn(
+        { worker },
+        `Worker ${worker} ended with ${ending}. Restarting it in ${delayMs} ms.`,
+      )
       await sleep(delayMs, undefined, { signal: stopping }).catch(() => {})
     }
   }

@@ -25,7 +25,11 @@ const payments = ledger
 payments.to(table('ledger_entries').insert())
 payments
   .keyBy((payment) => payment.account)
-  .aggregate('balance', { initial: () => 0n, add: (sum, payment) => sum + BigInt(payment.cents) })
+  .aggregate('balance', {
+    initial: () => 0n,
+    add: (sum, payment) => sum + BigInt(payment.cents),
+    merge: (a, b) => a + b,
+  })
   .map(([account, cents]) => ({ account, cents }))
   .to(table('ledger_balances').upsert({ key: ['account'] }))
 

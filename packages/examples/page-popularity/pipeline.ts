@@ -43,6 +43,7 @@ const scores = popularity
   .aggregate('score', {
     initial: () => 0,
     add: (score, { clicks, minutes, like }) => score + (0.8 * clicks + 0.8 * minutes + like),
+    merge: (a, b) => a + b,
   })
 
 scores.map(([page, score]) => ({ page, score })).to(table('page_popularity').upsert({ key: ['page'] }))

@@ -13,7 +13,10 @@ export interface RunOptions {
 }
 
 /** Returns the exit code. */
-export async function run(file: string, { drain = false, workers, standby, supervised }: RunOptions): Promise<number> {
+export async function run(
+  file: string,
+  { drain = false, workers, standby, supervised }: RunOptions,
+): Promise<number> {
   const signal = stopSignal()
   if (supervised) return Number((await runSupervised(file, drain, signal)) === 'failed')
 

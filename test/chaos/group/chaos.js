@@ -1,0 +1,115 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import { pathToFileURL } from 'node:url'
+import { createDatabase } from '../../support/database.js'
+import { watchSnapshots } from '../../support/ledger-oracle.js'
+import { startPostgresProxy } from '../../support/proxy.js'
+import { seededRandom } from '../../support/random.js'
+import { until } from '../../support/until.js'
+import { replicasInSync, startLoad, withCluster } from '../arena.js'
+import { faultPlan } from '../faults.js'
+import { Fleet } from '../fleet.js'
+import { APPS, differences } from './apps.js'
+import { GROUP_FAULTS, NETWORK_FAULTS } from './faults.js'
+import { startHost } from './namespace.js'
+
+const PARTITIONS = 6
+const WORKERS = 3
+
+/** Resolves when every partition, of the input and of the shuffle, has moved on twice. */
+async function everyPartitionMoves(db, fleet) {
+  const offsets = () =>
+    db.column('SELECT next_offset FROM onceward.offsets ORDER BY source, partition').catch(() => [])
+  // The first move may be a commit that was under way.
+  for (const _ of [1, 2]) {
+    const before = await until(async () => {
+      const found = await offsets()
+      return found.length > 0 && found
+    })
+    const haveMoved = async () => {
+      if (fleet.crashes.length > 0) throw new Error(`A worker failed: ${fleet.crashes[0]}`)
+      const now = await offsets()
+      return before.every((offset, index) => Number(now[index]) > Number(offset))
+    }
+    await until(haveMoved, { everyMs: 50, limitMs: 180_000 })
+  }
+}
+
+/** Runs an app on a group under faults, and then on one worker in another database, and compares the tables. */
+export async function runGroupChaos({ kafka, postgres, java }, { seed, enough, app, namespaces = false }) {
+  const { file, input: inputOf, rows } = APPS[app]
+  const random = seededRandom(seed)
+  const input = inputOf(seededRandom(seed + 1), PARTITIONS)
+  const topic = await withCluster(kafka.brokers, (cluster) => cluster.createTopic({ partitions: PARTITIONS }))
+  const [db, reference] = [
+    await createDatabase(postgres.databaseUrl),
+    await createDatabase(postgres.databaseUrl),
+  ]
+  const proxy = await startPostgresProxy(db.url)
+  const fleetOn = (url) =>
+    new Fleet(
+      { KAFKA_BROKERS: kafka.brokers, DATABASE_URL: url, TOPIC: topic, APP_FILE: pathToFileURL(file).href },
+      'test/chaos/group/pipeline.ts',
+      ['--workers', '1'],
+    )
+  const [fleet, alone] = [fleetOn(proxy.url), fleetOn(reference.url)]
+  const ports = {
+    kafka: kafka.brokers.split(',').map((broker) => Number(broker.split(':')[1])),
+    postgres: [Number(new URL(proxy.url).port)],
+  }
+  const hostsStopped = []
+  const startWorker = async () => {
+    const host = namespaces ? await startHost([...ports.kafka, ...ports.postgres]) : undefined
+    const worker = Object.assign(fleet.start(undefined, host?.launcher), { host })
+    hostsStopped.push(worker.exited.then(host?.stop))
+    return worker
+  }
+  const progress = () => everyPartitionMoves(db, fleet)
+  const world = { kafka, postgres, proxy, fleet, random, ports, startWorker, progress }
+  world.replicasInSync = () => replicasInSync(kafka.brokers, topic)
+
+  const stopLoad = startLoad(java, topic, input)
+  const watcher = input.payments && watchSnapshots(db, input.payments, 150)
+  const kinds = { ...(namespaces && NETWORK_FAULTS), ...GROUP_FAULTS }
+  const faultsByKind = {}
+  let faults = 0
+  try {
+    for (const kind of faultPlan(kinds, random)) {
+      if (enough(faults)) break
+      while (fleet.running.length < WORKERS) await startWorker()
+      await progress()
+      const victim = random.pick(fleet.running)
+      const worker = await fleet.nextCommit((each) => each === victim)
+      await sleep(random.below(40))
+      await kinds[kind].inject(world, worker)
+      faultsByKind[kind] = (faultsByKind[kind] ?? 0) + 1
+      faults++
+    }
+    await Promise.all([stopLoad(), world.brokerBack, fleet.killAll()])
+    if (input.last().length > 0) await java.send(topic, input.last())
+    await Promise.all([
+      fleet.start(['--drain', '--workers', String(WORKERS)]).exited,
+      alone.start(['--drain']).exited,
+    ])
+
+    const { inconsistent = [] } = (await watcher?.stop()) ?? {}
+    const found = await db.column(rows)
+    const wrongRows = differences(found, input.expected())
+    const rowsUnlikeOneWorker = differences(found, await reference.column(rows))
+    const crashes = [...fleet.crashes, ...alone.crashes]
+    return {
+      passed: wrongRows + rowsUnlikeOneWorker + inconsistent.length + crashes.length === 0,
+      faults,
+      faultsByKind,
+      records: await reference.number('SELECT sum(next_offset) FROM onceward.offsets'),
+      rows: found.length,
+      wrongRows,
+      rowsUnlikeOneWorker,
+      inconsistent,
+      crashes,
+    }
+  } finally {
+    await Promise.allSettled([stopLoad(), watcher?.stop(), fleet.killAll(), alone.killAll(), ...hostsStopped])
+    proxy.close()
+    await Promise.all([db.drop(), reference.drop()])
+  }
+}

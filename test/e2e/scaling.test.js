@@ -125,7 +125,7 @@ describe.runIf(brokers)('several workers', () => {
     )
   })
 
-  test('skip the shuffle for input that the Java producer has partitioned, and stop when its partitions change', async ({
+  test('skip the shuffle for input that is partitioned by its key, and stop when its partitions change', async ({
     db,
     cluster,
   }) => {

@@ -6,8 +6,10 @@ import {
   type RawHeader,
   type RawRecord,
 } from '@onceward/core/connector'
+import { KafkaMembership } from './group/membership.ts'
 import { connectionOf, type KafkaSourceOptions, settingsOf } from './options.ts'
 import { KafkaReader } from './reading/kafka-reader.ts'
+import { shuffleOf } from './shuffle/shuffle.ts'
 
 export interface KafkaHeader {
   readonly name: string
@@ -55,6 +57,10 @@ export function kafka<K = Buffer | null, V = Buffer | null>(
     open: (context) => new KafkaReader({ ...settings, connection: connectionOf(options) }, context),
     topics: settings.subscription instanceof RegExp ? undefined : [...settings.subscription.keys()],
     intake: settings.onDataLoss === 'skip' ? SKIPS_LOST_RECORDS : undefined,
+    cluster: {
+      join: (group) => new KafkaMembership(connectionOf(options), group),
+      shuffle: (topic) => shuffleOf(connectionOf(options), topic),
+    },
     prepare: (slices) => prepareDecoders(slices, { key, value }),
     decodeValue,
     decode: (record, { topic, partition }) => ({

@@ -3,6 +3,7 @@ export { checkDecoder, prepareDecoders } from './decoders/decoder.ts'
 export { checkFields, type Field, type Fields, type Row } from './decoders/delimited.ts'
 export { splitQuoted } from './decoders/split-quoted.ts'
 export { validator } from './decoders/validate.ts'
+export { encodeJson } from './encode-json.ts'
 export { abbreviate, locate, messageOf } from './errors.ts'
 export {
   type Partition,

@@ -1,6 +1,5 @@
 import { inspect } from 'node:util'
-import { abbreviate, messageOf } from '@onceward/core/connector'
-import { encodeJson } from './json.ts'
+import { abbreviate, encodeJson, messageOf } from '@onceward/core/connector'
 import { encodeDouble, encodeReal, integerEncoder, numericEncoder } from './numbers.ts'
 import { encodeDate, timestampEncoder } from './times.ts'
 

@@ -27,7 +27,8 @@ export class Attempt {
     // Every call of a mapAsync function may listen.
     setMaxListeners(0, this.signal)
     this.logger = logger
-    this.session = settings.store.open({ pipeline: settings.name, logger })
+    const sources = graph.sources.map(({ source }) => source)
+    this.session = settings.store.open({ pipeline: settings.name, logger, sources })
     this.#context = {
       pipeline: settings.name,
       logger,

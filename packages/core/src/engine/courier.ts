@@ -30,6 +30,7 @@ export class Courier {
     this.#outbox = outbox
     this.#shared = shared
     this.#recovering = relays.size
+    outbox.onAdded?.(() => this.#committed.ring())
     for (const [channel, relay] of relays) {
       this.#relay(channel, relay).catch((error: unknown) =>
         attempt.fail(locate(error, { operator: channel })),

@@ -29,6 +29,8 @@ export interface Outbox {
     limits: { readonly count: number; readonly bytes: number },
   ): Promise<readonly OutboxEntry[]>
   remove(channel: string, tokens: readonly string[]): Promise<void>
+  /** For a store whose commit waits for delivery. It calls `listener` when a commit has added entries. */
+  onAdded?(listener: () => void): void
   /** Entries are numbered in rising order. `span` is the lowest and the highest number that is waiting. */
   backlog(): Promise<{ readonly bytes: number; readonly span: readonly [bigint, bigint] | undefined }>
   /** In one snapshot: the last epoch given out, and those that hold a partition or have an entry. */

@@ -4,14 +4,19 @@ import type { OffsetRange, Partition, SourcePartition, SourcePosition } from '..
 import type { Logger } from './logger.ts'
 import type { Outbox } from './outbox.ts'
 import type { BatchInfo } from './sink.ts'
-import type { RawHeader } from './source.ts'
+import type { RawHeader, Source } from './source.ts'
 
 /** The only truth about a pipeline: its offsets, state and dead letters. */
 export interface Store {
   /** It has no transactions, and commits offsets after the output. State, dead letters and tables are refused. */
   readonly offsetsOnly?: boolean
   /** Called for each attempt. Does no I/O: the session connects when it is first used. */
-  open(context: { readonly pipeline: string; readonly logger: Logger }): StoreSession
+  open(context: {
+    readonly pipeline: string
+    readonly logger: Logger
+    /** For a store that can keep the offsets of some kinds only, and throws on others. */
+    readonly sources: readonly Source<unknown>[]
+  }): StoreSession
 }
 
 /** Lives for one attempt. After any error, the engine closes it and opens another. */

@@ -89,6 +89,9 @@ importers:
       '@onceward/dev-services':
         specifier: workspace:*
         version: link:../dev-services
+      '@onceward/sink-kafka':
+        specifier: workspace:*
+        version: link:../sink-kafka
       '@onceward/sink-postgres':
         specifier: workspace:*
         version: link:../sink-postgres
@@ -114,6 +117,15 @@ importers:
       '@types/pg':
         specifier: ^8.15.0
         version: 8.23.1
+
+  packages/sink-kafka:
+    dependencies:
+      '@onceward/core':
+        specifier: workspace:*
+        version: link:../core
+      '@onceward/source-kafka':
+        specifier: workspace:*
+        version: link:../source-kafka
 
   packages/sink-postgres:
     dependencies:
@@ -212,6 +224,9 @@ importers:
       '@onceward/dev-services':
         specifier: workspace:*
         version: link:../packages/dev-services
+      '@onceward/sink-kafka':
+        specifier: workspace:*
+        version: link:../packages/sink-kafka
       '@onceward/sink-postgres':
         specifier: workspace:*
         version: link:../packages/sink-postgres

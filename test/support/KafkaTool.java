@@ -46,6 +46,7 @@ public class KafkaTool {
       case "commit": producer(command).commitTransaction(); return null;
       case "abort": producer(command).abortTransaction(); return null;
       case "consume": return consume(topic);
+      case "size": return size(topic);
       case "moveLeader": moveLeader(topic, command.get("to").asInt()); return null;
       case "addScramUser": addScramUser(command.get("user").asText(), command.get("password").asText()); return null;
       default: throw new IllegalArgumentException(command.toString());
@@ -126,6 +127,17 @@ public class KafkaTool {
     described.put("key", record.key());
     described.put("value", record.value());
     return described;
+  }
+
+  /** The bytes that a topic takes in the log of one broker. */
+  static long size(String topic) throws Exception {
+    try (var admin = Admin.create(Map.<String, Object>of("bootstrap.servers", brokers))) {
+      int broker = admin.describeTopics(List.of(topic)).allTopicNames().get().get(topic).partitions().get(0).leader().id();
+      return admin.describeLogDirs(List.of(broker)).allDescriptions().get().get(broker).values().stream()
+          .flatMap(folder -> folder.replicaInfos().entrySet().stream())
+          .filter(replica -> replica.getKey().topic().equals(topic))
+          .mapToLong(replica -> replica.getValue().size()).sum();
+    }
   }
 
   /** Moves partition 0, replica and all, to one broker. */

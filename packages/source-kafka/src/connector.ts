@@ -1,2 +1,6 @@
 // For authors of other connectors to Kafka.
 export { CONNECTION_OPTIONS, type Connection, checkTopic, connectionOf } from './options.ts'
+export type { NewTopic } from './protocol/admin.ts'
+export { COMPRESSIONS, type Compression } from './writing/compress.ts'
+export type { EncodedMessage } from './writing/message-list.ts'
+export { openTopicWriter } from './writing/topic-writer.ts'

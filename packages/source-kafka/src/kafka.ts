@@ -7,7 +7,7 @@ import {
   type RawRecord,
 } from '@onceward/core/connector'
 import { KafkaMembership } from './group/membership.ts'
-import { connectionOf, type KafkaSourceOptions, settingsOf } from './options.ts'
+import { connectionOf, type KafkaSourceOptions, SETTINGS, settingsOf } from './options.ts'
 import { KafkaReader } from './reading/kafka-reader.ts'
 import { shuffleOf } from './shuffle/shuffle.ts'
 
@@ -62,6 +62,7 @@ export function kafka<K = Buffer | null, V = Buffer | null>(
       shuffle: (topic) => shuffleOf(connectionOf(options), topic),
     },
     prepare: (slices) => prepareDecoders(slices, { key, value }),
+    ...{ [SETTINGS]: settings },
     decodeValue,
     decode: (record, { topic, partition }) => ({
       topic,

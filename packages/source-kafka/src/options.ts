@@ -6,6 +6,7 @@ import {
   checkName,
   checkOptions,
   invalidOption,
+  type Partition,
 } from '@onceward/core/connector'
 import type { KafkaConfig } from 'kafkajs'
 
@@ -85,9 +86,14 @@ export interface Settings {
   readonly maxDecompressedBytes: number
 }
 
+export type SourceSettings = Omit<Settings, 'connection'>
+
+/** The property under which a source keeps its settings, for `kafkaOffsets()`. */
+export const SETTINGS = Symbol('settings')
+
 const MiB = 1024 * 1024
 
-export function settingsOf(options: KafkaSourceOptions<unknown, unknown>): Omit<Settings, 'connection'> {
+export function settingsOf(options: KafkaSourceOptions<unknown, unknown>): SourceSettings {
   checkOptions('kafka()', options, [
     'topics',
     'startAt',
@@ -141,6 +147,11 @@ export function connectionOf(options: KafkaConnectionOptions): Connection {
 export function checkTopic(topic: unknown): string {
   if (typeof topic === 'string' && /^[\w.-]{1,249}$/.test(topic)) return topic
   throw invalidOption('A topic name', "1 to 249 letters, digits, '.', '_' or '-'", topic)
+}
+
+export function subscribesTo(subscription: Subscription, { topic, partition }: Partition): boolean {
+  if (subscription instanceof RegExp) return subscription.test(topic)
+  return subscription.has(topic) && (subscription.get(topic)?.includes(partition) ?? true)
 }
 
 function subscriptionOf(topics: KafkaSourceOptions<unknown, unknown>['topics']): Subscription {

@@ -80,6 +80,11 @@ export class Client {
     return sleep(ms, undefined, { signal: this.#closed.signal })
   }
 
+  /** Aborts when the client is closed. */
+  get signal(): AbortSignal {
+    return this.#closed.signal
+  }
+
   close(): void {
     this.#closed.abort()
     this.#dialer.close()

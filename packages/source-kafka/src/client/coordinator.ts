@@ -9,15 +9,15 @@ const BUSY: readonly number[] = [CODE.coordinatorLoading, CODE.concurrentTransac
 
 /** The broker in charge of one group or transactional id. */
 export class Coordinator {
+  readonly id: string
   readonly #client: Client
   readonly #kind: CoordinatorKind
-  readonly #id: string
   #located: Located | undefined
 
   constructor(client: Client, kind: CoordinatorKind, id: string) {
     this.#client = client
     this.#kind = kind
-    this.#id = id
+    this.id = id
   }
 
   /**
@@ -33,12 +33,12 @@ export class Coordinator {
       this.#located = broker.errorCode === CODE.none && !MOVED.includes(errorCode) ? broker : undefined
       if (errorCode === CODE.none) return reply as R
       if (![...MOVED, ...BUSY].includes(errorCode) || !(await patience.wait())) {
-        throw refusal(this.#client, `${request.apiName} for ${this.#id}`, reply)
+        throw refusal(this.#client, `${request.apiName} for ${this.id}`, reply)
       }
     }
   }
 
   async #locate(): Promise<Located> {
-    return this.#client.send(await this.#client.anyBroker(), findCoordinatorRequest(this.#kind, this.#id))
+    return this.#client.send(await this.#client.anyBroker(), findCoordinatorRequest(this.#kind, this.id))
   }
 }

@@ -15,7 +15,6 @@ export const CODE = {
   recordListTooLarge: 18,
   notEnoughReplicas: 19,
   notEnoughReplicasAfterAppend: 20,
-  unknownMember: 25,
   topicDenied: 29,
   groupDenied: 30,
   clusterDenied: 31,

@@ -20,11 +20,14 @@ export function writeOffsets(out: WireWriter, offsets: readonly GroupOffset[]): 
   )
 }
 
-/** All offsets of a group. Kafka refuses to answer while a transaction is about to change one. */
-export function fetchOffsetsRequest(group: string): Exchange<GroupOffsets> {
+/** Asked for `stable` offsets, Kafka does not answer while a transaction is about to change one. */
+export type Freshness = 'stable' | 'latest'
+
+/** All offsets of a group. */
+export function fetchOffsetsRequest(group: string, freshness: Freshness): Exchange<GroupOffsets> {
   const out = new WireWriter(true).noTags().string(group)
   out.structs(undefined, () => {}) // every topic
-  out.int8(1).noTags() // require stable offsets
+  out.int8(freshness === 'stable' ? 1 : 0).noTags()
   return { apiName: 'OffsetFetch', apiKey: 9, apiVersion: 7, body: out.finish(), decode }
 }
 

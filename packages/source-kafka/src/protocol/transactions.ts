@@ -42,13 +42,13 @@ export function addGroupRequest(producer: Producer, group: string): Exchange<Rep
   return { apiName: 'AddOffsetsToTxn', apiKey: 25, apiVersion: 1, body, decode: decodeError }
 }
 
-export function commitOffsetInTransactionRequest(
+export function commitOffsetsRequest(
   producer: Producer,
   group: string,
-  offset: GroupOffset,
+  offsets: readonly GroupOffset[],
 ): Exchange<Reply> {
   const out = new WireWriter().string(producer.transactionalId).string(group)
-  const body = writeOffsets(out.int64(producer.id).int16(producer.epoch), [offset]).finish()
+  const body = writeOffsets(out.int64(producer.id).int16(producer.epoch), offsets).finish()
   return { apiName: 'TxnOffsetCommit', apiKey: 28, apiVersion: 2, body, decode: decodePartitionErrors }
 }
 

@@ -8,7 +8,7 @@ import {
 } from '@onceward/core/connector'
 import type { Client, Exchange } from '../client/client.ts'
 import { replyError, UNKNOWN_TOPIC, unavailable } from '../client/failures.ts'
-import type { Address, Subscription } from '../options.ts'
+import { type Address, type Subscription, subscribesTo } from '../options.ts'
 import { listOffsetsRequest, type OffsetQuery } from '../protocol/list-offsets.ts'
 import { type Metadata, metadataRequest, type TopicMetadata } from '../protocol/metadata.ts'
 import { parseFingerprint, rewritten } from './fingerprint.ts'
@@ -33,7 +33,7 @@ export class Topology {
 
   /** Asks the cluster, and checks its answer against what has been read before. Sorted. */
   async discover(stored: readonly Position[]): Promise<Partition[]> {
-    const known = stored.filter((position) => this.#subscribesTo(position))
+    const known = stored.filter((position) => subscribesTo(this.#subscription, position))
     const names = this.#subscription instanceof RegExp ? undefined : [...this.#subscription.keys()]
     for (let round = 1; ; round++) {
       const broker = await this.#client.anyBroker()
@@ -83,12 +83,6 @@ export class Topology {
     return (await Promise.all(leaders.map(([leader, led]) => this.#client.send(leader, request(led))))).flat()
   }
 
-  #subscribesTo({ topic, partition }: Partition): boolean {
-    const subscription = this.#subscription
-    if (subscription instanceof RegExp) return subscription.test(topic)
-    return subscription.has(topic) && (subscription.get(topic)?.includes(partition) ?? true)
-  }
-
   #topics(): TopicMetadata[] {
     const subscription = this.#subscription
     return [...this.#metadata.topics.values()]
@@ -103,7 +97,7 @@ export class Topology {
       .flatMap(({ name, leaders }) =>
         [...leaders.keys()].sort((a, b) => a - b).map((partition) => ({ topic: name, partition })),
       )
-      .filter((partition) => this.#subscribesTo(partition))
+      .filter((partition) => subscribesTo(this.#subscription, partition))
   }
 
   /** What is wrong with the metadata: an error, or the name of a pattern's topic that has gone. */

@@ -1,7 +1,7 @@
 import { promisify } from 'node:util'
 import { gzip } from 'node:zlib'
 
-/** In the order of their numbers in a batch's header. */
+/** The choices, in the order of their numbers in a batch's header. */
 export const COMPRESSIONS = ['none', 'gzip', 'snappy', 'lz4'] as const
 
 /** How record batches are compressed. */

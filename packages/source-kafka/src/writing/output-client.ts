@@ -5,6 +5,6 @@ import type { Connection } from '../options.ts'
 export function outputClient(connection: Connection, signal: AbortSignal): Client {
   const client = new Client(connection, 'OUTPUT_UNAVAILABLE')
   if (signal.aborted) client.close()
-  else signal.addEventListener('abort', () => client.close(), { once: true })
+  else signal.addEventListener('abort', () => client.close(), { signal: client.signal })
   return client
 }

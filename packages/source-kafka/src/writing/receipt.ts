@@ -17,17 +17,13 @@ export function receiptFor(topic: string, tokens: readonly string[]): GroupOffse
 }
 
 /** The tokens of the last delivery, or `undefined` if Kafka has no receipt. */
-export async function readReceipt(
-  coordinator: Coordinator,
-  group: string,
-  topic: string,
-): Promise<string[] | undefined> {
-  const { offsets } = await coordinator.send(fetchOffsetsRequest(group))
+export async function readReceipt(group: Coordinator, topic: string): Promise<string[] | undefined> {
+  const { offsets } = await group.send(fetchOffsetsRequest(group.id, 'stable'))
   const receipt = offsets.find((each) => each.topic === topic && each.partition === 0)
   if (!receipt?.metadata) return receipt && []
   const [version, ...tokens] = receipt.metadata.split(',')
   if (version === VERSION) return tokens
-  throw new OncewardError('INCOMPATIBLE_STATE', `The group ${group} holds a receipt in an unknown form`, {
+  throw new OncewardError('INCOMPATIBLE_STATE', `The group ${group.id} holds a receipt in an unknown form`, {
     topic,
     remedy: 'Run the newer code that wrote it.',
   })
@@ -35,19 +31,18 @@ export async function readReceipt(
 
 /** No receipt means no delivery, unless the entry has waited for so long that its receipt may have expired. */
 export async function refuseIfReceiptExpired(
-  coordinator: Coordinator,
-  group: string,
+  group: Coordinator,
   { topic, packedAt }: { readonly topic: string; readonly packedAt: number },
 ): Promise<void> {
   const waitedMinutes = Math.floor((Date.now() - packedAt) / 60_000)
-  if (waitedMinutes < 1 || waitedMinutes < TRUSTED_SHARE_OF_RETENTION * (await retentionMinutes(coordinator)))
+  if (waitedMinutes < 1 || waitedMinutes < TRUSTED_SHARE_OF_RETENTION * (await retentionMinutes(group)))
     return
   throw new OncewardError(
     'OUTPUT_REFUSED',
     `Messages have been in the outbox for ${waitedMinutes} minutes, and Kafka no longer knows whether it got them`,
     {
       topic,
-      remedy: `Look at the end of the topic, then follow "An expired receipt" in docs/kafka-output.md for the group ${group}.`,
+      remedy: `Look at the end of the topic, then follow "An expired receipt" in docs/kafka-output.md for the group ${group.id}.`,
     },
   )
 }

@@ -1,0 +1,3 @@
+export type { Message } from './message.ts'
+export type { TopicOptions } from './options.ts'
+export { topic } from './topic.ts'

@@ -1,0 +1,61 @@
+import type { Sink } from '@onceward/core'
+import { checkTopic, connectionOf, openTopicWriter } from '@onceward/source-kafka/connector'
+import { openEncoder } from './encoding.ts'
+import { fieldsOf, headersOf, type Message, timestampOf } from './message.ts'
+import { settingsOf, type TopicOptions } from './options.ts'
+
+/** Writes to a Kafka topic, exactly once for consumers that read with `isolation.level=read_committed`. */
+export function topic<K = unknown, V = unknown>(
+  name: string,
+  options: TopicOptions<K, V>,
+): Sink<Message<NoInfer<K>, NoInfer<V>>> {
+  const settings = settingsOf(checkTopic(name), options)
+  // Missing brokers are refused only at the start, so a test can import a pipeline with none set.
+  if (options.brokers) connectionOf(options)
+
+  return {
+    name: settings.name,
+    delivery: 'relayed',
+    async open(context) {
+      const id = `onceward.${context.pipeline}.${context.pipelineId}.output.${settings.name}`
+      const writer = await openTopicWriter(
+        { ...settings, connection: connectionOf(options), topic: name, id },
+        context,
+      )
+      const encodeKey = await openEncoder(settings.key, name, 'key')
+      const encodeValue = await openEncoder(settings.value, name, 'value')
+      return {
+        relay: writer.relay,
+        buffer() {
+          const { add, truncate, pack, time, partitions } = writer.begin()
+          return {
+            add(message) {
+              const fields = fieldsOf(message)
+              const { key = null, value } = fields
+              const partition =
+                settings.partition &&
+                checkPartition(settings.partition({ key, value }, partitions), partitions)
+              const headers = headersOf(fields)
+              add(
+                {
+                  key: encodeKey(key),
+                  value: encodeValue(value),
+                  headers,
+                  timestamp: timestampOf(fields, time),
+                },
+                partition,
+              )
+            },
+            truncate,
+            stage: pack,
+          }
+        },
+      }
+    },
+  }
+}
+
+function checkPartition(partition: number, partitions: number): number {
+  if (Number.isInteger(partition) && partition >= 0 && partition < partitions) return partition
+  throw new RangeError(`partition returned ${String(partition)}, and the topic has 0 to ${partitions - 1}`)
+}

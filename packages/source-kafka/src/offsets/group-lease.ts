@@ -1,0 +1,92 @@
+import { OncewardError } from '@onceward/core'
+import {
+  type ClaimRequest,
+  type Commit,
+  checkPositions,
+  type Lease,
+  locate,
+  nextEpoch,
+  partitionKey,
+  type SourcePosition,
+} from '@onceward/core/connector'
+import * as TE from 'fp-ts/lib/TaskEither.js'
+import type { Client } from '../client/client.ts'
+import { Transactor } from '../writing/transactor.ts'
+import type { GroupContents, OffsetGroup } from './offset-group.ts'
+import { PassingOutbox } from './passing-outbox.ts'
+import { unfit } from './source-finder.ts'
+
+export const GENERATION = 1
+/** Kafka forgets an offset that is not committed again within its retention, even while the pipeline runs. */
+const RENEW_EVERY_MS = 60_000
+
+export async function claimGroup(client: Client, group: OffsetGroup, request: ClaimRequest): Promise<Lease> {
+  if (request.share)
+    throw unfit('several workers or a standby need a database', 'Run one worker, or use postgresStore().')
+  // A worker that has been superseded stops here, before it would fence its successor.
+  epochAfter(await group.read('latest'), request)
+  const transactor = await Transactor.takeOver(client, `onceward.${group.name}.offsets`)
+  const stored = await group.read('stable')
+  const holder = { epoch: epochAfter(stored, request), owner: request.worker }
+  const positions = new Map<string, SourcePosition>()
+  const hold = (moved: readonly SourcePosition[]): void => {
+    for (const position of moved) positions.set(partitionKey(position), position)
+  }
+  // Refuses a partition that two sources read.
+  for (const position of request.startPositions) group.sourceOf(position)
+  hold([...request.startPositions, ...stored.positions])
+
+  let renewedAt = Number.NEGATIVE_INFINITY
+  let writing = Promise.resolve()
+  // The engine may verify while a commit is in flight, and a producer has one transaction at a time.
+  const inTurn = (work: () => Promise<void>): Promise<void> => {
+    writing = writing.then(work)
+    return writing
+  }
+  const write = async (moved: readonly SourcePosition[]): Promise<void> => {
+    hold(moved)
+    const renews = performance.now() - renewedAt >= RENEW_EVERY_MS
+    if (renews) renewedAt = performance.now()
+    await group.write(transactor, renews ? [...positions.values()] : moved, holder)
+  }
+  await write([])
+
+  const outbox = new PassingOutbox(holder.epoch)
+  const commit = async (batch: Commit): Promise<void> => {
+    await batch.writeOutputs({ kind: 'kafka-offsets' })
+    await outbox.pass(batch.outbox)
+    await inTurn(() => write(batch.positions))
+  }
+  return {
+    epoch: holder.epoch,
+    generation: GENERATION,
+    positions: [...positions.values()],
+    outbox,
+    recentBatches: [],
+    commit: (batch) => TE.tryCatch(() => commit(batch), locate),
+    verify: () =>
+      inTurn(async () => {
+        const offsets = new Map([...positions].map(([key, { offset }]) => [key, offset]))
+        checkPositions((await group.read('latest')).positions, { ...holder, offsets })
+        await write([])
+      }),
+    plan: async () => {},
+    loadState: noState,
+    loadAll: noState,
+    loadDue: noState,
+    forget: noState,
+  }
+}
+
+/** Where Kafka has no epoch, it may have forgotten one, so the count starts above any that it can have had. */
+function epochAfter({ holder }: GroupContents, request: ClaimRequest): bigint {
+  const epoch = nextEpoch({ ...holder, layout: null }, request)
+  const now = BigInt(Date.now())
+  return holder.epoch === 0n && now > epoch ? now : epoch
+}
+
+async function noState(): Promise<never> {
+  throw new OncewardError('INVALID_PIPELINE', 'The store keeps only offsets', {
+    remedy: 'Use postgresStore().',
+  })
+}

@@ -1,0 +1,50 @@
+import { createHash } from 'node:crypto'
+import { OncewardError, type Store } from '@onceward/core'
+import { checkName, checkOptions, locate } from '@onceward/core/connector'
+import * as TE from 'fp-ts/lib/TaskEither.js'
+import { Client } from '../client/client.ts'
+import { CONNECTION_OPTIONS, connectionOf, type KafkaConnectionOptions } from '../options.ts'
+import { claimGroup, GENERATION } from './group-lease.ts'
+import { OffsetGroup } from './offset-group.ts'
+import { sourceFinder } from './source-finder.ts'
+
+/** The options of `kafkaOffsets()`. */
+export interface KafkaOffsetsOptions extends KafkaConnectionOptions {
+  /** The consumer group that holds the offsets, for this pipeline alone. Offsets that it has already are used. */
+  readonly group: string
+}
+
+/** A store for stateless pipelines with no database. It commits offsets after the output: at least once. */
+export function kafkaOffsets(options: KafkaOffsetsOptions): Store {
+  checkOptions('kafkaOffsets()', options, ['group', ...CONNECTION_OPTIONS])
+  const name = checkName('group', options.group)
+  // Missing brokers are refused only at the start, so a test can import a pipeline with none set.
+  if (options.brokers) connectionOf(options)
+  const pipelineId = createHash('sha256').update(name).digest('hex').slice(0, 12)
+
+  return {
+    offsetsOnly: true,
+    open({ pipeline, sources }) {
+      const sourceOf = sourceFinder(sources, { pipeline, group: name })
+      const client = new Client(connectionOf(options), 'STORE_UNAVAILABLE')
+      const group = new OffsetGroup(client, name, sourceOf)
+      return {
+        async inspect() {
+          const { positions } = await group.read('latest')
+          return { pipelineId, generation: GENERATION, firstRun: positions.length === 0, positions }
+        },
+        claim: (request) => TE.tryCatch(() => claimGroup(client, group, request), locate),
+        async transaction() {
+          throw new OncewardError(
+            'INVALID_PIPELINE',
+            'The store keeps only offsets, but a connector needs its database',
+            {
+              remedy: 'Use postgresStore().',
+            },
+          )
+        },
+        close: async () => client.close(),
+      }
+    },
+  }
+}

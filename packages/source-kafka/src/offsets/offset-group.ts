@@ -1,0 +1,64 @@
+import type { Position, SourcePosition } from '@onceward/core/connector'
+import type { Client } from '../client/client.ts'
+import { Coordinator } from '../client/coordinator.ts'
+import { type Freshness, fetchOffsetsRequest } from '../protocol/group-offsets.ts'
+import type { Transactor } from '../writing/transactor.ts'
+import type { SourceFinder } from './source-finder.ts'
+
+export interface Holder {
+  readonly epoch: bigint
+  readonly owner: string
+}
+
+export interface GroupContents {
+  /** Of the partitions that the pipeline reads. */
+  readonly positions: readonly (SourcePosition & Holder)[]
+  /** Who claimed last. The epoch is 0 if no offset says. */
+  readonly holder: Holder
+}
+
+const NOBODY: Holder = { epoch: 0n, owner: '' }
+/** An offset with other metadata was committed by a consumer or a tool, and is taken as it is. */
+const METADATA = /^onceward\.v1 (\d+) (\S+) (\S*)$/
+
+/** The offsets of a consumer group. The metadata of each holds its fingerprint, and who wrote it. */
+export class OffsetGroup {
+  readonly name: string
+  readonly sourceOf: SourceFinder
+  readonly #coordinator: Coordinator
+
+  constructor(client: Client, name: string, sourceOf: SourceFinder) {
+    this.name = name
+    this.sourceOf = sourceOf
+    this.#coordinator = new Coordinator(client, 'group', name)
+  }
+
+  async read(freshness: Freshness): Promise<GroupContents> {
+    const { offsets } = await this.#coordinator.send(fetchOffsetsRequest(this.name, freshness))
+    const positions: (SourcePosition & Holder)[] = []
+    let holder = NOBODY
+    for (const { topic, partition, offset, metadata } of offsets) {
+      const [, epoch = '0', owner = '', fingerprint] = METADATA.exec(metadata) ?? []
+      const writer = { epoch: BigInt(epoch), owner }
+      if (writer.epoch > holder.epoch) holder = writer
+      const source = this.sourceOf({ topic, partition })
+      if (source)
+        positions.push({ source, topic, partition, offset, fingerprint: fingerprint || null, ...writer })
+    }
+    return { positions, holder }
+  }
+
+  /** In a transaction, because Kafka fences those and not plain commits. */
+  async write(
+    transactor: Transactor,
+    positions: readonly Position[],
+    { epoch, owner }: Holder,
+  ): Promise<void> {
+    if (positions.length === 0) return
+    const offsets = positions.map(({ topic, partition, offset, fingerprint }) => {
+      return { topic, partition, offset, metadata: `onceward.v1 ${epoch} ${owner} ${fingerprint ?? ''}` }
+    })
+    await transactor.addOffsets(this.#coordinator, offsets)
+    await transactor.end('commit')
+  }
+}

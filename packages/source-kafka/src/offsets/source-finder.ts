@@ -1,0 +1,46 @@
+import { OncewardError, type Source } from '@onceward/core'
+import type { Partition } from '@onceward/core/connector'
+import { SETTINGS, type SourceSettings, subscribesTo } from '../options.ts'
+
+/** The name of the source that reads a partition, if any does. A group's offsets do not say. */
+export type SourceFinder = (partition: Partition) => string | undefined
+
+interface Names {
+  readonly pipeline: string
+  readonly group: string
+}
+
+/** Refuses sources whose offsets a consumer group cannot keep. */
+export function sourceFinder(sources: readonly Source<unknown>[], names: Names): SourceFinder {
+  const readers = sources.map((source) => checkedSettings(source, names))
+  return (partition) => {
+    const [first, second] = readers.filter(({ subscription }) => subscribesTo(subscription, partition))
+    if (!second) return first?.name
+    throw unfit(
+      `two sources read ${partition.topic}, and a group has one offset for a partition`,
+      'Use one stream twice.',
+    )
+  }
+}
+
+function checkedSettings(source: Source<unknown>, { pipeline, group }: Names): SourceSettings {
+  const settings: SourceSettings | undefined = Reflect.get(source, SETTINGS)
+  if (!settings) throw unfit(`the source '${source.name}' is not kafka()`, 'Use postgresStore().')
+  if (settings.onDataLoss === 'skip') {
+    throw unfit(
+      "onDataLoss: 'skip' needs a place to record gaps",
+      "To pass over lost records, move the group's offsets with kafka-consumer-groups.",
+    )
+  }
+  if ((settings.mirrorGroup ?? `onceward.${pipeline}`) === group) {
+    throw unfit(
+      `the source '${source.name}' mirrors its offsets to the same group`,
+      'Set mirrorGroup: false.',
+    )
+  }
+  return settings
+}
+
+export function unfit(reason: string, remedy: string): OncewardError {
+  return new OncewardError('INVALID_PIPELINE', `The store is a Kafka group, but ${reason}`, { remedy })
+}

@@ -1,3 +1,5 @@
+import { fileTables } from './001-files.ts'
+
 /** The tables have no foreign keys: checking them would cost every row of every batch. */
 export const initial = (schema: string): string => `
 CREATE TABLE "${schema}".pipelines (
@@ -113,4 +115,4 @@ CREATE TABLE "${schema}".gaps (
   created_at timestamptz NOT NULL DEFAULT now(),
   PRIMARY KEY (pipeline, id)
 );
-`
+${fileTables(schema)}`

@@ -1,0 +1,19 @@
+import { OncewardError } from '@onceward/core'
+import { messageOf } from '@onceward/core/connector'
+
+export const codeOf = (error: unknown): string => (error as NodeJS.ErrnoException | undefined)?.code ?? ''
+
+/** For `catch`: a path that is gone gives `undefined`. */
+export function unlessGone(error: unknown): undefined {
+  if (!/^E(NOENT|NOTDIR|LOOP)$/.test(codeOf(error))) throw error
+}
+
+/** Gives a failure of the file system its code. */
+export function diskError(cause: unknown, topic: string): unknown {
+  if (!(cause instanceof Error) || !('syscall' in cause)) return cause
+  const reason = `The input cannot be read: ${messageOf(cause)}`
+  if (!/^E(ACCES|PERM)$/.test(codeOf(cause)))
+    return new OncewardError('SOURCE_UNAVAILABLE', reason, { topic, cause })
+  const remedy = 'Let this user list the directory and read its files, or narrow the pattern.'
+  return new OncewardError('ACCESS_DENIED', reason, { topic, cause, remedy })
+}

@@ -1,0 +1,60 @@
+import { type Decoder, OncewardError } from '@onceward/core'
+import { checkDecoder, prepareDecoders, type RawRecord, type Slice } from '@onceward/core/connector'
+import { decodeText } from './encoding.ts'
+
+/** How one file is written. It is found once, and stored with each segment. */
+export interface Dialect {
+  readonly encoding: string
+  /** A line feed may also have a carriage return before it. */
+  readonly newline: '\n' | '\r'
+  /** The byte at which records start, after a byte-order mark, a title and a header. */
+  readonly dataStart: number
+  /** Set if records are rows, whose quoted fields may hold line breaks. */
+  readonly separator?: string
+  /** The names in the header. */
+  readonly columns?: readonly string[]
+}
+
+/** Whether the sample is the whole file, and whether waiting for more of it is pointless. */
+export interface SampleState {
+  readonly finished: boolean
+  readonly insist: boolean
+}
+
+export interface Format<V> {
+  /**
+   * Completes the dialect of a table from the first bytes of its file. Gives `undefined` if more are needed,
+   * or throws instead if `insist` is set.
+   */
+  layout?(sample: Buffer, dialect: Dialect, state: SampleState): Dialect | undefined
+  decode(record: RawRecord, dialect: Dialect | undefined): V
+  readonly prepare?: (slices: readonly Slice[]) => Promise<void>
+}
+
+export const FORMAT = Symbol('format')
+
+/** A format that needs to see the file, and not only a line of it. `csv()` makes one. */
+export interface FileFormat<V> {
+  readonly [FORMAT]: Format<V>
+}
+
+export function formatOf<V>(value: Decoder<V> | FileFormat<V>): Format<V> {
+  if (typeof value === 'object' && FORMAT in value) return value[FORMAT]
+  checkDecoder('value', value)
+  return {
+    decode({ bytes, valueStart, valueEnd }, dialect) {
+      if (dialect && dialect.encoding !== 'utf-8') {
+        const line = Buffer.from(decodeText(bytes, valueStart, valueEnd, dialect.encoding))
+        return value.decode(line, 0, line.length)
+      }
+      try {
+        return value.decode(bytes, valueStart, valueEnd)
+      } catch (error) {
+        // If the encoding is at fault, this throws the error that names the option.
+        if (dialect && !(error instanceof OncewardError)) decodeText(bytes, valueStart, valueEnd, 'utf-8')
+        throw error
+      }
+    },
+    prepare: value.prepare && ((slices) => prepareDecoders(slices, { value })),
+  }
+}

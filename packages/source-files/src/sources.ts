@@ -1,0 +1,52 @@
+import type { Source } from '@onceward/core'
+import type { RawRecord } from '@onceward/core/connector'
+import {
+  type DirectoryOptions,
+  directorySettings,
+  type FileOptions,
+  fileSettings,
+  type Settings,
+} from './options.ts'
+import { FileReader } from './reading/file-reader.ts'
+import { LoadedSegment } from './reading/loaded-segment.ts'
+
+/** A line of a file, or a row of a CSV file. */
+export interface FileRecord<V> {
+  /** Where the file was when the record was first seen. */
+  readonly path: string
+  /** The line on which the record starts, counted from 1. */
+  readonly line: number
+  readonly value: V
+}
+
+/** Follows a growing file through its rotations. */
+export function file<V = string>(options: FileOptions<V>): Source<FileRecord<V>> {
+  return sourceOf(fileSettings(options))
+}
+
+/** Reads each file that is in a directory, or arrives there, once. */
+export function directory<V = string>(options: DirectoryOptions<V>): Source<FileRecord<V>> {
+  return sourceOf(directorySettings(options))
+}
+
+function sourceOf<V>(settings: Settings<V>): Source<FileRecord<V>> {
+  const { name, topic, format } = settings
+  // The test kit feeds records that come from no file, and so belong to no segment.
+  const decodeValue = (record: RawRecord): V => {
+    const loaded = LoadedSegment.of(record)
+    loaded?.refuseIfTorn(record)
+    return format.decode(record, loaded?.segment.dialect)
+  }
+  return {
+    name,
+    topics: [topic],
+    open: (context) => new FileReader(settings, context),
+    prepare: format.prepare,
+    decodeValue,
+    decode(record) {
+      const loaded = LoadedSegment.of(record)
+      const line = loaded?.lineOf(record) ?? Number(record.offset()) + 1
+      return { path: loaded?.segment.path ?? topic, line, value: decodeValue(record) }
+    },
+  }
+}

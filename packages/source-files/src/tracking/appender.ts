@@ -1,0 +1,109 @@
+import { dirname } from 'node:path'
+import { OncewardError } from '@onceward/core'
+import { messageOf } from '@onceward/core/connector'
+import { isBadGzip, withContent } from '../disk/content.ts'
+import type { Entry } from '../disk/entry.ts'
+import { codeOf } from '../disk/failures.ts'
+import type { KnownFile } from '../log/rows.ts'
+import { hasEdges } from './compare.ts'
+import { type Phase, type Scan, scan } from './scan.ts'
+import type { Scope } from './scope.ts'
+
+const BYTES_PER_POLL = 64 * 1024 * 1024
+const FILES_PER_POLL = 1000
+
+/** Appends to the log what the known files have gained. */
+export class Appender {
+  readonly #scope: Scope
+  /** The phase in which each state of a file was scanned to its end. */
+  readonly #scanned = new WeakMap<Entry, Phase>()
+  readonly #partialGzip = new WeakSet<KnownFile>()
+
+  constructor(scope: Scope) {
+    this.#scope = scope
+  }
+
+  /** Returns `more` if it stopped at its budget, and `waiting` if a file has bytes that time may release. */
+  async append(found: ReadonlyMap<KnownFile, Entry>): Promise<'done' | 'waiting' | 'more'> {
+    const { ledger } = this.#scope
+    let [budgetBytes, budgetFiles, waiting] = [BYTES_PER_POLL, FILES_PER_POLL, false]
+    for (const [file, entry] of [...found].filter(([file]) => file.unread).sort(([a], [b]) => a.id - b.id)) {
+      const phase = this.#phaseOf(entry)
+      const isDue =
+        this.#scanned.get(entry) !== phase && !(phase === 'changing' && this.#partialGzip.has(file))
+      if (isDue) {
+        if (budgetBytes <= 0 || budgetFiles-- === 0) return 'more'
+        const result = await this.#scan(file, entry, phase, budgetBytes)
+        if (result) {
+          budgetBytes -= result.progress.logged - file.logged
+          for (const piece of result.pieces) ledger.append(file, piece)
+          ledger.update(file, result.progress)
+          if (!result.complete) return 'more'
+          this.#scanned.set(entry, phase)
+          if (file.unread && phase !== 'changing') this.warnOfUnread(file)
+        }
+      }
+      waiting ||= file.unread && (phase === 'changing' || this.#scanned.get(entry) !== phase)
+    }
+    return waiting ? 'waiting' : 'done'
+  }
+
+  warnOfUnread(file: KnownFile): void {
+    const { logger, settings } = this.#scope
+    const message = this.#partialGzip.has(file)
+      ? `${file.path} is not a complete gzip file. It is not read until it is.`
+      : `${file.path}:${file.lines + 1} is not complete. It is not read until it has a line ending, or the file is finished.`
+    logger.warn({ topic: settings.topic }, message)
+  }
+
+  #phaseOf({ path, changedAt }: Entry): Phase {
+    const { settings, listing, draining } = this.#scope
+    const { names, quietMs, finishesInPlace } = settings
+    if (Date.now() - changedAt < quietMs) return 'changing'
+    const family = names.familyOf(path)
+    const rotatedAway =
+      !names.matches(path) ||
+      (names.isRotated(path) && (listing.entries.has(family) || family === dirname(path)))
+    return finishesInPlace || draining || rotatedAway ? 'finished' : 'quiet'
+  }
+
+  /** Gives `undefined` if the file moved or changed on the way, or cannot be read yet. */
+  async #scan(file: KnownFile, entry: Entry, phase: Phase, budgetBytes: number): Promise<Scan | undefined> {
+    const { settings, listing, ledger, signal, draining } = this.#scope
+    try {
+      const result = await withContent(entry, signal, async (content) => {
+        const actual = content.size === entry.size ? phase : 'changing'
+        const result = await scan(content, file, settings, { phase: actual, budgetBytes })
+        // A truncation since the survey would have put other lines at these places.
+        const intact =
+          (await hasEdges(content, file)) && (content.gzip || (await hasEdges(content, result.progress)))
+        return intact ? result : undefined
+      })
+      if (!result) listing.watch(entry.path)
+      this.#partialGzip.delete(file)
+      return result
+    } catch (cause) {
+      if (codeOf(cause) === 'Z_BUF_ERROR' && !(draining && phase === 'finished')) {
+        this.#partialGzip.add(file)
+        this.#scanned.set(entry, phase)
+        if (phase !== 'changing') this.warnOfUnread(file)
+        return undefined
+      }
+      if (file.logged === 0 && (isBadGzip(cause) || cause instanceof OncewardError)) {
+        // So that removing a file that is refused does not count as a loss.
+        ledger.forget(file)
+        await ledger.save()
+      }
+      if (!isBadGzip(cause)) throw cause
+      throw new OncewardError(
+        'INPUT_CORRUPT',
+        `${file.path} is damaged or incomplete gzip: ${messageOf(cause)}`,
+        {
+          topic: settings.topic,
+          remedy: 'Replace the file with a whole one, or remove it.',
+          cause,
+        },
+      )
+    }
+  }
+}

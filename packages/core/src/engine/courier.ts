@@ -1,5 +1,5 @@
 import { locate } from '../errors.ts'
-import type { Outbox, Relay } from '../ports/outbox.ts'
+import type { Outbox, OutboxEntry, Relay } from '../ports/outbox.ts'
 import type { Attempt } from './attempt.ts'
 import { Bell } from './waiting.ts'
 
@@ -19,6 +19,8 @@ export class Courier {
   readonly #shared: boolean
   readonly #committed = new Bell()
   readonly #progress = new Bell()
+  /** The latest of each channel. It outlasts its entries by their release. */
+  readonly #removals = new Map<string, Promise<void>>()
   /** Relays that have not yet cleared up after earlier attempts. */
   #recovering: number
   /** What the outbox held at the last look, plus what this worker has added since. */
@@ -66,6 +68,7 @@ export class Courier {
       last ??= span?.[1] ?? 0n
       return recovered && (!span || span[0] > last)
     })
+    await Promise.all(this.#removals.values())
   }
 
   async #until(condition: () => Promise<boolean>): Promise<void> {
@@ -92,12 +95,9 @@ export class Courier {
       const entries = await this.#step(this.#outbox.read(channel, limits))
       if (entries.length > 0) {
         await this.#step(relay.deliver(entries))
-        await this.#step(
-          this.#outbox.remove(
-            channel,
-            entries.map(({ token }) => token),
-          ),
-        )
+        const removal = this.#remove(channel, relay, entries)
+        this.#removals.set(channel, removal)
+        await removal
       }
       const isDue = swept
         ? relay.sweep && clock.elapsed() - swept.at >= SWEEP_EVERY_MS
@@ -111,6 +111,12 @@ export class Courier {
       pollMs = entries.length > 0 ? POLL_MS.busy : Math.min(POLL_MS.quiet, pollMs * 1.2)
       if (entries.length === 0) await this.#attempt.sleep(this.#shared ? pollMs : SWEEP_EVERY_MS, committed)
     }
+  }
+
+  async #remove(channel: string, relay: Relay, entries: readonly OutboxEntry[]): Promise<void> {
+    const tokens = entries.map(({ token }) => token)
+    await this.#step(this.#outbox.remove(channel, tokens))
+    if (relay.release) await this.#step(relay.release(entries))
   }
 
   async #hasPassed(id: bigint): Promise<boolean> {

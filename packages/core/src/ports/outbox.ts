@@ -17,6 +17,8 @@ export interface Relay {
   readonly entriesAtOnce?: number
   /** Takes entries, oldest first, and must finish within the pipeline's timeout. Entries that `recover` does not name come again after a crash. */
   deliver(entries: readonly OutboxEntry[]): Promise<void>
+  /** These entries have left the outbox, so what was kept to deliver them again can go. A crash may skip it. */
+  release?(entries: readonly OutboxEntry[]): Promise<void>
   /** Deletes what was staged under epochs that can no longer commit and have nothing left in the outbox. */
   sweep?(isAbandoned: (epoch: bigint) => boolean): Promise<void>
 }

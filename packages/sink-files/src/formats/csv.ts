@@ -1,0 +1,43 @@
+import { checkChoice, invalidOption } from '@onceward/core/connector'
+import { type Format, fieldsOf, kindOf } from './format.ts'
+import { checkFlag, type GzipOptions, linesFormat } from './lines.ts'
+
+/** The shape of a CSV file. */
+export interface CsvOptions<T> extends GzipOptions {
+  /** The fields to write, in order. Others are left out. */
+  readonly columns: readonly (keyof T & string)[]
+  /** Starts each file with the columns' names. Default `true`. */
+  readonly header?: boolean
+  /** Default `','`. */
+  readonly separator?: ',' | ';' | '|' | '\t'
+}
+
+export function csvFormat<T>(options: CsvOptions<T>): Format<T, string> {
+  const { columns } = options
+  const isList = Array.isArray(columns) && columns.length > 0 && new Set(columns).size === columns.length
+  if (!isList || columns.some((name) => typeof name !== 'string')) {
+    throw invalidOption('columns', 'a list of different field names', columns)
+  }
+  const separator = checkChoice('separator', options.separator ?? ',', [',', ';', '|', '\t'])
+  // Quotes tell empty text from null, and keep what readers would trim.
+  const needsQuotes = new RegExp(`^$|^\\s|\\s$|["\\r\\n${separator}]`)
+
+  const cellOf = (column: string, value: unknown): string => {
+    if (typeof value === 'string' && value.isWellFormed()) {
+      return needsQuotes.test(value) ? `"${value.replaceAll('"', '""')}"` : value
+    }
+    if (value === null || value === undefined) return ''
+    if (typeof value === 'number' || typeof value === 'bigint' || typeof value === 'boolean')
+      return String(value)
+    if (value instanceof Date && !Number.isNaN(value.getTime())) return value.toISOString()
+    throw new Error(`the column '${column}' cannot hold ${kindOf(value)}`)
+  }
+  const rowOf = (item: T): string => {
+    const fields = fieldsOf(item)
+    const row = columns.map((name) => cellOf(name, fields[name])).join(separator)
+    if (row === '') throw new Error('a null in the only column would be a blank line, which readers skip')
+    return row
+  }
+  const names = columns.map((name) => cellOf(name, name)).join(separator)
+  return linesFormat('.csv', options, rowOf, checkFlag('header', options.header ?? true) ? `${names}\n` : '')
+}

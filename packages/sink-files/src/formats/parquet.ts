@@ -1,0 +1,73 @@
+import { checkChoice, invalidOption } from '@onceward/core/connector'
+import type { BasicType } from 'hyparquet-writer'
+import { type Format, fieldsOf, kindOf } from './format.ts'
+
+type ColumnType = 'text' | 'number' | 'integer' | 'boolean' | 'timestamp' | 'bytes'
+
+/** The shape of a Parquet file. */
+export interface ParquetOptions<T> {
+  /** The fields to write, in order, and their types. Others are left out. Every column may hold null. */
+  readonly columns: { readonly [Field in keyof T & string]?: ColumnType }
+}
+
+/** `cellOf` gives `undefined` for a value that the type would alter. */
+const TYPES: Record<ColumnType, { readonly stored: BasicType; cellOf(value: unknown): unknown }> = {
+  text: {
+    stored: 'STRING',
+    cellOf: (value) => (typeof value === 'string' && value.isWellFormed() ? value : undefined),
+  },
+  number: { stored: 'DOUBLE', cellOf: (value) => (typeof value === 'number' ? value : undefined) },
+  integer: {
+    stored: 'INT64',
+    cellOf(value) {
+      if (Number.isSafeInteger(value)) return BigInt(value as number)
+      return typeof value === 'bigint' && BigInt.asIntN(64, value) === value ? value : undefined
+    },
+  },
+  boolean: { stored: 'BOOLEAN', cellOf: (value) => (typeof value === 'boolean' ? value : undefined) },
+  timestamp: {
+    stored: 'TIMESTAMP',
+    cellOf: (value) =>
+      value instanceof Date && !Number.isNaN(value.getTime()) ? new Date(value) : undefined,
+  },
+  bytes: {
+    stored: 'BYTE_ARRAY',
+    cellOf: (value) => (value instanceof Uint8Array ? new Uint8Array(value) : undefined),
+  },
+}
+
+export function parquetFormat<T>({ columns: given }: ParquetOptions<T>): Format<T, unknown[]> {
+  if (
+    typeof given !== 'object' ||
+    given === null ||
+    Array.isArray(given) ||
+    Object.keys(given).length === 0
+  ) {
+    throw invalidOption('columns', "field names with their types, such as { id: 'text' }", given)
+  }
+  const columns = Object.entries(given).map(([name, choice]) => {
+    const type = checkChoice(`The type of the column '${name}'`, choice, Object.keys(TYPES) as ColumnType[])
+    return { name, type, ...TYPES[type] }
+  })
+  return {
+    extension: '.parquet',
+    rowOf(item) {
+      const fields = fieldsOf(item)
+      return columns.map(({ name, type, cellOf }) => {
+        const value = fields[name] ?? null
+        const cell = value === null ? null : cellOf(value)
+        if (cell === undefined) throw new Error(`the ${type} column '${name}' cannot hold ${kindOf(value)}`)
+        return cell
+      })
+    },
+    async pack(rows) {
+      const { parquetWriteBuffer } = await import('hyparquet-writer')
+      const columnData = columns.map(({ name, stored }, index) => ({
+        name,
+        type: stored,
+        data: rows.map((row) => row[index]),
+      }))
+      return new Uint8Array(parquetWriteBuffer({ columnData }))
+    },
+  }
+}

@@ -1,0 +1,17 @@
+import pLimit from 'p-limit'
+
+/** Runs `work` for all items. All calls share one limit, so `work` must not make another. */
+export type InParallel = <Item, Result>(
+  items: Iterable<Item>,
+  work: (item: Item, index: number) => Promise<Result>,
+) => Promise<Result[]>
+
+/** Work that is still queued when `signal` aborts never starts. */
+export function inParallel(atOnce: number, signal: AbortSignal): InParallel {
+  const limit = pLimit(atOnce)
+  return (items, work) =>
+    limit.map(items, (item, index) => {
+      signal.throwIfAborted()
+      return work(item, index)
+    })
+}

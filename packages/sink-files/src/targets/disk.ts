@@ -1,0 +1,129 @@
+import { constants } from 'node:fs'
+import { access, mkdir, open, readdir, rename, rm } from 'node:fs/promises'
+import { dirname, join } from 'node:path'
+import type { InParallel } from '../in-parallel.ts'
+import { type FailureCode, failure, parentOf, type Target, type TargetContext } from './target.ts'
+
+const MAX_REMEMBERED = 50_000
+
+/** Any other failure, such as a full disk, may pass. */
+const LASTING: Readonly<Record<string, FailureCode>> = {
+  EACCES: 'ACCESS_DENIED',
+  EPERM: 'ACCESS_DENIED',
+  EEXIST: 'OUTPUT_REFUSED',
+  EILSEQ: 'OUTPUT_REFUSED',
+  EISDIR: 'OUTPUT_REFUSED',
+  ELOOP: 'OUTPUT_REFUSED',
+  ENAMETOOLONG: 'OUTPUT_REFUSED',
+  ENOTDIR: 'OUTPUT_REFUSED',
+  EXDEV: 'OUTPUT_REFUSED',
+}
+
+const codeOf = (error: unknown): string => (error as NodeJS.ErrnoException).code ?? ''
+
+/** A local or mounted file system. `root` is absolute. */
+export class Disk implements Target {
+  readonly root: string
+  readonly #each: InParallel
+  /** Directories whose whole path is known to be durable. */
+  readonly #anchored = new Set<string>()
+
+  private constructor(root: string, each: InParallel) {
+    this.root = root
+    this.#each = each
+  }
+
+  static async open(root: string, { each }: TargetContext): Promise<Disk> {
+    const disk = new Disk(root, each)
+    await disk.#must(createRoot(root))
+    return disk
+  }
+
+  async makeDirectory(directory: string): Promise<void> {
+    for (let level = directory; level; level = parentOf(level)) this.#anchored.delete(level)
+    await this.#must(mkdir(this.#at(directory), { recursive: true }))
+  }
+
+  write(path: string, bytes: Uint8Array): Promise<void> {
+    return this.#must(writeDurably(this.#at(path), bytes))
+  }
+
+  async move(from: string, to: string): Promise<boolean> {
+    const attempt = () => this.#found(rename(this.#at(from), this.#at(to)))
+    if (await attempt()) return true
+    // A reader may remove the new directory while it is still empty.
+    while (await this.exists(from)) {
+      await this.makeDirectory(parentOf(to))
+      if (await attempt()) return true
+    }
+    return false
+  }
+
+  async persist(directories: readonly string[]): Promise<void> {
+    if (this.#anchored.size > MAX_REMEMBERED) this.#anchored.clear()
+    const loose = new Set<string>()
+    for (const directory of directories) {
+      for (let level = directory; level && !this.#anchored.has(level); level = parentOf(level))
+        loose.add(level)
+    }
+    const changed = new Set([...directories, ...[...loose].map(parentOf)])
+    await this.#each(changed, (directory) => this.#found(syncDirectory(this.#at(directory))))
+    for (const directory of loose) this.#anchored.add(directory)
+  }
+
+  exists(path: string): Promise<boolean> {
+    return this.#found(access(this.#at(path)))
+  }
+
+  list(directory: string): Promise<string[]> {
+    return this.#must(readdir(this.#at(directory)).catch(ifMissing([])))
+  }
+
+  remove(directory: string): Promise<void> {
+    return this.#must(rm(this.#at(directory), { recursive: true, force: true, maxRetries: 3 }))
+  }
+
+  #at(path: string): string {
+    return join(this.root, path)
+  }
+
+  #found(work: Promise<void>): Promise<boolean> {
+    return this.#must(work.then(() => true, ifMissing(false)))
+  }
+
+  #must<T>(work: Promise<T>): Promise<T> {
+    return work.catch((error: unknown) => {
+      throw failure(LASTING[codeOf(error)] ?? 'OUTPUT_UNAVAILABLE', this.root, error)
+    })
+  }
+}
+
+function ifMissing<T>(result: T): (error: unknown) => T {
+  return (error) => {
+    if (codeOf(error) !== 'ENOENT') throw error
+    return result
+  }
+}
+
+async function createRoot(root: string): Promise<void> {
+  const first = await mkdir(root, { recursive: true })
+  for (let level = root; first && level.length >= first.length; level = dirname(level)) {
+    await syncDirectory(dirname(level))
+  }
+  await access(root, constants.W_OK)
+}
+
+async function writeDurably(path: string, bytes: Uint8Array): Promise<void> {
+  const file = await open(path, 'wx')
+  try {
+    await file.writeFile(bytes)
+    await file.sync()
+  } finally {
+    await file.close()
+  }
+}
+
+async function syncDirectory(path: string): Promise<void> {
+  const directory = await open(path, 'r')
+  await directory.sync().finally(() => directory.close())
+}

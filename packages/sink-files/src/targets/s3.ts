@@ -1,0 +1,124 @@
+import type * as Sdk from '@aws-sdk/client-s3'
+import { OncewardError } from '@onceward/core'
+import type { InParallel } from '../in-parallel.ts'
+import { type FailureCode, failure, type Target, type TargetContext } from './target.ts'
+
+interface S3Address {
+  readonly root: string
+  readonly bucket: string
+  /** Of every key. It ends with a slash unless it is empty. */
+  readonly prefix: string
+  readonly config: object
+}
+
+/** S3 has no directories and no rename, but an object appears whole and is durable once it is acknowledged. */
+export class S3 implements Target {
+  readonly root: string
+  readonly #bucket: string
+  readonly #prefix: string
+  readonly #client: Sdk.S3
+  readonly #each: InParallel
+  readonly #options: { readonly abortSignal: AbortSignal }
+
+  private constructor({ root, bucket, prefix }: S3Address, client: Sdk.S3, { each, signal }: TargetContext) {
+    this.root = root
+    this.#bucket = bucket
+    this.#prefix = prefix
+    this.#client = client
+    this.#each = each
+    this.#options = { abortSignal: signal }
+    signal.addEventListener('abort', () => client.destroy())
+  }
+
+  static async open(address: S3Address, context: TargetContext): Promise<S3> {
+    const sdk = await loadSdk()
+    const client = new sdk.S3(address.config)
+    await client.config.region().catch((cause: unknown) => {
+      throw new OncewardError('INVALID_OPTION', `No valid region is set for ${address.root}`, {
+        remedy: 'Set s3.region, or AWS_REGION.',
+        cause,
+      })
+    })
+    const s3 = new S3(address, client, context)
+    await s3.list('.onceward')
+    return s3
+  }
+
+  async makeDirectory(): Promise<void> {}
+
+  async persist(): Promise<void> {}
+
+  async write(path: string, bytes: Uint8Array): Promise<void> {
+    await this.#must(this.#client.putObject({ ...this.#at(path), Body: bytes }, this.#options))
+  }
+
+  async move(from: string, to: string): Promise<boolean> {
+    const CopySource = `${this.#bucket}/${this.#prefix}${from}`.split('/').map(encodeURIComponent).join('/')
+    const copied = await this.#found(this.#client.copyObject({ ...this.#at(to), CopySource }, this.#options))
+    if (copied) await this.#delete(from)
+    return copied
+  }
+
+  exists(path: string): Promise<boolean> {
+    return this.#found(this.#client.headObject(this.#at(path), this.#options))
+  }
+
+  async list(directory: string): Promise<string[]> {
+    const Prefix = `${this.#prefix}${directory}/`
+    const names: string[] = []
+    let ContinuationToken: string | undefined
+    do {
+      const request = { Bucket: this.#bucket, Prefix, Delimiter: '/', ContinuationToken }
+      const page = await this.#must(this.#client.listObjectsV2(request, this.#options))
+      for (const { Key = '' } of page.Contents ?? []) names.push(Key.slice(Prefix.length))
+      for (const { Prefix: key = '' } of page.CommonPrefixes ?? []) names.push(key.slice(Prefix.length, -1))
+      ContinuationToken = page.NextContinuationToken
+    } while (ContinuationToken)
+    return names
+  }
+
+  async remove(directory: string): Promise<void> {
+    await this.#each(await this.list(directory), (name) => this.#delete(`${directory}/${name}`))
+  }
+
+  #delete(path: string): Promise<boolean> {
+    return this.#found(this.#client.deleteObject(this.#at(path), this.#options))
+  }
+
+  #at(path: string): { Bucket: string; Key: string } {
+    return { Bucket: this.#bucket, Key: `${this.#prefix}${path}` }
+  }
+
+  #found(request: Promise<unknown>): Promise<boolean> {
+    const isMissing = (error: Error) => error.name === 'NoSuchKey' || error.name === 'NotFound'
+    return this.#must(
+      request.then(
+        () => true,
+        (error: Error) => (isMissing(error) ? false : Promise.reject(error)),
+      ),
+    )
+  }
+
+  #must<T>(request: Promise<T>): Promise<T> {
+    return request.catch((error: Sdk.S3ServiceException) => {
+      // The SDK's error can hold the signed request, session token included, so it is not kept as the cause.
+      throw failure(codeOf(error), this.root, new Error(`${error.name}: ${error.message || 'no reply'}`))
+    })
+  }
+}
+
+function codeOf({ name, $metadata }: Sdk.S3ServiceException): FailureCode {
+  const status = $metadata?.httpStatusCode ?? 0
+  if (['ExpiredToken', 'RequestTimeout', 'RequestTimeTooSkewed'].includes(name)) return 'OUTPUT_UNAVAILABLE'
+  if (status === 401 || status === 403) return 'ACCESS_DENIED'
+  return [301, 400, 404, 405, 501].includes(status) ? 'OUTPUT_REFUSED' : 'OUTPUT_UNAVAILABLE'
+}
+
+async function loadSdk(): Promise<typeof Sdk> {
+  return import('@aws-sdk/client-s3').catch((cause: unknown) => {
+    throw new OncewardError('UNSUPPORTED', 'Writing to S3 needs the AWS SDK, which could not be loaded', {
+      remedy: 'Install @aws-sdk/client-s3.',
+      cause,
+    })
+  })
+}

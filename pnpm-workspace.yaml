@@ -16,3 +16,4 @@ onlyBuiltDependencies:
 
 ignoredBuiltDependencies:
   - esbuild
+  - protobufjs

@@ -1,0 +1,42 @@
+import type { Format } from '../format.ts'
+import { asBytes } from '../values/checks.ts'
+import { Input } from './input.ts'
+import { Output } from './output.ts'
+import { compileReader } from './read.ts'
+import { parseSchema, type Type } from './schema.ts'
+import { compileWriter } from './write.ts'
+
+/** Where the whole schema is `bytes`, Confluent's serializers leave out the length. */
+const isBare = ({ kind, logical }: Type): boolean => kind === 'bytes' && !logical
+
+export const avroFormat: Format<Type> = {
+  type: 'AVRO',
+  parse: parseSchema,
+
+  reader(writer, reader = writer) {
+    const read = compileReader(writer, reader)
+    const readAll = (input: Input): unknown => {
+      const value = read(input)
+      if (input.left > 0) throw new Error(`${input.left} bytes are left after the value`)
+      return value
+    }
+    if (!isBare(writer)) return (bytes, start, end) => readAll(new Input(bytes, start, end))
+    const output = new Output()
+    return (bytes, start, end) => {
+      output.reset()
+      output.bytes(bytes.subarray(start, end))
+      return readAll(new Input(output.view(), 0, output.length))
+    }
+  },
+
+  writer(type) {
+    if (isBare(type)) return (value) => [asBytes(value)]
+    const write = compileWriter(type)
+    const output = new Output()
+    return (value) => {
+      output.reset()
+      write(value, output)
+      return [output.view()]
+    }
+  },
+}

@@ -1,0 +1,104 @@
+import { isUtf8 } from 'node:buffer'
+
+/** Nulls and empty records take no bytes, so the size of a message alone does not bound what it holds. */
+const VALUES = { free: 1000, perByte: 16 }
+
+/** A place in Avro's binary encoding. Every length is checked before anything is allocated. */
+export class Input {
+  depth = 0
+  readonly #bytes: Buffer
+  readonly #end: number
+  #at: number
+  #allowance: number
+
+  constructor(bytes: Buffer, start: number, end: number) {
+    this.#bytes = bytes
+    this.#at = start
+    this.#end = end
+    this.#allowance = VALUES.free + VALUES.perByte * (end - start)
+  }
+
+  get left(): number {
+    return this.#end - this.#at
+  }
+
+  /** Counts array items and fields against what a message of this size may hold. */
+  claim(values: number): void {
+    this.#allowance -= values
+    if (this.#allowance < 0) throw new Error('the message claims more values than its size allows')
+  }
+
+  boolean(): boolean {
+    const byte = this.#byte()
+    if (byte > 1) throw new Error(`${byte} is not a boolean`)
+    return byte === 1
+  }
+
+  int(): number {
+    let zigzag = 0
+    for (let weight = 1; weight <= 2 ** 28; weight *= 128) {
+      const byte = this.#byte()
+      zigzag += (byte & 127) * weight
+      if (byte < 128 && zigzag < 2 ** 32) return (zigzag >>> 1) ^ -(zigzag & 1)
+    }
+    throw new Error('an integer of over 32 bits')
+  }
+
+  long(): bigint {
+    // Seven bytes fit in a number, which spares most longs the arithmetic of bigints.
+    let low = 0
+    for (let weight = 1; weight <= 2 ** 42; weight *= 128) {
+      const byte = this.#byte()
+      low += (byte & 127) * weight
+      if (byte < 128) return BigInt(low % 2 === 0 ? low / 2 : -(low + 1) / 2)
+    }
+    let zigzag = BigInt(low)
+    for (let shift = 49n; shift <= 63n; shift += 7n) {
+      const byte = this.#byte()
+      zigzag |= BigInt(byte & 127) << shift
+      if (byte < 128 && zigzag >> 64n === 0n) return (zigzag >> 1n) ^ -(zigzag & 1n)
+    }
+    throw new Error('an integer of over 64 bits')
+  }
+
+  float(): number {
+    return this.#bytes.readFloatLE(this.skip(4))
+  }
+
+  double(): number {
+    return this.#bytes.readDoubleLE(this.skip(8))
+  }
+
+  /** A copy. */
+  bytes(length = this.int()): Buffer {
+    return Buffer.from(this.#bytes.subarray(this.skip(length), this.#at))
+  }
+
+  string(): string {
+    const start = this.skip(this.int())
+    const text = this.#bytes.toString('utf8', start, this.#at)
+    if (text.includes('\ufffd') && !isUtf8(this.#bytes.subarray(start, this.#at)))
+      throw new Error('not valid UTF-8')
+    return text
+  }
+
+  /** The number of items in the next block of an array or map, which is 0 at its end. */
+  block(): number {
+    const count = this.int()
+    // A negative count is followed by the block's size in bytes.
+    if (count < 0) this.int()
+    this.claim(Math.abs(count))
+    return Math.abs(count)
+  }
+
+  /** Returns where the skipped bytes start. */
+  skip(length: number): number {
+    if (length < 0 || length > this.left) throw new Error('the message ends too early')
+    this.#at += length
+    return this.#at - length
+  }
+
+  #byte(): number {
+    return this.#bytes[this.skip(1)] as number
+  }
+}

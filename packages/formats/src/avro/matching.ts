@@ -1,0 +1,31 @@
+// Which of a writer's types a reader's type can read, by "Schema Resolution" in the Avro specification.
+import type { Type } from './schema.ts'
+
+const PROMOTIONS: Readonly<Record<string, readonly string[]>> = {
+  int: ['long', 'float', 'double'],
+  long: ['float', 'double'],
+  float: ['double'],
+  string: ['bytes'],
+  bytes: ['string'],
+}
+
+const unqualified = (name: string): string => name.slice(name.lastIndexOf('.') + 1)
+
+function matches(writer: Type, reader: Type): boolean {
+  // The specification would let microseconds pass for milliseconds.
+  if (writer.logical && reader.logical && writer.logical.name !== reader.logical.name) return false
+  if (writer.kind !== reader.kind) return PROMOTIONS[writer.kind]?.includes(reader.kind) ?? false
+  if ('size' in writer && 'size' in reader && writer.size !== reader.size) return false
+  if (!('name' in writer && 'name' in reader)) return true
+  return unqualified(writer.name) === unqualified(reader.name) || reader.aliases.includes(writer.name)
+}
+
+/** The same type comes before one with the same short name, and that before a promotion. */
+export function bestBranch(writer: Type, branches: readonly Type[]): Type | undefined {
+  const fitting = branches.filter((branch) => matches(writer, branch))
+  return (
+    fitting.find((branch) => 'name' in branch && 'name' in writer && branch.name === writer.name) ??
+    fitting.find((branch) => branch.kind === writer.kind) ??
+    fitting[0]
+  )
+}

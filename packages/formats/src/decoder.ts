@@ -1,0 +1,65 @@
+import type { Decoder } from '@onceward/core'
+import { checkOptions, validator } from '@onceward/core/connector'
+import type { StandardSchemaV1 } from '@standard-schema/spec'
+import type { Format } from './format.ts'
+import { HEADER_BYTES, headerFault, schemaIdOf } from './header.ts'
+import { parseRegistered, textOf, usable } from './own-schema.ts'
+import { ReaderCache } from './reader-cache.ts'
+import { checkVersion } from './registry/options.ts'
+import { type SchemaRegistry, sessionOf } from './registry/registry.ts'
+import type { Session, SubjectVersion } from './registry/session.ts'
+
+/** The options of `avro()`, `protobuf()` and `jsonSchema()`. */
+export interface DecoderOptions<T> {
+  readonly registry: SchemaRegistry
+  /** A Standard Schema validator, which checks each decoded value and gives it its type. */
+  readonly schema?: StandardSchemaV1<unknown, T>
+  /** Gives every value this shape, whichever version wrote it: a schema, or `{ subject, version }`. */
+  readonly readerSchema?: string | object
+}
+
+export function registryDecoder<Schema, T>(
+  owner: string,
+  format: Format<Schema>,
+  options: DecoderOptions<T>,
+): Decoder<T> {
+  checkOptions(owner, options, ['registry', 'schema', 'readerSchema'])
+  const session = sessionOf(options.registry, 'SOURCE_UNAVAILABLE')
+  const validate = options.schema === undefined ? undefined : validator('schema', options.schema)
+  const loadReaderSchema = readerSchemaLoader(format, session, options.readerSchema)
+  let readerSchema: Schema | undefined
+  const readers = new ReaderCache(session, (schema) =>
+    format.reader(parseRegistered(format, schema), readerSchema),
+  )
+  return {
+    async prepare(each) {
+      readerSchema ??= await loadReaderSchema()
+      await readers.load((note) => each((bytes, start, end) => note(schemaIdOf(bytes, start, end))))
+    },
+    decode(bytes, start, end) {
+      const id = schemaIdOf(bytes, start, end)
+      if (id < 0) throw new Error(headerFault(bytes, start, end))
+      const value = readers.get(id)(bytes, start + HEADER_BYTES, end)
+      return validate ? validate(value) : (value as T)
+    },
+  }
+}
+
+function readerSchemaLoader<Schema>(
+  format: Format<Schema>,
+  session: Session,
+  given: string | object | undefined,
+): () => Promise<Schema | undefined> {
+  if (given === undefined) return async () => undefined
+  if (typeof given === 'object' && given !== null && 'subject' in given) {
+    checkOptions('readerSchema', given as SubjectVersion, ['subject', 'version'])
+    const version = checkVersion('readerSchema', given as SubjectVersion)
+    return async () => {
+      const schema = await session.version(version)
+      return usable('readerSchema', () => parseRegistered(format, schema))
+    }
+  }
+  const text = textOf('readerSchema', given)
+  const schema = usable('readerSchema', () => format.parse({ text, references: new Map() }))
+  return async () => schema
+}

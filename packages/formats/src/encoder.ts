@@ -1,0 +1,96 @@
+import { type Encoder, OncewardError } from '@onceward/core'
+import { checkInteger, checkOptions, invalidOption, validator } from '@onceward/core/connector'
+import type { StandardSchemaV1 } from '@standard-schema/spec'
+import type { Format } from './format.ts'
+import { headerOf } from './header.ts'
+import { parseRegistered, textOf, usable } from './own-schema.ts'
+import { checkText, checkVersion } from './registry/options.ts'
+import { type SchemaRegistry, sessionOf } from './registry/registry.ts'
+import type { Reference, RegisteredSchema } from './registry/session.ts'
+
+/** The options of `toAvro()`, `toProtobuf()` and `toJsonSchema()`. */
+export interface EncoderOptions<T> {
+  readonly registry: SchemaRegistry
+  /** A Standard Schema validator. It gives the items their type, and its output is what is encoded. */
+  readonly schema?: StandardSchemaV1<T, unknown>
+  /** Default `<topic>-key` or `<topic>-value`. */
+  readonly subject?: string
+  /** The version of the subject to write. By default, the latest when the pipeline starts. */
+  readonly version?: number
+  /** The schema to write, in place of `version`. The subject must have it, unless `register` is set. */
+  readonly writerSchema?: string | object
+  /** The registered schemas that `writerSchema` refers to. */
+  readonly references?: readonly Reference[]
+  /** Adds `writerSchema` to the subject if it is new. Default false. */
+  readonly register?: boolean
+}
+
+export const ENCODER_OPTIONS = [
+  'registry',
+  'schema',
+  'subject',
+  'version',
+  'writerSchema',
+  'references',
+  'register',
+] as const
+
+export function registryEncoder<Schema, T>(
+  owner: string,
+  format: Format<Schema>,
+  options: EncoderOptions<T>,
+): Encoder<T> {
+  checkOptions(owner, options, ENCODER_OPTIONS)
+  const find = schemaFinder(owner, format, options)
+  const validate = options.schema === undefined ? undefined : validator('schema', options.schema)
+  if (options.subject !== undefined) checkText('subject', options.subject)
+  // Kept across attempts, so that a retry neither needs the registry nor moves to a newer version.
+  const bySubject = new Map<string, (value: T) => Uint8Array>()
+  return {
+    async open({ topic, field }) {
+      const subject = options.subject ?? `${topic}-${field}`
+      const known = bySubject.get(subject)
+      if (known) return known
+      const schema = await find(subject)
+      const header = headerOf(schema.id)
+      const write = usable(`The schema of '${subject}'`, () => format.writer(parseRegistered(format, schema)))
+      const encode = (value: T) => Buffer.concat([header, ...write(validate ? validate(value) : value)])
+      bySubject.set(subject, encode)
+      return encode
+    },
+  }
+}
+
+function schemaFinder<Schema>(
+  owner: string,
+  format: Format<Schema>,
+  { registry, version, writerSchema, references = [], register = false }: EncoderOptions<unknown>,
+): (subject: string) => Promise<RegisteredSchema> {
+  const session = sessionOf(registry, 'OUTPUT_UNAVAILABLE')
+  if (typeof register !== 'boolean') throw invalidOption('register', 'true or false', register)
+  if (!Array.isArray(references)) throw invalidOption('references', 'a list', references)
+  if (writerSchema === undefined) {
+    if (register || references.length > 0) {
+      throw new OncewardError(
+        'INVALID_OPTION',
+        `${owner} takes register and references only with writerSchema`,
+      )
+    }
+    if (version !== undefined) checkInteger('version', version)
+    return (subject) => session.version({ subject, version })
+  }
+
+  if (version !== undefined) {
+    throw new OncewardError('INVALID_OPTION', `${owner} takes version or writerSchema, but not both`)
+  }
+  for (const reference of references) {
+    checkOptions('a reference', reference, ['name', 'subject', 'version'])
+    checkText('references.name', reference.name)
+    checkVersion('references', reference)
+  }
+  const text = textOf('writerSchema', writerSchema)
+  if (references.length === 0) {
+    usable('writerSchema', () => format.writer(format.parse({ text, references: new Map() })))
+  }
+  return (subject) => session.identify(subject, { type: format.type, text, references }, register)
+}

@@ -1,0 +1,5 @@
+export type { DecoderOptions } from './decoder.ts'
+export type { EncoderOptions } from './encoder.ts'
+export { avro, jsonSchema, protobuf, toAvro, toJsonSchema, toProtobuf } from './formats.ts'
+export type { SchemaRegistryOptions } from './registry/options.ts'
+export { type SchemaRegistry, schemaRegistry } from './registry/registry.ts'

@@ -1,0 +1,34 @@
+import { createRequire } from 'node:module'
+import protobuf, { type Root } from 'protobufjs'
+
+const require = createRequire(import.meta.url)
+
+const googleType = (message: string): string => `package google.type; message ${message}`
+
+/** Registries know these files, so schemas import them with no reference. */
+const SOURCES = new Map([
+  [
+    'confluent/type/decimal.proto',
+    'package confluent.type; message Decimal { bytes value = 1; uint32 precision = 2; int32 scale = 3; }',
+  ],
+  ['google/type/date.proto', googleType('Date { int32 year = 1; int32 month = 2; int32 day = 3; }')],
+  ['google/type/decimal.proto', googleType('Decimal { string value = 1; }')],
+  ['google/type/latlng.proto', googleType('LatLng { double latitude = 1; double longitude = 2; }')],
+  [
+    'google/type/money.proto',
+    googleType('Money { string currency_code = 1; int64 units = 2; int32 nanos = 3; }'),
+  ],
+  [
+    'google/type/timeofday.proto',
+    googleType('TimeOfDay { int32 hours = 1; int32 minutes = 2; int32 seconds = 3; int32 nanos = 4; }'),
+  ],
+])
+
+/** Does nothing for a file that is not known. Most of those only define options. */
+export function addBundled(root: Root, file: string): void {
+  const source = SOURCES.get(file)
+  if (source) protobuf.parse(`syntax = "proto3"; ${source}`, root, { keepCase: true })
+  else if (file === 'google/protobuf/descriptor.proto') {
+    root.addJSON(require('protobufjs/google/protobuf/descriptor.json').nested)
+  } else if (file.startsWith('google/protobuf/')) root.addJSON(protobuf.common.get(file)?.nested ?? {})
+}

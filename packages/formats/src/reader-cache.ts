@@ -1,0 +1,84 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import { OncewardError } from '@onceward/core'
+import { messageOf } from '@onceward/core/connector'
+import { LRUCache } from 'lru-cache'
+import pMap from 'p-map'
+import type { Read } from './format.ts'
+import type { RegisteredSchema, Session } from './registry/session.ts'
+
+const MAX_IDS_PER_BATCH = 1000
+/** Several times a batch's worth, since sources may share a decoder. */
+const MAX_CACHED = 4000
+const REQUESTS_AT_ONCE = 8
+/** How long a replica of the registry gets to learn of a new schema. */
+const REPLICA_LAG_MS = 1000
+
+const ABSENT = Symbol('absent')
+
+/** The compiled schemas of one decoder, by id. */
+export class ReaderCache {
+  readonly #session: Session
+  readonly #compile: (schema: RegisteredSchema) => Read
+  readonly #readers = new LRUCache<number, Read | typeof ABSENT>({ max: MAX_CACHED })
+
+  constructor(session: Session, compile: (schema: RegisteredSchema) => Read) {
+    this.#session = session
+    this.#compile = compile
+  }
+
+  /** Afterwards, `get` has a verdict on every id that `each` noted. */
+  async load(each: (note: (id: number) => void) => void): Promise<void> {
+    const ids = distinctIds(each)
+    // An id that was absent may have been given out since, so each batch asks again.
+    const unknown = ids.filter((id) => typeof this.#readers.get(id) !== 'function')
+    let absent = await this.#fetch(unknown)
+    if (absent.some((id) => !this.#readers.has(id))) {
+      await sleep(REPLICA_LAG_MS)
+      absent = await this.#fetch(absent)
+    }
+    for (const id of absent) if (!this.#readers.has(id)) this.#readers.set(id, ABSENT)
+  }
+
+  get(id: number): Read {
+    const read = this.#readers.peek(id)
+    if (read === ABSENT) throw new Error(`the registry has no schema with the id ${id}`)
+    if (read) return read
+    throw new OncewardError('SOURCE_UNAVAILABLE', `Schema ${id} was not fetched before its batch`, {
+      remedy: "If this lasts, see that the source's prepare() calls prepareDecoders().",
+    })
+  }
+
+  /** Returns the ids that the registry lacks. */
+  async #fetch(ids: readonly number[]): Promise<number[]> {
+    const fetchOne = async (id: number): Promise<number[]> => {
+      const schema = await this.#session.byId(id)
+      if (!schema) return [id]
+      this.#readers.set(id, this.#readerOf(schema))
+      return []
+    }
+    return (await pMap(ids, fetchOne, { concurrency: REQUESTS_AT_ONCE })).flat()
+  }
+
+  /** Garbage may name any schema in the registry, so one that is of no use condemns only its records. */
+  #readerOf(schema: RegisteredSchema): Read {
+    try {
+      return this.#compile(schema)
+    } catch (error) {
+      const reason = `schema ${schema.id} cannot be used: ${messageOf(error)}`
+      return () => {
+        throw new Error(reason)
+      }
+    }
+  }
+}
+
+function distinctIds(each: (note: (id: number) => void) => void): number[] {
+  const ids = new Set<number>()
+  each((id) => {
+    if (id < 0 || ids.add(id).size <= MAX_IDS_PER_BATCH) return
+    throw new OncewardError('TOO_MANY_BAD_RECORDS', `A batch names over ${MAX_IDS_PER_BATCH} schema ids`, {
+      remedy: `Check that the input is in the Confluent wire format. To have every id looked up, set limits.maxRecords to ${MAX_IDS_PER_BATCH}.`,
+    })
+  })
+  return [...ids]
+}

@@ -1,0 +1,184 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import { OncewardError } from '@onceward/core'
+import { abbreviate, messageOf } from '@onceward/core/connector'
+import type { SchemaText } from '../format.ts'
+import { type Call, type Reply, send } from './client.ts'
+import type { Connection } from './options.ts'
+
+export type Outage = 'SOURCE_UNAVAILABLE' | 'OUTPUT_UNAVAILABLE'
+
+export interface SubjectVersion {
+  readonly subject: string
+  /** Without one, the latest. */
+  readonly version?: number
+}
+
+/** A registered schema that another imports, under the name by which it does so. */
+export interface Reference {
+  readonly name: string
+  readonly subject: string
+  readonly version: number
+}
+
+export interface RegisteredSchema extends SchemaText {
+  readonly id: number
+  readonly type: string
+}
+
+interface Definition {
+  readonly type: string
+  readonly text: string
+  readonly references: readonly Reference[]
+}
+
+// The registry's own error codes. A 404 from a proxy, or for a wrong path, has none of them.
+const NO_SUBJECT = 40401
+const NO_VERSION = 40402
+const NO_SCHEMA = 40403
+const MAX_REFERENCES = 1000
+const THROTTLED = { pauses: 2, pauseMs: 1000 }
+
+const says = ({ status, body }: Reply, ...codes: number[]): boolean =>
+  status === 404 && codes.includes(Number(body.error_code))
+
+/** What one decoder or encoder asks of a registry. Any answer that is not definite counts as an outage. */
+export class Session {
+  readonly #connect: () => Connection
+  readonly #outage: Outage
+
+  constructor(connect: () => Connection, outage: Outage) {
+    this.#connect = connect
+    this.#outage = outage
+  }
+
+  /** Gives `undefined` only if the registry itself says that it has no such schema. */
+  async byId(id: number): Promise<RegisteredSchema | undefined> {
+    const what = `schema ${id}`
+    const reply = await this.#ask(what, (client) => client.Schema.find({ id: String(id) }))
+    return says(reply, NO_SCHEMA) ? undefined : this.#complete(id, this.#definitionIn(what, reply))
+  }
+
+  async version(wanted: SubjectVersion): Promise<RegisteredSchema> {
+    const what = nameOf(wanted)
+    const reply = await this.#askVersion(wanted)
+    if (says(reply, NO_SUBJECT, NO_VERSION)) {
+      throw new OncewardError('INVALID_OPTION', `The schema registry lacks ${what}`, {
+        remedy: 'Register the schema, or correct the subject and version.',
+      })
+    }
+    return this.#complete(this.#idIn(what, reply), this.#definitionIn(what, reply))
+  }
+
+  /** Finds the id that a schema has under a subject. */
+  async identify(subject: string, definition: Definition, register: boolean): Promise<RegisteredSchema> {
+    const what = `the id of writerSchema in '${subject}'`
+    const { type: schemaType, text: schema, references } = definition
+    const request = { subject, body: { schemaType, schema, references } }
+    // Looking first lets a pipeline run with no right to write, once its schema is there.
+    let reply = await this.#ask(what, (client) => client.Subject.registered(request))
+    if (reply.status === 404 && register)
+      reply = await this.#ask(what, (client) => client.Subject.register(request))
+    if (reply.status === 409 || reply.status === 422) {
+      throw new OncewardError(
+        'OUTPUT_REFUSED',
+        `The registry refuses the schema for '${subject}'${detailOf(reply)}`,
+        {
+          remedy:
+            "Make writerSchema valid and compatible with the subject's versions, or choose another subject.",
+        },
+      )
+    }
+    if (reply.status === 404 && !register) {
+      // The client hides the error code of a POST, so a GET must show that it was the registry that answered.
+      const latest = await this.#askVersion({ subject })
+      if (!says(latest, NO_SUBJECT, NO_VERSION)) this.#idIn(what, latest)
+      throw new OncewardError('INVALID_OPTION', `writerSchema is not registered under '${subject}'`, {
+        remedy: 'Register it, or set register: true.',
+      })
+    }
+    return this.#complete(this.#idIn(what, reply), definition)
+  }
+
+  async #complete(id: number, { type, text, references }: Definition): Promise<RegisteredSchema> {
+    const texts = new Map<string, string>()
+    const met = new Set<string>()
+    const gather = async (list: readonly Reference[]): Promise<void> => {
+      for (const reference of list) {
+        if (met.has(reference.name)) continue
+        if (met.add(reference.name).size > MAX_REFERENCES) {
+          throw new OncewardError('UNSUPPORTED', `Schema ${id} has over ${MAX_REFERENCES} references`)
+        }
+        // Records outlive the versions that wrote them.
+        const reply = await this.#askVersion(reference, { deleted: true })
+        const definition = this.#definitionIn(nameOf(reference), reply)
+        await gather(definition.references)
+        texts.set(reference.name, definition.text)
+      }
+    }
+    await gather(references)
+    return { id, type, text, references: texts }
+  }
+
+  #askVersion(wanted: SubjectVersion, query = {}): Promise<Reply> {
+    const { subject, version = 'latest' } = wanted
+    return this.#ask(nameOf(wanted), (client) => client.Subject.version({ subject, version, ...query }))
+  }
+
+  async #ask(what: string, call: Call): Promise<Reply> {
+    const connection = this.#connect()
+    const authorization = await connection.authorization().catch((error: unknown) => {
+      // What a token service throws often holds its request, and so a secret.
+      throw error instanceof OncewardError ? error : this.#unavailable(what, 'auth.token threw')
+    })
+    for (let pauses = 0; ; pauses++) {
+      const reply = await send(connection, authorization, call).catch((error: unknown) => {
+        throw this.#unavailable(what, abbreviate(messageOf(error)))
+      })
+      if (reply.status === 401 || reply.status === 403) {
+        const reason = `The schema registry at ${connection.url} denies access to ${what} (status ${reply.status})`
+        throw new OncewardError('ACCESS_DENIED', reason, {
+          remedy: 'Check auth, and what it has the right to.',
+        })
+      }
+      // Failing the batch at once would only ask for all its absent ids again.
+      if (reply.status !== 429 || pauses === THROTTLED.pauses) return reply
+      await sleep(THROTTLED.pauseMs)
+    }
+  }
+
+  #definitionIn(what: string, reply: Reply): Definition {
+    const { schema: text, schemaType: type, references } = reply.body
+    const list: unknown = references ?? []
+    if (reply.status === 200 && typeof text === 'string' && Array.isArray(list) && list.every(isReference)) {
+      return { type: String(type ?? 'AVRO'), text, references: list }
+    }
+    throw this.#unexpected(what, reply)
+  }
+
+  #idIn(what: string, reply: Reply): number {
+    const { id } = reply.body
+    if (reply.status === 200 && typeof id === 'number' && id >= 0 && id === (id | 0)) return id
+    throw this.#unexpected(what, reply)
+  }
+
+  #unexpected(what: string, reply: Reply): OncewardError {
+    const fault = reply.status === 200 ? 'the reply is not that of a registry' : `status ${reply.status}`
+    return this.#unavailable(what, `${fault}${'error_code' in reply.body ? detailOf(reply) : ''}`)
+  }
+
+  #unavailable(what: string, fault: string): OncewardError {
+    const reason = `The schema registry at ${this.#connect().url} did not give ${what}: ${fault}`
+    return new OncewardError(this.#outage, reason, {
+      remedy: 'Check that it is up, and that url leads to it.',
+    })
+  }
+}
+
+const nameOf = ({ subject, version }: SubjectVersion): string =>
+  version === undefined ? `the subject '${subject}'` : `version ${version} of '${subject}'`
+
+const detailOf = ({ body }: Reply): string =>
+  body.message ? `: ${abbreviate(String(body.message), 500)}` : ''
+
+const isReference = (value: Partial<Reference> | null): value is Reference =>
+  typeof value?.name === 'string' && typeof value.subject === 'string' && typeof value.version === 'number'

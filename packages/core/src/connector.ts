@@ -23,7 +23,7 @@ export {
   suggestName,
 } from './options/checks.ts'
 export { partsOf, reconfigure } from './pipeline.ts'
-export type { Clock } from './ports/clock.ts'
+export { type Clock, systemClock } from './ports/clock.ts'
 export {
   type Cluster,
   type GroupOptions,

@@ -8,11 +8,13 @@ import {
   toJsonSchema,
   toProtobuf,
 } from '@onceward/formats'
+import { topic as toTopic } from '@onceward/sink-kafka'
 import { table } from '@onceward/sink-postgres'
 import { kafka } from '@onceward/source-kafka'
 import { afterAll, beforeAll, describe, expect, onTestFinished } from 'vitest'
 import { uniqueName } from '../support/database.js'
 import { brokers, failureOf, test, testPipeline } from '../support/fixtures.js'
+import { items } from '../support/items.js'
 import { startProxy } from '../support/proxy.js'
 import { startSchemaRegistry } from '../support/schema-registry.js'
 import { until } from '../support/until.js'
@@ -138,6 +140,39 @@ describe.runIf(brokers)('with a real schema registry', () => {
         `SELECT concat_ws(' ', cents, fee, at AT TIME ZONE 'UTC') FROM payments ORDER BY cents`,
       ),
     ).toEqual(['1 0.00 1970-01-01 00:00:00', `${CENTS} 12345678901234567890.12 2030-01-01 00:00:00.000001`])
+  })
+
+  test('topic() encodes keys and values, and sets aside an item that would be rounded', async ({
+    db,
+    cluster,
+    java,
+  }) => {
+    const topic = await cluster.createTopic()
+    const app = testPipeline(db, { onBadRecord: 'dead-letter' })
+    const key = toAvro({ registry, writerSchema: '"string"', register: true })
+    const value = toProtobuf({ registry, writerSchema: FORMATS[1].sum, register: true })
+    app
+      .from(
+        items([
+          ['a', { cents: 300n }],
+          ['b', { cents: 2 ** 53 }],
+          ['c', null],
+        ]),
+      )
+      .to(toTopic(topic, { brokers, key, value }))
+    await app.drain()
+
+    const header = async (field) => {
+      const { id } = await server.request('GET', `/subjects/${topic}-${field}/versions/1`)
+      return id.toString(16).padStart(10, '0')
+    }
+    expect(
+      (await java.consume(topic)).map((each) => [each.key.toString('hex'), each.value?.toString('hex')]),
+    ).toEqual([
+      [`${await header('key')}0261`, `${await header('value')}0008ac02`],
+      [`${await header('key')}0263`, undefined],
+    ])
+    expect(await deadLetters(db)).toEqual([expect.stringContaining('cents: needs a safe integer')])
   })
 
   test('an outage or a wrong path is retried until it ends, with no dead letter', async ({ db, cluster }) => {

@@ -1,13 +1,12 @@
 // Schemas that the user has chosen. A fault in one of them is no record's fault.
 import { OncewardError } from '@onceward/core'
-import { invalidOption, messageOf } from '@onceward/core/connector'
+import { encodeJson, invalidOption, messageOf } from '@onceward/core/connector'
 import type { Format } from './format.ts'
-import { stringifyExactly } from './json/exact.ts'
 import type { RegisteredSchema } from './registry/session.ts'
 
 export function textOf(option: string, schema: unknown): string {
   if (typeof schema === 'string') return schema
-  if (typeof schema === 'object' && schema !== null) return usable(option, () => stringifyExactly(schema))
+  if (typeof schema === 'object' && schema !== null) return usable(option, () => encodeJson(schema))
   throw invalidOption(option, 'a schema, as text or as an object', schema)
 }
 

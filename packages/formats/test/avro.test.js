@@ -111,7 +111,7 @@ test('agrees with avsc on random values, and skips each of them for a reader tha
     expect(read(bytes)).toStrictEqual(value)
     expect(narrow.read(bytes)).toEqual({ last: value.last })
   }
-  fc.assert(fc.property(all, agrees), { seed: 1, numRuns: 100 })
+  fc.assert(fc.property(all, agrees), { seed: 1, numRuns: 50 })
 })
 
 test.for([

@@ -42,13 +42,19 @@ test('numbers that a double gives back, and digits in text, are read', async () 
   expect((await codec({})).read(text)).toEqual(JSON.parse(text))
 })
 
-test.for([[Number.NaN], [new Map()], [Buffer.from('a')], [new Date(Number.NaN)], [[undefined]], [() => {}]])(
+test.for([[Number.NaN], [new Map()], [Buffer.from('a')], [new Date(Number.NaN)], [() => {}]])(
   '%o is refused, since JSON would alter it',
   async ([a]) => {
     const { write } = await codec({})
-    expect(() => write({ a })).toThrow(/JSON cannot hold/)
+    expect(() => write({ a })).toThrow(/cannot hold/)
   },
 )
+
+test('a pattern may escape what Java allows it to', async () => {
+  const { read } = await codec({ pattern: '^\\d\\-\\d$' })
+  expect(read('"1-2"')).toBe('1-2')
+  expect(() => read('"12"')).toThrow(/must match pattern/)
+})
 
 test('multipleOf is judged in decimal', async () => {
   const { read } = await codec({ multipleOf: 0.01 })

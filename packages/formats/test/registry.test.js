@@ -1,6 +1,9 @@
+import { execFileSync } from 'node:child_process'
+import { once } from 'node:events'
+import { createServer } from 'node:https'
 import { inspect } from 'node:util'
 import { OncewardError } from '@onceward/core'
-import { describe, expect, test } from 'vitest'
+import { describe, expect, onTestFinished, test } from 'vitest'
 import { z } from 'zod'
 import { avro, schemaRegistry, toAvro } from '../dist/index.js'
 import { decodeNow, framed, prepare, reply, stubRegistry } from './support.js'
@@ -191,6 +194,25 @@ describe('credentials', () => {
     }
     expect(codes.slice(0, 4)).toEqual(Array(4).fill('ACCESS_DENIED'))
     expect(stub.requests[0].headers.authorization).toBe(header)
+  })
+
+  test('ssl trusts a private certificate, and presents one', async () => {
+    const request =
+      'req -x509 -newkey ed25519 -nodes -keyout - -subj /CN=registry -addext subjectAltName=IP:127.0.0.1'
+    const pem = execFileSync('openssl', request.split(' '), { stdio: 'pipe' })
+    const ssl = { ca: pem, cert: pem, key: pem }
+    const server = createServer({ ...ssl, requestCert: true }, (_, response) =>
+      reply(response, 200, { schema: '"int"' }),
+    )
+    await once(server.listen(0, '127.0.0.1'), 'listening')
+    onTestFinished(() => server.close().closeAllConnections())
+    const url = `https://127.0.0.1:${server.address().port}`
+    const [trusting, wary] = [{ ssl }, {}].map((more) =>
+      avro({ registry: schemaRegistry({ url, timeout: '1m', ...more }) }),
+    )
+    await prepare(trusting, [ONE])
+    expect(decodeNow(trusting, ONE)).toBe(1)
+    expect((await failureOf(prepare(wary, [ONE]))).message).toMatch(/self-signed certificate/)
   })
 
   test('a token function that throws is an outage', async () => {

@@ -1,13 +1,11 @@
-import { randomUUID } from 'node:crypto'
 import { json } from '@onceward/core'
 import { abbreviate } from '@onceward/core/connector'
-import { isFields } from '../values/checks.ts'
 import { asDecimal, type Decimal, unitsAt } from '../values/decimals.ts'
 
 const decoder = json()
 
-/** Only a number with an exponent, or with 16 digits or more, can come out of a double as another. */
-const MAY_BE_ROUNDED = /[\d.]{16}|\d[eE][+-]?\d{3}|\d[eE][+-]?\d+\s*(?:[,\]}]|$)/
+/** A double gives back any number of up to 15 digits whose exponent has no more than two. */
+const MAY_BE_ROUNDED = /[\d.]{16}|\d[eE][+-]?\d{3}/
 const TOKENS = /\\.|"|-?\d+(\.\d+)?([eE][+-]?\d+)?/g
 
 /** An integer past the safe range is a `bigint`. */
@@ -40,22 +38,4 @@ function isRounded(literal: string): boolean {
 export function atOneScale(a: Decimal, b: Decimal): [bigint, bigint] {
   const scale = Math.max(a.scale, b.scale)
   return [unitsAt(a, scale), unitsAt(b, scale)]
-}
-
-/** Node 20 has no JSON.rawJSON, so a bigint goes through JSON.stringify as text that no user can know. */
-const MARK = randomUUID()
-const MARKED = new RegExp(`"${MARK}(-?\\d+)"`, 'g')
-
-/** Writes a `bigint` in full, and refuses what JSON.stringify would alter. */
-export function stringifyExactly(root: unknown): string {
-  function replace(this: Record<string, unknown>, key: string, value: unknown): unknown {
-    const given = this[key]
-    if (typeof value === 'bigint') return `${MARK}${value}`
-    if (value === undefined && isFields(this) && root !== undefined) return value
-    const isJson = ['string', 'boolean'].includes(typeof value) || Number.isFinite(value) || given === null
-    if (isJson || Array.isArray(value) || (isFields(value) && !(given instanceof Uint8Array))) return value
-    const kind = typeof given === 'number' ? given : Object.prototype.toString.call(given).slice(8, -1)
-    throw new Error(`${key && `${key}: `}JSON cannot hold this ${kind}`)
-  }
-  return JSON.stringify(root, replace).replace(MARKED, '$1')
 }

@@ -1,6 +1,7 @@
+import { encodeJson } from '@onceward/core/connector'
 import type { Format } from '../format.ts'
 import { type Fields, fieldOf } from '../values/checks.ts'
-import { readExactly, stringifyExactly } from './exact.ts'
+import { readExactly } from './exact.ts'
 import { type Check, compileCheck } from './validation.ts'
 
 interface JsonSchema {
@@ -24,7 +25,7 @@ export const jsonFormat: Format<JsonSchema> = {
     return (bytes, start, end) => {
       const exact = readExactly(bytes, start, end)
       // Ajv knows no bigint, so it gets a copy with numbers.
-      const value = holdsBigint(exact) ? JSON.parse(stringifyExactly(exact)) : exact
+      const value = holdsBigint(exact) ? JSON.parse(encodeJson(exact)) : exact
       writer.check(value)
       complete?.(value)
       return value === exact ? exact : withBigints(value, exact)
@@ -32,7 +33,7 @@ export const jsonFormat: Format<JsonSchema> = {
   },
 
   writer: (schema) => (value) => {
-    const text = stringifyExactly(value)
+    const text = encodeJson(value)
     schema.check(JSON.parse(text))
     return [Buffer.from(text)]
   },

@@ -9,7 +9,22 @@ import { atOneScale } from './exact.ts'
 /** Throws if the value breaks the schema. */
 export type Check = (value: unknown) => void
 
-const OPTIONS: Options = { strict: false, validateSchema: false, validateFormats: false, logger: false }
+/** Patterns written for Java often escape characters that JavaScript's Unicode mode forbids to. */
+function regExp(pattern: string, flags: string): RegExp {
+  try {
+    return new RegExp(pattern, flags)
+  } catch {
+    return new RegExp(pattern)
+  }
+}
+
+const OPTIONS: Options = {
+  code: { regExp: Object.assign(regExp, { code: 'regExp' }) },
+  strict: false,
+  validateSchema: false,
+  validateFormats: false,
+  logger: false,
+}
 
 function validatorFor(draft: unknown, options: Options): Ajv {
   if (String(draft).includes('2020-12')) return new Ajv2020(options)

@@ -242,6 +242,19 @@ importers:
         specifier: ^0.3.4
         version: 0.3.4
 
+  packages/source-receiver:
+    dependencies:
+      '@onceward/core':
+        specifier: workspace:*
+        version: link:../core
+      '@onceward/state-store':
+        specifier: workspace:*
+        version: link:../state-store
+    devDependencies:
+      '@onceward/testkit':
+        specifier: workspace:*
+        version: link:../testkit
+
   packages/state-store:
     dependencies:
       '@onceward/core':
@@ -307,6 +320,9 @@ importers:
       '@onceward/source-kafka':
         specifier: workspace:*
         version: link:../packages/source-kafka
+      '@onceward/source-receiver':
+        specifier: workspace:*
+        version: link:../packages/source-receiver
       '@onceward/state-store':
         specifier: workspace:*
         version: link:../packages/state-store

@@ -1,4 +1,5 @@
 import { fileTables } from './001-files.ts'
+import { receiverTables } from './001-receivers.ts'
 
 /** The tables have no foreign keys: checking them would cost every row of every batch. */
 export const initial = (schema: string): string => `
@@ -115,4 +116,5 @@ CREATE TABLE "${schema}".gaps (
   created_at timestamptz NOT NULL DEFAULT now(),
   PRIMARY KEY (pipeline, id)
 );
-${fileTables(schema)}`
+${fileTables(schema)}
+${receiverTables(schema)}`

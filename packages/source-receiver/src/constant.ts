@@ -1,0 +1,20 @@
+import type { Source } from '@onceward/core'
+import { checkOptions } from '@onceward/core/connector'
+import { entryOf } from './generated/entry.ts'
+import { generatedSource } from './generated/generated-source.ts'
+
+/**
+ * The same items in every batch, as Spark's `ConstantInputDStream`. Under the continuous trigger they come once
+ * a second, and in a drain once. `name` is stored with the offsets, and is `'constant'` by default.
+ */
+export function constant<T>(items: readonly T[], options: { readonly name?: string } = {}): Source<T> {
+  checkOptions('constant()', options, ['name'])
+  const first = entryOf('The argument of constant()', items)
+  return generatedSource(options.name ?? 'constant', {
+    pauseMs: 1000,
+    at(offset) {
+      const from = offset - (offset % first.until)
+      return { ...first, from, until: from + first.until }
+    },
+  })
+}

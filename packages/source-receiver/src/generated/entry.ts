@@ -1,0 +1,32 @@
+import { createHash } from 'node:crypto'
+import { OncewardError } from '@onceward/core'
+import { invalidOption, messageOf, stringifyTagged } from '@onceward/core/connector'
+import { NO_HEADERS, payloadOf, type Row } from '../log/row-format.ts'
+
+/** The items of one batch. They take one offset more than they are, so that an empty batch has a range too. */
+export interface Entry extends Row {
+  /** Stands for these items and all before them. */
+  readonly digest: string
+}
+
+export function entryOf(option: string, items: unknown, before?: Entry): Entry {
+  if (!Array.isArray(items)) throw invalidOption(option, 'a list', items)
+  const records = Array.from(items, (item) => {
+    try {
+      return { timestamp: -1, key: null, value: Buffer.from(stringifyTagged(item)), headers: NO_HEADERS }
+    } catch (cause) {
+      throw new OncewardError('INVALID_OPTION', `${option} must hold plain values: ${messageOf(cause)}`, {
+        cause,
+      })
+    }
+  })
+  const payload = payloadOf(records, [...records.keys()])
+  const from = before?.until ?? 0n
+  const hash = createHash('sha256').update(before?.digest ?? '')
+  return {
+    from,
+    until: from + BigInt(items.length + 1),
+    payload,
+    digest: hash.update(payload).digest('base64url'),
+  }
+}

@@ -1,0 +1,8 @@
+export { constant } from './constant.ts'
+export { type IterableOptions, iterable } from './iterable.ts'
+export { kafkaReceiver } from './kafka-receiver.ts'
+export type { LogOptions } from './log/options.ts'
+export type { ReceiverContext } from './push/receiver-settings.ts'
+export { queue } from './queue.ts'
+export { type ReceiverOptions, receiver } from './receiver.ts'
+export { type SocketOptions, socket } from './socket.ts'

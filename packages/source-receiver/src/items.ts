@@ -1,0 +1,18 @@
+import type { Decoder } from '@onceward/core'
+import { parseTagged } from '@onceward/core/connector'
+
+/** Reads what `stringifyTagged` wrote. Text that is not JSON, as a test may send it, stands for itself. */
+export function itemDecoder<T>(): Decoder<T> {
+  return {
+    decode(bytes, start, end) {
+      if (start < 0) return null as T
+      const text = bytes.toString('utf8', start, end)
+      try {
+        return parseTagged(text) as T
+      } catch (error) {
+        if (error instanceof SyntaxError) return text as T
+        throw error
+      }
+    },
+  }
+}

@@ -1,0 +1,28 @@
+import type { Source } from '@onceward/core'
+import { checkOptions, invalidOption } from '@onceward/core/connector'
+import { CopyingReader } from './copying-reader.ts'
+import { type LogOptions, maxLogBytesOf } from './log/options.ts'
+
+const INTAKE = {
+  guarantee: 'exactly-once',
+  note: 'Records and their Kafka offsets are logged in one transaction',
+} as const
+
+/** Copies a `kafka()` source into the write-ahead log, and runs batches from there. The items are the same. */
+export function kafkaReceiver<T>(source: Source<T>, options: LogOptions = {}): Source<T> {
+  if (typeof source?.open !== 'function' || typeof source.decode !== 'function') {
+    throw invalidOption('The argument of kafkaReceiver()', 'a kafka() source', source)
+  }
+  checkOptions('kafkaReceiver()', options, ['maxLogBytes'])
+  const maxLogBytes = maxLogBytesOf(options)
+  const { name, topics, intake = INTAKE } = source
+  return {
+    name,
+    topics,
+    intake,
+    open: (context) => new CopyingReader(source.open(context), context, { name, maxLogBytes }),
+    prepare: source.prepare?.bind(source),
+    decode: source.decode.bind(source),
+    decodeValue: source.decodeValue?.bind(source),
+  }
+}

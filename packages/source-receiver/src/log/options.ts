@@ -1,0 +1,13 @@
+import { checkInteger } from '@onceward/core/connector'
+
+export const MiB = 1024 * 1024
+
+/** What every source behind the write-ahead log takes. */
+export interface LogOptions {
+  /** Receiving pauses while the log holds this much that no batch has committed. Default 64 MiB. */
+  readonly maxLogBytes?: number
+}
+
+export function maxLogBytesOf({ maxLogBytes = 64 * MiB }: LogOptions): number {
+  return checkInteger('maxLogBytes', maxLogBytes)
+}

@@ -1,0 +1,58 @@
+import { byteaArray, type PostgresTransaction } from '@onceward/state-store/connector'
+import type { Row } from '../row-format.ts'
+import type { Head } from './claim-heads.ts'
+import { logChanged } from './fence.ts'
+import { asJson, type Tenure } from './scope.ts'
+
+/** The rows that take one partition's log from `from` to a new head. */
+export interface Advance {
+  readonly from: bigint
+  readonly head: Head
+  readonly rows: readonly Row[]
+}
+
+/** Stores records together with the heads, and so with the checkpoints. */
+export async function appendRows(
+  db: PostgresTransaction,
+  tenure: Tenure,
+  advances: readonly Advance[],
+): Promise<void> {
+  const { pipeline, source } = tenure
+  const advanced = await db.query(
+    `UPDATE "${db.schema}".receivers AS head
+     SET next_offset = "offset", checkpoint = given.checkpoint, write_id = "writeId", updated_at = now()
+     FROM json_to_recordset($3)
+       AS given (topic text, partition integer, "from" bigint, "offset" bigint, checkpoint text, "writeId" uuid)
+     WHERE (pipeline, source, head.topic, head.partition, next_offset) = ($1, $2, given.topic, given.partition, "from")
+     RETURNING 1`,
+    [pipeline, source, asJson(advances.map(({ from, head }) => ({ from, ...head })))],
+  )
+  if (advanced.length !== advances.length) throw logChanged(tenure)
+
+  const places = advances.flatMap(({ head: { topic, partition }, rows }) =>
+    rows.map(({ from, until, lost }) => ({
+      topic,
+      partition,
+      from,
+      until,
+      since: lost?.from,
+      upto: lost?.until,
+    })),
+  )
+  if (places.length === 0) return
+  await db.query(
+    `INSERT INTO "${db.schema}".receiver_log (
+       pipeline, source, topic, partition, from_offset, until_offset, lost_from, lost_until, payload
+     )
+     SELECT $1, $2, * FROM ROWS FROM (
+       json_to_recordset($3) AS (topic text, partition integer, "from" bigint, until bigint, since bigint, upto bigint),
+       unnest($4::bytea[])
+     )`,
+    [
+      pipeline,
+      source,
+      asJson(places),
+      byteaArray(advances.flatMap(({ rows }) => rows.map((row) => row.payload))),
+    ],
+  )
+}

@@ -1,0 +1,50 @@
+import { OncewardError } from '@onceward/core'
+import type { PostgresTransaction } from '@onceward/state-store/connector'
+import type { Tenure } from './scope.ts'
+
+/** Whoever else holds the lock belongs to an attempt that is over, so it gets little time. */
+const LOCK_PATIENCE = '1s'
+
+const lockName = ({ schema }: PostgresTransaction, { pipeline, source }: Tenure): string =>
+  `onceward receiver ${schema} ${pipeline} ${source}`
+
+const isOwner = (schema: string): string =>
+  `EXISTS (SELECT FROM "${schema}".offsets WHERE (pipeline, source, epoch) = ($1, $2, $3))`
+
+/**
+ * Opens every transaction that changes the log. The epoch is checked after the lock is held, and a successor
+ * takes the same lock before it reads the heads: so it either sees this write, or has made it fail.
+ * The offsets are only read, so a batch that is committing holds nothing up.
+ */
+export async function fence(db: PostgresTransaction, tenure: Tenure): Promise<void> {
+  await db.query(
+    `SELECT set_config('lock_timeout', '${LOCK_PATIENCE}', true),
+       CASE current_setting('synchronous_commit') WHEN 'off' THEN set_config('synchronous_commit', 'on', true) END,
+       pg_advisory_xact_lock(hashtextextended($1, 0))`,
+    [lockName(db, tenure)],
+  )
+  const { pipeline, source, epoch } = tenure
+  const [owned] = await db.query<object>(`SELECT WHERE ${isOwner(db.schema)}`, [pipeline, source, epoch])
+  if (!owned) throw logChanged(tenure)
+}
+
+/** The engine's next claim finds out whether this worker may go on. */
+export function logChanged({ source }: Tenure): OncewardError {
+  return new OncewardError('STORE_CHANGED', `The log of '${source}' is not as this worker left it`, {
+    remedy: 'After a takeover, a restore or a failover this is expected.',
+  })
+}
+
+/** Ends the backend that holds the log's lock, unless this worker is stale itself. Returns its process id. */
+export async function endLocker(db: PostgresTransaction, tenure: Tenure): Promise<string | undefined> {
+  const [ended] = await db.query<{ pid: string }>(
+    `WITH locker AS MATERIALIZED (
+       SELECT pid FROM pg_locks JOIN pg_database ON pg_database.oid = database
+       WHERE datname = current_database() AND locktype = 'advisory' AND granted AND objsubid = 1
+         AND (classid::bigint << 32 | objid::bigint) = hashtextextended($4, 0) AND ${isOwner(db.schema)}
+     )
+     SELECT pid FROM locker WHERE pg_terminate_backend(pid)`,
+    [tenure.pipeline, tenure.source, tenure.epoch, lockName(db, tenure)],
+  )
+  return ended?.pid
+}

@@ -1,0 +1,55 @@
+import { OncewardError } from '@onceward/core'
+import type { SourceContext } from '@onceward/core/connector'
+import { asPostgres, type PostgresTransaction } from '@onceward/state-store/connector'
+import { endLocker, fence } from './sql/fence.ts'
+import type { Tenure } from './sql/scope.ts'
+
+type Work<Result> = (db: PostgresTransaction) => Promise<Result>
+
+const LOCK_NOT_AVAILABLE = '55P03'
+
+/** By source name. Readers of one attempt that share a name share a lock, and must not time each other out. */
+const lastWrites = new WeakMap<SourceContext, Map<string, Promise<unknown>>>()
+
+export function inStore<Result>(context: SourceContext, work: Work<Result>): Promise<Result> {
+  return context.transaction((transaction) => {
+    if (transaction.kind === 'postgres') return work(asPostgres(transaction))
+    throw new OncewardError(
+      'INVALID_PIPELINE',
+      `A receiver cannot keep its log in a ${transaction.kind} store`,
+      {
+        remedy: 'Give the pipeline a postgresStore(), or run it with testPipeline().',
+      },
+    )
+  })
+}
+
+/** Changes the log, behind the fence and after all earlier changes. */
+export function inTurn<Result>(context: SourceContext, tenure: Tenure, work: Work<Result>): Promise<Result> {
+  const last = lastWrites.get(context) ?? new Map<string, Promise<unknown>>()
+  const write = (): Promise<Result> => inStore(context, (db) => fence(db, tenure).then(() => work(db)))
+  const result = (last.get(tenure.source) ?? Promise.resolve())
+    .then(write)
+    .catch(async (error: Error & { cause?: { code?: string } }) => {
+      if (error.cause?.code !== LOCK_NOT_AVAILABLE) throw error
+      await takeLock(context, tenure)
+      return write()
+    })
+  lastWrites.set(context, last.set(tenure.source, Promise.allSettled([result])))
+  return result
+}
+
+async function takeLock(context: SourceContext, tenure: Tenure): Promise<void> {
+  const { source } = tenure
+  const backend = await inStore(context, (db) => endLocker(db, tenure)).catch((error: OncewardError) => {
+    if (error.code !== 'ACCESS_DENIED') throw error
+    const reason = `The log of '${source}' is locked, and its locker cannot be ended: ${error.reason}`
+    throw new OncewardError('STORE_UNAVAILABLE', reason, {
+      remedy: 'Run all workers under one role, or grant this one pg_signal_backend.',
+    })
+  })
+  if (backend) {
+    const message = `Ended PostgreSQL backend ${backend}, which kept the log of '${source}' locked.`
+    context.logger.warn({ source, backend }, message)
+  }
+}

@@ -1,0 +1,38 @@
+import { type Decoder, type Guarantee, type Source, text } from '@onceward/core'
+import { checkChoice, checkFunction, checkOptions } from '@onceward/core/connector'
+import type { LogOptions } from './log/options.ts'
+import { pushSource } from './push/push-source.ts'
+import { commonSettings, type ReceiverContext, type RetryOptions } from './push/receiver-settings.ts'
+
+/** The options of `receiver()`. */
+export interface ReceiverOptions<V> extends LogOptions, RetryOptions {
+  /** The log and the offsets are stored under it. */
+  readonly name: string
+  /**
+   * What `receive` achieves. `'at-least-once'` if it acknowledges after each write, and the sender repeats what
+   * is not acknowledged. `'exactly-once'` if it goes on from the checkpoint, which each write must then have.
+   */
+  readonly guarantee: Guarantee
+  /** Decodes each value. Default `text()`. */
+  readonly value?: Decoder<V>
+  /** Takes input and writes it to the log, until `signal` aborts. If it throws, it is called again. */
+  receive(context: ReceiverContext): unknown
+}
+
+const NOTES: Readonly<Record<Guarantee, string>> = {
+  'exactly-once': 'Logged together with a checkpoint, from which the receiver goes on',
+  'at-least-once': 'Acknowledged after it is logged, so sent again after a crash in between',
+  'at-most-once': 'Not acknowledged, so lost in a crash before it is logged',
+}
+
+/** Input of your own that is pushed, made replayable by a write-ahead log in the store. */
+export function receiver<V = string>(options: ReceiverOptions<V>): Source<V> {
+  checkOptions('receiver()', options, ['name', 'guarantee', 'value', 'receive', 'maxLogBytes', 'retry'])
+  checkFunction('receive', options.receive)
+  const guarantee = checkChoice('guarantee', options.guarantee, Object.keys(NOTES) as Guarantee[])
+  const intake = { guarantee, note: NOTES[guarantee] }
+  return pushSource(
+    { ...commonSettings(options), intake, receive: (context) => options.receive(context) },
+    options.value ?? (text() as Decoder<V>),
+  )
+}

@@ -1,9 +1,9 @@
 import { text } from '@onceward/core'
 import { kafka } from '@onceward/source-kafka'
-import { kafkaReceiver } from '@onceward/source-receiver'
+import { kafkaReceiver, socket } from '@onceward/source-receiver'
 import { describe, expect } from 'vitest'
 import { brokers, failureOf, test, testPipeline } from '../support/fixtures.js'
-import { copier, range } from '../support/receivers.js'
+import { copier, range, startLineServer } from '../support/receivers.js'
 import { until } from '../support/until.js'
 
 const direct = (topic, options) => kafka({ brokers, topics: [topic], mirrorGroup: false, ...options })
@@ -85,3 +85,33 @@ describe.runIf(brokers)('kafkaReceiver()', () => {
     expect(await logged.values()).toEqual([...range(6), ...range(5, 1)])
   })
 })
+
+test.runIf(brokers)(
+  'in a group, a socket is read by one worker at a time, and moves when that one stops',
+  async ({ db, cluster }) => {
+    const topic = await cluster.createTopic({ partitions: 2 })
+    const join = async () => {
+      const server = await startLineServer()
+      const copy = await copier(db, [direct(topic), socket(server.address)])
+      const run = await copy.start({ workers: 1 })
+      return { copy, run, connection: () => server.connections.find(({ destroyed }) => !destroyed) }
+    }
+    const workers = [await join(), await join()]
+    await until(async () => (await db.number('SELECT count(DISTINCT owner) FROM onceward.offsets')) === 2)
+    const owner = await until(async () => {
+      const epoch = await db.number(
+        'SELECT epoch FROM onceward.receivers JOIN onceward.offsets USING (source, epoch)',
+      )
+      return workers.find(({ copy }) => copy.logs.some((line) => line.endsWith(`at epoch ${epoch}`)))
+    })
+    const other = workers.find((worker) => worker !== owner)
+    await until(() => owner.connection() && !other.connection())
+
+    owner.connection().write('before\n')
+    await owner.copy.waitFor(1)
+    await owner.run.stop()
+    const moved = await until(other.connection)
+    moved.write('after\n')
+    expect(await other.copy.waitFor(2)).toEqual(['before', 'after'])
+  },
+)

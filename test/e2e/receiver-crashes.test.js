@@ -31,6 +31,7 @@ const startWorker = (db, env) =>
 async function killAtEveryStep(db, env, afterKill = () => {}) {
   for (const STEP of STEPS) {
     const worker = startWorker(db, { ...env, STEP })
+    await until(() => !worker.running)
     expect(await worker.exited, `${STEP}: ${worker.stderr}`).toBe('SIGKILL')
     await afterKill(STEP)
   }
@@ -121,10 +122,15 @@ test.runIf(brokers)(
   async ({ db, cluster }) => {
     await inspector(db)
     const env = { KIND: 'kafka', INPUT: await cluster.createTopic({ partitions: 3 }) }
-    await cluster.send(
-      env.INPUT,
-      range(TOTAL).map((value) => ({ value, partition: value % 3 })),
-    )
+    // Each append takes whole record batches, so these are kept small and heavy.
+    for (let from = 0; from < TOTAL; from += PAGE) {
+      const records = range(PAGE, from).map((value) => ({
+        value,
+        key: 'k'.repeat(100),
+        partition: value % 3,
+      }))
+      await cluster.send(env.INPUT, records)
+    }
     await killAtEveryStep(db, env)
     expect((await drain(db, env)).sort((a, b) => a - b)).toEqual(range(TOTAL))
   },

@@ -83,7 +83,29 @@ async function measure(services, { name, entries, targets }) {
   return { name, results, targets: targets(results) }
 }
 
-function print({ name, results, targets }) {
+async function measureFigures(services, { name, figures, targets }) {
+  const tools = { cluster: connectCluster(services.brokers), java: await startJavaClient(services.brokers) }
+  const runs = await figures(services, tools, Number(options.runs))
+  tools.java.stop()
+  await tools.cluster.close()
+  const sorted = Object.keys(runs[0]).map((label) => [
+    label,
+    runs.map((run) => run[label]).sort((a, b) => a - b),
+  ])
+  const medians = Object.fromEntries(sorted.map(([label, values]) => [label, values[values.length >> 1]]))
+  return { name, figures: Object.fromEntries(sorted), targets: targets(medians) }
+}
+
+function printFigures({ name, figures }) {
+  const short = (value) => value.toLocaleString('en-US', { maximumSignificantDigits: 3 })
+  console.log(`\n### ${name}\n\n| | Median | Range |\n|---|--:|--:|`)
+  for (const [label, values] of Object.entries(figures))
+    console.log(
+      `| ${label} | ${short(values[values.length >> 1])} | ${short(values[0])}–${short(values.at(-1))} |`,
+    )
+}
+
+function printRace({ name, results }) {
   const whole = (value) => Math.round(value).toLocaleString('en-US')
   console.log(
     `\n### ${name}\n\n| | Records/s | Range | CPU s | Peak MB | Start-up ms |\n|---|--:|--:|--:|--:|--:|`,
@@ -96,6 +118,12 @@ function print({ name, results, targets }) {
       `| ${[entry, whole(perSecond), range, cpuSeconds.toFixed(1), whole(peakMB), whole(startupMs)].join(' | ')} |`,
     )
   }
+}
+
+function print(workload) {
+  const { figures, targets } = workload
+  if (figures) printFigures(workload)
+  else printRace(workload)
   console.log()
   for (const { label, value, met } of targets)
     console.log(`- ${label}: ${value.toFixed(2)}, ${met ? 'met' : 'MISSED'}`)
@@ -107,7 +135,7 @@ try {
   const workloads = []
   if (!options.json) console.log(machine)
   for (const workload of chosen) {
-    workloads.push(await measure(services, workload))
+    workloads.push(await (workload.figures ? measureFigures : measure)(services, workload))
     if (!options.json) print(workloads.at(-1))
   }
   if (options.json) console.log(JSON.stringify({ machine, workloads }, null, 2))

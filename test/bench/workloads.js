@@ -1,4 +1,5 @@
 import { checkBalances, checkLedger } from './payments.js'
+import { claimTime, cpuHeavy, databaseCost, handOver } from './scaling/scaling.js'
 
 const sum = (name, input, script = 'onceward-sum') => ({ name, script, input, check: checkBalances })
 const ledger = (name, poison) => ({
@@ -17,7 +18,7 @@ const atLeast = (label, value, limit) => ({
 })
 const atMost = (label, value, limit) => ({ label: `${label}, at most ${limit}`, value, met: value <= limit })
 
-/** `targets` gets the median of each entry, by name. */
+/** A workload has `entries` to race, or `figures` that it measures itself. `targets` gets the medians, by name. */
 export const WORKLOADS = [
   {
     name: 'running-sum',
@@ -54,6 +55,26 @@ export const WORKLOADS = [
         atMost(`Memory with ten times the ${kind}`, median[`${kind}-x10`].peakMB / median[kind].peakMB, 1.2),
       ),
   },
+  {
+    name: 'claim',
+    figures: claimTime,
+    targets: (medians, [none, many] = Object.values(medians)) => [
+      atMost('Time with stored keys over that with none', many / none, 2),
+    ],
+  },
+  {
+    name: 'hand-over',
+    figures: handOver,
+    targets: (medians) => [atMost('Longest pause in seconds', Math.max(...Object.values(medians)) / 1000, 2)],
+  },
+  {
+    name: 'two-workers',
+    figures: cpuHeavy,
+    targets: (medians, [one, two] = Object.values(medians)) => [
+      atLeast('Throughput over one worker', two / one, 1.6),
+    ],
+  },
+  { name: 'database-cost', figures: databaseCost, targets: () => [] },
   {
     name: 'idle',
     entries: [20, 22, 24].map((node) => ({

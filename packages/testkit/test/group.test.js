@@ -270,6 +270,31 @@ describe('the shuffle', () => {
     expect(group.output().at(-1)).toEqual(['a', 3])
   })
 
+  test('is emptied before more input is read, once it is far behind', async () => {
+    const build = ({ from, to }) =>
+      from()
+        .flatMap((n) => range(25_000, () => [n, 1]))
+        .groupByKey()
+        .map(([key]) => key)
+        .to(to())
+    const group = new MemoryGroup(build, {
+      partitions: 1,
+      limits: { maxRecords: 2, maxOutboxBytes: 1 },
+      backpressure: false,
+    })
+    const shuffle = () => [...group.contents.positions.values()].find(({ source }) => source !== 'in')
+    for (const n of range(30)) group.send(n, 0)
+    const { stopping } = group.start()
+    let most = 0
+    while (group.output().length < 400) {
+      await group.clock.advance(20)
+      most = Math.max(most, group.shuffled.length / 500 - Number(shuffle().offset))
+    }
+    stopping.abort()
+    expect(most).toBeGreaterThan(200)
+    expect(most).toBeLessThan(600)
+  })
+
   test('makes a dead letter of the one item that fails behind it', async () => {
     const add = (state, { n }) => (n === 13 ? JSON.parse('unlucky') : state + n)
     const group = new MemoryGroup(sums({ ...SUM, add }).build)
@@ -278,7 +303,7 @@ describe('the shuffle', () => {
     expect(lastByKey(group.output())).toEqual({ a: 3 })
     expect(
       group.contents.deadLetters.map(({ source, operator, value }) => [source, operator, String(value)]),
-    ).toEqual([['onceward.shuffle', 'sum', '["sum/0","item",["a",{"key":"a","n":13}]]']])
+    ).toEqual([['onceward.shuffle', 'sum', '["sum/0/key","item",["a",{"key":"a","n":13}]]']])
   })
 
   test('refuses an instance of a class, and items that changed code does not take', async () => {

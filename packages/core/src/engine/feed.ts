@@ -44,6 +44,11 @@ export interface Replay extends Pick<StoredPlan, 'time' | 'beats'> {
   readonly replayed: readonly SourcePartition[]
 }
 
+/** Messages in one shard, past which its worker reads no input until it has caught up. */
+const MAX_SHUFFLE_BACKLOG = 200n
+
+const isShuffle = ({ node }: Pick<Lane, 'node'>): boolean => node.source.name === SHUFFLE
+
 /** Plans and reads batches from all sources. */
 export class Feed {
   readonly #attempt: Attempt
@@ -74,7 +79,7 @@ export class Feed {
         const row = stored.get(key)
         if (!row) throw new OncewardError('STORE_CHANGED', 'An offset vanished during the claim', partition)
         const rate =
-          maxRatePerPartition && node.source.name !== SHUFFLE
+          maxRatePerPartition && !isShuffle({ node })
             ? new RateLimit(maxRatePerPartition, intervalMs, clock.elapsed())
             : undefined
         const { plan: replay, ...position } = row
@@ -163,10 +168,13 @@ export class Feed {
     await this.#lookUpEnds()
     const now = this.#attempt.settings.clock.elapsed()
     const lanes = [...this.#turns]
+    const isCongested = lanes.some(
+      (lane) => isShuffle(lane) && lane.end - lane.position.offset > MAX_SHUFFLE_BACKLOG,
+    )
     const backlogs = lanes.map(({ node, position: { offset }, end, rate }) => ({
       from: offset,
-      until: node.source.name === SHUFFLE ? offset + (end - offset) * BigInt(PARCELS_PER_MESSAGE) : end,
-      allowance: rate?.allowance(now) ?? Number.POSITIVE_INFINITY,
+      until: isShuffle({ node }) ? offset + (end - offset) * BigInt(PARCELS_PER_MESSAGE) : end,
+      allowance: isCongested && !isShuffle({ node }) ? 0 : (rate?.allowance(now) ?? Number.POSITIVE_INFINITY),
     }))
     const shares = planBatch(backlogs, this.#sizer.records)
     return new Map(lanes.flatMap((lane, index) => (shares[index] ? [[lane, shares[index]] as const] : [])))
@@ -226,7 +234,7 @@ export class Feed {
     const { ends } = this.#drain
     for (const lane of this.#turns) {
       // What comes through the shuffle stems from the input, so it is read however late it arrives.
-      if (lane.node.source.name !== SHUFFLE) lane.end = ends.get(lane.key) ?? lane.end
+      if (!isShuffle(lane)) lane.end = ends.get(lane.key) ?? lane.end
       ends.set(lane.key, lane.end)
     }
   }

@@ -96,7 +96,7 @@ export class Distribution {
 
     const passesTimeOn = traits.timed && operator.emits !== 'results'
     const exchange: Exchange = {
-      id: `${label}/${split ? 'combined' : index}`,
+      id: [this.#lastingName(label, operator), split ? 'combined' : index, byKey ? 'key' : 'all'].join('/'),
       consumer: label,
       keyOf: byKey ? (split ? keyOfPair : keyOf) : undefined,
       timed: traits.timed,
@@ -112,6 +112,13 @@ export class Distribution {
     )
     this.#clocks.add(received.node)
     return received
+  }
+
+  /** An unnamed step is known by its rank, which means another step once one of its kind is added or removed. */
+  #lastingName(label: string, { kind, tables }: AnyOperator): string {
+    return tables
+      ? label
+      : `${label}of${this.#original.operators.filter(({ operator }) => operator.kind === kind).length}`
   }
 
   /** The nearest steps upstream that know a watermark. */

@@ -14,7 +14,7 @@ export type Parcel =
 export type AddressedParcel = readonly [shard: number, line: string]
 
 export interface Exchange {
-  /** Names the consumer and its input, so that parcels still arrive after other steps have been edited. */
+  /** Names the consumer, its input and how that is addressed. Other edits leave it as it is, so parcels still arrive. */
   readonly id: string
   readonly consumer: string
   /** Without it, everything goes to shard 0. */

@@ -271,28 +271,21 @@ describe('the shuffle', () => {
   })
 
   test('is emptied before more input is read, once it is far behind', async () => {
-    const build = ({ from, to }) =>
-      from()
-        .flatMap((n) => range(25_000, () => [n, 1]))
-        .groupByKey()
-        .map(([key]) => key)
-        .to(to())
-    const group = new MemoryGroup(build, {
-      partitions: 1,
-      limits: { maxRecords: 2, maxOutboxBytes: 1 },
-      backpressure: false,
-    })
-    const shuffle = () => [...group.contents.positions.values()].find(({ source }) => source !== 'in')
-    for (const n of range(30)) group.send(n, 0)
-    const { stopping } = group.start()
-    let most = 0
-    while (group.output().length < 400) {
-      await group.clock.advance(20)
-      most = Math.max(most, group.shuffled.length / 500 - Number(shuffle().offset))
+    const backlogs = []
+    // Each record makes ten messages, and each batch takes only one.
+    const fanOut = (n) => {
+      const { offset } = [...group.contents.positions.values()].find(({ source }) => source !== 'in')
+      backlogs.push(group.shuffled.length / 500 - Number(offset))
+      return range(5000, () => [n, 1])
     }
-    stopping.abort()
-    expect(most).toBeGreaterThan(200)
-    expect(most).toBeLessThan(600)
+    const group = new MemoryGroup(({ from, to }) => from().flatMap(fanOut).groupByKey().count().to(to()), {
+      partitions: 1,
+      limits: { maxRecords: 1 },
+    })
+    for (const n of range(40)) group.send(n, 0)
+    await group.drain(ONE)
+    expect(Math.max(...backlogs)).toBeGreaterThan(150)
+    expect(Math.max(...backlogs)).toBeLessThan(260)
   })
 
   test('makes a dead letter of the one item that fails behind it', async () => {

@@ -2,6 +2,7 @@ import { appendFile, mkdtemp, readFile, rm, writeFile } from 'node:fs/promises'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { text } from '@onceward/core'
+import { files } from '@onceward/sink-files'
 import { topic } from '@onceward/sink-kafka'
 import { sql, table } from '@onceward/sink-postgres'
 import { directory, file } from '@onceward/source-files'
@@ -11,6 +12,7 @@ import { sinkContract, sourceContract } from '@onceward/testkit'
 import { afterAll, beforeAll, describe, expect, inject, onTestFinished, test } from 'vitest'
 import { connectCluster } from '../support/cluster.js'
 import { createDatabase, uniqueName } from '../support/database.js'
+import { hiddenPaths, linesOf, readTree } from '../support/file-tree.js'
 import { brokers } from '../support/fixtures.js'
 import { startJavaClient } from '../support/java-client.js'
 import { repositoryPath } from '../support/worker.js'
@@ -96,6 +98,26 @@ describe('table().insert()', () => {
 describe('sql()', () => {
   keeps(
     sinkContract({ ...rows, create: inTable((name) => sql(name, (trx, items) => trx(name).insert(items))) }),
+  )
+})
+
+describe('files()', () => {
+  async function create() {
+    const root = await newDirectory()
+    return {
+      sink: () => files(root).jsonLines({ directory: ({ id }) => [`part${id % 3}`] }),
+      read: async () =>
+        [...linesOf(await readTree(root, { hidden: false }))].map(([, line]) => JSON.parse(line).id),
+      leftovers: async () => hiddenPaths(await readTree(root)),
+    }
+  }
+  keeps(
+    sinkContract({
+      delivery: 'staged',
+      create,
+      item: (id) => ({ id }),
+      badItems: [{ id: 0, sum: Number.NaN }],
+    }),
   )
 })
 

@@ -33,8 +33,15 @@ const BANK = proto3(`package bank;
     }
   }`)
 
-test("reads and writes the bytes of Confluent's Python serializer, with nothing rounded", async () => {
-  const { read, write } = await codec(BANK, { message: 'bank.Ledger.Payment' })
+/** BANK, as protoc compiles it and Confluent's Python serializer registers it. */
+const COMPILED =
+  'CglwYXkucHJvdG8SBGJhbmsaH2dvb2dsZS9wcm90b2J1Zi90aW1lc3RhbXAucHJvdG8aHmdvb2dsZS9wcm90b2J1Zi93cmFwcGVycy5wcm90byIVCgVGaXJzdBIMCgRub3RlGAEgASgJIqUDCgZMZWRnZXIaCQoHU2tpcHBlZBr8AgoHUGF5bWVudBINCgVjZW50cxgBIAEoAxIRCglzZXJpYWxfbm8YAiABKAQSDQoFZGVsdGEYAyABKBISGAoEa2luZBgEIAEoDjIKLmJhbmsuS2luZBINCgVwcm9vZhgFIAEoDBIrCgdwYWlkX2F0GAYgASgLMhouZ29vZ2xlLnByb3RvYnVmLlRpbWVzdGFtcBIoCgNmZWUYByABKAsyGy5nb29nbGUucHJvdG9idWYuSW50NjRWYWx1ZRIuCgVub3RlcxgIIAMoCzIfLmJhbmsuTGVkZ2VyLlBheW1lbnQuTm90ZXNFbnRyeRINCgVwYXJ0cxgJIAMoEBISCgV0cmllcxgKIAEoBUgBiAEBEg4KBGliYW4YCyABKAlIABIcCgVvdGhlchgMIAEoCzILLmJhbmsuRmlyc3RIABosCgpOb3Rlc0VudHJ5EgsKA2tleRgBIAEoAxINCgV2YWx1ZRgCIAEoCToCOAFCBwoFcGF5ZXJCCAoGX3RyaWVzIhEKBFNpZGUSCQoFREVCSVQQACodCgRLaW5kEgsKB1VOS05PV04QABIICgRDQVJEEAFiBnByb3RvMw=='
+
+test.for([
+  ['source text', BANK],
+  ['a compiled file', COMPILED],
+])("from %s, reads and writes the bytes of Confluent's Python serializer", async ([, schema]) => {
+  const { read, write } = await codec(schema, { message: 'bank.Ledger.Payment' })
   const bytes =
     '040202088080808080808080800110ffffffffffffffffff0118828080808080802020012a0200ff321008ffffffffffffffffff0110959aef3a3a00420908cec2f1051202c3a94a10ffffffffffffffffffffffffffffff7f50005a03444531'
   const value = {

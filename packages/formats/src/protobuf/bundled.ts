@@ -1,7 +1,5 @@
-import { createRequire } from 'node:module'
 import protobuf, { type Root } from 'protobufjs'
-
-const require = createRequire(import.meta.url)
+import { descriptorTypes } from './descriptor.ts'
 
 const googleType = (message: string): string => `package google.type; message ${message}`
 
@@ -29,6 +27,6 @@ export function addBundled(root: Root, file: string): void {
   const source = SOURCES.get(file)
   if (source) protobuf.parse(`syntax = "proto3"; ${source}`, root, { keepCase: true })
   else if (file === 'google/protobuf/descriptor.proto') {
-    root.addJSON(require('protobufjs/google/protobuf/descriptor.json').nested)
+    root.addJSON(descriptorTypes().nested ?? {})
   } else if (file.startsWith('google/protobuf/')) root.addJSON(protobuf.common.get(file)?.nested ?? {})
 }

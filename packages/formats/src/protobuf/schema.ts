@@ -1,6 +1,7 @@
 import protobuf, { type Field, type MapField, type NamespaceBase, type Type } from 'protobufjs'
 import type { SchemaText } from '../format.ts'
 import { addBundled } from './bundled.ts'
+import { sourceOf } from './descriptor.ts'
 
 /** The messages of a schema's own file, in order, by their indexes joined with dots. */
 export type Messages = ReadonlyMap<string, Type>
@@ -19,7 +20,7 @@ export function entryOf(field: Field): { readonly key: Field; readonly value: Fi
 
 export function parseSchema({ text, references }: SchemaText): Messages {
   const root = new protobuf.Root()
-  const parse = (source: string) => protobuf.parse(source, root, { keepCase: true })
+  const parse = (schema: string) => protobuf.parse(sourceOf(schema), root, { keepCase: true })
   const own = parse(text)
   // References may add to the same package, and do not count.
   const messages = new Map(numbered(own.package ? root.define(own.package) : root))

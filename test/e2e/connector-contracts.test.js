@@ -1,3 +1,4 @@
+import { once } from 'node:events'
 import { appendFile, mkdtemp, readFile, rm, writeFile } from 'node:fs/promises'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
@@ -7,6 +8,7 @@ import { topic } from '@onceward/sink-kafka'
 import { sql, table } from '@onceward/sink-postgres'
 import { directory, file } from '@onceward/source-files'
 import { kafka } from '@onceward/source-kafka'
+import { kafkaReceiver, receiver } from '@onceward/source-receiver'
 import { postgresStore } from '@onceward/state-store'
 import { sinkContract, sourceContract } from '@onceward/testkit'
 import { afterAll, beforeAll, describe, expect, inject, onTestFinished, test } from 'vitest'
@@ -15,6 +17,7 @@ import { createDatabase, uniqueName } from '../support/database.js'
 import { hiddenPaths, linesOf, readTree } from '../support/file-tree.js'
 import { brokers } from '../support/fixtures.js'
 import { startJavaClient } from '../support/java-client.js'
+import { until } from '../support/until.js'
 import { repositoryPath } from '../support/worker.js'
 
 let db
@@ -34,11 +37,15 @@ async function newDirectory() {
   return path
 }
 
-describe.runIf(brokers)('kafka()', () => {
+describe.runIf(brokers).for([
+  ['kafka()', (source) => source],
+  ['kafkaReceiver()', kafkaReceiver],
+])('%s', ([, wrap]) => {
   async function create() {
     const name = await cluster.createTopic({ partitions: 2 })
     return {
-      source: () => kafka({ brokers, topics: [name], value: text(), mirrorGroup: false }),
+      store: postgresStore(db.url),
+      source: () => wrap(kafka({ brokers, topics: [name], value: text(), mirrorGroup: false })),
       append: (texts) =>
         cluster.send(
           name,
@@ -47,6 +54,22 @@ describe.runIf(brokers)('kafka()', () => {
     }
   }
   keeps(sourceContract({ create, textOf: ({ value }) => value }))
+})
+
+describe('receiver()', () => {
+  function create() {
+    let receiving
+    function receive(context) {
+      receiving = context
+      return once(context.signal, 'abort')
+    }
+    return {
+      store: postgresStore(db.url),
+      source: () => receiver({ name: 'pushed', guarantee: 'at-least-once', receive }),
+      append: async (texts) => (await until(() => receiving)).write(texts),
+    }
+  }
+  keeps(sourceContract({ create, textOf: (item) => item }))
 })
 
 const lines = (texts) => texts.map((each) => `${each}\n`).join('')

@@ -4,11 +4,13 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { freePorts, startKafka } from '@onceward/dev-services'
+import kafkajs from 'kafkajs'
 import { afterAll, beforeAll, describe, expect } from 'vitest'
 import { connectCluster } from '../support/cluster.js'
 import { collector } from '../support/collector.js'
 import { failureOf, brokers as sharedBrokers, test } from '../support/fixtures.js'
 import { startJavaClient } from '../support/java-client.js'
+import { forwarder, valuesIn } from '../support/kafka-output.js'
 import { until } from '../support/until.js'
 
 const PASSWORD = 'open-sesame-123'
@@ -28,10 +30,15 @@ function securedListener(ports, keyStore) {
       listeners: `${defaults.listeners},${listener}`,
       'advertised.listeners': `${defaults['advertised.listeners']},${listener}`,
       'listener.security.protocol.map': `${defaults['listener.security.protocol.map']},SECURE:SASL_SSL`,
+      'authorizer.class.name': 'org.apache.kafka.metadata.authorizer.StandardAuthorizer',
+      'super.users': 'User:ANONYMOUS;User:app',
       'ssl.keystore.type': 'PEM',
       'ssl.keystore.location': keyStore,
       'sasl.enabled.mechanisms': 'PLAIN,SCRAM-SHA-256,SCRAM-SHA-512,OAUTHBEARER',
-      'listener.name.secure.plain.sasl.jaas.config': module('plain.Plain', `user_app="${PASSWORD}"`),
+      'listener.name.secure.plain.sasl.jaas.config': module(
+        'plain.Plain',
+        `user_app="${PASSWORD}" user_limited="${PASSWORD}"`,
+      ),
       'listener.name.secure.scram-sha-256.sasl.jaas.config': module('scram.Scram'),
       'listener.name.secure.scram-sha-512.sasl.jaas.config': module('scram.Scram'),
       'listener.name.secure.oauthbearer.sasl.jaas.config': module(
@@ -138,6 +145,70 @@ describe.runIf(sharedBrokers)('a cluster of three', () => {
     await java.send(topic, [{ value: 'c' }])
     expect(await copy.waitFor(3)).toEqual(['a', 'b', 'c'])
     await until(() => run.status.state === 'running')
+  })
+
+  test('is written to with the documented permissions, and refuses at once without them', async ({ db }) => {
+    const [input, output] = [await cluster.createTopic(), await cluster.createTopic()]
+    await java.send(input, [{ value: 'a' }])
+    const sasl = { mechanism: 'plain', username: 'limited', password: PASSWORD }
+    const sink = { brokers: secure.brokers, ssl: secure.ssl, sasl }
+    const copy = forwarder(db, { input, output, sink, source: { brokers: kafka.brokers } })
+    expect((await failureOf(copy.drain())).code).toBe('ACCESS_DENIED')
+    expect(copy.retries).toEqual([])
+
+    const { AclOperationTypes: operations, AclResourceTypes: kinds, ResourcePatternTypes: patterns } = kafkajs
+    const acl = [
+      [kinds.TOPIC, output, operations.WRITE],
+      [kinds.TOPIC, output, operations.READ],
+      [kinds.TOPIC, output, operations.DESCRIBE_CONFIGS],
+      [kinds.GROUP, 'onceward.test.', operations.READ],
+      [kinds.TRANSACTIONAL_ID, 'onceward.test.', operations.WRITE],
+    ].map(([resourceType, resourceName, operation]) => ({
+      resourceType,
+      resourceName,
+      operation,
+      resourcePatternType: patterns.PREFIXED,
+      principal: 'User:limited',
+      host: '*',
+      permissionType: kafkajs.AclPermissionTypes.ALLOW,
+    }))
+    await cluster.admin.createAcls({ acl })
+    // Each broker learns of them in its own time.
+    await until(() =>
+      copy.drain().then(
+        () => true,
+        ({ code }) => expect(code).toBe('ACCESS_DENIED') && false,
+      ),
+    )
+    expect(await valuesIn(java, output)).toEqual(['a'])
+  })
+
+  test('gets each message once when the leader of an output moves and when it is killed', async ({ db }) => {
+    const placed = (broker) => ({
+      replicaAssignment: [{ partition: 0, replicas: [broker] }],
+      config: { 'min.insync.replicas': 1 },
+    })
+    const [input, output] = [await cluster.createTopic(placed(0)), await cluster.createTopic(placed(0))]
+    const options = { brokers: kafka.brokers }
+    const copy = forwarder(db, { input, output, source: options, sink: options })
+    const run = await copy.start()
+    const arrived = (count) => until(async () => (await valuesIn(java, output)).length >= count)
+    await java.send(input, [{ value: 'a' }])
+    await arrived(1)
+    await java.call({ do: 'moveLeader', topic: output, to: 2 })
+    await java.send(input, [{ value: 'b' }])
+    await arrived(2)
+
+    await kafka.kill(2, 'SIGKILL')
+    await java.send(input, [{ value: 'c' }])
+    await until(
+      () => copy.retries.some(({ code }) => code === 'OUTPUT_UNAVAILABLE') && run.status.state === 'retrying',
+    )
+    await kafka.restart(2)
+    await java.send(input, [{ value: 'd' }])
+    await arrived(4)
+    await run.stop()
+    expect(await valuesIn(java, output)).toEqual(['a', 'b', 'c', 'd'])
   })
 
   test('stops the pipeline when an unclean election truncates the log and it grows again', async ({ db }) => {

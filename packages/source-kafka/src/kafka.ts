@@ -62,6 +62,7 @@ export function kafka<K = Buffer | null, V = Buffer | null>(
       shuffle: (topic) => shuffleOf(connectionOf(options), topic),
     },
     prepare: (slices) => prepareDecoders(slices, { key, value }),
+    // Spread, since it is no part of the type.
     ...{ [SETTINGS]: settings },
     decodeValue,
     decode: (record, { topic, partition }) => ({

@@ -14,6 +14,8 @@ export interface TopicMetadata {
 
 export interface Metadata {
   readonly brokers: ReadonlyMap<number, Address>
+  /** The node id of a broker that can create topics. */
+  readonly controller: number
   readonly topics: ReadonlyMap<string, TopicMetadata>
 }
 
@@ -47,7 +49,7 @@ function decode(bytes: Buffer, flexible: boolean): Metadata {
     return broker
   })
   wire.string() // cluster id
-  wire.int32() // controller id
+  const controller = wire.int32()
   const topics = wire.structs((): TopicMetadata => {
     const errorCode = wire.int16()
     const name = wire.string()
@@ -71,5 +73,9 @@ function decode(bytes: Buffer, flexible: boolean): Metadata {
       leaders: new Map(leaders),
     }
   })
-  return { brokers: new Map(brokers), topics: new Map(topics.map((topic) => [topic.name, topic])) }
+  return {
+    brokers: new Map(brokers),
+    controller,
+    topics: new Map(topics.map((topic) => [topic.name, topic])),
+  }
 }

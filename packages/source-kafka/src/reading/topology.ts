@@ -23,7 +23,7 @@ export class Topology {
   readonly #subscription: Subscription
   readonly #logger: SourceContext['logger']
   readonly #vanishedTopics = new Set<string>()
-  #metadata: Metadata = { brokers: new Map(), topics: new Map() }
+  #metadata: Metadata = { brokers: new Map(), controller: -1, topics: new Map() }
 
   constructor(client: Client, subscription: Subscription, logger: SourceContext['logger']) {
     this.#client = client

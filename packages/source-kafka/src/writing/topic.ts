@@ -15,6 +15,7 @@ export class Topic {
   readonly name: string
   readonly #client: Client
   #brokers: Metadata['brokers'] = new Map()
+  #controller = -1
   #leaders: ReadonlyMap<number, number> = new Map()
 
   constructor(client: Client, name: string) {
@@ -31,7 +32,7 @@ export class Topic {
   async refresh(): Promise<void> {
     const names = [this.name]
     const broker = await this.#client.anyBroker()
-    const { brokers, topics } = await this.#client.send(
+    const { brokers, controller, topics } = await this.#client.send(
       broker,
       metadataRequest(names, 10),
       metadataRequest(names, 4),
@@ -41,6 +42,7 @@ export class Topic {
       throw refusal(this.#client, 'Metadata', { errorCode }, { topic: this.name })
     }
     this.#brokers = brokers
+    this.#controller = controller
     this.#leaders = leaders
   }
 
@@ -57,10 +59,8 @@ export class Topic {
   async createIfMissing(settings: NewTopic): Promise<void> {
     await this.refresh()
     if (this.partitions > 0) return
-    const reply = await this.#client.send(
-      await this.#client.anyBroker(),
-      createTopicRequest(this.name, settings),
-    )
+    const controller = this.#brokers.get(this.#controller) ?? (await this.#client.anyBroker())
+    const reply = await this.#client.send(controller, createTopicRequest(this.name, settings))
     if (reply.errorCode !== CODE.none && reply.errorCode !== CODE.topicExists) {
       throw refusal(this.#client, 'CreateTopics', reply, { topic: this.name })
     }

@@ -1,8 +1,12 @@
+import { mkdtempSync, rmSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
 import { pipeline, text } from '@onceward/core'
 import { topic } from '@onceward/sink-kafka'
 import { kafka, kafkaOffsets } from '@onceward/source-kafka'
 import { afterEach, describe, expect, onTestFinished, vi } from 'vitest'
 import { uniqueName } from '../support/database.js'
+import { hiddenPaths, linesOf, readTree } from '../support/file-tree.js'
 import { brokers, failureOf, test } from '../support/fixtures.js'
 import { numbered, valuesIn } from '../support/kafka-output.js'
 import { API, tappedSockets } from '../support/kafka-tap.js'
@@ -37,7 +41,7 @@ const offsetsOf = async (cluster, groupId) =>
   )
 
 describe.runIf(brokers)('offsets in a Kafka group', () => {
-  test('never pass a record that is not in the output, through a SIGKILL at every step', async ({
+  test('never pass a record that is not in the topic and the files, through a SIGKILL at every step', async ({
     cluster,
     java,
   }) => {
@@ -46,7 +50,10 @@ describe.runIf(brokers)('offsets in a Kafka group', () => {
       await cluster.createTopic({ partitions: 2 }),
       uniqueName('group'),
     ]
-    const env = { KAFKA_BROKERS: brokers, GROUP: group, INPUT: input, OUTPUT: output }
+    const folder = mkdtempSync(join(tmpdir(), 'onceward-offsets-'))
+    onTestFinished(() => rmSync(folder, { recursive: true }))
+    const filed = async () => [...linesOf(await readTree(folder))].map(([, line]) => line.split(' ')[0])
+    const env = { KAFKA_BROKERS: brokers, GROUP: group, INPUT: input, OUTPUT: output, OUTPUT_DIR: folder }
     const run = (DIE_AT) => startNode([repositoryPath('test/e2e/topic-to-topic.js')], { ...env, DIE_AT })
     const arrived = async () => (await valuesIn(java, output)).map((value) => value.split(' ')[0])
     const steps = [
@@ -63,12 +70,15 @@ describe.runIf(brokers)('offsets in a Kafka group', () => {
       const worker = run(step)
       expect(await worker.exited, `${step}: ${worker.stderr}`).toBe('SIGKILL')
       const [committed = 0] = await offsetsOf(cluster, group)
-      expect(await arrived(), step).toEqual(expect.arrayContaining(numbered(0, Number(committed))))
+      const passed = expect.arrayContaining(numbered(0, Number(committed)))
+      expect([await arrived(), await filed()], step).toEqual([passed, passed])
     }
     expect(await run('').exited).toBe(0)
 
     const total = 50 * steps.length
     expect(new Set(await arrived())).toEqual(new Set(numbered(0, total)))
+    expect(new Set(await filed())).toEqual(new Set(numbered(0, total)))
+    expect(hiddenPaths(await readTree(folder))).toEqual([])
     // Two of the kills came between a batch's delivery and its commit.
     expect(await arrived()).toHaveLength(total + 2 * 40)
     expect(await offsetsOf(cluster, group)).toEqual([String(total)])

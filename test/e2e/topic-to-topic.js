@@ -1,13 +1,14 @@
 // A worker that kills itself at the step that DIE_AT names. With GROUP, it uses no database.
 import { randomUUID } from 'node:crypto'
 import { pipeline, text } from '@onceward/core'
+import { files } from '@onceward/sink-files'
 import { topic } from '@onceward/sink-kafka'
 import { table } from '@onceward/sink-postgres'
 import { kafka, kafkaOffsets } from '@onceward/source-kafka'
 import { postgresStore } from '@onceward/state-store'
 import { API, tappedSockets } from '../support/kafka-tap.js'
 
-const { KAFKA_BROKERS: brokers, DATABASE_URL, INPUT, OUTPUT, GROUP, DIE_AT } = process.env
+const { KAFKA_BROKERS: brokers, DATABASE_URL, INPUT, OUTPUT, OUTPUT_DIR, GROUP, DIE_AT } = process.env
 
 const die = () => process.kill(process.pid, 'SIGKILL')
 const reached = (step) => step === DIE_AT && die()
@@ -56,6 +57,7 @@ const messages = app
   .from(kafka({ brokers, topics: [INPUT], value: text(), mirrorGroup: false }))
   .map(({ value }) => ({ key: `key ${value % 7}`, value: `${value} ${randomUUID()}` }))
 messages.to(dyingSink)
-if (!GROUP) messages.map(({ value }) => ({ value })).to(table('sent').insert())
+if (GROUP) messages.to(files(OUTPUT_DIR).text({ line: ({ value }) => value }))
+else messages.map(({ value }) => ({ value })).to(table('sent').insert())
 
 await (await app.start({ drain: true })).done

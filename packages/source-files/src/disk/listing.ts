@@ -1,6 +1,6 @@
 import type { Stats } from 'node:fs'
 import { readdir, stat } from 'node:fs/promises'
-import { join } from 'node:path'
+import { join, sep } from 'node:path'
 import { type Logger, OncewardError } from '@onceward/core'
 import type { Settings } from '../options.ts'
 import { type Entry, entriesAt, isUnchanged } from './entry.ts'
@@ -29,6 +29,8 @@ const stampOf = (stats: Stats | undefined): string => `${stats?.ino}:${stats?.mt
 /** The files of a source. A directory is listed only if it has changed, so an idle refresh costs little. */
 export class Listing {
   readonly entries = new Map<string, Entry>()
+  /** Whether the last refresh had to read a directory. */
+  relisted = false
   readonly #settings: Settings
   readonly #logger: Logger
   readonly #folders = new Map<string, Folder>()
@@ -42,6 +44,7 @@ export class Listing {
 
   /** Returns whether any entry has changed. */
   async refresh(): Promise<boolean> {
+    this.relisted = false
     const due = new Set([...this.#busy, ...this.#nextTurns()])
     const reached = new Set([this.#settings.names.root])
     for (const path of reached) for (const child of await this.#list(path, due)) reached.add(child)
@@ -103,12 +106,14 @@ export class Listing {
     const stamp = stampOf(stats)
     if (before?.stamp === stamp && before.trusted) return before.folders
 
+    this.relisted = true
     const seenAt = before?.stamp === stamp ? before.seenAt : performance.now()
     const trusted = performance.now() - seenAt > COARSEST_TICK_MS
+    const prefix = join(path, sep)
     const files = new Set<string>()
     const folders: string[] = []
     for (const child of (await readdir(path, { withFileTypes: true }).catch(unlessGone)) ?? []) {
-      const childPath = join(path, child.name)
+      const childPath = prefix + child.name
       if (child.isDirectory()) {
         if (names.recursive && !isHidden(child.name)) folders.push(childPath)
       } else if (this.entries.has(childPath) || this.isNamed(childPath)) files.add(childPath)

@@ -78,7 +78,7 @@ export class Survey {
     ) {
       logger.warn(
         { topic: settings.topic },
-        `${path} was cut short or replaced before its last bytes were read.`,
+        `${path} was cut short or replaced before its last bytes were read. They are lost unless a rotation has them.`,
       )
     }
     if (changed || path !== file.path)

@@ -5,8 +5,8 @@ import { Departures, GONE_AFTER_MS } from './departures.ts'
 import type { Scope } from './scope.ts'
 import { Survey } from './survey.ts'
 
-/** Looking at an unchanged tree takes no more than about one part in this many of the time. */
-const IDLE_SHARE = 100
+/** How many times as long as a look took is waited before the next, if the tree is still or if it is changing. */
+const PAUSE_FACTOR = { still: 100, changing: 4 }
 const LONGEST_PAUSE_MS = 10_000
 const DRAIN_PATIENCE_MS = GONE_AFTER_MS + 4000
 export const LOOK_AGAIN_MS = 100
@@ -18,7 +18,7 @@ export class Tracker {
   readonly #arrivals: Arrivals
   readonly #appender: Appender
   #state: 'done' | 'waiting' | 'more' = 'more'
-  #lastIdleCostMs = 0
+  #lastPauseMs = 0
   #dueAt = 0
 
   constructor(scope: Scope) {
@@ -44,7 +44,8 @@ export class Tracker {
     const { listing, ledger, settings } = this.#scope
     const started = performance.now()
     const changed = await listing.refresh()
-    const idleCostMs = changed ? 0 : performance.now() - started
+    const pauseMs =
+      (performance.now() - started) * PAUSE_FACTOR[changed || listing.relisted ? 'changing' : 'still']
     if (ledger.historyUntil === null) this.#begin()
     if (changed || this.#state !== 'done' || this.#departures.any) {
       const survey = await new Survey(this.#scope).run()
@@ -54,10 +55,10 @@ export class Tracker {
       this.#state = state === 'done' && (held || absent.length > 0) ? 'waiting' : state
     }
     await ledger.save()
-    // The lesser of two costs, since one may include a batch that ran at the same time.
-    const pauseMs = Math.min(LONGEST_PAUSE_MS, IDLE_SHARE * Math.min(idleCostMs, this.#lastIdleCostMs))
-    this.#lastIdleCostMs = idleCostMs
-    this.#dueAt = performance.now() + Math.max(settings.pollMs, pauseMs)
+    // The lesser of two, since one look may have waited for a batch that ran at the same time.
+    const restMs = Math.max(settings.pollMs, Math.min(LONGEST_PAUSE_MS, pauseMs, this.#lastPauseMs))
+    this.#lastPauseMs = pauseMs
+    this.#dueAt = performance.now() + restMs
   }
 
   /** Logs all that there is, and gives files that have just changed a moment to show that they are finished. */

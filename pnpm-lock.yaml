@@ -214,6 +214,9 @@ importers:
         specifier: ^4.0.7
         version: 4.0.7
     devDependencies:
+      '@onceward/testkit':
+        specifier: workspace:*
+        version: link:../testkit
       '@types/picomatch':
         specifier: ^4.0.3
         version: 4.0.3

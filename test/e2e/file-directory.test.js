@@ -2,7 +2,7 @@ import { linkSync, renameSync, rmSync, utimesSync } from 'node:fs'
 import { gzipSync } from 'node:zlib'
 import { csv, directory, file } from '@onceward/source-files'
 import { expect } from 'vitest'
-import { fileCollector, scratchFolder } from '../support/files.js'
+import { fileCollector, logOnly, scratchFolder } from '../support/files.js'
 import { failureOf, test, testPipeline } from '../support/fixtures.js'
 import { until } from '../support/until.js'
 import { withSteps } from '../support/with-steps.js'
@@ -11,12 +11,6 @@ function watch(db, source, options) {
   const folder = scratchFolder()
   const sourceOf = (more) => directory({ path: folder.path, discoverEvery: '10ms', ...source, ...more })
   return { folder, sourceOf, app: fileCollector(db, folder, sourceOf(), options) }
-}
-
-/** Has the files logged, and fails before any of them is read. */
-async function logOnly(db, folder, source) {
-  const failing = withSteps(source, (step) => step === 'before read' && Promise.reject(new Error('logged')))
-  expect((await failureOf(fileCollector(db, folder, failing).drain())).message).toContain('logged')
 }
 
 const rowsIn = (db, table) => db.number(`SELECT count(*) FROM onceward.${table}`)

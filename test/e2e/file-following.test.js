@@ -2,9 +2,8 @@ import { copyFileSync, readFileSync, renameSync, rmSync, truncateSync, utimesSyn
 import { gzipSync } from 'node:zlib'
 import { csv, directory, file } from '@onceward/source-files'
 import { expect } from 'vitest'
-import { fileCollector, scratchFolder } from '../support/files.js'
+import { fileCollector, logOnly, scratchFolder } from '../support/files.js'
 import { failureOf, test } from '../support/fixtures.js'
-import { withSteps } from '../support/with-steps.js'
 
 function follow(db, source, options) {
   const folder = scratchFolder()
@@ -79,8 +78,7 @@ test.for(Object.keys(ROTATIONS))(
     log.append('committed\n')
     expect(await app.drainValues()).toEqual(['committed'])
     log.append('logged\n')
-    const failing = withSteps(sourceOf(), (step) => step === 'before read' && Promise.reject(new Error()))
-    await failureOf(fileCollector(db, folder, failing).drain())
+    await logOnly(db, folder, sourceOf())
     log.append('unseen\n')
     ROTATIONS[name](log)
     log.append('the new file, longer than the old one\n')
@@ -141,6 +139,15 @@ test.for(['', 'c\nd\ne\n'])(
     expect(await failureOf(app.drain())).toMatchObject({ code: 'INPUT_REWRITTEN' })
   },
 )
+
+test('bytes that change between their logging and their reading are never read', async ({ db }) => {
+  const { folder, log, app, sourceOf } = follow(db)
+  const edge = 'x'.repeat(1000)
+  log.append(`${edge}\n1\n${edge}\n`)
+  await logOnly(db, folder, sourceOf())
+  folder.write('app.log', `${edge}\n2\n${edge}\n`)
+  expect(await failureOf(app.drain())).toMatchObject({ code: 'INPUT_LOST' })
+})
 
 test('a deletion is a warning, or a loss if a line was half written', async ({ db }) => {
   const { folder, log, app } = follow(db)

@@ -2,9 +2,10 @@ import { appendFileSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'n
 import { tmpdir } from 'node:os'
 import { dirname, join, relative } from 'node:path'
 import { sql } from '@onceward/sink-postgres'
-import { onTestFinished } from 'vitest'
-import { testPipeline } from './fixtures.js'
+import { expect, onTestFinished } from 'vitest'
+import { failureOf, testPipeline } from './fixtures.js'
 import { until } from './until.js'
+import { withSteps } from './with-steps.js'
 
 /** A directory that is removed when the test ends. `at` gives the path of a name in it. */
 export function scratchFolder() {
@@ -37,4 +38,10 @@ export function fileCollector(db, folder, source, options) {
     waitFor: (count) => until(() => records.length >= count).then(takeValues),
     waitForLog: (pattern) => until(() => app.logs.some((message) => pattern.test(message))),
   }
+}
+
+/** Has the files logged, and fails before any of them is read. */
+export async function logOnly(db, folder, source) {
+  const failing = withSteps(source, (step) => step === 'before read' && Promise.reject(new Error('logged')))
+  expect((await failureOf(fileCollector(db, folder, failing).drain())).message).toContain('logged')
 }

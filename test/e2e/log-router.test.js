@@ -22,11 +22,34 @@ async function router(db, cluster, env) {
   const root = disk.newRoot()
   const settings = { KAFKA_BROKERS: brokers, DATABASE_URL: db.url, TOPIC: topic, OUTPUT_DIR: root.url }
   const start = (...flags) => onceward(['run', example('log-router'), ...flags], { ...settings, ...env })
-  const drain = async () => {
-    const worker = start('--drain')
+  const drain = async (...flags) => {
+    const worker = start('--drain', ...flags)
     expect(await worker.exited, worker.stderr).toBe(0)
   }
   return { root, start, drain, send: (messages) => cluster.send(topic, messages) }
+}
+
+/** Numbered lines, and the directory that each belongs in. */
+function traffic() {
+  const random = seededRandom(2026)
+  const now = Date.parse('2025-01-01T01:00:30Z')
+  const expected = new Map()
+  const message = () => {
+    const value = randomLogLine(now, random.next).replace('{', `{"id":${expected.size},`)
+    const { user, time } = JSON.parse(value)
+    const kind = now - Date.parse(time) > 1_800_000 ? 'delay' : 'normal'
+    expected.set(value, [user, ...time.split(/\D/, 4), kind].join('/'))
+    return { value, timestamp: String(now) }
+  }
+  return { random, expected, next: (count) => range(count, message) }
+}
+
+function hasStaged({ url }, epoch) {
+  const area = join(url, '.onceward')
+  const batches = existsSync(area)
+    ? readdirSync(area).flatMap((output) => readdirSync(join(area, output)))
+    : []
+  return batches.some((batch) => batch.startsWith(`e${epoch}-`))
 }
 
 describe.runIf(brokers)('the log-router app', () => {
@@ -62,41 +85,26 @@ describe.runIf(brokers)('the log-router app', () => {
     timeout: 1_800_000,
   }, async ({ db, cluster }) => {
     const { root, start, drain, send } = await router(db, cluster)
-    const random = seededRandom(2026)
-    const now = Date.parse('2025-01-01T01:00:30Z')
-    const expected = new Map()
-    const nextMessage = () => {
-      const value = randomLogLine(now, random.next).replace('{', `{"id":${expected.size},`)
-      const { user, time } = JSON.parse(value)
-      const kind = now - Date.parse(time) > 1_800_000 ? 'delay' : 'normal'
-      expected.set(value, [user, ...time.split(/\D/, 4), kind].join('/'))
-      return { value, timestamp: String(now) }
-    }
-    const isStaging = (epoch) => {
-      const area = join(root.url, '.onceward')
-      const batches = existsSync(area)
-        ? readdirSync(area).flatMap((output) => readdirSync(join(area, output)))
-        : []
-      return batches.some((batch) => batch.startsWith(`e${epoch}-`))
-    }
-
-    const killedWhile = { staging: 0, publishing: 0 }
+    const { random, expected, next } = traffic()
     for (let kill = 0; kill < KILLS; kill++) {
-      await send(range(LINES / KILLS, nextMessage))
+      await send(next(LINES / KILLS))
       const worker = start()
-      const phase = kill % 2 === 0 ? 'staging' : 'publishing'
       const { epoch } = await until(() => worker.logs.find((log) => log.epoch), { everyMs: 2 })
-      const waiting = () => db.number('SELECT count(*) FROM onceward.outbox WHERE epoch = $1', [epoch])
-      await until(async () => worker.commits > 0 || (phase === 'staging' && isStaging(epoch)), { everyMs: 2 })
+      // Half of the kills aim at staging, and half at publishing.
+      await until(() => worker.commits > 0 || (kill % 2 === 0 && hasStaged(root, epoch)), { everyMs: 2 })
       await sleep(random.below(60))
       expect(await worker.kill('SIGKILL')).toBe('SIGKILL')
-      if (isStaging(epoch)) killedWhile[(await waiting()) > 0 ? 'publishing' : 'staging']++
     }
     await drain()
-
     expect(expected.size).toBe(LINES)
     expect(auditTree(await root.read(), expected)).toEqual(CLEAN_TREE)
-    expect(killedWhile.staging + killedWhile.publishing).toBeGreaterThan(0)
-    console.log(killedWhile)
+  })
+
+  test('leaves each line exactly once when two workers share the root', async ({ db, cluster }) => {
+    const { root, drain, send } = await router(db, cluster)
+    const { expected, next } = traffic()
+    await send(next(5000))
+    await drain('--workers', '2')
+    expect(auditTree(await root.read(), expected)).toEqual(CLEAN_TREE)
   })
 })

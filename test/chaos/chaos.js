@@ -6,11 +6,9 @@ import { seededRandom } from '../support/random.js'
 import { replicasInSync, startLoad, withCluster } from './arena.js'
 import { FAULTS, faultPlan } from './faults.js'
 import { Fleet } from './fleet.js'
+import { createOutputs } from './outputs.js'
 
 const PARTITIONS = 8
-const TABLES = `
-  CREATE TABLE ledger_entries (id text, account text, cents bigint);
-  CREATE TABLE ledger_balances (account text PRIMARY KEY, cents bigint)`
 
 /** Injects faults under live load until `enough(faults)`, or until a snapshot is inconsistent. */
 export async function runChaos({ kafka, postgres, java }, { seed, enough, variant = '' }) {
@@ -18,13 +16,14 @@ export async function runChaos({ kafka, postgres, java }, { seed, enough, varian
   const payments = new Payments(seededRandom(seed + 1), PARTITIONS)
   const topic = await withCluster(kafka.brokers, (cluster) => cluster.createTopic({ partitions: PARTITIONS }))
   const db = await createDatabase(postgres.databaseUrl)
-  await db.rows(TABLES)
+  const outputs = variant ? undefined : await createOutputs(kafka.brokers, java)
   const proxy = await startPostgresProxy(db.url)
   const fleet = new Fleet({
     KAFKA_BROKERS: kafka.brokers,
     DATABASE_URL: proxy.url,
     TOPIC: topic,
     VARIANT: variant,
+    ...outputs?.env,
   })
   const world = {
     kafka,
@@ -52,9 +51,10 @@ export async function runChaos({ kafka, postgres, java }, { seed, enough, varian
     await Promise.all([stopLoad(), world.brokerBack, fleet.killAll()])
     await fleet.start(['--drain']).exited
     const { snapshots, inconsistent } = await watcher.stop()
-    const audit = await payments.audit(db)
-    const passed =
-      inconsistent.length + fleet.crashes.length + audit.lost + audit.duplicated + audit.wrongBalances === 0
+    const audit = { ...(await payments.audit(db)), ...(await outputs?.audit(payments)) }
+    const passed = [inconsistent.length, fleet.crashes.length, ...Object.values(audit)].every(
+      (count) => count === 0,
+    )
     return {
       passed,
       faults,
@@ -68,6 +68,7 @@ export async function runChaos({ kafka, postgres, java }, { seed, enough, varian
   } finally {
     await Promise.allSettled([stopLoad(), watcher.stop(), fleet.killAll()])
     proxy.close()
+    outputs?.remove()
     await db.drop()
   }
 }

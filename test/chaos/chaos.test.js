@@ -6,6 +6,7 @@ import { runChaos } from './chaos.js'
 import { FAULTS } from './faults.js'
 import { APPS } from './group/apps.js'
 import { runGroupChaos } from './group/chaos.js'
+import { CLEAN_OUTPUTS } from './outputs.js'
 
 describe.runIf(brokers)('a short chaos run', () => {
   let arena
@@ -18,7 +19,13 @@ describe.runIf(brokers)('a short chaos run', () => {
 
   test('loses and duplicates nothing under every kind of fault', async () => {
     const result = await run()
-    expect(result).toMatchObject({ ...CLEAN_AUDIT, inconsistent: [], crashes: [], passed: true })
+    expect(result).toMatchObject({
+      ...CLEAN_AUDIT,
+      ...CLEAN_OUTPUTS,
+      inconsistent: [],
+      crashes: [],
+      passed: true,
+    })
     expect(Object.keys(result.faultsByKind)).toEqual(Object.keys(FAULTS))
     expect(Math.min(result.snapshots, result.records)).toBeGreaterThan(20)
   })

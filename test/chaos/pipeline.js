@@ -1,13 +1,19 @@
-// The ledger app, with short timeouts so that faults can follow each other quickly.
+// The ledger app, with two more kinds of output, and short timeouts so that faults can follow each other quickly.
 import { json, pipeline } from '@onceward/core'
+import { files } from '@onceward/sink-files'
+import { topic } from '@onceward/sink-kafka'
 import { table } from '@onceward/sink-postgres'
 import { kafka } from '@onceward/source-kafka'
 import { postgresStore } from '@onceward/state-store'
 import { BROKEN_STORES } from './broken-stores.js'
 
-const { KAFKA_BROKERS, DATABASE_URL, TOPIC, VARIANT } = process.env
+const { KAFKA_BROKERS, DATABASE_URL, TOPIC, VARIANT, OUTPUT_DIR, OUTPUT_TOPIC } = process.env
 
-const store = postgresStore(DATABASE_URL, { takeoverTimeout: '300ms' })
+const TABLES = `
+  CREATE TABLE IF NOT EXISTS ledger_entries (id text, account text, cents bigint);
+  CREATE TABLE IF NOT EXISTS ledger_balances (account text PRIMARY KEY, cents bigint)`
+
+const store = postgresStore(DATABASE_URL, { takeoverTimeout: '300ms', setup: (trx) => trx.raw(TABLES) })
 const ledger = pipeline('ledger', {
   store: VARIANT ? BROKEN_STORES[VARIANT](store) : store,
   timeout: '3s',
@@ -23,5 +29,10 @@ payments
   .aggregate('balance', { initial: () => 0n, add: (sum, payment) => sum + BigInt(payment.cents) })
   .map(([account, cents]) => ({ account, cents }))
   .to(table('ledger_balances').upsert({ key: ['account'] }))
+
+if (OUTPUT_DIR) {
+  payments.to(files(OUTPUT_DIR).text({ line: ({ id }) => id, directory: ({ account }) => [account.at(-1)] }))
+  payments.map(({ account, id }) => [account, id]).to(topic(OUTPUT_TOPIC, { brokers: KAFKA_BROKERS }))
+}
 
 export default ledger

@@ -63,12 +63,14 @@ function events(random, partitions) {
 const rowsOf = (...selections) =>
   selections.map(([columns, table]) => `SELECT concat_ws(' ', ${columns}) FROM ${table}`).join(' UNION ALL ')
 
+const ledger = {
+  input: payments,
+  rows: rowsOf(['id, account, cents', 'ledger_entries'], ['account, cents', 'ledger_balances']),
+}
+
 export const APPS = {
-  ledger: {
-    file: example('ledger'),
-    input: payments,
-    rows: rowsOf(['id, account, cents', 'ledger_entries'], ['account, cents', 'ledger_balances']),
-  },
+  ledger: { ...ledger, file: example('ledger') },
+  'all-outputs': { ...ledger, file: repositoryPath('test/chaos/pipeline.js'), hasOutputs: true },
   'page-popularity': {
     file: example('page-popularity'),
     input: visits,

@@ -8,6 +8,7 @@ import { until } from '../../support/until.js'
 import { replicasInSync, startLoad, withCluster } from '../arena.js'
 import { faultPlan } from '../faults.js'
 import { Fleet } from '../fleet.js'
+import { createOutputs } from '../outputs.js'
 import { APPS, differences } from './apps.js'
 import { GROUP_FAULTS, NETWORK_FAULTS } from './faults.js'
 import { startHost } from './namespace.js'
@@ -36,7 +37,7 @@ async function everyPartitionMoves(db, fleet) {
 
 /** Runs an app on a group under faults, and then on one worker in another database, and compares the tables. */
 export async function runGroupChaos({ kafka, postgres, java }, { seed, enough, app, namespaces = false }) {
-  const { file, input: inputOf, rows } = APPS[app]
+  const { file, input: inputOf, rows, hasOutputs } = APPS[app]
   const random = seededRandom(seed)
   const input = inputOf(seededRandom(seed + 1), PARTITIONS)
   const topic = await withCluster(kafka.brokers, (cluster) => cluster.createTopic({ partitions: PARTITIONS }))
@@ -45,13 +46,20 @@ export async function runGroupChaos({ kafka, postgres, java }, { seed, enough, a
     await createDatabase(postgres.databaseUrl),
   ]
   const proxy = await startPostgresProxy(db.url)
-  const fleetOn = (url) =>
+  const outputs = hasOutputs && (await createOutputs(kafka.brokers, java))
+  const fleetOn = (url, env) =>
     new Fleet(
-      { KAFKA_BROKERS: kafka.brokers, DATABASE_URL: url, TOPIC: topic, APP_FILE: pathToFileURL(file).href },
+      {
+        KAFKA_BROKERS: kafka.brokers,
+        DATABASE_URL: url,
+        TOPIC: topic,
+        APP_FILE: pathToFileURL(file).href,
+        ...env,
+      },
       'test/chaos/group/pipeline.ts',
       ['--workers', '1'],
     )
-  const [fleet, alone] = [fleetOn(proxy.url), fleetOn(reference.url)]
+  const [fleet, alone] = [fleetOn(proxy.url, outputs?.env), fleetOn(reference.url)]
   const ports = {
     kafka: kafka.brokers.split(',').map((broker) => Number(broker.split(':')[1])),
     postgres: [Number(new URL(proxy.url).port)],
@@ -95,21 +103,30 @@ export async function runGroupChaos({ kafka, postgres, java }, { seed, enough, a
     const found = await db.column(rows)
     const wrongRows = differences(found, input.expected())
     const rowsUnlikeOneWorker = differences(found, await reference.column(rows))
+    const audit = (await outputs?.audit(input.payments)) ?? {}
     const crashes = [...fleet.crashes, ...alone.crashes]
     return {
-      passed: wrongRows + rowsUnlikeOneWorker + inconsistent.length + crashes.length === 0,
+      passed: [
+        wrongRows,
+        rowsUnlikeOneWorker,
+        inconsistent.length,
+        crashes.length,
+        ...Object.values(audit),
+      ].every((count) => count === 0),
       faults,
       faultsByKind,
       records: await reference.number('SELECT sum(next_offset) FROM onceward.offsets'),
       rows: found.length,
       wrongRows,
       rowsUnlikeOneWorker,
+      ...audit,
       inconsistent,
       crashes,
     }
   } finally {
     await Promise.allSettled([stopLoad(), watcher?.stop(), fleet.killAll(), alone.killAll(), ...hostsStopped])
     proxy.close()
+    outputs?.remove()
     await Promise.all([db.drop(), reference.drop()])
   }
 }

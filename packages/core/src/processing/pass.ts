@@ -1,10 +1,8 @@
 import { locate, messageOf, OncewardError } from '../errors.ts'
 import type { FailureStage } from '../ports/store.ts'
 import { Held, type ItemContext } from './held.ts'
+import type { Turns } from './turns.ts'
 import type { Verdict, Verdicts } from './verdicts.ts'
-
-/** Items between two chances for I/O to run, such as the previous batch's commit. */
-export const ITEMS_PER_TURN = 1024
 
 export interface PassOptions {
   /** The batch's time. */
@@ -14,7 +12,7 @@ export interface PassOptions {
   readonly round: number
   /** The error that stops the pipeline for a bad record, or `undefined` if it may be a dead letter. */
   readonly refuse: (origin: number, verdict: Verdict) => OncewardError | undefined
-  readonly pause: () => Promise<void>
+  readonly turns: Turns
 }
 
 interface TrackedBuffer {
@@ -163,7 +161,7 @@ export class Pass implements ItemContext {
   }
 
   async #each<T>(label: string, items: Iterable<T>, work: (item: T) => void, final: boolean): Promise<void> {
-    let count = 0
+    const { turns } = this.#options
     for (const item of items) {
       try {
         this.at = label
@@ -177,7 +175,7 @@ export class Pass implements ItemContext {
           this.#suspect()
         }
       }
-      if (++count % ITEMS_PER_TURN === 0) await this.#options.pause()
+      if (turns.isOver()) await turns.next()
     }
   }
 

@@ -6,9 +6,10 @@ import { StateCache } from '../state/state-cache.ts'
 import type { StateSource } from '../state/state-table.ts'
 import type { BatchPart, ProcessedBatch, ReadBatch } from './batch.ts'
 import { badRecordError, deadLettersOf } from './dead-letters.ts'
-import { ITEMS_PER_TURN, Pass } from './pass.ts'
+import { Pass } from './pass.ts'
 import { RecordIndex } from './record-index.ts'
 import { Timeline } from './timeline.ts'
+import { Turns } from './turns.ts'
 import type { Verdict } from './verdicts.ts'
 import { type Endpoints, type Entry, Wiring } from './wiring.ts'
 
@@ -71,6 +72,7 @@ export class Processor {
     const { settings, graph, signal } = this.#attempt
     const started = settings.clock.elapsed()
     const records = new RecordIndex(input.parts)
+    const turns = new Turns(settings.clock, () => this.#attempt.pause())
     state.trim()
     for (let round = 1; ; round++) {
       const pass = new Pass({
@@ -78,7 +80,7 @@ export class Processor {
         verdicts: input.verdicts,
         round,
         refuse: (origin, verdict) => this.#refuse(input, origin, verdict),
-        pause: () => this.#attempt.pause(),
+        turns,
       })
       const timeline = new Timeline(pass.time)
       const late = pass.trackOrigins(() => {})
@@ -92,7 +94,7 @@ export class Processor {
         signal,
         countLate,
       })
-      await this.#run(pass, input, wiring)
+      await this.#run(pass, input, wiring, turns)
       if (pass.spoiled) {
         state.revert()
         continue
@@ -114,14 +116,14 @@ export class Processor {
     }
   }
 
-  async #run(pass: Pass, input: ReadBatch, wiring: Wiring): Promise<void> {
+  async #run(pass: Pass, input: ReadBatch, wiring: Wiring, turns: Turns): Promise<void> {
     for (const step of wiring.steps) await step.prepare?.()
     const entries = new Map(this.#attempt.graph.sources.map((node) => [node, wiring.entryOf(node)]))
     pass.origin = -1
     for (const part of input.parts) {
       const cursor = part.slice.cursor()
       const entry = entries.get(part.node) as Entry
-      while (this.#pushTurn(pass, part, cursor, entry)) await this.#attempt.pause()
+      while (this.#pushTurn(pass, part, cursor, entry, turns)) await turns.next()
     }
     pass.endRecords()
     for (const step of wiring.steps) await step.finish?.()
@@ -129,7 +131,13 @@ export class Processor {
   }
 
   /** The per-record loop. Returns false when the cursor has run out. */
-  #pushTurn(pass: Pass, { node, range }: BatchPart, cursor: RecordCursor, { decode, emit }: Entry): boolean {
+  #pushTurn(
+    pass: Pass,
+    { node, range }: BatchPart,
+    cursor: RecordCursor,
+    { decode, emit }: Entry,
+    turns: Turns,
+  ): boolean {
     const { maxRecordBytes } = this.#attempt.settings
     while (cursor.next()) {
       const origin = pass.origin + 1
@@ -146,7 +154,7 @@ export class Processor {
           pass.fail(error)
         }
       }
-      if ((origin + 1) % ITEMS_PER_TURN === 0) return true
+      if (turns.isOver()) return true
     }
     return false
   }

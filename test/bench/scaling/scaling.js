@@ -127,7 +127,7 @@ export async function cpuHeavy(services, tools, runs) {
   const { topic, records, expected } = await loadPayments(tools, { records: 200_000, keys: 10_000 })
   const rate = (flags) =>
     withDatabase(services, async (db) => {
-      const worker = startWorker(services, db, topic, ['--drain', ...flags], { HASHES: '100' })
+      const worker = startWorker(services, db, topic, ['--drain', ...flags], { HASHES: '300' })
       if ((await worker.exited) !== 0) throw new Error(worker.stderr)
       await checkBalances(db, expected)
       return records / (await db.number(FIRST_CLAIM_TO_LAST_COMMIT))

@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto'
+import { hash } from 'node:crypto'
 import { json, pipeline } from '@onceward/core'
 import { table } from '@onceward/sink-postgres'
 import { kafka } from '@onceward/source-kafka'
@@ -9,7 +9,7 @@ export function sums({ brokers, databaseUrl, topic, hashes = 0, ...options }) {
   const app = pipeline('sums', { store: postgresStore(databaseUrl, { keepBatches: 1e6 }), ...options })
   const isGenuine = ({ id }) => {
     let digest = id
-    for (let round = 0; round < hashes; round++) digest = createHash('sha256').update(digest).digest('hex')
+    for (let round = 0; round < hashes; round++) digest = hash('sha256', digest)
     return digest.length > 0
   }
   app

@@ -104,6 +104,8 @@ export function onOwnTime(
         async finish() {
           const watermark = markAt(settling ? 'before' : 'after')
           own.report({ watermark, quietSince: 0, idleAt: Number.POSITIVE_INFINITY })
+          // A step upstream on this worker may have results left over from before `previous`.
+          own.holdBefore(markAt('after') + 1)
           await step.finish?.()
         },
       }

@@ -56,6 +56,10 @@ export function placeOperators(graph: Graph): Map<OperatorNode, Placement> {
 
 /** The most shuffles that an item can pass through. */
 export function shuffleDepth(placements: ReadonlyMap<OperatorNode, Placement>): number {
+  return Math.max(0, ...depthsOf(placements).values())
+}
+
+function depthsOf(placements: ReadonlyMap<OperatorNode, Placement>): Map<Outlet['node'], number> {
   const depths = new Map<Outlet['node'], number>()
   for (const [node, { shuffled }] of placements) {
     depths.set(
@@ -63,15 +67,23 @@ export function shuffleDepth(placements: ReadonlyMap<OperatorNode, Placement>): 
       Math.max(...node.inputs.map((input, index) => (depths.get(input.node) ?? 0) + Number(shuffled[index]))),
     )
   }
-  return Math.max(0, ...depths.values())
+  return depths
 }
 
 /** Refuses what would give other results on several workers than on one. */
 export function checkShareable(graph: Graph): void {
+  const depths = depthsOf(placeOperators(graph))
   for (const node of graph.operators) {
     const { label, operator } = node
-    if (operator.spread?.by !== 'nothing' || graph.sourcesOf(node).every(({ source }) => !source.cluster))
-      continue
+    // Only items from the leader's own sources, or those that are still with their record, have passed no shuffle.
+    if (depths.get(node) === 0) continue
+    if (operator.eventTime === 'assigns') {
+      throw graph.invalid(
+        `${label} cannot run on several workers: behind a shuffle, it cannot tell which partition an item is from`,
+        'Call eventTime() before any keyed or per-batch step, or run a single worker.',
+      )
+    }
+    if (operator.spread?.by !== 'nothing') continue
     throw graph.invalid(
       `${label} cannot run on several workers: it joins what is in one batch, and their batches do not line up`,
       'Use intervalJoin() or joinTable(), or run a single worker.',

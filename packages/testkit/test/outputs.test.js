@@ -122,6 +122,13 @@ describe('an idempotent output', () => {
     expect([calls.map(({ items }) => items), contents.deadLetters.length]).toEqual([[[1, 2]], 1])
   })
 
+  test('needs a name of its own, or different items would come under one key', () => {
+    const build = (input) => {
+      for (const parity of [0, 1]) input.filter((n) => n % 2 === parity).foreachBatch('api', () => {})
+    }
+    expect(() => setUp().start(build)).toThrow("Two outputs are named 'api'")
+  })
+
   test('stores no plan if it is declared not to be idempotent', async () => {
     const { start, send, clock, contents } = setUp()
     send([1])

@@ -98,6 +98,14 @@ export class Graph {
         'What they have yet to deliver is found by name, so give each its own, or union the streams.',
       )
     }
+    const isNamesake = ({ sink: other }: SinkNode): boolean =>
+      other.name === sink.name && other.delivery === 'idempotent'
+    if (sink.delivery === 'idempotent' && this.sinks.some(isNamesake)) {
+      throw this.invalid(
+        `Two outputs are named '${sink.name}'`,
+        'Their different items would come under one key, so give each its own name, or union the streams.',
+      )
+    }
     this.#add(this.sinks, { role: 'sink', label: sink.name, inputs: [input], sink: sink as Sink<unknown> })
   }
 

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto'
 import { messageOf, OncewardError } from '../errors.ts'
 import { type OffsetRange, partitionKey } from '../offsets.ts'
 import { checkFunction, checkInteger, checkName, checkOptions } from '../options/checks.ts'
-import type { BatchInfo, Sink, SinkBuffer, SinkContext } from '../ports/sink.ts'
+import type { BatchInfo, Sink, SinkBuffer } from '../ports/sink.ts'
 import { pushTo } from '../push-to.ts'
 
 /** What comes with the items of a `foreachBatch` or `foreachPartition` call. */
@@ -16,7 +16,7 @@ export interface KeyedBatch extends BatchInfo {
 export type BatchWriter<T> = (items: T[], batch: KeyedBatch) => unknown
 
 export interface ForeachOptions {
-  /** False if the target cannot tell a repeat. The output is then at least once, and saves a transaction. */
+  /** False if the target cannot tell a repeat. The output is then at least once, with a new key each time. */
   readonly idempotent?: boolean
 }
 
@@ -69,11 +69,13 @@ function foreach<T>(
     name,
     delivery: idempotent ? 'idempotent' : 'at-least-once',
     async open(context) {
-      const { signal } = context
+      const { signal, pipelineId, epoch } = context
+      // Results have no range, and in a group several workers have some at one time. Only a replay needs the same key.
+      const scope = idempotent ? [pipelineId, name] : [pipelineId, name, String(epoch)]
       const call: Call<T> = async (items, batch) => {
         signal.throwIfAborted()
         try {
-          await write(items, { ...batch, key: keyOf(context, name, batch), signal })
+          await write(items, { ...batch, key: keyOf(scope, batch), signal })
         } catch (cause) {
           if (cause instanceof OncewardError) throw cause
           throw new OncewardError('OUTPUT_UNAVAILABLE', `${owner} threw: ${messageOf(cause)}`, { cause })
@@ -94,14 +96,10 @@ function foreach<T>(
 }
 
 /** The ranges are part of it, so a store that keeps no plan never gives one key to different records. */
-function keyOf(
-  { pipelineId }: SinkContext,
-  name: string,
-  { pipeline, generation, time, ranges }: BatchInfo,
-): string {
+function keyOf(scope: readonly string[], { pipeline, generation, time, ranges }: BatchInfo): string {
   const described = ranges.map((range) => `${partitionKey(range)}\0${range.from}\0${range.until}`).sort()
   const digest = createHash('sha256')
-    .update(JSON.stringify([pipelineId, name, described]))
+    .update(JSON.stringify([...scope, described]))
     .digest('hex')
   return `${pipeline}-g${generation}-${time}-${digest.slice(0, 24)}`
 }

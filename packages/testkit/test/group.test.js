@@ -374,6 +374,26 @@ describe('event time in a group', () => {
     expect([shown(group.output())[0], group.output('late')]).toEqual([[`a ${T0}`, 11], []])
   })
 
+  test('keeps a window open while the one before it, on the same worker, has results left over', async () => {
+    const keys = 45_000
+    const group = new MemoryGroup(
+      ({ from, to }) =>
+        real(timed(from()))
+          .flatMap(() => range(keys, (key) => [key, { n: 1 }]))
+          .eventWindow('small', { tumbling: '5s' }, SUM)
+          .map(({ value }) => ['all', { n: value }])
+          .eventWindow('large', { tumbling: '10s' }, SUM)
+          .sortBy(({ value }) => value)
+          .to(to()),
+      { partitions: 1 },
+    )
+    group.send({ key: 'a', at: T0 - 60_000 }, 0)
+    await group.drain(ONE)
+    group.send({ key: 'end', at: T0 }, 0)
+    await group.drain(ONE)
+    expect(shown(group.output())).toEqual([[`all ${T0 - 60_000}`, keys]])
+  })
+
   test('does not open a closed window again for a partition that is added', async () => {
     const group = new MemoryGroup(build)
     for (const _ of range(2)) await startAndRest(group)
@@ -401,6 +421,15 @@ describe('a group', () => {
           .to(to()),
     ],
     ["'api'", ({ from }) => from().foreachBatch('api', () => {})],
+    ['time', ({ from, to }) => timed(from().dedupe('once', { key: ({ id }) => id, ttl: '1d' })).to(to())],
+    [
+      'join#1',
+      ({ from, to }) => {
+        const lines = keyed(timed(from('file', { cluster: undefined })))
+        lines.join(lines).to(to())
+        from().to(to('other'))
+      },
+    ],
     [
       "'api'",
       ({ from }) =>
@@ -471,6 +500,116 @@ describe('a group', () => {
       before.sort(),
     )
     expect(new Set(calls).size).toBe(8)
+  })
+
+  test('keeps the pending batch of one former worker while it repeats that of another', async () => {
+    const calls = []
+    const build =
+      (hangs) =>
+      ({ from }) =>
+        from().foreachPartition('api', (items, { key }) => {
+          calls.push([key, items])
+          return hangs && new Promise(() => {})
+        })
+    const group = new MemoryGroup(build(false), { partitions: 2 })
+    for (const _ of range(2)) await startAndRest(group, ONE, build(true))
+    for (const partition of range(2)) {
+      group.send(partition, partition)
+      await group.clock.advance(100)
+    }
+    for (const worker of group.workers) group.freeze(worker)
+    const before = [...calls]
+    group.freeze(await startAndRest(group, ONE, build(true)))
+    await group.drain(ONE)
+    expect(calls).toEqual([before[0], before[1], before[0], ...before])
+  })
+
+  test('never gives the results of two workers one key', async () => {
+    const keys = []
+    const group = new MemoryGroup(
+      ({ from }) =>
+        keyed(from(), { partitioned: true })
+          .aggregate('sum', SUM)
+          .foreachPartition('api', (_items, { key }) => void keys.push(key), { idempotent: false }),
+      { trigger: { every: '1s' } },
+    )
+    for (const _ of range(4)) await startAndRest(group)
+    for (const key of range(20, String)) group.send({ key, n: 1 }, partitionOf(key))
+    await group.clock.advance(2000)
+    expect([keys.length, new Set(keys).size]).toEqual([4, 4])
+  })
+
+  /** An input that has only the partitions that `isRead` accepts. */
+  const chosen = (group, isRead) => ({
+    open() {
+      const reader = group.log('in').reader()
+      return { ...reader, partitions: async () => (await reader.partitions()).filter(isRead) }
+    },
+  })
+
+  test('has a leader though it does not read partition 0', async () => {
+    const delivered = []
+    const buffer = (items = []) => ({
+      add: (item) => items.push(item),
+      stage: async () => items.map((item) => Buffer.from(String(item))),
+    })
+    const relay = {
+      deliver: async (entries) => delivered.push(...entries.map(({ payload }) => Number(payload))),
+    }
+    const sink = { name: 'out', delivery: 'relayed', open: async () => ({ buffer, relay }) }
+    const group = new MemoryGroup(({ from }) =>
+      from(
+        'in',
+        chosen(group, ({ partition }) => partition > 1),
+      ).to(sink),
+    )
+    for (const partition of range(4)) group.send(partition, partition)
+    await group.drain(ONE, ONE)
+    expect(delivered.sort()).toEqual([2, 3])
+  })
+
+  test('drains an input that has no partitions yet, and reads them once it has', async () => {
+    let exists = false
+    const group = new MemoryGroup(({ from, to }) =>
+      from(
+        'in',
+        chosen(group, () => exists),
+      ).to(to()),
+    )
+    await group.drain(ONE, ONE)
+    for (const _ of range(2)) await startAndRest(group)
+    exists = true
+    for (const partition of range(4)) group.send(partition, partition)
+    await group.clock.advance(3000)
+    expect(group.output().sort()).toEqual([0, 1, 2, 3])
+  })
+
+  describe('with a full outbox and a dead leader', () => {
+    async function stuck() {
+      const group = new MemoryGroup(sums(SUM).build, { limits: { maxOutboxBytes: 1 } })
+      const [leader, follower] = [await startAndRest(group), await startAndRest(group)]
+      group.freeze(leader, false)
+      for (const n of [1, 2]) {
+        group.send({ key: 'a', n }, 1)
+        await group.clock.advance(500)
+      }
+      expect(group.contents.outbox.rows).toHaveLength(1)
+      return { group, leader, follower }
+    }
+
+    test('goes on under a new leader that was waiting for room', async () => {
+      const { group, leader } = await stuck()
+      group.evict(leader)
+      await group.clock.advance(2000)
+      expect(lastByKey(group.output())).toEqual({ a: 3 })
+    })
+
+    test('lets a worker stop at once', async () => {
+      const { group, follower } = await stuck()
+      follower.stopping.abort()
+      await group.clock.advance(100)
+      expect([follower.running, group.failures]).toEqual([false, []])
+    })
   })
 
   test('lets a standby wait, and take over when the other has gone', async () => {

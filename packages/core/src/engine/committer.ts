@@ -18,6 +18,8 @@ interface Partners {
   readonly lease: Lease
   readonly processor: Processor
   readonly courier: Courier
+  /** Aborts when the worker is to stop, or to take up another role. */
+  readonly ending: AbortSignal
   readonly onCommit: (report: BatchReport) => void
 }
 
@@ -61,7 +63,7 @@ export class Committer {
 
   async #commit(batch: ProcessedBatch, screenFirst: boolean): Promise<Rejected> {
     const attempt = this.#attempt
-    const { lease, courier } = this.#partners
+    const { lease, courier, ending } = this.#partners
     const started = attempt.settings.clock.elapsed()
     this.#breaker.check(batch.input.records, batch.deadLetters)
     const outputs = filledOutputs(batch)
@@ -75,14 +77,16 @@ export class Committer {
       if (rejected.size > 0) return rejected
     }
 
-    const needsPlan = sends.some(({ delivery }) => delivery === 'idempotent')
+    // A replay has its plan. Storing it again would overwrite those of other batches that are still to be repeated.
+    const needsPlan =
+      batch.input.replayed.length === 0 && sends.some(({ delivery }) => delivery === 'idempotent')
     const planned = needsPlan ? planOf(batch.input) : []
     if (needsPlan) await attempt.withDeadline('commit', lease.plan(planned))
     if (sends.length > 0) await attempt.withDeadline('commit', sendOutputs(batch))
 
     let outbox: Commit['outbox'] = []
     if (outputs.some(({ buffer }) => buffer.stage)) {
-      await courier.waitForRoom()
+      await courier.waitForRoom(ending)
       outbox = await attempt.withDeadline('commit', stageOutputs(batch))
     }
 

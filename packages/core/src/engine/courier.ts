@@ -1,7 +1,7 @@
 import { locate } from '../errors.ts'
 import type { Outbox, OutboxEntry, Relay } from '../ports/outbox.ts'
 import type { Attempt } from './attempt.ts'
-import { Bell } from './waiting.ts'
+import { Bell, unlessAborted } from './waiting.ts'
 
 const MAX_ENTRIES = 100
 const MAX_DELIVERY_BYTES = 8 * 1024 * 1024
@@ -17,8 +17,8 @@ export class Courier {
   readonly #attempt: Attempt
   readonly #outbox: Outbox
   readonly #shared: boolean
-  readonly #committed = new Bell()
-  readonly #progress = new Bell()
+  readonly #committed: Bell
+  readonly #progress: Bell
   /** The latest of each channel. It outlasts its entries by their release. */
   readonly #removals = new Map<string, Promise<void>>()
   /** Relays that have not yet cleared up after earlier attempts. */
@@ -31,6 +31,8 @@ export class Courier {
     this.#attempt = attempt
     this.#outbox = outbox
     this.#shared = shared
+    this.#committed = new Bell(attempt)
+    this.#progress = new Bell(attempt)
     this.#recovering = relays.size
     outbox.onAdded?.(() => this.#committed.ring())
     for (const [channel, relay] of relays) {
@@ -40,17 +42,15 @@ export class Courier {
     }
   }
 
-  /** Holds back a commit while the outbox is full. */
-  async waitForRoom(): Promise<void> {
+  /** Holds back a commit while the outbox is full, but not past `ending`: this worker may be the next to empty it. */
+  async waitForRoom(ending: AbortSignal): Promise<void> {
     const { maxOutboxBytes } = this.#attempt.settings
     if (this.#bytes < maxOutboxBytes) return
-    await this.#attempt.withDeadline(
-      'deliver',
-      this.#until(async () => {
-        this.#bytes = (await this.#outbox.backlog()).bytes
-        return this.#bytes < maxOutboxBytes
-      }),
-    )
+    const room = this.#until(async () => {
+      this.#bytes = (await this.#outbox.backlog()).bytes
+      return this.#bytes < maxOutboxBytes
+    })
+    await unlessAborted(ending, this.#step(room))
   }
 
   committed(bytes: number): void {
@@ -73,9 +73,9 @@ export class Courier {
 
   async #until(condition: () => Promise<boolean>): Promise<void> {
     for (;;) {
-      const progress = this.#progress.next()
+      const sleep = this.#progress.listen()
       if (await condition()) return
-      await this.#attempt.sleep(this.#shared ? POLL_MS.busy : Number.POSITIVE_INFINITY, progress)
+      await sleep(this.#shared ? POLL_MS.busy : Number.POSITIVE_INFINITY)
     }
   }
 
@@ -91,7 +91,7 @@ export class Courier {
     let swept: { at: number; epochs: string } | undefined
 
     for (let pollMs = POLL_MS.busy; ; ) {
-      const committed = this.#committed.next()
+      const sleep = this.#committed.listen()
       const entries = await this.#step(this.#outbox.read(channel, limits))
       if (entries.length > 0) {
         await this.#step(relay.deliver(entries))
@@ -109,7 +109,7 @@ export class Courier {
       }
       this.#progress.ring()
       pollMs = entries.length > 0 ? POLL_MS.busy : Math.min(POLL_MS.quiet, pollMs * 1.2)
-      if (entries.length === 0) await this.#attempt.sleep(this.#shared ? pollMs : SWEEP_EVERY_MS, committed)
+      if (entries.length === 0) await sleep(this.#shared ? pollMs : SWEEP_EVERY_MS)
     }
   }
 

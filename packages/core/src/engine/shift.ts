@@ -34,7 +34,8 @@ export async function workShift(attempt: Attempt, options: ShiftOptions): Promis
   const { share } = role
   const settling = share?.settling ?? false
   const drain = settling ? { ends: new Map() } : options.drain
-  const leads = share?.own.includes(0) ?? true
+  // That is slot 0, unless only later partitions were chosen and there is no shuffle.
+  const leads = share?.own.includes(Math.min(...share.all)) ?? true
 
   const feed = new Feed(attempt, claimed, sizer, drain)
   const reader = new BatchReader(attempt, lease, feed, settling ? 'dry' : drain ? 'drained' : 'stopped')
@@ -54,9 +55,9 @@ export async function workShift(attempt: Attempt, options: ShiftOptions): Promis
   )
   const courier = new Courier(attempt, lease.outbox, new Map(relays), share !== undefined && !settling)
   const processor = new Processor(attempt, lease, endpoints)
-  const committer = new Committer(attempt, { lease, processor, courier, onCommit })
-  const isDrained = async () => (settling ? groupDrain?.isEmpty() : groupDrain?.isOver()) ?? true
   const ending = AbortSignal.any([stopping, role.changed])
+  const committer = new Committer(attempt, { lease, processor, courier, ending, onCommit })
+  const isDrained = async () => (settling ? groupDrain?.isEmpty() : groupDrain?.isOver()) ?? true
   const outcome = await runBatches({ reader, processor, committer, stopping: ending, onIdle, isDrained })
 
   if (outcome === 'drained' && settling) {

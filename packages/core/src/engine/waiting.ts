@@ -31,20 +31,36 @@ export function inBackground<T>(work: Promise<T>): Promise<T> {
   return work
 }
 
-/** Wakes whoever waits. Ask for `next` before looking at the condition, so that no ring is missed. */
-export class Bell {
-  #next: Promise<void> | undefined
-  #ring = (): void => {}
+interface Sleeper {
+  sleep(ms: number, unless: Promise<void>): Promise<void>
+}
 
-  next(): Promise<void> {
-    this.#next ??= new Promise((resolve) => {
-      this.#ring = resolve
-    })
-    return this.#next
+/** Wakes whoever waits. Each sleep has its own promise: a shared one would hold on to all that ran out before a ring. */
+export class Bell {
+  readonly #sleeper: Sleeper
+  readonly #waiting = new Set<() => void>()
+  #rings = 0
+
+  constructor(sleeper: Sleeper) {
+    this.#sleeper = sleeper
+  }
+
+  /** Returns a sleep that any ring from now on cuts short. Call it before looking at the condition. */
+  listen(): (ms: number) => Promise<void> {
+    const heard = this.#rings
+    return (ms) => {
+      let wake = (): void => {}
+      const rung = new Promise<void>((resolve) => {
+        wake = resolve
+      })
+      if (this.#rings > heard) wake()
+      this.#waiting.add(wake)
+      return this.#sleeper.sleep(ms, rung).finally(() => this.#waiting.delete(wake))
+    }
   }
 
   ring(): void {
-    this.#next = undefined
-    this.#ring()
+    this.#rings++
+    for (const wake of this.#waiting) wake()
   }
 }

@@ -56,7 +56,9 @@ export class Crew {
     // The number of shards decides where keys go, so it stays as it is while anything may be under way.
     const left = stored.positions.filter(({ source }) => source === SHUFFLE).length
     const shards = left || (mode === 'group' && depth > 0 ? (this.#settings.shufflePartitions ?? width) : 0)
-    const all = [...new Set([...inputSlots, ...Array(shards).keys()])]
+    const used = [...new Set([...inputSlots, ...Array(shards).keys()])]
+    // With no partitions yet, one worker must still look out for them.
+    const all = used.length > 0 ? used : [0]
 
     const { slots, changed } = await this.#assignment(
       `${prefix}.workers`,

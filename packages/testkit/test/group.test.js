@@ -394,6 +394,41 @@ describe('event time in a group', () => {
     expect(shown(group.output())).toEqual([[`all ${T0 - 60_000}`, keys]])
   })
 
+  describe('does not open a window again that a group has closed', () => {
+    const windowsOf =
+      (...topics) =>
+      ({ from, to }) => {
+        const inputs = topics.map((topic) => timed(from(topic), topic))
+        const results = keyed(inputs.reduce((a, b) => a.union(b))).eventWindow('w', { tumbling: '10s' }, SUM)
+        results.to(to())
+        results.late().to(to('late'))
+      }
+    const send = (group, ...where) => {
+      for (const at of [T0 - 60_000, T0 - 59_000, T0]) group.send({ key: 'a', n: 1, at }, ...where)
+    }
+    async function closeAndThen(change) {
+      const group = new MemoryGroup(windowsOf('in'), { partitions: 1, limits: { maxRecords: 1 } })
+      send(group, 0)
+      await group.drain(ONE)
+      change(group)
+      await group.clock.advance(3000)
+      expect([shown(group.output()), group.output('late').length]).toEqual([[[`a ${T0 - 60_000}`, 2]], 2])
+    }
+
+    test('for a partition that a single worker finds', () =>
+      closeAndThen((group) => {
+        group.log('in').addPartition()
+        send(group, 1)
+        group.start({})
+      }))
+
+    test('for a source that is added', () =>
+      closeAndThen((group) => {
+        send(group, 0, 'other')
+        group.start(ONE, windowsOf('other', 'in'))
+      }))
+  })
+
   test('does not open a closed window again for a partition that is added', async () => {
     const group = new MemoryGroup(build)
     for (const _ of range(2)) await startAndRest(group)

@@ -80,9 +80,10 @@ export function eventTime<T>(name: string, options: EventTimeOptions<T>): Operat
   return {
     ...operator,
     start: (context) => start(context, soleClock),
-    inGroup: (share, sources) => ({
+    inGroup: (share, sources, clocks) => ({
       ...operator,
-      start: (context) => start(context, groupClock(share, sources)),
+      start: (context) =>
+        start(context, groupClock(share, sources, clocks as readonly TableSpec<Progress>[])),
     }),
   }
 }

@@ -29,7 +29,7 @@ export interface Patience {
   readonly idleMs: number
 }
 
-export type ClockContext = Pick<StepContext<never>, 'pass' | 'timeline' | 'label'>
+export type ClockContext = Pick<StepContext<never>, 'pass' | 'state' | 'timeline' | 'label'>
 
 /** The part of an `eventTime` step that turns the progress of partitions into a watermark. */
 export type ClockKeeper = (
@@ -42,6 +42,13 @@ export type ClockKeeper = (
 export const latestOf = ({ cell, latest }: Lane): number =>
   latest.at(-1) ?? cell.value?.latest ?? Number.NEGATIVE_INFINITY
 
+export const highestFloor = (stored: readonly Progress[]): number =>
+  Math.max(...stored.map(({ floor = Number.NEGATIVE_INFINITY }) => floor))
+
+/** Windows may have closed up to the `highest` floor before a partition was added. */
+export const floorOf = ({ cell }: Lane, highest: number): number =>
+  cell.value ? (cell.value.floor ?? Number.NEGATIVE_INFINITY) : highest
+
 /** Stores how far the partition has come in this pass, and returns its clock. */
 export function advance(
   { pass }: ClockContext,
@@ -52,8 +59,8 @@ export function advance(
   const { cell, status } = lane
   if (lane.latest.length > 0 || !cell.value) {
     table.edit(cell, pass)
-    const floor = cell.value?.floor
-    cell.value = { latest: latestOf(lane), quietSince: pass.time, ...(floor !== undefined && { floor }) }
+    const { floor } = lane
+    cell.value = { latest: latestOf(lane), quietSince: pass.time, ...(Number.isFinite(floor) && { floor }) }
   }
   const { latest, quietSince } = cell.value
   const idleAt = status.caughtUp ? quietSince + idleMs : Number.POSITIVE_INFINITY
@@ -69,7 +76,8 @@ export const soleClock: ClockKeeper = (context, table, lanes, patience) => {
       await table.load()
       timeline.previous = Math.max(timeline.previous, pipelineCell.value?.latest ?? Number.NEGATIVE_INFINITY)
       // A group may have closed windows beyond that.
-      for (const lane of lanes) lane.floor = lane.cell.value?.floor ?? lane.floor
+      const highest = highestFloor(lanes.flatMap(({ cell }) => cell.value ?? []))
+      for (const lane of lanes) lane.floor = floorOf(lane, highest)
     },
     async finish() {
       for (const lane of lanes) timeline.report(advance(context, table, lane, patience))

@@ -1,144 +1,139 @@
-import { execFileSync, spawn } from 'node:child_process'
-import { once } from 'node:events'
-import { cpus, tmpdir } from 'node:os'
-import { text } from 'node:stream/consumers'
-import { fileURLToPath } from 'node:url'
+import { cpus } from 'node:os'
 import { parseArgs } from 'node:util'
 import { startServices } from '@onceward/dev-services'
 import { connectCluster } from '../support/cluster.js'
-import { createDatabase } from '../support/database.js'
 import { startJavaClient } from '../support/java-client.js'
-import { loadPayments, TABLES } from './payments.js'
-import { WORKLOADS } from './workloads.js'
+import { CONTENDERS } from './contenders.js'
+import { sharedInputs } from './inputs.js'
+import { mediansOf, readResults, saveResult, summarize } from './results.js'
+import { markdown } from './tables.js'
+import { WARM_UP_SHARE } from './throughput.js'
+import { workloads } from './workloads.js'
 
 const { values: options } = parseArgs({
   options: {
     only: { type: 'string' },
     runs: { type: 'string', default: '3' },
+    scale: { type: 'string', default: '1' },
+    save: { type: 'string' },
     json: { type: 'boolean', default: false },
   },
 })
-const names = options.only?.split(',') ?? WORKLOADS.map(({ name }) => name)
-const chosen = WORKLOADS.filter(({ name }) => names.includes(name))
-if (chosen.length !== names.length || !(Number(options.runs) >= 1)) {
-  console.error(`Usage: npm run bench -- [--only ${WORKLOADS.map(({ name }) => name)}] [--runs N] [--json]`)
+const [runs, scale] = [Number(options.runs), Number(options.scale)]
+const all = workloads(scale)
+const only = options.only?.split(',') ?? []
+const known = ['races', ...all.map(({ name }) => name), ...Object.keys(CONTENDERS)]
+if (!only.every((name) => known.includes(name)) || !(runs >= 1 && scale > 0)) {
+  console.error(
+    'Usage: npm run bench -- [--only NAME,NAME] [--runs N] [--scale SHARE] [--save FILE] [--json]',
+  )
+  console.error(`Workloads and contenders: ${known.join(', ')}`)
+  process.exit(2)
+}
+if (process.platform !== 'linux') {
+  console.error("The benchmark reads CPU time and memory from Linux's /proc. Run it on Linux.")
   process.exit(2)
 }
 
-/** The `node` package ships the binaries of each major version. */
-function nodeBinary(major) {
-  if (major === undefined) return process.execPath
-  const args = ['exec', '--yes', `--package=node@${major}`, '--', 'node', '--print', 'process.execPath']
-  return execFileSync('npm', args, { cwd: tmpdir(), encoding: 'utf8' }).trim()
-}
+const contenders = only.filter((name) => name in CONTENDERS)
+const isWanted = ({ contender, onRequest }) =>
+  contenders.length > 0 ? contenders.includes(contender) : !onRequest
+const named = all.filter(({ name, race }) => only.includes(name) || (race && only.includes('races')))
+const chosen =
+  named.length > 0 ? named : all.filter(({ race, onRequest }) => (only.length > 0 ? race : !onRequest))
 
-async function runOnce(services, { script, check, node }, { topic, records, expected }) {
-  const db = await createDatabase(services.databaseUrl)
-  try {
-    await db.rows(`${TABLES}; CHECKPOINT`)
-    const child = spawn(
-      nodeBinary(node),
-      [fileURLToPath(new URL(`contenders/${script}.js`, import.meta.url))],
-      {
-        env: { ...process.env, KAFKA_BROKERS: services.brokers, DATABASE_URL: db.url, TOPIC: topic },
-        stdio: ['ignore', 'pipe', 'inherit'],
-      },
-    )
-    const [output, [code]] = await Promise.all([text(child.stdout), once(child, 'exit')])
-    if (code !== 0) throw new Error(`${script} exited with ${code}`)
-    await check(db, expected)
-    const { runMs, peakBytes, ...rest } = JSON.parse(output)
-    return { perSecond: (1000 * records) / runMs, peakMB: peakBytes / 1e6, ...rest }
-  } finally {
-    await db.drop()
+const machine = `${cpus().length} × ${cpus()[0].model}, Node ${process.versions.node}`
+const startedAt = new Date().toISOString()
+
+function createBench(services) {
+  const cluster = connectCluster(services.brokers)
+  const installed = {}
+  return {
+    services,
+    cluster,
+    runs,
+    scale,
+    inputs: sharedInputs(cluster),
+    install(name) {
+      installed[name] ??= CONTENDERS[name].install?.().catch(({ message }) => {
+        throw new Error(`It could not be installed: ${message}`)
+      })
+      return installed[name]
+    },
+    async withTools(measure) {
+      const java = await startJavaClient(services.brokers)
+      return measure(services, { cluster, java }, runs).finally(java.stop)
+    },
   }
 }
 
-function summarize(runs) {
-  const sorted = (field) => runs.map((run) => run[field]).sort((a, b) => a - b)
-  const median = Object.fromEntries(
-    Object.keys(runs[0]).map((field) => [field, sorted(field)[runs.length >> 1]]),
-  )
-  return { ...median, slowest: sorted('perSecond')[0], fastest: sorted('perSecond').at(-1) }
+function describe({ name, contender, job, input }) {
+  const { title, guarantee, baseline } = CONTENDERS[contender]
+  const identity = name === contender ? { title, guarantee: guarantee?.(job), baseline } : { title: name }
+  return { ...identity, records: input?.records, startedAt }
 }
 
-async function measure(services, { name, entries, targets }) {
-  const tools = { cluster: connectCluster(services.brokers), java: await startJavaClient(services.brokers) }
-  const inputs = new Map()
-  for (const { input } of entries) if (!inputs.has(input)) inputs.set(input, await loadPayments(tools, input))
-  tools.java.stop()
-  await tools.cluster.close()
-
-  // Interleaved, so that a slow minute on the machine does not fall on one entry alone.
-  const runs = new Map(entries.map((entry) => [entry, []]))
-  for (let round = 1; round <= Number(options.runs); round++) {
-    for (const entry of entries) {
-      console.error(`${name}: ${entry.name}, run ${round}`)
-      runs.get(entry).push(await runOnce(services, entry, inputs.get(entry.input)))
+/** Runs are interleaved, so that a slow minute does not fall on one entry alone. One failure drops an entry. */
+async function race(bench, { name, measure }, entries) {
+  const outcomes = entries.map((entry) => ({ entry, measured: [], error: undefined }))
+  for (let round = 1; round <= runs; round++) {
+    for (const outcome of outcomes.filter(({ error }) => !error)) {
+      const label = `${name}: ${outcome.entry.name}, run ${round}`
+      try {
+        const figures = await measure(bench, outcome.entry)
+        outcome.measured.push(figures)
+        const rounded = Object.entries(figures).map(
+          ([field, value]) => `${field} ${Number(value.toFixed(1))}`,
+        )
+        console.error(`${label}: ${rounded.join(', ')}`)
+      } catch (error) {
+        outcome.error = error.message
+        console.error(`${label} FAILED: ${error.message}`)
+        if (outcome.entry.contender === 'onceward') process.exitCode = 1
+      }
     }
   }
-  for (const { topic } of inputs.values()) await tools.cluster.deleteTopic(topic)
-  await tools.cluster.close()
-  const results = Object.fromEntries(entries.map((entry) => [entry.name, summarize(runs.get(entry))]))
-  return { name, results, targets: targets(results) }
+  const result = ({ entry, measured, error }) => ({
+    ...describe(entry),
+    ...(error ? { error } : summarize(measured)),
+  })
+  return Object.fromEntries(outcomes.map((outcome) => [outcome.entry.name, result(outcome)]))
 }
 
-async function measureFigures(services, { name, figures, targets }) {
-  const tools = { cluster: connectCluster(services.brokers), java: await startJavaClient(services.brokers) }
-  const runs = await figures(services, tools, Number(options.runs))
-  tools.java.stop()
-  await tools.cluster.close()
-  const sorted = Object.keys(runs[0]).map((label) => [
-    label,
-    runs.map((run) => run[label]).sort((a, b) => a - b),
-  ])
-  const medians = Object.fromEntries(sorted.map(([label, values]) => [label, values[values.length >> 1]]))
-  return { name, figures: Object.fromEntries(sorted), targets: targets(medians) }
-}
-
-function printFigures({ name, figures }) {
-  const short = (value) => value.toLocaleString('en-US', { maximumSignificantDigits: 3 })
-  console.log(`\n### ${name}\n\n| | Median | Range |\n|---|--:|--:|`)
-  for (const [label, values] of Object.entries(figures))
-    console.log(
-      `| ${label} | ${short(values[values.length >> 1])} | ${short(values[0])}–${short(values.at(-1))} |`,
-    )
-}
-
-function printRace({ name, results }) {
-  const whole = (value) => Math.round(value).toLocaleString('en-US')
-  console.log(
-    `\n### ${name}\n\n| | Records/s | Range | CPU s | Peak MB | Start-up ms |\n|---|--:|--:|--:|--:|--:|`,
+async function measure(bench, workload, earlier) {
+  if (workload.figures) return summarize(await workload.figures(bench))
+  const medians = Object.fromEntries(
+    Object.entries(earlier).map(([name, result]) => [name, mediansOf(result)]),
   )
-  for (const [entry, { perSecond, slowest, fastest, cpuSeconds, peakMB, startupMs }] of Object.entries(
-    results,
-  )) {
-    const range = `${whole(slowest)}–${whole(fastest)}`
-    console.log(
-      `| ${[entry, whole(perSecond), range, cpuSeconds.toFixed(1), whole(peakMB), whole(startupMs)].join(' | ')} |`,
-    )
-  }
-}
-
-function print(workload) {
-  const { figures, targets } = workload
-  if (figures) printFigures(workload)
-  else printRace(workload)
-  console.log()
-  for (const { label, value, met } of targets)
-    console.log(`- ${label}: ${value.toFixed(2)}, ${met ? 'met' : 'MISSED'}`)
+  const entries = await race(bench, workload, workload.entries(medians).filter(isWanted))
+  // A run of some contenders keeps the saved results of the others.
+  return { entries: { ...(contenders.length > 0 && earlier[workload.name]?.entries), ...entries } }
 }
 
 const services = await startServices()
+const bench = createBench(services)
 try {
-  const machine = `${cpus().length} × ${cpus()[0].model}, Node ${process.versions.node}`
-  const workloads = []
-  if (!options.json) console.log(machine)
+  const comparable = ([, result]) => result.scale === scale && result.machine === machine
+  const saved = Object.fromEntries(Object.entries(readResults(options.save)).filter(comparable))
+  const results = {}
+  if (!options.json)
+    console.log(
+      `${machine}. Medians of ${runs}. The first ${100 * WARM_UP_SHARE}% of each input is not timed.\n`,
+    )
   for (const workload of chosen) {
-    workloads.push(await (workload.figures ? measureFigures : measure)(services, workload))
-    if (!options.json) print(workloads.at(-1))
+    const { name, about } = workload
+    const outcome = await measure(bench, workload, { ...saved, ...results }).then(
+      (measured) => ({ ...measured, targets: workload.targets(mediansOf(measured)) }),
+      (error) => ({ error: error.message }),
+    )
+    if (outcome.error) process.exitCode = 1
+    results[name] = { about, machine, scale, ...outcome }
+    if (options.save) saveResult(options.save, name, results[name])
+    if (!options.json) console.log(markdown(name, results[name]))
   }
-  if (options.json) console.log(JSON.stringify({ machine, workloads }, null, 2))
+  if (options.json) console.log(JSON.stringify(results, null, 2))
 } finally {
+  await bench.inputs.remove()
+  await bench.cluster.close()
   await services.stop()
 }

@@ -1,7 +1,8 @@
-import { closeSync, mkdtempSync, openSync, rmSync, writeSync } from 'node:fs'
-import { tmpdir } from 'node:os'
-import { join } from 'node:path'
 import { seededRandom } from '../support/random.js'
+import { loadTopic } from './load.js'
+
+const FIRST_TIME = 1_790_000_000_000
+const MODULUS = 1_000_003
 
 const POISON = {
   decode: (text) => text.slice(0, -9),
@@ -9,65 +10,102 @@ const POISON = {
   constraint: (text) => text.replace(/"cents":\d+/, '"cents":0'),
 }
 
-/**
- * Fills a topic with JSON payments of about 100 bytes, keyed by account, through the Java producer on its
- * defaults. Returns the right result, summed here.
- */
-export async function loadPayments(
-  { cluster, java },
-  { records, keys, partitions = 8, poison, codec = 'none' },
-) {
+const accountName = (number) => `account-${String(number).padStart(7, '0')}`
+export const paymentId = (index) => `pay-${String(index).padStart(9, '0')}`
+
+/** JSON payments of about 100 bytes, a millisecond apart. A shorter input is a prefix of a longer one. */
+export function* payments({ records, keys, poison }) {
   const random = seededRandom(1)
-  const folder = mkdtempSync(join(tmpdir(), 'onceward-bench-'))
-  const file = join(folder, 'payments.tsv')
-  const out = openSync(file, 'w')
-  const expected = { balances: new Map(), entries: 0, deadLetters: 0 }
-  let lines = ''
   for (let index = 0; index < records; index++) {
-    const account = `account-${String(random.below(keys)).padStart(7, '0')}`
-    const cents = 1 + random.below(100_000)
-    const time = 1_790_000_000_000 + index
-    let value = `{"id":"pay-${String(index).padStart(9, '0')}","account":"${account}","cents":${cents},"currency":"EUR","time":${time}}`
-    if (poison && random.below(100) === 0) {
-      value = POISON[poison](value)
-      expected.deadLetters++
-    } else {
-      expected.balances.set(account, (expected.balances.get(account) ?? 0) + cents)
-      expected.entries++
-    }
-    lines += `${account}\t${value}\n`
-    if (lines.length > 1e6 || index === records - 1) {
-      writeSync(out, lines)
-      lines = ''
+    const number = random.below(keys)
+    const [id, account, cents] = [paymentId(index), accountName(number), 1 + random.below(100_000)]
+    const value = `{"id":"${id}","account":"${account}","cents":${cents},"currency":"EUR","time":${FIRST_TIME + index}}`
+    const bad = poison !== undefined && random.below(100) === 0
+    yield { key: account, value: bad ? POISON[poison](value) : value, index, number, id, account, cents, bad }
+  }
+}
+
+/** The right results. They are complete once `records` has been read to its end. */
+export function tallyPayments(input) {
+  const expected = { input, balances: new Float64Array(input.keys), entries: 0, checksum: 0, deadLetters: 0 }
+  function* records() {
+    for (const payment of payments(input)) {
+      const { index, number, cents, bad } = payment
+      if (bad) expected.deadLetters++
+      else {
+        expected.balances[number] += cents
+        expected.entries++
+        expected.checksum += ((index + 31 * number + 1) * cents) % MODULUS
+      }
+      yield payment
     }
   }
-  closeSync(out)
-  const topic = await cluster.createTopic({ partitions })
-  await java
-    .call({ do: 'load', topic, file, config: { 'compression.type': codec } })
-    .finally(() => rmSync(folder, { recursive: true }))
-  return { topic, records, expected }
+  return { expected, records: records() }
+}
+
+/** Fills a topic with payments keyed by account. */
+export async function loadPayments(tools, input) {
+  const { expected, records } = tallyPayments(input)
+  return { topic: await loadTopic(tools, records, input), records: input.records, expected }
 }
 
 export const TABLES = `
   CREATE TABLE balances (account text PRIMARY KEY, cents bigint NOT NULL);
-  CREATE TABLE entries (id text NOT NULL, account text NOT NULL, cents bigint NOT NULL CHECK (cents <> 0))`
+  CREATE TABLE entries (id text NOT NULL, account text NOT NULL, cents bigint NOT NULL CHECK (cents <> 0));
+  CREATE TABLE counts (account text, start bigint, payments bigint NOT NULL, PRIMARY KEY (account, start))`
+
+function same(what, found, wanted) {
+  if (found !== wanted) throw new Error(`Wrong output: ${what} is ${found}, and should be ${wanted}`)
+}
 
 export async function checkBalances(db, { balances }) {
-  const rows = await db.rows('SELECT account, cents FROM balances')
-  const wrong = rows.filter(({ account, cents }) => balances.get(account) !== Number(cents))
-  if (wrong.length > 0 || rows.length !== balances.size) {
-    throw new Error(`${wrong.length} wrong balances, and ${rows.length} of ${balances.size} accounts`)
-  }
+  const accounts = balances.reduce((count, cents) => count + Math.sign(cents), 0)
+  same('the number of accounts', await db.number('SELECT count(*) FROM balances'), accounts)
+  const page = 'SELECT account, cents FROM balances WHERE account > $1 ORDER BY account LIMIT 200000'
+  for (
+    let rows = await db.rows(page, ['']);
+    rows.length > 0;
+    rows = await db.rows(page, [rows.at(-1).account])
+  )
+    for (const { account, cents } of rows) same(account, Number(cents), balances[Number(account.slice(8))])
+}
+
+export async function checkEntries(db, { entries, checksum }) {
+  const [found] = await db.rows(`
+    SELECT count(*), sum((substr(id, 5)::bigint + 31 * substr(account, 9)::bigint + 1) * cents % ${MODULUS})
+    FROM entries`)
+  same('the number of entries', Number(found.count), entries)
+  same('the checksum of the entries', Number(found.sum), checksum)
 }
 
 export async function checkLedger(db, expected) {
   await checkBalances(db, expected)
-  const entries = await db.number('SELECT count(*) FROM entries')
+  await checkEntries(db, expected)
   const deadLetters = await db.number('SELECT count(*) FROM onceward.dead_letters')
-  if (entries !== expected.entries || deadLetters !== expected.deadLetters) {
-    throw new Error(
-      `${entries} of ${expected.entries} entries, ${deadLetters} of ${expected.deadLetters} dead letters`,
-    )
+  same('the number of dead letters', deadLetters, expected.deadLetters)
+}
+
+/** Checks the windows that the input closes. Some contenders also write those that are still open. */
+export async function checkCounts(db, expected, windowing) {
+  expected.counts ??= countClosedWindows(expected.input, windowing)
+  const { firstOpen, windows, wanted } = expected.counts
+  const rows = await db.rows('SELECT * FROM counts WHERE start < $1', [firstOpen])
+  same('the number of counts', rows.length, wanted)
+  for (const { account, start, payments } of rows)
+    same(`${account} at ${start}`, Number(payments), windows.get(Number(start))?.[Number(account.slice(8))])
+}
+
+function countClosedWindows(input, { windowMs, delayMs }) {
+  const startOf = (time) => time - (time % windowMs)
+  // The partitions end at slightly different times, which the second delay allows for.
+  const firstOpen = startOf(FIRST_TIME + input.records - 2 * delayMs)
+  const windows = new Map()
+  let wanted = 0
+  for (const { index, number } of payments({ ...input, records: firstOpen - FIRST_TIME })) {
+    const start = startOf(FIRST_TIME + index)
+    if (!windows.has(start)) windows.set(start, new Uint32Array(input.keys))
+    if (windows.get(start)[number]++ === 0) wanted++
   }
+  if (wanted === 0) throw new Error('The input is too short to close a window')
+  return { firstOpen, windows, wanted }
 }

@@ -1,0 +1,21 @@
+import { commit, requirePeer, storedOffsets } from '../loop-writer.js'
+
+const { KAFKA_BROKERS, TOPIC: topic, GROUP } = process.env
+const { Kafka } = requirePeer('@confluentinc/kafka-javascript').KafkaJS
+
+const stored = await storedOffsets()
+const consumer = new Kafka().consumer({
+  'bootstrap.servers': KAFKA_BROKERS,
+  'group.id': GROUP,
+  'auto.offset.reset': 'earliest',
+  'enable.auto.commit': false,
+  'enable.metrics.push': false,
+  // The default of 32 would cost a transaction for every 32 records.
+  'js.consumer.max.batch.size': -1,
+  // By default, a full local queue stops fetching for a second.
+  'fetch.queue.backoff.ms': 10,
+})
+await consumer.connect()
+await consumer.subscribe({ topics: [topic] })
+for (const position of stored) consumer.seek({ topic, ...position })
+await consumer.run({ partitionsConsumedConcurrently: 4, eachBatch: ({ batch }) => commit(batch) })

@@ -1,0 +1,61 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import { withContender } from './run.js'
+
+export const WARM_UP_SHARE = 0.3
+const SETTLE_MS = 15_000
+
+const rate = (from, to) => (to.records - from.records) / (to.seconds - from.seconds)
+
+/**
+ * From the first commit past the warm-up to the last but one. The last is left out because it waits for a commit
+ * interval or a straggling partition. A run with too few commits for that is timed from an earlier one.
+ */
+function steadyCommits(commits, records) {
+  const warm = commits.findIndex((commit) => commit.records >= WARM_UP_SHARE * records)
+  if (commits.length - warm >= 3) return commits.slice(warm, -1)
+  return commits.length >= 3 ? commits.slice(-3, -1) : [{ records: 0, seconds: 0 }, ...commits].slice(-2)
+}
+
+/** Closed windows and published files may follow the last commit by a moment. */
+async function checkOnceSettled(check) {
+  const deadline = performance.now() + SETTLE_MS
+  for (;;) {
+    const isLastTry = performance.now() > deadline
+    try {
+      return await check()
+    } catch (error) {
+      if (isLastTry) throw error
+      await sleep(500)
+    }
+  }
+}
+
+/** One run through a preloaded topic. */
+export async function measureThroughput(bench, entry) {
+  const input = await bench.inputs.get(entry.input)
+  const limitSeconds = Math.round((entry.limitSeconds ?? 180) * Math.max(0.5, bench.scale))
+  const commits = []
+  let warm
+  const onCommit = (commit, { usage }) => {
+    commits.push(commit)
+    if (commit.records >= WARM_UP_SHARE * input.records) warm ??= { ...commit, ...usage() }
+  }
+  return withContender(bench, entry, { input, limitSeconds, onCommit }, async (run) => {
+    await run.untilCommitted(input.records)
+    const { cpuSeconds, peakMB } = run.usage()
+    await run.afterwards()
+    await checkOnceSettled(() => entry.check(run, input.expected))
+    const steady = steadyCommits(commits, input.records)
+    const [first, middle, last] = [steady[0], steady[steady.length >> 1], steady.at(-1)]
+    return {
+      perSecond: rate(first, last),
+      lateOverEarly: rate(middle, last) / rate(first, middle),
+      steadySeconds: last.seconds - first.seconds,
+      startupSeconds: commits[0].seconds,
+      totalSeconds: commits.at(-1).seconds,
+      cpuSeconds,
+      cpuPerMillion: (1e6 * (cpuSeconds - warm.cpuSeconds)) / (input.records - warm.records),
+      peakMB,
+    }
+  })
+}

@@ -1,8 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises'
+import { CONTENDERS } from './contenders.js'
 import { withContender } from './run.js'
 
 export const WARM_UP_SHARE = 0.3
 const SETTLE_MS = 15_000
+const BURST_SECONDS = 0.15
 
 const rate = (from, to) => (to.records - from.records) / (to.seconds - from.seconds)
 
@@ -15,6 +17,10 @@ function steadyCommits(commits, records) {
   if (commits.length - warm >= 3) return commits.slice(warm, -1)
   return commits.length >= 3 ? commits.slice(-3, -1) : [{ records: 0, seconds: 0 }, ...commits].slice(-2)
 }
+
+/** Parallel tasks report one checkpoint to the group a moment apart. Only the last report is the whole of it. */
+const wholeCommits = (commits) =>
+  commits.filter(({ seconds }, index) => !(commits[index + 1]?.seconds - seconds < BURST_SECONDS))
 
 /** Closed windows and published files may follow the last commit by a moment. */
 async function checkOnceSettled(check) {
@@ -45,7 +51,8 @@ export async function measureThroughput(bench, entry) {
     const { cpuSeconds, peakMB } = run.usage()
     await run.afterwards()
     await checkOnceSettled(() => entry.check(run, input.expected))
-    const steady = steadyCommits(commits, input.records)
+    const { commitsToGroup } = CONTENDERS[entry.contender]
+    const steady = steadyCommits(commitsToGroup ? wholeCommits(commits) : commits, input.records)
     const [first, middle, last] = [steady[0], steady[steady.length >> 1], steady.at(-1)]
     return {
       perSecond: rate(first, last),

@@ -79,11 +79,11 @@ export function workloads(scale) {
     onceward: 10,
     'bare-loop': 10,
     kafkajs: 10,
-    confluent: 5,
+    confluent: 10,
     spark: 10,
     flink: 10,
     'kafka-streams': 10,
-    quix: 2,
+    quix: 1.5,
   }
 
   return [
@@ -146,7 +146,7 @@ export function workloads(scale) {
           spark: 5,
           flink: 5,
           'kafka-streams': 5,
-          quix: 2,
+          quix: 1.5,
         }),
       targets: (medians) => [
         overPeer(medians, 'copy', 0.8),
@@ -178,7 +178,7 @@ export function workloads(scale) {
       race: true,
       measure: measureThroughput,
       entries: () =>
-        Object.entries({ onceward: 10e6, spark: 4e6 }).map(([name, lines]) =>
+        Object.entries({ onceward: 10e6, spark: 5e6 }).map(([name, lines]) =>
           entry('log-router', name, { records: scaled(lines), paths: 1000 }),
         ),
       targets: (medians) => [overPeer(medians, 'spark', 1)],

@@ -47,7 +47,7 @@ public class SparkJob {
         .option("kafka.max.poll.records", 10_000)
         .option("subscribe", ENV.get("TOPIC"))
         .option("startingOffsets", "earliest")
-        .option("maxOffsetsPerTrigger", Math.round(500_000 * Double.parseDouble(ENV.get("BATCH_SCALE"))))
+        .option("maxOffsetsPerTrigger", Math.round(1_000_000 * Double.parseDouble(ENV.get("BATCH_SCALE"))))
         .load();
     job(records).option("checkpointLocation", "checkpoint").start().awaitTermination();
   }

@@ -50,6 +50,9 @@ function caveats(entries) {
   )
   if (brief.length > 0)
     notes.push(`Timed for under ${BRIEF_SECONDS} s: ${brief.map(({ title }) => title).join(', ')}`)
+  for (const { title, figures } of entries)
+    if (figures?.timedCommits?.min < 2)
+      notes.push(`${title} made too few commits to be timed apart from its warm-up`)
   if (new Set(entries.map(({ startedAt }) => startedAt)).size > 1)
     notes.push('Some entries were measured at another time, and not interleaved with the rest')
   return notes

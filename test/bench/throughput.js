@@ -58,6 +58,7 @@ export async function measureThroughput(bench, entry) {
       perSecond: rate(first, last),
       lateOverEarly: rate(middle, last) / rate(first, middle),
       steadySeconds: last.seconds - first.seconds,
+      timedCommits: steady.length - 1,
       startupSeconds: commits[0].seconds,
       totalSeconds: commits.at(-1).seconds,
       cpuSeconds,

@@ -8,8 +8,16 @@ function withCommit(store, commitOf, changeRequest = (request) => request) {
         const claimed = await session.claim(changeRequest(request))()
         const lease = claimed.right
         if (!lease) return claimed
-        const { epoch, generation, positions, recentBatches, outbox } = lease
-        const broken = { epoch, generation, positions, recentBatches, outbox, verify: async () => {} }
+        const { epoch, generation, positions, recentBatches, outbox, emptyTables } = lease
+        const broken = {
+          epoch,
+          generation,
+          positions,
+          recentBatches,
+          outbox,
+          emptyTables,
+          verify: async () => {},
+        }
         const right = new Proxy(
           { ...broken, commit: commitOf({ session, lease, request }) },
           {

@@ -30,6 +30,7 @@ export interface Claimed {
   readonly ownership: Ownership
   readonly positions: readonly StoredPosition[]
   readonly recentBatches: readonly BatchTally[]
+  readonly emptyTables: readonly string[]
   readonly operatorIds: ReadonlyMap<string, number>
 }
 
@@ -41,6 +42,7 @@ export class PostgresLease implements Lease {
   readonly positions: readonly StoredPosition[]
   readonly outbox: Outbox
   readonly recentBatches: readonly BatchTally[]
+  readonly emptyTables: readonly string[]
   readonly #database: Database
   readonly #keepBatches: number
   readonly #operatorIds: Claimed['operatorIds']
@@ -50,13 +52,14 @@ export class PostgresLease implements Lease {
 
   constructor(
     database: Database,
-    { ownership, positions, recentBatches, operatorIds }: Claimed,
+    { ownership, positions, recentBatches, operatorIds, emptyTables }: Claimed,
     keepBatches: number,
   ) {
     this.epoch = ownership.epoch
     this.generation = ownership.generation
     this.positions = positions
     this.recentBatches = recentBatches
+    this.emptyTables = emptyTables
     this.#database = database
     this.#keepBatches = keepBatches
     this.#operatorIds = operatorIds

@@ -74,7 +74,7 @@ export class PostgresSession implements StoreSession {
         checkChannels(await waitingChannels(transaction, scope), request)
         return {
           ownership,
-          operatorIds: await registerOperators(transaction, scope, request.operators),
+          ...(await registerOperators(transaction, scope, request.operators)),
           positions: await readOffsets(transaction, scope),
           recentBatches: await recentBatches(transaction, scope),
         }

@@ -162,6 +162,9 @@ function claim(contents: Contents, request: ClaimRequest): Lease {
   return {
     epoch,
     generation: contents.generation,
+    emptyTables: request.operators
+      .map(({ name }) => name)
+      .filter((name) => contents.stateOf(name).size === 0),
     outbox: contents.outbox,
     async plan(partitions) {
       verify()

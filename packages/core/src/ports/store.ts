@@ -107,6 +107,8 @@ export interface Lease {
   readonly generation: number
   /** Every stored position of the pipeline, as of the claim, other workers' too. */
   readonly positions: readonly StoredPosition[]
+  /** The state tables that had no rows then. Their keys need not be looked up. */
+  readonly emptyTables?: readonly string[]
   readonly outbox: Outbox
   /** The last batches committed, oldest first. */
   readonly recentBatches: readonly BatchTally[]
@@ -181,6 +183,8 @@ export interface StateRow {
   readonly value: string | Uint8Array | null
   /** A timer, an expiry or a rank: what `loadDue` finds the row by. */
   readonly due: number | undefined
+  /** The store is known to have no row for the key. */
+  readonly isNew?: boolean
 }
 
 /** Where a bad record failed: in the decoder, in a user function, or as a row of an output. */

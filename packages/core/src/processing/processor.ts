@@ -1,5 +1,6 @@
 import type { Attempt } from '../engine/attempt.ts'
 import type { OncewardError } from '../errors.ts'
+import { SHUFFLE } from '../group/share.ts'
 import type { RecordCursor } from '../ports/source.ts'
 import type { Lease } from '../ports/store.ts'
 import { StateCache } from '../state/state-cache.ts'
@@ -37,7 +38,7 @@ export class Processor {
         this.committing.then(() => lease.loadDue(operator, time, limit, attempt.graph.keysOf(operator))),
     }
     this.#emptyCache = () => new StateCache(source, attempt.settings.cacheBytes)
-    this.#state = this.#emptyCache()
+    this.#state = new StateCache(source, attempt.settings.cacheBytes, lease.emptyTables)
     const wakeAt = attempt.graph.signatures.length > 0 ? Number.NEGATIVE_INFINITY : Number.POSITIVE_INFINITY
     this.agenda = { wakeAt, drainUntil: Number.NEGATIVE_INFINITY }
   }
@@ -138,7 +139,9 @@ export class Processor {
     { decode, emit }: Entry,
     turns: Turns,
   ): boolean {
-    const { maxRecordBytes } = this.#attempt.settings
+    // The limit is for input. What comes through the shuffle has passed it once.
+    const maxRecordBytes =
+      range.source === SHUFFLE ? Number.MAX_SAFE_INTEGER : this.#attempt.settings.maxRecordBytes
     while (cursor.next()) {
       const origin = pass.origin + 1
       if (pass.begin(origin)) {

@@ -37,7 +37,10 @@ export class CellCache<Value> {
 
   evict(cell: Cell<Value>): void {
     const identity = keyIdentity(cell.key)
-    if (this.#cells.get(identity) !== cell) return
+    if (this.#cells.get(identity) === cell) this.#drop(identity, cell)
+  }
+
+  #drop(identity: string | number, cell: Cell<Value>): void {
     this.#cells.delete(identity)
     this.bytes -= cell.bytes
     if (cell.settled !== undefined) this.complete = false
@@ -57,7 +60,7 @@ export class CellCache<Value> {
         this.#cells.delete(identity)
         this.#cells.set(identity, cell)
       } else {
-        this.evict(cell)
+        this.#drop(identity, cell)
       }
     }
   }

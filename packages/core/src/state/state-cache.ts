@@ -8,15 +8,21 @@ export class StateCache {
   readonly #source: StateSource
   readonly #maxBytes: number
   readonly #tables = new Map<object, StateTable<unknown>>()
+  readonly #emptyTables: readonly string[]
   #bytesAfterTrim = 0
 
-  constructor(source: StateSource, maxBytes: number) {
+  constructor(source: StateSource, maxBytes: number, emptyTables: readonly string[] = []) {
+    this.#emptyTables = emptyTables
     this.#source = source
     this.#maxBytes = maxBytes
   }
 
   table<Value>(spec: TableSpec<Value>): StateTable<Value> {
-    if (!this.#tables.has(spec)) this.#tables.set(spec, new StateTable(spec, this.#source))
+    if (!this.#tables.has(spec))
+      this.#tables.set(
+        spec,
+        new StateTable(spec, this.#source, this.#emptyTables.includes(spec.signature.name)),
+      )
     return this.#tables.get(spec) as StateTable<Value>
   }
 

@@ -1,6 +1,6 @@
 import type { Lease, StateChanges, StateRow, StoredState } from '../ports/store.ts'
 import type { Pass } from '../processing/pass.ts'
-import { byDue, type Cell } from './cell.ts'
+import { byDue, type Cell, inStoreOrder } from './cell.ts'
 import { CellCache } from './cell-cache.ts'
 import { decodeKey, encodeKey, hashKey } from './state-key.ts'
 import type { TableSpec } from './table-spec.ts'
@@ -33,7 +33,8 @@ export class StateTable<Value> {
   #lastSealedPass = -1
   #deleted: Cell<Value>[] = []
 
-  constructor(spec: TableSpec<Value>, source: StateSource) {
+  constructor(spec: TableSpec<Value>, source: StateSource, isEmpty: boolean) {
+    this.#cache.complete = isEmpty
     this.spec = spec
     this.#source = source
   }
@@ -58,7 +59,7 @@ export class StateTable<Value> {
 
   /** Fills every cell that missed the cache, in one query. */
   async load(): Promise<void> {
-    const cells = this.#unloaded.filter((cell) => !cell.loaded)
+    const cells = inStoreOrder(this.#unloaded.filter((cell) => !cell.loaded))
     this.#unloaded = []
     if (cells.length === 0) return
     const keys = cells.map((cell) => cell.keyText)
@@ -161,7 +162,7 @@ export class StateTable<Value> {
   seal(pass: Pass): StateChanges {
     const rows: StateRow[] = []
     this.nextDue = this.#nextUnedited ?? this.nextDue
-    for (const cell of this.#edited) {
+    for (const cell of inStoreOrder(this.#edited)) {
       if (cell.value === undefined) {
         cell.due = undefined
         this.#deleted.push(cell)
@@ -170,8 +171,15 @@ export class StateTable<Value> {
       const encoded = value === undefined ? undefined : this.spec.encode(value, keyText)
       if (due !== undefined && due < this.nextDue) this.nextDue = due
       if (encoded === cell.settled && due === cell.settledDue) continue
+      if (cell.hash < 0) cell.hash = this.#hashOf(cell)
+      rows.push({
+        key: keyText,
+        hash: cell.hash,
+        value: encoded ?? null,
+        due,
+        isNew: cell.settled === undefined,
+      })
       this.#cache.settle(cell, encoded, due)
-      rows.push({ key: keyText, hash: this.#hashOf(cell), value: encoded ?? null, due })
     }
     this.#edited = []
     this.#nextUnedited = undefined

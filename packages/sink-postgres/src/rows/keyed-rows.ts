@@ -17,13 +17,7 @@ export interface KeyedTarget {
   readonly conflict: Conflict
 }
 
-/** What a batch does to one key in all: perhaps a delete, and then perhaps a put. */
-interface NetChange {
-  deleted: Cells | undefined
-  put: Cells | undefined
-}
-
-/** Puts and deletes by key. They are folded to a net change per key, with the result of applying them in order. */
+/** Puts and deletes by key. They are folded to at most a delete and then a put per key, with the same result. */
 export class KeyedRows<T> implements Rows<T> {
   readonly #target: KeyedTarget
   readonly #operationOf: (item: T) => Operation
@@ -57,20 +51,25 @@ export class KeyedRows<T> implements Rows<T> {
   async write(transaction: PostgresTransaction, from: number, until: number): Promise<void> {
     const operations = this.#operations.slice(from, until)
     const keys = await this.#keysOf(transaction, operations)
-    const changes = new Map<string, NetChange>()
-    for (const [index, { cells, deletes }] of operations.entries()) {
-      const key = keys[index] as string
-      const change = changes.get(key)
-      if (deletes) changes.set(key, { deleted: cells, put: undefined })
-      else if (change) change.put = change.put ? this.#merge(change.put, cells) : cells
-      else changes.set(key, { deleted: undefined, put: cells })
+    // One order for all writers, so that two of them do not deadlock. A key's operations keep theirs.
+    const keyAt = (index: number): string => keys[index] as string
+    const order = [...keys.keys()].sort((a, b) => (keyAt(a) < keyAt(b) ? -1 : keyAt(a) === keyAt(b) ? 0 : 1))
+
+    const deleted: Cells[] = []
+    const put: Cells[] = []
+    let deletedKey: string | undefined
+    let putKey: string | undefined
+    for (const index of order) {
+      const { cells, deletes } = operations[index] as Operation
+      const key = keyAt(index)
+      const earlier = key === putKey ? put.pop() : undefined
+      putKey = deletes ? undefined : key
+      if (!deletes) put.push(earlier ? this.#merge(earlier, cells) : cells)
+      else if (key !== deletedKey) deleted.push(cells)
+      if (deletes) deletedKey = key
     }
-    // One order for all writers, so that two of them do not deadlock.
-    const sorted = [...changes.keys()].sort().map((key) => changes.get(key) as NetChange)
-    const rowsOf = (part: keyof NetChange): Cells[] =>
-      sorted.map((change) => change[part]).filter((cells) => cells !== undefined)
-    await deleteRows(transaction, this.#target, rowsOf('deleted'))
-    await upsertRows(transaction, this.#target, rowsOf('put'))
+    await deleteRows(transaction, this.#target, deleted)
+    await upsertRows(transaction, this.#target, put)
   }
 
   /** Where one value has several spellings, such as 1.0 and 1.00, only the server can tell equal keys. */

@@ -1,4 +1,5 @@
 // Set-based statements. Each takes one text array per column, and casts on the server.
+import { pushTo } from '@onceward/core/connector'
 import { type PostgresTransaction, textArray } from '@onceward/state-store/connector'
 import type { Column, TableInfo } from '../catalog.ts'
 import type { Cells } from './row-reader.ts'
@@ -31,17 +32,21 @@ function run<Result extends object>(
 
 /** Groups rows by the columns that they give. */
 function byColumns(table: TableInfo, rows: readonly Cells[]): { columns: Column[]; rows: Cells[] }[] {
-  const groups = new Map<string, { columns: Column[]; rows: Cells[] }>()
+  const groups = new Map<string, Cells[]>()
+  const shapeOf = (cells: Cells): string =>
+    table.columns.map(({ index }) => Number(cells[index] !== undefined)).join('')
+  const isLike = (a: Cells, b: Cells): boolean =>
+    table.columns.every(({ index }) => (a[index] === undefined) === (b[index] === undefined))
+  // Rows mostly look like the one before.
+  let last: { cells: Cells; shape: string } | undefined
   for (const cells of rows) {
-    let name = ''
-    for (const cell of cells) name += cell === undefined ? '-' : '+'
-    if (groups.get(name)?.rows.push(cells)) continue
-    groups.set(name, {
-      columns: table.columns.filter(({ index }) => cells[index] !== undefined),
-      rows: [cells],
-    })
+    if (!last || !isLike(last.cells, cells)) last = { cells, shape: shapeOf(cells) }
+    pushTo(groups, last.shape, cells)
   }
-  return [...groups.values()]
+  return [...groups].map(([shape, alike]) => ({
+    columns: table.columns.filter((_, at) => shape[at] === '1'),
+    rows: alike,
+  }))
 }
 
 const insertInto = (table: TableInfo, columns: readonly Column[]): string =>

@@ -2,22 +2,20 @@ import { checkSignatures, type OperatorSignature } from '@onceward/core/connecto
 import type { Queryable } from '../connection/transaction.ts'
 import { asJson, type Scope } from './scope.ts'
 
-/** Checks the stateful operators against those that hold state, and returns their ids by name. */
+/** Checks the stateful operators against those that hold state. */
 export async function registerOperators(
   db: Queryable,
   { schema, pipeline }: Scope,
   wanted: readonly OperatorSignature[],
-): Promise<Map<string, number>> {
+): Promise<{ operatorIds: Map<string, number>; emptyTables: string[] }> {
   const stored = await db.query<{ signature: string }>(
     `SELECT to_json(operators) AS signature FROM "${schema}".operators
      WHERE pipeline = $1
        AND (SELECT key FROM "${schema}".state WHERE operator_id = operators.id ORDER BY key LIMIT 1) IS NOT NULL`,
     [pipeline],
   )
-  checkSignatures(
-    stored.map(({ signature }) => JSON.parse(signature)),
-    wanted,
-  )
+  const filled: OperatorSignature[] = stored.map(({ signature }) => JSON.parse(signature))
+  checkSignatures(filled, wanted)
   const rows = await db.query<{ id: string; name: string }>(
     `WITH wanted AS (
        SELECT * FROM json_to_recordset($2) AS (name text, kind text, parameters jsonb, version integer)
@@ -31,5 +29,8 @@ export async function registerOperators(
      RETURNING id, name`,
     [pipeline, asJson(wanted)],
   )
-  return new Map(rows.map(({ id, name }) => [name, Number(id)]))
+  return {
+    operatorIds: new Map(rows.map(({ id, name }) => [name, Number(id)])),
+    emptyTables: rows.map(({ name }) => name).filter((name) => !filled.some((each) => each.name === name)),
+  }
 }

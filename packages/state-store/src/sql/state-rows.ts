@@ -1,10 +1,13 @@
 import { createHash } from 'node:crypto'
-import type { KeyShare, StateChanges, StoredState } from '@onceward/core/connector'
-import { byteaArray, textArray } from '../connection/binary-array.ts'
+import { OncewardError } from '@onceward/core'
+import type { KeyShare, StateChanges, StateRow, StoredState } from '@onceward/core/connector'
+import { byteaArray, integerArray, textArray } from '../connection/binary-array.ts'
+import { sqlStateOf } from '../connection/failures.ts'
 import type { Queryable } from '../connection/transaction.ts'
 import type { Scope } from './scope.ts'
 
 const LONGEST_INDEXED_KEY = 256
+const UNIQUE_VIOLATION = '23505'
 
 /** An index entry has a size limit, so a long key is found by its digest. No JSON starts with `#`. */
 const indexedKey = (key: string): string =>
@@ -82,21 +85,48 @@ export async function writeState(
       textArray(removed.map(({ key }) => indexedKey(key))),
     ])
   }
-  const kept = rows.filter(({ value }) => value !== null)
-  if (kept.length === 0) return
+  const target = { schema, operatorId, version }
+  // A row that is known to be new goes in at half the cost.
+  await putRows(
+    db,
+    target,
+    rows.filter(({ value, isNew }) => value !== null && isNew),
+    '',
+  ).catch((error: unknown) => {
+    if (sqlStateOf(error) !== UNIQUE_VIOLATION) throw error
+    throw new OncewardError('STORE_CHANGED', 'The stored state is not as this worker left it', {
+      cause: error,
+    })
+  })
+  await putRows(
+    db,
+    target,
+    rows.filter(({ value, isNew }) => value !== null && !isNew),
+    'ON CONFLICT (operator_id, key) DO UPDATE SET value = excluded.value, due = excluded.due, version = excluded.version',
+  )
+}
+
+async function putRows(
+  db: Queryable,
+  { schema, operatorId, version }: { schema: string; operatorId: number; version: number },
+  rows: readonly StateRow[],
+  onConflict: string,
+): Promise<void> {
+  if (rows.length === 0) return
+  const isLong = ({ key }: StateRow): boolean => key.length > LONGEST_INDEXED_KEY
   await db.query(
     `INSERT INTO "${schema}".state (operator_id, key_hash, key, long_key, value, due, version)
      SELECT $1, unnest($2::integer[]), unnest($3::text[]), unnest($4::text[]), unnest($5::bytea[]),
        unnest($6::float8[]), $7
-     ON CONFLICT (operator_id, key) DO UPDATE SET value = excluded.value, due = excluded.due, version = excluded.version`,
+     ${onConflict}`,
     [
       operatorId,
-      `{${kept.map(({ hash }) => hash).join()}}`,
-      textArray(kept.map(({ key }) => indexedKey(key))),
-      textArray(kept.map(({ key }) => (key.length > LONGEST_INDEXED_KEY ? key : null))),
-      byteaArray(kept.map(({ value }) => value)),
+      integerArray(rows.map(({ hash }) => hash)),
+      textArray(rows.map(({ key }) => indexedKey(key))),
       // An array that ends early is padded with nulls.
-      kept.some(({ due }) => due !== undefined) ? `{${kept.map(({ due }) => due ?? 'NULL').join()}}` : '{}',
+      rows.some(isLong) ? textArray(rows.map((row) => (isLong(row) ? row.key : null))) : '{}',
+      byteaArray(rows.map(({ value }) => value)),
+      rows.some(({ due }) => due !== undefined) ? `{${rows.map(({ due }) => due ?? 'NULL').join()}}` : '{}',
       version,
     ],
   )

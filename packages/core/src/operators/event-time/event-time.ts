@@ -41,13 +41,14 @@ export function eventTime<T>(name: string, options: EventTimeOptions<T>): Operat
         const cell = table.cell([source, topic, partition])
         return [
           partitionKey({ source, topic, partition }),
-          { status, cell, latest: [], floor: Number.NEGATIVE_INFINITY },
+          { status, cell, latest: undefined, floor: Number.NEGATIVE_INFINITY },
         ]
       }),
     )
-    const pushedTo: Lane[] = []
-    const origins = pass.trackOrigins((count) => {
-      for (const lane of pushedTo.splice(count)) lane.latest.pop()
+    // Only the current record can fail, so only its effect is kept to be taken back.
+    let latestBeforeRecord: number | undefined
+    const origins = pass.trackOrigins(() => {
+      if (current) current.lane.latest = latestBeforeRecord
     })
     let current: { part: BatchPart; lane: Lane } | undefined
 
@@ -65,9 +66,11 @@ export function eventTime<T>(name: string, options: EventTimeOptions<T>): Operat
         if (current?.part !== part) current = { part, lane: laneOf.get(partitionKey(part.range)) as Lane }
         const { lane } = current
         const before = latestOf(lane)
-        lane.latest.push(time > before && isCredible(time) ? time : before)
-        pushedTo.push(lane)
-        origins.push(pass.origin)
+        if (origins[0] !== pass.origin) {
+          origins[0] = pass.origin
+          latestBeforeRecord = lane.latest
+        }
+        lane.latest = time > before && isCredible(time) ? time : before
         pass.eventTime = time
         // The partition's own progress decides, so the result does not depend on how batches were cut.
         pass.watermark = Math.max(lane.floor, context.timeline.previous, before - patience.delayMs)

@@ -1,4 +1,5 @@
 import type { Cell } from '../../state/cell.ts'
+import { keyIdentity } from '../../state/state-key.ts'
 import { TableSpec } from '../../state/table-spec.ts'
 import { checkPair, keyTextOf, type Pair } from '../pairs.ts'
 import { statefulStep } from '../stateful/keyed-step.ts'
@@ -27,6 +28,22 @@ export function fixedWindows<K, V, State>(
       const { pass, label, emit } = context
       const table = context.state.table(spec)
 
+      // A tuple key is encoded to be found, which is too slow for every item.
+      const found = new Map<number, Map<string | number, Cell<State>>>()
+      const cellOf = (key: K, start: number): Cell<State> => {
+        let byKey = found.get(start)
+        if (!byKey) {
+          byKey = new Map()
+          found.set(start, byKey)
+        }
+        const identity = keyIdentity(key)
+        let cell = byKey.get(identity)
+        if (!cell) {
+          cell = table.cell([key, start])
+          byKey.set(identity, cell)
+        }
+        return cell
+      }
       const openWindows = (pair: Pair<K, V>): Cell<State>[] => {
         const [key] = checkPair(pair)
         const cells: Cell<State>[] = []
@@ -36,7 +53,7 @@ export function fixedWindows<K, V, State>(
           start + sizeMs > earliestEnd;
           start -= everyMs
         ) {
-          cells.push(table.cell([key, start]))
+          cells.push(cellOf(key, start))
         }
         return cells
       }

@@ -18,8 +18,8 @@ export interface Progress {
 export interface Lane {
   readonly status: LaneStatus
   readonly cell: Cell<Progress>
-  /** The latest time after each item that counted, so that a failed record's can be taken back. */
-  readonly latest: number[]
+  /** Its latest time, once it has had an item in this pass. */
+  latest: number | undefined
   /** Its items' watermark is at least this. */
   floor: number
 }
@@ -40,7 +40,7 @@ export type ClockKeeper = (
 ) => Required<Pick<Step<never>, 'prepare' | 'finish' | 'conclude'>>
 
 export const latestOf = ({ cell, latest }: Lane): number =>
-  latest.at(-1) ?? cell.value?.latest ?? Number.NEGATIVE_INFINITY
+  latest ?? cell.value?.latest ?? Number.NEGATIVE_INFINITY
 
 export const highestFloor = (stored: readonly Progress[]): number =>
   Math.max(...stored.map(({ floor = Number.NEGATIVE_INFINITY }) => floor))
@@ -57,7 +57,7 @@ export function advance(
   { delayMs, idleMs }: Patience,
 ): PartitionClock {
   const { cell, status } = lane
-  if (lane.latest.length > 0 || !cell.value) {
+  if (lane.latest !== undefined || !cell.value) {
     table.edit(cell, pass)
     const { floor } = lane
     cell.value = { latest: latestOf(lane), quietSince: pass.time, ...(Number.isFinite(floor) && { floor }) }

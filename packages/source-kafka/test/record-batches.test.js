@@ -7,6 +7,7 @@ import { compressSync } from 'snappy'
 import { describe, expect, test } from 'vitest'
 import { FrameAssembler } from '../src/client/frame-assembler.ts'
 import { SliceBuilder } from '../src/reading/slice-builder.ts'
+import { Arena } from '../src/records/arena.ts'
 
 const SEED = Number(process.env.SEED ?? 1)
 const RUNS = Number(process.env.FUZZ_RUNS ?? 10_000)
@@ -90,6 +91,7 @@ async function read(log, { from = 0n, until = 2n ** 62n, maxRecords = 1e9 } = {}
   }
   const builder = new SliceBuilder(request, '', {
     shared: { bytes: 1e9 },
+    arena: new Arena(),
     maxBytes: 1e9,
     maxDecompressedBytes: LIMIT,
   })

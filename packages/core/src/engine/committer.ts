@@ -138,6 +138,8 @@ export class Committer {
       if (buffer.committed)
         await this.#attempt.withDeadline('commit', Promise.resolve(buffer.committed(info)))
     }
+    // Dead letters are views into the slices, and a store may keep them.
+    if (batch.deadLetters.length === 0) for (const { slice } of parts) slice.release?.()
     this.#partners.onCommit(reportOf(batch, commitMs))
   }
 }

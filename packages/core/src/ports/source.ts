@@ -102,6 +102,8 @@ export interface Slice {
   readonly lost?: { readonly from: bigint; readonly until: bigint }
   /** A new pass over the records, in offset order. */
   cursor(): RecordCursor
+  /** Its batch has committed, and no slice of the same read is used again. It may never be called. */
+  release?(): void
 }
 
 /** A record as a view into a shared buffer. It is valid until its cursor moves. */

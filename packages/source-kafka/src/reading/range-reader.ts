@@ -4,6 +4,7 @@ import type { Client } from '../client/client.ts'
 import { CORRUPT_MESSAGE, OFFSET_OUT_OF_RANGE, replyError, unavailable } from '../client/failures.ts'
 import type { Address, Settings } from '../options.ts'
 import { type Fetched, type FetchTarget, fetchRequest } from '../protocol/fetch.ts'
+import { Arena } from '../records/arena.ts'
 import { corrupt } from '../records/faults.ts'
 import { SliceBuilder } from './slice-builder.ts'
 import { CONFIRMATION_PAUSE_MS, CONFIRMATIONS, type Topology } from './topology.ts'
@@ -33,10 +34,12 @@ export class RangeReader {
   async read(requests: readonly ReadRequest[], maxBytes: number): Promise<Slice[]> {
     const { maxDecompressedBytes } = this.#settings
     const shared = { bytes: maxBytes }
+    const arena = new Arena()
     const records = requests.reduce((sum, request) => sum + request.maxRecords, 0)
     const builders = requests.map((request) => {
       const limits = {
         shared,
+        arena,
         maxDecompressedBytes,
         maxBytes: Math.ceil((maxBytes * request.maxRecords) / records),
       }

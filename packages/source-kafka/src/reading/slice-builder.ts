@@ -2,9 +2,11 @@ import type { Position, ReadRequest, Slice } from '@onceward/core/connector'
 import * as E from 'fp-ts/lib/Either.js'
 import type { Fetched } from '../protocol/fetch.ts'
 import { AbortedFilter } from '../records/aborted-filter.ts'
+import type { Arena } from '../records/arena.ts'
 import { BatchCursor, cursorOver, type Span } from '../records/batch-cursor.ts'
 import { decompress, isCodecLoaded, loadCodec } from '../records/decompress.ts'
 import { corrupt } from '../records/faults.ts'
+import { free } from '../records/free.ts'
 import { type RecordBatch, recordBatchAt } from '../records/record-batch.ts'
 import { digestOf, type Fingerprint, formatFingerprint, parseFingerprint, rewritten } from './fingerprint.ts'
 
@@ -15,6 +17,8 @@ export interface Budget {
 
 export interface SliceLimits {
   readonly shared: Budget
+  /** Shared by the slices of one read. */
+  readonly arena: Arena
   /** This slice's fair part of the budget. It is checked between record batches. */
   readonly maxBytes: number
   readonly maxDecompressedBytes: number
@@ -117,6 +121,7 @@ export class SliceBuilder {
       bytes: this.#bytes,
       lost: this.#lost,
       cursor: () => new BatchCursor(spans),
+      release: () => free(spans.map(({ bytes }) => bytes)),
     }
   }
 
@@ -130,8 +135,10 @@ export class SliceBuilder {
     if (!wanted) return
 
     const before = this.#bytes
-    if (bytes) this.#take(batch, bytes)
-    else this.#skip(batch)
+    if (!bytes) this.#skip(batch)
+    else if (bytes === batch.body) this.#take(batch)
+    // The compressed bytes are not kept, so the fetch that they came in can go.
+    else this.#take({ ...batch, body: this.#limits.arena.keep(bytes) })
     this.#limits.shared.bytes -= this.#bytes - before
   }
 
@@ -141,7 +148,9 @@ export class SliceBuilder {
     this.logBytes += batch.size
   }
 
-  #take(batch: RecordBatch, bytes: Buffer): void {
+  /** The batch's body is decompressed. */
+  #take(batch: RecordBatch): void {
+    const bytes = batch.body
     const { until, maxRecords } = this.request
     const whole = batch.baseOffset >= this.#position && batch.lastOffset < until
     let span: Span = { batch, bytes, start: 0, count: batch.count }

@@ -25,9 +25,9 @@ export async function readOffsets(
   const rows = await db.query<Row>(
     `SELECT source, topic, partition, next_offset, fingerprint, plan, epoch, owner
      FROM "${schema}".offsets
-     WHERE pipeline = $1 AND ${among('$2')}
+     WHERE pipeline = $1 ${only ? `AND ${among('$2')}` : ''}
      ORDER BY source, topic, partition ${lock ? 'FOR UPDATE' : ''}`,
-    [pipeline, only ? asJson(only) : null],
+    only ? [pipeline, asJson(only)] : [pipeline],
   )
   return rows.map(({ next_offset, partition, epoch, plan, ...rest }) => ({
     ...rest,

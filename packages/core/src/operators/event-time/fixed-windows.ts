@@ -30,40 +30,41 @@ export function fixedWindows<K, V, State>(
 
       // A tuple key is encoded to be found, which is too slow for every item.
       const found = new Map<number, Map<string | number, Cell<State>>>()
+      let last = { start: Number.NaN, byKey: new Map<string | number, Cell<State>>() }
       const cellOf = (key: K, start: number): Cell<State> => {
-        let byKey = found.get(start)
-        if (!byKey) {
-          byKey = new Map()
-          found.set(start, byKey)
+        if (start !== last.start) {
+          last = { start, byKey: found.get(start) ?? new Map() }
+          found.set(start, last.byKey)
         }
         const identity = keyIdentity(key)
-        let cell = byKey.get(identity)
+        let cell = last.byKey.get(identity)
         if (!cell) {
           cell = table.cell([key, start])
-          byKey.set(identity, cell)
+          last.byKey.set(identity, cell)
         }
         return cell
       }
-      const openWindows = (pair: Pair<K, V>): Cell<State>[] => {
-        const [key] = checkPair(pair)
-        const cells: Cell<State>[] = []
+
+      // Most items are in one window, and for those nothing is allocated.
+      const openWindows = (pair: Pair<K, V>): Cell<State> | Cell<State>[] => {
+        const key = checkPair(pair)[0]
         const earliestEnd = Math.max(pass.eventTime, pass.watermark - latenessMs)
-        for (
-          let start = Math.floor(pass.eventTime / everyMs) * everyMs;
-          start + sizeMs > earliestEnd;
-          start -= everyMs
-        ) {
-          cells.push(cellOf(key, start))
-        }
+        let start = Math.floor(pass.eventTime / everyMs) * everyMs
+        if (sizeMs === everyMs && start + sizeMs > earliestEnd) return cellOf(key, start)
+        const cells: Cell<State>[] = []
+        for (; start + sizeMs > earliestEnd; start -= everyMs) cells.push(cellOf(key, start))
         return cells
       }
+      const add = (cell: Cell<State>, value: V): void => {
+        const isFirst = cell.editedIn !== pass.id
+        table.edit(cell, pass)
+        if (isFirst) cell.due = endOf(cell) + (onUpdate ? latenessMs : 0)
+        cell.value = folder.add(cell.value, value)
+      }
       const step = statefulStep(context, [table], openWindows, (cells, pair) => {
-        if (cells.length === 0) setAside(context, pair)
-        for (const cell of cells) {
-          table.edit(cell, pass)
-          cell.value = folder.add(cell.value, pair[1])
-          cell.due = endOf(cell) + (onUpdate ? latenessMs : 0)
-        }
+        if (!Array.isArray(cells)) add(cells, pair[1])
+        else if (cells.length === 0) setAside(context, pair)
+        else for (const cell of cells) add(cell, pair[1])
       })
 
       const show = (cell: Cell<State>): void => {

@@ -1,5 +1,5 @@
 import type { Pass } from '../../processing/pass.ts'
-import type { Cell } from '../../state/cell.ts'
+import { Cell } from '../../state/cell.ts'
 import type { StateTable } from '../../state/state-table.ts'
 import { checkPair, type Pair } from '../pairs.ts'
 
@@ -16,7 +16,7 @@ interface Feeder<T> {
 type Cells = Cell<unknown> | readonly Cell<unknown>[]
 
 const isLoaded = (cells: Cells): boolean =>
-  'loaded' in cells ? cells.loaded : cells.every((cell) => cell.loaded)
+  cells instanceof Cell ? cells.loaded : cells.every((cell) => cell.loaded)
 
 /**
  * Feeds items to `apply` with the cells that `locate` finds for them, in order.

@@ -10,8 +10,10 @@ const consumer = new Kafka().consumer({
   'auto.offset.reset': 'earliest',
   'enable.auto.commit': false,
   'enable.metrics.push': false,
-  // The default of 32 would cost a transaction for every 32 records.
-  'js.consumer.max.batch.size': -1,
+  // The default of 32 would cost a transaction for every 32 records. With no limit, it takes in the whole
+  // backlog at once, and ran at 34,000 records/s.
+  'js.consumer.max.batch.size': 10_000,
+  'js.consumer.max.cache.size.per.worker.ms': 100,
   // By default, a full local queue stops fetching for a second.
   'fetch.queue.backoff.ms': 10,
 })

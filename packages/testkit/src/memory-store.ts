@@ -78,6 +78,7 @@ export class MemoryStore implements Store {
       inspect: async () => ({
         pipelineId: contents.id,
         generation: contents.generation,
+        epoch: contents.epoch,
         firstRun: contents.epoch === 0n,
         positions: [...contents.positions.values()],
       }),

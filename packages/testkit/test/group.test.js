@@ -422,6 +422,12 @@ describe('event time in a group', () => {
         group.start({})
       }))
 
+    test('for a source that a single worker adds', () =>
+      closeAndThen((group) => {
+        send(group, 0, 'other')
+        group.start({}, windowsOf('other', 'in'))
+      }))
+
     test('for a source that is added', () =>
       closeAndThen((group) => {
         send(group, 0, 'other')
@@ -505,6 +511,15 @@ describe('a group', () => {
       .filter(({ source }) => source === 'file')
       .map(({ owner }) => owner)
     expect([lastByKey(group.output()), new Set(owners).size, claims]).toEqual([{ a: 8 }, 1, 0])
+  })
+
+  test('gives way to a single worker, even its member that has only waited', async () => {
+    const group = new MemoryGroup(sums(SUM).build, { partitions: 1 })
+    const members = [await startAndRest(group), await startAndRest(group)]
+    expect(members.map(({ run }) => run.status.state)).toEqual(['running', 'standby'])
+    const single = await startAndRest(group, {})
+    await group.clock.advance(15_000)
+    expect([...members, single].map(({ running }) => running)).toEqual([false, false, true])
   })
 
   test('stops the workers whose code spreads keys in another way', async () => {

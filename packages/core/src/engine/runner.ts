@@ -93,7 +93,11 @@ export class Runner {
       if (!found) return 'stopped'
       const role = await starting(this.#crew.roleFor(found.stored, found.inputs))
       if (!role) return 'stopped'
-      if (role.waits) return await this.#standBy(role)
+      if (role.waits) {
+        // From here on, a takeover fences this worker like one that has claimed.
+        this.#lastEpoch ??= (found.stored.epoch ?? 0n) + 1n
+        return await this.#standBy(role)
+      }
 
       attempt.use(role.graph)
       const claimed = await starting(

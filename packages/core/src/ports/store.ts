@@ -36,6 +36,8 @@ export interface Inspection {
   readonly pipelineId: string
   readonly generation: number
   readonly firstRun: boolean
+  /** Of the last claim. A store that no group can use may leave it out. */
+  readonly epoch?: bigint
   readonly positions: readonly SourcePosition[]
 }
 

@@ -10,7 +10,12 @@ export async function registerPipeline(db: Queryable, scope: Scope): Promise<Omi
     [pipeline],
   )
   if (known)
-    return { pipelineId: known.id, generation: Number(known.generation), firstRun: known.epoch === '0' }
+    return {
+      pipelineId: known.id,
+      generation: Number(known.generation),
+      epoch: BigInt(known.epoch),
+      firstRun: known.epoch === '0',
+    }
   await db.query(`INSERT INTO "${schema}".pipelines (name) VALUES ($1) ON CONFLICT DO NOTHING`, [pipeline])
   return registerPipeline(db, scope)
 }

@@ -67,6 +67,9 @@ export function advance(
   return { watermark: latest - delayMs, quietSince, idleAt }
 }
 
+/** The partitions of every `eventTime` step that has been prepared, since a new source has a step of its own. */
+const lanesByPass = new WeakMap<object, readonly Lane[]>()
+
 /** A single worker sees every partition, and stores one watermark. */
 export const soleClock: ClockKeeper = (context, table, lanes, patience) => {
   const { pass, timeline } = context
@@ -76,8 +79,10 @@ export const soleClock: ClockKeeper = (context, table, lanes, patience) => {
       await table.load()
       timeline.previous = Math.max(timeline.previous, pipelineCell.value?.latest ?? Number.NEGATIVE_INFINITY)
       // A group may have closed windows beyond that.
-      const highest = highestFloor(lanes.flatMap(({ cell }) => cell.value ?? []))
-      for (const lane of lanes) lane.floor = floorOf(lane, highest)
+      const known = [...(lanesByPass.get(pass) ?? []), ...lanes]
+      lanesByPass.set(pass, known)
+      const highest = highestFloor(known.flatMap(({ cell }) => cell.value ?? []))
+      for (const lane of known) lane.floor = floorOf(lane, highest)
     },
     async finish() {
       for (const lane of lanes) timeline.report(advance(context, table, lane, patience))

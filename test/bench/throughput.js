@@ -5,6 +5,7 @@ import { withContender } from './run.js'
 export const WARM_UP_SHARE = 0.3
 const SETTLE_MS = 15_000
 const BURST_SECONDS = 0.15
+const SILENCE_SECONDS = 5
 
 const rate = (from, to) => (to.records - from.records) / (to.seconds - from.seconds)
 
@@ -21,6 +22,14 @@ function steadyCommits(commits, records) {
 /** Parallel tasks report one checkpoint to the group a moment apart. Only the last report is the whole of it. */
 const wholeCommits = (commits) =>
   commits.filter(({ seconds }, index) => !(commits[index + 1]?.seconds - seconds < BURST_SECONDS))
+
+/** Flink reports a checkpoint at its next poll, which for a task that has run dry comes up to ten seconds later. */
+function untilFirstSilence(commits) {
+  const after = commits.findIndex(
+    ({ seconds }, index) => index > 2 && seconds - commits[index - 1].seconds > SILENCE_SECONDS,
+  )
+  return after < 0 ? commits : commits.slice(0, after)
+}
 
 /** Closed windows and published files may follow the last commit by a moment. */
 async function checkOnceSettled(check) {
@@ -44,6 +53,7 @@ export async function measureThroughput(bench, entry) {
   let warm
   const onCommit = (commit, { usage }) => {
     commits.push(commit)
+    if (process.env.BENCH_TRACE) console.error(commit)
     if (commit.records >= WARM_UP_SHARE * input.records) warm ??= { ...commit, ...usage() }
   }
   return withContender(bench, entry, { input, limitSeconds, onCommit }, async (run) => {
@@ -52,7 +62,10 @@ export async function measureThroughput(bench, entry) {
     await run.afterwards()
     await checkOnceSettled(() => entry.check(run, input.expected))
     const { commitsToGroup } = CONTENDERS[entry.contender]
-    const steady = steadyCommits(commitsToGroup ? wholeCommits(commits) : commits, input.records)
+    const steady = steadyCommits(
+      commitsToGroup ? untilFirstSilence(wholeCommits(commits)) : commits,
+      input.records,
+    )
     const [first, middle, last] = [steady[0], steady[steady.length >> 1], steady.at(-1)]
     return {
       perSecond: rate(first, last),

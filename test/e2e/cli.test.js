@@ -150,7 +150,7 @@ describe.runIf(brokers)('with Kafka', () => {
       TOPIC: await cluster.createTopic(),
       SECONDS: '3',
     }
-    const idle = startNode([repositoryPath('test/bench/contenders/onceward-idle.js')], env)
+    const idle = startNode([repositoryPath('test/e2e/idle.js')], env)
     expect([await idle.exited, idle.stderr]).toEqual([0, ''])
     const { timers, runMs } = JSON.parse(idle.stdout)
     expect(timers / runMs).toBeLessThan(0.05)

@@ -24,8 +24,10 @@ function listener(group, sources, storeOptions) {
   const app = pipeline('listener', { store: kafkaOffsets({ brokers, group, ...storeOptions }) })
   const [seen, epochs] = [[], []]
   app.on('claim', ({ epoch }) => epochs.push(epoch))
-  for (const source of sources)
-    app.from(source).foreachBatch('seen', (records) => seen.push(...records.map(({ value }) => value)))
+  for (const [index, source] of sources.entries())
+    app
+      .from(source)
+      .foreachBatch(`seen-${index}`, (records) => seen.push(...records.map(({ value }) => value)))
   const start = async (options) => {
     const run = await app.start({ logger, ...options })
     onTestFinished(() => run.stop().catch(() => {}))

@@ -116,6 +116,9 @@ describe.runIf(brokers)('the ledger app', () => {
     'a worker frozen %s is taken over, commits nothing and does not fight back',
     async ([, marker], { db, cluster }) => {
       const { payments, start, drain, send } = await ledger(db, cluster, 2)
+      // With no stored state, a worker would load none.
+      await send(10)
+      await drain()
       await send(300)
       let frozen = false
       const proxy = await startPostgresProxy(db.url, (_link, chunk) => {
@@ -131,7 +134,7 @@ describe.runIf(brokers)('the ledger app', () => {
       expect(await first.exited).toBe(1)
       expect(first.logs.at(-1).code).toBe('FENCED')
       expect(first.commits).toBe(0)
-      expect(await db.number('SELECT epoch FROM onceward.pipelines')).toBe(2)
+      expect(await db.number('SELECT epoch FROM onceward.pipelines')).toBe(3)
       expect(await payments.audit(db)).toEqual(CLEAN_AUDIT)
       proxy.close()
     },

@@ -522,6 +522,17 @@ describe('a group', () => {
     expect([...members, single].map(({ running }) => running)).toEqual([false, false, true])
   })
 
+  test.for([
+    ['only its own partitions', () => {}, 2],
+    ['every partition if it spreads keys in another way', () => sums(SUM, { partitioned: true }).build, 1],
+    ['every partition if it finds a new one', (group) => group.log('in').addPartition(), 1],
+  ])('lets a worker that joins fence %s', async ([, change, owners]) => {
+    const group = new MemoryGroup(sums(SUM).build)
+    group.freeze(await startAndRest(group), false)
+    await startAndRest(group, ONE, change(group))
+    expect(new Set([...group.contents.positions.values()].map(({ owner }) => owner)).size).toBe(owners)
+  })
+
   test('stops the workers whose code spreads keys in another way', async () => {
     const group = new MemoryGroup(sums(SUM).build)
     const old = await startAndRest(group)

@@ -1,0 +1,1 @@
+export type { ConsoleServer, ListenOptions } from './server/listen.ts'

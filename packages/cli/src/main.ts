@@ -1,22 +1,20 @@
 import { Command, InvalidArgumentError, Option } from 'commander'
+import { addDescribe } from './commands/describe.ts'
+import { addPause } from './commands/pause.ts'
 import { type RunOptions, run } from './commands/run.ts'
 import { services } from './commands/services.ts'
-
-const USAGE_ERROR = 2
+import { exitWith, USAGE_ERROR } from './exit.ts'
+import { reportUsageAsJson } from './manage/command.ts'
 
 const program = new Command('onceward')
   .description('Exactly-once stream processing from Kafka to PostgreSQL')
   .showSuggestionAfterError()
+  .configureOutput(process.argv.includes('--json') ? { outputError: reportUsageAsJson } : {})
   .exitOverride(({ exitCode }) => process.exit(exitCode === 0 ? 0 : USAGE_ERROR))
 
 function wholeNumber(text: string): number {
   if (/^[1-9]\d{0,2}$/.test(text)) return Number(text)
   throw new InvalidArgumentError('It must be a whole number from 1 to 999.')
-}
-
-/** Exits even if the pipeline file has left a timer or a pool open, but not before the output is written. */
-function exitWith(code: number): void {
-  process.stdout.write('', () => process.stderr.write('', () => process.exit(code)))
 }
 
 program
@@ -32,6 +30,9 @@ program
   )
   .addOption(new Option('--supervised').hideHelp())
   .action((file: string, options: RunOptions) => run(file, options).then(exitWith))
+
+addDescribe(program)
+addPause(program)
 
 program
   .command('services')

@@ -33,6 +33,7 @@ export {
   type ShuffleTopic,
 } from './ports/cluster.ts'
 export type { Find } from './ports/lookup.ts'
+export type { StoreEditor, StoreManager, StoreView } from './ports/management.ts'
 export type { Outbox, OutboxEntry, Relay } from './ports/outbox.ts'
 export type { RejectedItem, SinkBuffer, SinkContext, SinkWriter } from './ports/sink.ts'
 export type {
@@ -69,6 +70,7 @@ export {
   checkPositions,
   checkSignatures,
   claimedPartitions,
+  NO_EPOCH,
   nextEpoch,
 } from './ports/store-rules.ts'
 export { pushTo } from './push-to.ts'

@@ -20,6 +20,9 @@ const RETRIED = {
   INCOMPATIBLE_STATE: false,
   SCHEMA_TOO_NEW: false,
   FENCED: false,
+  PAUSED: false,
+  NEVER_RAN: false,
+  CHANGE_REFUSED: false,
   GAVE_UP: false,
   UNEXPECTED: false,
   SOURCE_UNAVAILABLE: true,
@@ -27,6 +30,7 @@ const RETRIED = {
   STORE_UNAVAILABLE: true,
   STORE_CHANGED: true,
   REBALANCED: true,
+  INTERRUPTED: true,
   DEADLINE_EXCEEDED: true,
   TRANSIENT: true,
 } as const

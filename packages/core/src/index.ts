@@ -9,6 +9,8 @@ export { type ErrorCode, type ErrorLocation, OncewardError, TransientError } fro
 export type { Broadcast, BroadcastOptions } from './graph/broadcast.ts'
 export type { Description, NodeDescription, PathDescription, StageGuarantee } from './graph/describe.ts'
 export type { KeyedStream, Stream, WithLate } from './graph/stream.ts'
+export type { Change, ChangeReport } from './manage/change.ts'
+export { type Management, type ManageOptions, manage } from './manage/manage.ts'
 export type { OffsetRange } from './offsets.ts'
 export type { Invertible } from './operators/batch-windows/inverse-window.ts'
 export type { WindowOptions } from './operators/batch-windows/slides.ts'

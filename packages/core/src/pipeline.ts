@@ -91,7 +91,7 @@ export function partsOf(original: Pipeline): {
   }
 }
 
-function definitionOf(original: Pipeline): { readonly settings: Settings; readonly graph: Graph } {
+export function definitionOf(original: Pipeline): { readonly settings: Settings; readonly graph: Graph } {
   const definition = definitions.get(original)
   if (!definition) throw invalidOption('The pipeline', 'the result of pipeline()', original)
   return definition

@@ -1,5 +1,6 @@
 import type { Store } from '@onceward/core'
 import { Database } from './connection/database.ts'
+import { PostgresManager } from './manage/manager.ts'
 import { checkConnection, type PostgresConnection, type PostgresStoreOptions, settingsOf } from './options.ts'
 import { PostgresSession } from './session.ts'
 
@@ -13,13 +14,9 @@ export function postgresStore(
 ): Store {
   if (connection) checkConnection(connection)
   const settings = settingsOf(options)
+  const connect = (): Database => new Database(checkConnection(connection), settings.schema)
   return {
-    open: ({ pipeline, logger }) =>
-      new PostgresSession(
-        new Database(checkConnection(connection), settings.schema),
-        settings,
-        pipeline,
-        logger,
-      ),
+    open: ({ pipeline, logger }) => new PostgresSession(connect(), settings, pipeline, logger),
+    manage: ({ pipeline, logger }) => new PostgresManager(connect(), settings, pipeline, logger),
   }
 }

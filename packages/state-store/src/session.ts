@@ -1,4 +1,4 @@
-import { type Logger, OncewardError } from '@onceward/core'
+import type { Logger, OncewardError } from '@onceward/core'
 import {
   type ClaimRequest,
   checkChannels,
@@ -10,20 +10,18 @@ import {
 import { pipe } from 'fp-ts/lib/function.js'
 import * as TE from 'fp-ts/lib/TaskEither.js'
 import type { Database } from './connection/database.ts'
-import { sqlStateOf } from './connection/failures.ts'
 import { type Claimed, PostgresLease } from './lease.ts'
-import { exclusively, migrate, WHILE_STARTING } from './migrations/migrate.ts'
+import { exclusively, migrate } from './migrations/migrate.ts'
 import type { Settings } from './options.ts'
 import { recentBatches } from './sql/batch-log.ts'
-import { endBlockers } from './sql/end-blockers.ts'
 import { waitingChannels } from './sql/outbox.ts'
 import { raiseEpoch } from './sql/raise-epoch.ts'
 import { readOffsets } from './sql/read-offsets.ts'
+import { readRevision } from './sql/read-revision.ts'
 import { registerOperators } from './sql/register-operators.ts'
 import { registerPipeline } from './sql/register-pipeline.ts'
 import type { Scope } from './sql/scope.ts'
-
-const LOCK_NOT_AVAILABLE = '55P03'
+import { takingOver } from './taking-over.ts'
 
 export class PostgresSession implements StoreSession {
   readonly #database: Database
@@ -44,14 +42,13 @@ export class PostgresSession implements StoreSession {
     return { ...known, positions: await readOffsets(this.#database, this.#scope) }
   }
 
+  revision(): Promise<number> {
+    return readRevision(this.#database, this.#scope)
+  }
+
   claim(request: ClaimRequest): TE.TaskEither<OncewardError, Lease> {
-    const claim = TE.tryCatch(() => this.#claim(request), locate)
-    const takeOver = TE.tryCatch(() => this.#endBlockers(), locate)
     return pipe(
-      claim,
-      TE.orElse((error) =>
-        sqlStateOf(error) === LOCK_NOT_AVAILABLE ? TE.flatMap(takeOver, () => claim) : TE.left(error),
-      ),
+      TE.tryCatch(() => this.#claim(request), locate),
       // After the claim, since DDL would wait behind a frozen former owner.
       TE.tap(() => TE.tryCatch(() => this.#runSetup(), locate)),
       TE.map((claimed) => new PostgresLease(this.#database, claimed, this.#settings.keepBatches)),
@@ -68,7 +65,10 @@ export class PostgresSession implements StoreSession {
 
   #claim(request: ClaimRequest): Promise<Claimed> {
     const scope = this.#scope
-    return this.#database.transaction(
+    const { takeoverTimeoutMs } = this.#settings
+    return takingOver(
+      this.#database,
+      { scope, takeoverTimeoutMs, logger: this.#logger },
       async (transaction) => {
         const ownership = await raiseEpoch(transaction, scope, request)
         checkChannels(await waitingChannels(transaction, scope), request)
@@ -79,30 +79,7 @@ export class PostgresSession implements StoreSession {
           recentBatches: await recentBatches(transaction, scope),
         }
       },
-      { ...WHILE_STARTING, lock_timeout: this.#settings.takeoverTimeoutMs },
     )
-  }
-
-  async #endBlockers(): Promise<void> {
-    const backends = await endBlockers(this.#database, this.#scope, this.#settings.takeoverTimeoutMs).catch(
-      (error: OncewardError) => {
-        if (error.code !== 'ACCESS_DENIED') throw error
-        throw new OncewardError(
-          'STORE_UNAVAILABLE',
-          `The offsets are locked, and their locker cannot be ended: ${error.reason}`,
-          {
-            remedy: 'Run all workers under one role, or grant this one pg_signal_backend.',
-            cause: error.cause,
-          },
-        )
-      },
-    )
-    if (backends.length > 0) {
-      this.#logger.warn(
-        { backends },
-        `Ended PostgreSQL backend ${backends.join(', ')}, which kept the offsets locked.`,
-      )
-    }
   }
 
   async #runSetup(): Promise<void> {

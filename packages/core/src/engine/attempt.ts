@@ -101,7 +101,7 @@ export class Attempt {
   }
 }
 
-function overdue(phase: Phase, timeoutMs: number): OncewardError {
+export function overdue(phase: Phase, timeoutMs: number): OncewardError {
   return new OncewardError('DEADLINE_EXCEEDED', `The ${phase} phase did not finish within ${timeoutMs} ms`, {
     remedy:
       'Look for a stalled connection, a lock, or a promise that never settles. If it is only slow, raise timeout.',

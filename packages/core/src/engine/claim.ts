@@ -74,6 +74,7 @@ export async function claim(
   const { layout, share } = role
   const claimed = await session.claim({
     ...identity,
+    revision: stored.revision,
     startPositions,
     operators: graph.signatures,
     channels: graph.channels,

@@ -38,6 +38,7 @@ const WORST_FIRST: readonly RunStatus['state'][] = [
   'failed',
   'retrying',
   'starting',
+  'paused',
   'running',
   'standby',
   'stopped',

@@ -13,10 +13,11 @@ import type { DrainTarget } from './feed.ts'
 import type { Ending } from './scheduler.ts'
 import { workShift } from './shift.ts'
 import { sleep, unlessAborted } from './waiting.ts'
+import { revisedSignal, untilRevised } from './watch-revision.ts'
 
 /** How a run is doing. `retrying` lasts until a batch commits, or until there is nothing to commit. */
 export interface RunStatus {
-  readonly state: 'starting' | 'running' | 'standby' | 'retrying' | 'stopped' | 'failed'
+  readonly state: 'starting' | 'running' | 'standby' | 'paused' | 'retrying' | 'stopped' | 'failed'
   /** The cause of `retrying` or `failed`. */
   readonly error?: OncewardError
 }
@@ -47,7 +48,8 @@ export class Runner {
   readonly #ended = new AbortController()
   readonly #crew: Crew
   readonly #sizer: BatchSizer
-  readonly #drain: DrainTarget | undefined
+  #drain: DrainTarget | undefined
+  #revision: number | undefined
   #lastEpoch: bigint | undefined
   #hasStarted = false
   #failures = 0
@@ -91,8 +93,11 @@ export class Runner {
         throw error
       })
       if (!found) return 'stopped'
-      const role = await starting(this.#crew.roleFor(found.stored, found.inputs))
-      if (!role) return 'stopped'
+      if (found.stored.paused) return await this.#stayPaused(attempt)
+      const assigned = await starting(this.#crew.roleFor(found.stored, found.inputs))
+      if (!assigned) return 'stopped'
+      const changed = AbortSignal.any([assigned.changed, revisedSignal(attempt, this.#revision)])
+      const role = { ...assigned, changed }
       if (role.waits) {
         // From here on, a takeover fences this worker like one that has claimed.
         this.#lastEpoch ??= (found.stored.epoch ?? 0n) + 1n
@@ -126,7 +131,27 @@ export class Runner {
 
   async #survey(attempt: Attempt): Promise<{ stored: Inspection; inputs: Partitions }> {
     const stored = await attempt.session.inspect()
-    return { stored, inputs: await discover(attempt, stored) }
+    // Offsets may have been set, so what a drain was to reach may no longer be there.
+    if (this.#drain && stored.revision !== this.#revision) this.#drain = { ends: new Map() }
+    this.#revision = stored.revision
+    // A paused worker leaves the input alone, which may be what is being mended.
+    return { stored, inputs: stored.paused ? new Map() : await discover(attempt, stored) }
+  }
+
+  async #stayPaused(attempt: Attempt): Promise<Ending> {
+    const { settings, logger, stopping, onReady } = this.#options
+    if (this.#drain) {
+      throw new OncewardError('PAUSED', 'The pipeline is paused, so it cannot be drained', {
+        remedy: 'Run `onceward resume`, and drain again.',
+      })
+    }
+    logger.info({ pipeline: settings.name }, 'Paused, until `onceward resume`')
+    this.#hasStarted = true
+    this.#failures = 0
+    this.status = { state: 'paused' }
+    onReady()
+    await unlessAborted(stopping, untilRevised(attempt, this.#revision))
+    return 'changed'
   }
 
   async #standBy({ changed }: Role): Promise<Ending> {
@@ -171,7 +196,7 @@ export class Runner {
     if (!error.transient) throw error
     if (error.code === 'DEADLINE_EXCEEDED') this.#sizer.backOff()
 
-    if (error.code === 'REBALANCED') {
+    if (error.code === 'REBALANCED' || error.code === 'INTERRUPTED') {
       logger.info({ code: error.code, ...error.where }, error.message)
       return sleep(settings.clock, FIRST_RETRY_DELAY_MS, stopping)
     }

@@ -9,11 +9,23 @@ function fenced(epoch: bigint): OncewardError {
   })
 }
 
+/** The epoch of a partition that nobody holds, because a command has ended every lease. */
+export const NO_EPOCH = 0n
+
+const interrupted = (): OncewardError =>
+  new OncewardError('INTERRUPTED', 'A command has changed the pipeline')
+
 /** The epoch of a new claim. Throws if this worker has been superseded since its last one. */
 export function nextEpoch(
-  stored: { readonly epoch: bigint; readonly owner: string | null; readonly layout: string | null },
-  { worker, lastEpoch, share }: ClaimRequest,
+  stored: {
+    readonly epoch: bigint
+    readonly owner: string | null
+    readonly layout: string | null
+    readonly revision?: number
+  },
+  { worker, lastEpoch, share, revision }: ClaimRequest,
 ): bigint {
+  if (revision !== undefined && revision !== stored.revision) throw interrupted()
   if (lastEpoch === undefined) return stored.epoch + 1n
   const isPeer = share?.layout === stored.layout
   if (stored.epoch >= lastEpoch && stored.owner !== worker && !isPeer) throw fenced(stored.epoch)
@@ -74,6 +86,7 @@ export function checkPositions(
     })
   }
   if (taken) throw fenced(taken.epoch)
+  if (stored.some(({ epoch }) => epoch === NO_EPOCH)) throw interrupted()
   const changed = stored.find(
     (row) => row.epoch !== mine.epoch || row.offset !== mine.offsets.get(partitionKey(row)),
   )

@@ -2,6 +2,7 @@ import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
 import type { OncewardError } from '../errors.ts'
 import type { OffsetRange, Partition, SourcePartition, SourcePosition } from '../offsets.ts'
 import type { Logger } from './logger.ts'
+import type { StoreManager } from './management.ts'
 import type { Outbox } from './outbox.ts'
 import type { BatchInfo } from './sink.ts'
 import type { RawHeader, Source } from './source.ts'
@@ -17,12 +18,16 @@ export interface Store {
     /** For a store that can keep the offsets of some kinds only, and throws on others. */
     readonly sources: readonly Source<unknown>[]
   }): StoreSession
+  /** For `manage()`. Does no I/O. A store that has it gives its sessions `revision`. */
+  manage?(context: { readonly pipeline: string; readonly logger: Logger }): StoreManager
 }
 
 /** Lives for one attempt. After any error, the engine closes it and opens another. */
 export interface StoreSession {
   /** Installs the schema if need be, and reads where the pipeline stands without claiming it. */
   inspect(): Promise<Inspection>
+  /** That of `inspect`, but cheap enough to ask every second. */
+  revision?(): Promise<number>
   /** Takes partitions under a new epoch. From then on, no earlier lease on any of them can commit. */
   claim(request: ClaimRequest): TaskEither<OncewardError, Lease>
   /** Runs `work` in a transaction that is not tied to a batch. */
@@ -36,6 +41,9 @@ export interface Inspection {
   readonly pipelineId: string
   readonly generation: number
   readonly firstRun: boolean
+  /** Every change by a command raises it. */
+  readonly revision?: number
+  readonly paused?: boolean
   /** Of the last claim. A store that no group can use may leave it out. */
   readonly epoch?: bigint
   readonly positions: readonly SourcePosition[]
@@ -49,6 +57,8 @@ export interface ClaimRequest {
    * `FENCED`, so that two workers never take turns evicting each other.
    */
   readonly lastEpoch: bigint | undefined
+  /** Of the inspection that this claim rests on. If a command has raised it, the claim fails with `INTERRUPTED`. */
+  readonly revision?: number | undefined
   /** Stored for partitions that have no offset yet; ignored for the others. */
   readonly startPositions: readonly SourcePosition[]
   /** The claim fails, and changes nothing, if one of these does not fit the stored state. */

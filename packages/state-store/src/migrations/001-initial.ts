@@ -10,6 +10,8 @@ CREATE TABLE "${schema}".pipelines (
   epoch bigint NOT NULL DEFAULT 0,
   owner uuid,
   layout text,
+  revision integer NOT NULL DEFAULT 0,
+  paused_at timestamptz,
   claimed_at timestamptz
 );
 

@@ -21,8 +21,11 @@ export function exclusively(
   }, WHILE_STARTING)
 }
 
-/** Brings the schema up to date. Where it already is, this takes no lock and needs no DDL privilege. */
-export async function migrate(database: Database, schema: string): Promise<void> {
+/** Only reads. Throws if a newer version has migrated the schema. */
+export async function schemaState(
+  database: Database,
+  schema: string,
+): Promise<'missing' | 'behind' | 'current'> {
   const applied = await appliedMigrations(database, schema)
   const unknown = applied.find((name) => !MIGRATIONS.has(name))
   if (unknown !== undefined) {
@@ -34,7 +37,12 @@ export async function migrate(database: Database, schema: string): Promise<void>
       },
     )
   }
-  if (applied.length === MIGRATIONS.size) return
+  return applied.length === MIGRATIONS.size ? 'current' : applied.length > 0 ? 'behind' : 'missing'
+}
+
+/** Brings the schema up to date. Where it already is, this takes no lock and needs no DDL privilege. */
+export async function migrate(database: Database, schema: string): Promise<void> {
+  if ((await schemaState(database, schema)) === 'current') return
 
   const migrationSource: Knex.MigrationSource<[string, typeof initial]> = {
     getMigrations: async () => [...MIGRATIONS],

@@ -3,7 +3,7 @@ import type { Queryable } from '../connection/transaction.ts'
 import { among, readOffsets } from './read-offsets.ts'
 import { asJson, type Ownership, type Scope } from './scope.ts'
 
-type Row = Record<'epoch' | 'generation', string> & Record<'owner' | 'layout', string | null>
+type Row = Record<'epoch' | 'generation' | 'revision', string> & Record<'owner' | 'layout', string | null>
 
 /** Takes partition rows. It waits for a commit that is in flight on them, and fences the rest. */
 export async function raiseEpoch(db: Queryable, scope: Scope, request: ClaimRequest): Promise<Ownership> {
@@ -14,10 +14,10 @@ export async function raiseEpoch(db: Queryable, scope: Scope, request: ClaimRequ
   const [row] = await db.query<Row>(
     `INSERT INTO "${schema}".pipelines (name) VALUES ($1)
      ON CONFLICT (name) DO UPDATE SET name = excluded.name
-     RETURNING epoch, owner, layout, generation`,
+     RETURNING epoch, owner, layout, generation, revision`,
     [pipeline],
   )
-  const before = { ...(row as Row), epoch: BigInt(row?.epoch ?? 0) }
+  const before = { ...(row as Row), epoch: BigInt(row?.epoch ?? 0), revision: Number(row?.revision) }
   const epoch = nextEpoch(before, request)
 
   const only = share && claimedPartitions(before, await readOffsets(db, scope), request)

@@ -1,0 +1,35 @@
+import type { Change, ChangeReport } from '@onceward/core'
+import type { Command } from 'commander'
+import { USAGE_ERROR } from '../exit.ts'
+import { type Answer, type Help, type Invocation, pipelineCommand, withPipeline } from './command.ts'
+
+/** A command that changes data. Give it an action made by `withChange`. */
+export const changeCommand = (parent: Command, name: string, help: Help): Command =>
+  pipelineCommand(parent, name, help).option('-y, --yes', 'make the change, which is otherwise only shown')
+
+export function withChange<Options>(preview: (invocation: Invocation<Options>) => Promise<Change>) {
+  return withPipeline<Options & { yes?: boolean }>(async (invocation) => {
+    const { apply, ...report } = await preview(invocation)
+    if (invocation.options.yes && report.effects.length > 0) return answerOf(await apply(), true)
+    return answerOf(report, false)
+  })
+}
+
+/** A change that is left undone is no success, so that a script without `--yes` does not go on. */
+export function answerOf(report: ChangeReport, wasApplied: boolean): Answer {
+  const { effects, warnings } = report
+  const isNeeded = effects.length > 0
+  const applied = wasApplied && isNeeded
+  const isPending = isNeeded && !applied
+  const heading = applied ? 'Done:' : isPending ? 'This would:' : 'There is nothing to do.'
+  return {
+    json: { applied, ...report },
+    lines: [
+      heading,
+      ...effects.map((effect) => `  ${effect}`),
+      ...warnings.map((warning) => `Warning: ${warning}`),
+      ...(isPending ? ['Nothing was changed. Add --yes to go ahead.'] : []),
+    ],
+    exitCode: isPending ? USAGE_ERROR : 0,
+  }
+}

@@ -1,0 +1,29 @@
+import type { StoreEditor } from '../ports/management.ts'
+
+/** What a change would do, or has done, in sentences. */
+export interface ChangeReport {
+  /** Empty if there is nothing to do. */
+  readonly effects: readonly string[]
+  /** What to know first, such as that records would count twice. */
+  readonly warnings: readonly string[]
+}
+
+/** A change that has been worked out, but not made. */
+export type Change<Details = unknown> = ChangeReport &
+  Details & {
+    /**
+     * Fences the workers, works the change out again on what the store holds by then, and makes it, all in one
+     * transaction. Resolves with what it did.
+     */
+    apply(): Promise<ChangeReport & Details>
+  }
+
+/** A command's answer to what the store holds. Working it out must write nothing. */
+export interface Proposal<Details = unknown> {
+  readonly report: ChangeReport & Details
+  write(editor: StoreEditor): Promise<void>
+}
+
+/** Such as `1,200 records`, for the sentences of a report. */
+export const counted = (count: number | bigint, noun: string): string =>
+  `${count.toLocaleString('en-US')} ${noun}${Number(count) === 1 ? '' : 's'}`

@@ -1,0 +1,29 @@
+import type { StoredPosition, StoreTransaction } from './store.ts'
+
+/** A store as commands use it. It lives for one command. */
+export interface StoreManager {
+  /** Runs `work` on one snapshot. It writes nothing, not even the schema. There is no view of an unknown pipeline. */
+  read<Result>(work: (view: StoreView | undefined) => Promise<Result>): Promise<Result>
+  /**
+   * Runs `work` in one transaction, after any commit in flight, and ends every lease with it. That is no
+   * takeover: the same workers may claim again. It installs the schema and registers the pipeline if need be.
+   */
+  change<Result>(work: (editor: StoreEditor) => Promise<Result>): Promise<Result>
+  /** Ends pending calls and releases everything, promptly. */
+  close(): Promise<void>
+}
+
+/** What the store holds of one pipeline. */
+export interface StoreView {
+  readonly transaction: StoreTransaction
+  readonly generation: number
+  /** A worker has claimed. A command may have stored a pause or offsets before that. */
+  readonly hasRun: boolean
+  readonly pausedAt: Date | undefined
+  positions(): Promise<readonly StoredPosition[]>
+}
+
+/** The same inside a change, where no worker can commit or claim. */
+export interface StoreEditor extends StoreView {
+  setPaused(paused: boolean): Promise<void>
+}

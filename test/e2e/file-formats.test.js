@@ -140,7 +140,11 @@ describe('csv()', () => {
     expect(others).toEqual([])
     expect(letter.error).toBe(`${path}:6: cents: 'many' is not a safe integer`)
     expect(String(letter.value)).toBe('Bob,many,x')
-    expect(letter.header_names.map(String)).toEqual(['path', 'line', 'byte'])
-    expect(letter.header_values.map(String)).toEqual([path, '6', `${Buffer.from(files.f).indexOf('Bob')}`])
+    expect(letter.header_names.map(String)).toEqual(['path', 'line', 'byte', 'dialect'])
+    expect(letter.header_values.slice(0, 3).map(String)).toEqual([
+      path,
+      '6',
+      `${Buffer.from(files.f).indexOf('Bob')}`,
+    ])
   })
 })

@@ -35,6 +35,7 @@ export {
 export type { Find } from './ports/lookup.ts'
 export type { StoreEditor, StoreManager, StoreView } from './ports/management.ts'
 export type { Outbox, OutboxEntry, Relay } from './ports/outbox.ts'
+export type { ReplayOutcome, ReplayQueue, StoredLetter } from './ports/replay-queue.ts'
 export type { RejectedItem, SinkBuffer, SinkContext, SinkWriter } from './ports/sink.ts'
 export type {
   RawHeader,

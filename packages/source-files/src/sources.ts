@@ -9,6 +9,10 @@ import {
 } from './options.ts'
 import { FileReader } from './reading/file-reader.ts'
 import { LoadedSegment } from './reading/loaded-segment.ts'
+import { provenanceOf } from './reading/provenance.ts'
+
+const TORN =
+  'this is the rest of a line whose start was read as a whole record, since the file seemed finished; check that record, and raise finishedAfter'
 
 /** A line of a file, or a row of a CSV file. */
 export interface FileRecord<V> {
@@ -31,11 +35,12 @@ export function directory<V = string>(options: DirectoryOptions<V>): Source<File
 
 function sourceOf<V>(settings: Settings<V>): Source<FileRecord<V>> {
   const { name, topic, format } = settings
-  // The test kit feeds records that come from no file, and so belong to no segment.
+  // A dead letter that is replayed belongs to no segment, and neither does a record of the test kit.
   const decodeValue = (record: RawRecord): V => {
     const loaded = LoadedSegment.of(record)
-    loaded?.refuseIfTorn(record)
-    return format.decode(record, loaded?.segment.dialect)
+    const kept = loaded ? undefined : provenanceOf(record)
+    if (loaded?.isTorn(record) ?? kept?.torn) throw new Error(TORN)
+    return format.decode(record, loaded?.segment.dialect ?? kept?.dialect)
   }
   return {
     name,
@@ -45,8 +50,10 @@ function sourceOf<V>(settings: Settings<V>): Source<FileRecord<V>> {
     decodeValue,
     decode(record) {
       const loaded = LoadedSegment.of(record)
-      const line = loaded?.lineOf(record) ?? Number(record.offset()) + 1
-      return { path: loaded?.segment.path ?? topic, line, value: decodeValue(record) }
+      const value = decodeValue(record)
+      if (loaded) return { path: loaded.segment.path, line: loaded.lineOf(record), value }
+      const { path = topic, line = Number(record.offset()) + 1 } = provenanceOf(record)
+      return { path, line, value }
     },
   }
 }

@@ -9,6 +9,7 @@ import {
   type Outbox,
   type PlannedPosition,
   partitionKey,
+  type ReplayQueue,
   type StoredPosition,
   type StoredState,
 } from '@onceward/core/connector'
@@ -22,6 +23,7 @@ import { insertGaps } from './sql/insert-gaps.ts'
 import { moveOffsets } from './sql/move-offsets.ts'
 import { insertOutbox, outboxOf } from './sql/outbox.ts'
 import { readOffsets } from './sql/read-offsets.ts'
+import { planLetters, plannedLetters, queuedLetters, settleLetters } from './sql/replay-queue.ts'
 import type { Ownership } from './sql/scope.ts'
 import { loadAll, loadDue, loadState, writeState } from './sql/state-rows.ts'
 import { storePlan } from './sql/store-plan.ts'
@@ -88,6 +90,7 @@ export class PostgresLease implements Lease {
     for (const changes of commit.state)
       await writeState(transaction, mine, this.#idOf(changes.operator), changes)
     await insertDeadLetters(transaction, mine, commit.deadLetters)
+    if (commit.replay) await settleLetters(transaction, mine, commit.replay)
     await insertGaps(transaction, mine, commit.gaps)
     await insertOutbox(transaction, mine, commit.outbox)
     await moveOffsets(transaction, mine, commit)
@@ -104,6 +107,16 @@ export class PostgresLease implements Lease {
       await this.#fence(transaction)
       await storePlan(transaction, this.#mine, partitions)
     })
+  }
+
+  readonly replays: ReplayQueue = {
+    planned: (partitions) => plannedLetters(this.#database, this.#mine, partitions),
+    read: (partitions, limits) => queuedLetters(this.#database, this.#mine, partitions, limits),
+    plan: (ids, time) =>
+      this.#database.transaction(async (transaction) => {
+        await this.#fence(transaction)
+        await planLetters(transaction, this.#mine, ids, time)
+      }),
   }
 
   forget(name: string): Promise<void> {

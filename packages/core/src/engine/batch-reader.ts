@@ -50,6 +50,13 @@ export class BatchReader {
     this.#demanded = true
   }
 
+  /** The time for a batch of dead letters, which waits for no trigger. One that is repeated keeps its own. */
+  async timeForLetters(planned: number | undefined): Promise<number> {
+    await this.#trigger.wait('backlog', 0, undefined)
+    if (planned !== undefined) this.#trigger.pass(planned)
+    return planned ?? this.#trigger.takeBatchTime()
+  }
+
   /** `agenda` is that of the last batch processed. When reading ahead, there is input, so it does not matter. */
   async next(agenda: Agenda): Promise<ReadBatch | NoBatch> {
     const attempt = this.#attempt

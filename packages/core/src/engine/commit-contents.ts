@@ -2,6 +2,7 @@
 import { SHUFFLE } from '../group/share.ts'
 import type { Commit, PlannedPosition } from '../ports/store.ts'
 import type { ProcessedBatch, ReadBatch } from '../processing/batch.ts'
+import { outcomeOf } from '../replay/letter-batch.ts'
 import type { BatchReport } from './events.ts'
 
 /** Covers the partitions that stay where they are too, since they bear on the watermark. */
@@ -27,6 +28,7 @@ export function commitOf(batch: ProcessedBatch): Omit<Commit, 'outbox' | 'fulfil
     state,
     deadLetters,
     lateRecords,
+    ...(batch.input.letters && { positions: [], deadLetters: [], replay: outcomeOf(batch) }),
   }
 }
 
@@ -38,7 +40,7 @@ export function reportOf(batch: ProcessedBatch, commitMs: number): BatchReport {
     ...info,
     ...countsOf(batch.input),
     bytes,
-    deadLetters: deadLetters.length,
+    deadLetters: batch.input.letters ? 0 : deadLetters.length,
     lateRecords,
     watermark: Number.isFinite(watermark) ? watermark : undefined,
     lag,
@@ -47,7 +49,8 @@ export function reportOf(batch: ProcessedBatch, commitMs: number): BatchReport {
   }
 }
 
-function countsOf({ parts, records }: ReadBatch): Pick<Commit, 'records' | 'shuffled'> {
+function countsOf({ parts, records, letters }: ReadBatch): Pick<Commit, 'records' | 'shuffled'> {
+  if (letters) return { records: 0, shuffled: 0 }
   const shuffled = parts.reduce(
     (sum, { range, slice }) => sum + (range.source === SHUFFLE ? slice.records : 0),
     0,

@@ -1,7 +1,7 @@
 import * as E from 'fp-ts/lib/Either.js'
 import { OncewardError } from '../errors.ts'
 import type { Commit, Lease } from '../ports/store.ts'
-import type { ProcessedBatch } from '../processing/batch.ts'
+import type { ProcessedBatch, ReadBatch } from '../processing/batch.ts'
 import type { Processor } from '../processing/processor.ts'
 import type { Verdict } from '../processing/verdicts.ts'
 import type { Attempt } from './attempt.ts'
@@ -27,6 +27,8 @@ interface Partners {
 export class Committer {
   /** The last batch had rejected rows, so the next is likely to be processed twice as well. */
   expectsRejections = false
+  /** The last batch of dead letters whose plan was stored. */
+  lastPlanned: ReadBatch | undefined
   readonly #attempt: Attempt
   readonly #partners: Partners
   readonly #breaker: Breaker
@@ -65,13 +67,15 @@ export class Committer {
     const attempt = this.#attempt
     const { lease, courier, ending } = this.#partners
     const started = attempt.settings.clock.elapsed()
-    this.#breaker.check(batch.input.records, batch.deadLetters)
+    const { letters } = batch.input
+    if (!letters) this.#breaker.check(batch.input.records, batch.deadLetters)
     const outputs = filledOutputs(batch)
 
     // What is sent cannot be taken back, so it must first be known which records the tables will reject.
     const sends = outputs.filter(({ buffer }) => buffer.send)
     const mayReject =
-      attempt.settings.onBadRecord === 'dead-letter' && outputs.some(({ buffer }) => buffer.screen)
+      (letters || attempt.settings.onBadRecord === 'dead-letter') &&
+      outputs.some(({ buffer }) => buffer.screen)
     if (batch.pass.badResult || (sends.length > 0 && mayReject)) {
       const rejected = await this.#transact(batch, 'rehearse', screenFirst || !!batch.pass.badResult)
       if (rejected.size > 0) return rejected
@@ -80,8 +84,9 @@ export class Committer {
     // A replay has its plan. Storing it again would overwrite those of other batches that are still to be repeated.
     const needsPlan =
       batch.input.replayed.length === 0 && sends.some(({ delivery }) => delivery === 'idempotent')
-    const planned = needsPlan ? planOf(batch.input) : []
-    if (needsPlan) await attempt.withDeadline('commit', lease.plan(planned))
+    const planned = needsPlan && !letters ? planOf(batch.input) : []
+    if (needsPlan)
+      await attempt.withDeadline('commit', letters ? this.#planLetters(batch.input) : lease.plan(planned))
     if (sends.length > 0) await attempt.withDeadline('commit', sendOutputs(batch))
 
     let outbox: Commit['outbox'] = []
@@ -99,6 +104,11 @@ export class Committer {
     if (outbox.length > 0) courier.committed(outbox.reduce((sum, { payload }) => sum + payload.length, 0))
     await this.#afterCommit(batch, attempt.settings.clock.elapsed() - started)
     return rejected
+  }
+
+  async #planLetters(input: ReadBatch): Promise<void> {
+    this.lastPlanned = input
+    await this.#partners.lease.replays?.plan(input.letters?.map(({ id }) => id) ?? [], input.info.time)
   }
 
   /** The store's transaction. A rehearsal writes the outputs and rolls back. */
@@ -128,7 +138,8 @@ export class Committer {
   }
 
   async #afterCommit(batch: ProcessedBatch, commitMs: number): Promise<void> {
-    const { info, parts, records } = batch.input
+    const { info, records, letters } = batch.input
+    const parts = letters ? [] : batch.input.parts
     this.#breaker.record({ records, deadLetters: batch.deadLetters.length })
     for (const [node, reader] of this.#attempt.readers) {
       const positions = parts.filter((part) => part.node === node).map(({ slice }) => slice.next)

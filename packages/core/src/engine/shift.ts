@@ -3,6 +3,7 @@ import { GroupDrain } from '../group/drain.ts'
 import { SHUFFLE } from '../group/share.ts'
 import type { BatchSizer } from '../planning/batch-sizer.ts'
 import { Processor } from '../processing/processor.ts'
+import { Replayer } from '../replay/replayer.ts'
 import type { Attempt } from './attempt.ts'
 import { BatchReader } from './batch-reader.ts'
 import { type Claim, openEndpoints } from './claim.ts'
@@ -57,6 +58,17 @@ export async function workShift(attempt: Attempt, options: ShiftOptions): Promis
   const processor = new Processor(attempt, lease, endpoints)
   const ending = AbortSignal.any([stopping, role.changed])
   const committer = new Committer(attempt, { lease, processor, courier, ending, onCommit })
+  if (lease.replays) {
+    await new Replayer(attempt, lease.replays, {
+      lease,
+      feed,
+      reader,
+      processor,
+      committer,
+      sizer,
+      ending,
+    }).run()
+  }
   const isDrained = async () => (settling ? groupDrain?.isEmpty() : groupDrain?.isOver()) ?? true
   const outcome = await runBatches({ reader, processor, committer, stopping: ending, onIdle, isDrained })
 

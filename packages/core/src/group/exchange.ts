@@ -93,6 +93,13 @@ export function receive(exchange: Exchange, share: Share): Operator<Parcel, unkn
       const table = state.table(marksTable)
       const cells = new Map(shards.map((shard) => [shard, table.cell(['received', id, shard])]))
       let hasItems = false
+      // Windows may have closed since a dead letter was sent, so it meets the watermark of its shard as that is now.
+      const isOverdue = batch.letters !== undefined && feeds.length > 0
+      const shardWatermark = (): number => {
+        const mark = least(cells.get(records.partOf(pass.origin).range.partition)?.value)
+        if (mark > Number.NEGATIVE_INFINITY) return mark
+        throw new Error('the shuffle has no watermark yet to tell whether this item is late; replay it later')
+      }
       return {
         async prepare() {
           await table.load()
@@ -108,6 +115,7 @@ export function receive(exchange: Exchange, share: Share): Operator<Parcel, unkn
             hasItems = true
             pass.eventTime = parcel[3] ?? Number.NaN
             pass.watermark = parcel[4] ?? Number.NEGATIVE_INFINITY
+            if (isOverdue) pass.watermark = Math.max(pass.watermark, shardWatermark())
             emit(parcel[2])
             return
           }

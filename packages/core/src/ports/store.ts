@@ -4,6 +4,7 @@ import type { OffsetRange, Partition, SourcePartition, SourcePosition } from '..
 import type { Logger } from './logger.ts'
 import type { StoreManager } from './management.ts'
 import type { Outbox } from './outbox.ts'
+import type { ReplayOutcome, ReplayQueue } from './replay-queue.ts'
 import type { BatchInfo } from './sink.ts'
 import type { RawHeader, Source } from './source.ts'
 
@@ -122,6 +123,8 @@ export interface Lease {
   /** The state tables that had no rows then. Their keys need not be looked up. */
   readonly emptyTables?: readonly string[]
   readonly outbox: Outbox
+  /** A store without it cannot replay dead letters. */
+  readonly replays?: ReplayQueue
   /** The last batches committed, oldest first. */
   readonly recentBatches: readonly BatchTally[]
   /** The rows of those keys that have one. Like the next two, it may run while a commit is in flight. */
@@ -170,6 +173,8 @@ export interface Commit {
   readonly timing: { readonly schedulingDelayMs: number; readonly readMs: number; readonly processMs: number }
   readonly state: readonly StateChanges[]
   readonly deadLetters: readonly DeadLetter[]
+  /** Set for a batch of dead letters, which has no positions and adds no letters. */
+  readonly replay?: ReplayOutcome
   readonly lateRecords: number
   /** Input that was lost and skipped. */
   readonly gaps: readonly OffsetRange[]

@@ -1,5 +1,6 @@
 import type { SourceNode } from '../graph/operator.ts'
 import type { OffsetRange, Partition, SourcePartition } from '../offsets.ts'
+import type { StoredLetter } from '../ports/replay-queue.ts'
 import type { BatchInfo } from '../ports/sink.ts'
 import type { Slice } from '../ports/source.ts'
 import type { DeadLetter, StateChanges } from '../ports/store.ts'
@@ -29,6 +30,8 @@ export type Remainder = 'backlog' | 'throttled' | 'none'
 export interface ReadBatch {
   readonly info: BatchInfo
   readonly parts: readonly BatchPart[]
+  /** Set if its records are dead letters that are replayed, in the order of the parts. */
+  readonly letters?: readonly StoredLetter[]
   readonly records: number
   readonly bytes: number
   readonly remainder: Remainder

@@ -64,9 +64,14 @@ export class Processor {
       if (refusal) throw refusal
       input.verdicts.excluded.set(origin, verdict)
     }
+    this.dropState()
+    return this.process(input)
+  }
+
+  /** Forgets what has been processed and not committed. No commit may be in flight. */
+  dropState(): void {
     // A new cache, not a cleared one: a pass that ran out of time may still be using the old.
     this.#state = this.#emptyCache()
-    return this.process(input)
   }
 
   async #passUntilClean(input: ReadBatch, state: StateCache): Promise<ProcessedBatch> {
@@ -163,6 +168,7 @@ export class Processor {
   }
 
   #refuse(input: ReadBatch, origin: number, verdict: Verdict): OncewardError | undefined {
-    return this.#attempt.settings.onBadRecord === 'stop' ? badRecordError(input, origin, verdict) : undefined
+    const stops = this.#attempt.settings.onBadRecord === 'stop' && !input.letters
+    return stops ? badRecordError(input, origin, verdict) : undefined
   }
 }

@@ -47,10 +47,8 @@ export class LoadedSegment {
     return this.lines[this.countBefore(valueStart)] as number
   }
 
-  refuseIfTorn({ valueStart }: RawRecord): void {
-    if (!this.segment.torn || valueStart > 0) return
-    throw new Error(
-      'this is the rest of a line whose start was read as a whole record, since the file seemed finished; check that record, and raise finishedAfter',
-    )
+  /** It is the rest of a line whose start was read as a whole record. */
+  isTorn({ valueStart }: RawRecord): boolean {
+    return !!this.segment.torn && valueStart === 0
   }
 }

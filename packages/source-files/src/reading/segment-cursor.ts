@@ -1,5 +1,6 @@
 import type { RawHeader, RecordCursor } from '@onceward/core/connector'
 import type { LoadedSegment } from './loaded-segment.ts'
+import { headersOf } from './provenance.ts'
 
 /** The records `[first, until)` of a segment, by their index. */
 export interface Run {
@@ -7,11 +8,6 @@ export interface Run {
   readonly first: number
   readonly until: number
 }
-
-const header = (name: string, value: unknown): RawHeader => ({
-  name: Buffer.from(name),
-  value: Buffer.from(String(value)),
-})
 
 /** Goes over runs, none of which is empty. */
 export class SegmentCursor implements RecordCursor {
@@ -50,12 +46,7 @@ export class SegmentCursor implements RecordCursor {
   }
 
   headers(): readonly RawHeader[] {
-    const { segment, lines } = this.#loaded
-    return [
-      header('path', segment.path),
-      header('line', lines[this.#index]),
-      header('byte', segment.start + this.valueStart),
-    ]
+    return headersOf(this.#loaded, this)
   }
 
   place(): string {

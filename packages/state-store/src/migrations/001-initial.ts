@@ -103,8 +103,13 @@ CREATE TABLE "${schema}".dead_letters (
   operator text NOT NULL,
   error text NOT NULL,
   created_at timestamptz NOT NULL DEFAULT now(),
+  queued boolean NOT NULL DEFAULT false,
+  plan bigint,
+  replayed_at timestamptz,
   PRIMARY KEY (pipeline, id)
 );
+
+CREATE INDEX dead_letters_queued ON "${schema}".dead_letters (pipeline, id) WHERE queued;
 
 CREATE TABLE "${schema}".gaps (
   pipeline text NOT NULL,

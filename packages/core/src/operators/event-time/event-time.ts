@@ -52,6 +52,8 @@ export function eventTime<T>(name: string, options: EventTimeOptions<T>): Operat
     })
     let current: { part: BatchPart; lane: Lane } | undefined
 
+    // A dead letter that is replayed says nothing of how far its partition has come, or whether it is idle.
+    const movesTime = context.batch.letters === undefined
     const isCredible = (time: number): boolean => {
       const timestamp = records.timestampOf(pass.origin)
       return time <= futureMs + (timestamp < 0 ? pass.time : Math.min(timestamp, pass.time))
@@ -70,7 +72,7 @@ export function eventTime<T>(name: string, options: EventTimeOptions<T>): Operat
           origins[0] = pass.origin
           latestBeforeRecord = lane.latest
         }
-        lane.latest = time > before && isCredible(time) ? time : before
+        if (movesTime) lane.latest = time > before && isCredible(time) ? time : before
         pass.eventTime = time
         // The partition's own progress decides, so the result does not depend on how batches were cut.
         pass.watermark = Math.max(lane.floor, context.timeline.previous, before - patience.delayMs)

@@ -1,0 +1,91 @@
+import { OncewardError } from '@onceward/core'
+import type { ReplayOutcome, ReplayQueue, SourcePartition, StoredLetter } from '@onceward/core/connector'
+import type { Queryable } from '../connection/transaction.ts'
+import { storable } from './insert-dead-letters.ts'
+import { LETTER_COLUMNS, type LetterRow, letterOf } from './letter-rows.ts'
+import { among } from './read-offsets.ts'
+import { asJson, type Ownership } from './scope.ts'
+
+const QUEUED = `pipeline = $1 AND queued AND generation = $2 AND ${among('$3')}`
+
+export async function plannedLetters(
+  db: Queryable,
+  { schema, pipeline, generation }: Ownership,
+  partitions: readonly SourcePartition[],
+): ReturnType<ReplayQueue['planned']> {
+  const rows = await db.query<LetterRow & { plan: string }>(
+    `SELECT ${LETTER_COLUMNS}, plan FROM "${schema}".dead_letters
+     WHERE ${QUEUED} AND plan = (SELECT min(plan) FROM "${schema}".dead_letters WHERE ${QUEUED})
+     ORDER BY id`,
+    [pipeline, generation, asJson(partitions)],
+  )
+  return rows[0] && { time: Number(rows[0].plan), letters: rows.map(letterOf) }
+}
+
+export async function queuedLetters(
+  db: Queryable,
+  { schema, pipeline, generation }: Ownership,
+  ...[partitions, { after, count, bytes }]: Parameters<ReplayQueue['read']>
+): Promise<StoredLetter[]> {
+  const rows = await db.query<LetterRow>(
+    `SELECT ${LETTER_COLUMNS} FROM (
+       SELECT *, sum(
+         coalesce(octet_length(key), 0) + coalesce(octet_length(value), 0) + pg_column_size(header_values)
+       ) OVER (ORDER BY id ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) AS bytes_before
+       FROM (SELECT * FROM "${schema}".dead_letters WHERE ${QUEUED} AND id > $4 ORDER BY id LIMIT $5) AS next
+     ) AS weighed
+     WHERE coalesce(bytes_before, 0) < $6 ORDER BY id`,
+    [pipeline, generation, asJson(partitions), after, count, bytes],
+  )
+  return rows.map(letterOf)
+}
+
+/** The partition rows must be locked and checked. */
+export async function planLetters(
+  db: Queryable,
+  { schema, pipeline }: Ownership,
+  ids: readonly bigint[],
+  time: number,
+): Promise<void> {
+  const [planned] = await db.query<{ count: string }>(
+    `WITH planned AS (
+       UPDATE "${schema}".dead_letters SET plan = $3 WHERE pipeline = $1 AND id = ANY ($2) AND queued RETURNING 1
+     )
+     SELECT count(*) FROM planned`,
+    [pipeline, ids, time],
+  )
+  checkAllQueued(planned, ids.length)
+}
+
+/** Each letter leaves the queue in the transaction that holds its effects, and so has them once. */
+export async function settleLetters(
+  db: Queryable,
+  { schema, pipeline }: Ownership,
+  { passed, failed }: ReplayOutcome,
+): Promise<void> {
+  const verdicts = failed.map(({ id, stage, operator, error }) => ({
+    id,
+    stage,
+    operator: storable(operator),
+    error: storable(error),
+  }))
+  const [settled] = await db.query<{ count: string }>(
+    `WITH passed AS (
+       DELETE FROM "${schema}".dead_letters WHERE pipeline = $1 AND id = ANY ($2) AND queued RETURNING 1
+     ), failed AS (
+       UPDATE "${schema}".dead_letters AS letter
+       SET stage = verdict.stage, operator = verdict.operator, error = verdict.error,
+         queued = false, plan = NULL, replayed_at = now()
+       FROM json_to_recordset($3) AS verdict (id bigint, stage text, operator text, error text)
+       WHERE (letter.pipeline, letter.id) = ($1, verdict.id) AND queued RETURNING 1
+     )
+     SELECT (SELECT count(*) FROM passed) + (SELECT count(*) FROM failed) AS count`,
+    [pipeline, passed, asJson(verdicts)],
+  )
+  checkAllQueued(settled, passed.length + failed.length)
+}
+
+function checkAllQueued(found: { count: string } | undefined, expected: number): void {
+  if (Number(found?.count) === expected) return
+  throw new OncewardError('STORE_CHANGED', 'A dead letter left the queue while it was being replayed')
+}

@@ -5,6 +5,7 @@ export { splitQuoted } from './decoders/split-quoted.ts'
 export { validator } from './decoders/validate.ts'
 export { encodeJson } from './encode-json.ts'
 export { abbreviate, locate, messageOf } from './errors.ts'
+export type { Profile } from './graph/profile.ts'
 export {
   type Partition,
   type Position,
@@ -35,6 +36,7 @@ export {
 export type { Find } from './ports/lookup.ts'
 export type { StoreEditor, StoreManager, StoreView } from './ports/management.ts'
 export type { Outbox, OutboxEntry, Relay } from './ports/outbox.ts'
+export { PRESENCE_EVERY_MS, type PresenceLog, type WorkerReport } from './ports/presence.ts'
 export type { ReplayOutcome, ReplayQueue, StoredLetter } from './ports/replay-queue.ts'
 export type { RejectedItem, SinkBuffer, SinkContext, SinkWriter } from './ports/sink.ts'
 export type {
@@ -48,6 +50,7 @@ export type {
   SourceReader,
 } from './ports/source.ts'
 export type {
+  BatchMeasures,
   BatchTally,
   ClaimRequest,
   Commit,

@@ -2,7 +2,11 @@ import type { Store } from '@onceward/core'
 import { Database } from './connection/database.ts'
 import { PostgresManager } from './manage/manager.ts'
 import { checkConnection, type PostgresConnection, type PostgresStoreOptions, settingsOf } from './options.ts'
+import { Overview } from './overview/overview.ts'
 import { PostgresSession } from './session.ts'
+import { writePresence } from './sql/write-presence.ts'
+
+const overviews = new WeakMap<Store, () => Overview>()
 
 /**
  * Keeps offsets, state and dead letters in PostgreSQL, in the transaction that writes the output.
@@ -14,9 +18,24 @@ export function postgresStore(
 ): Store {
   if (connection) checkConnection(connection)
   const settings = settingsOf(options)
-  const connect = (): Database => new Database(checkConnection(connection), settings.schema)
-  return {
+  const { schema } = settings
+  const connect = (): Database => new Database(checkConnection(connection), schema)
+  const store: Store = {
     open: ({ pipeline, logger }) => new PostgresSession(connect(), settings, pipeline, logger),
     manage: ({ pipeline, logger }) => new PostgresManager(connect(), settings, pipeline, logger),
+    presence(pipeline) {
+      const database = connect()
+      return {
+        write: (report) => writePresence(database, { schema, pipeline }, report),
+        close: () => database.close(),
+      }
+    },
   }
+  overviews.set(store, () => new Overview(connect, schema))
+  return store
+}
+
+/** A read-only view of a store's pipelines, or `undefined` if it is not from `postgresStore()`. Close it after use. */
+export function overviewOf(store: Store): Overview | undefined {
+  return overviews.get(store)?.()
 }

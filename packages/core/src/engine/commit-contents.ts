@@ -1,6 +1,8 @@
 // A batch in the terms of the store, and of listeners.
+import type { Graph } from '../graph/graph.ts'
 import { SHUFFLE } from '../group/share.ts'
-import type { Commit, PlannedPosition } from '../ports/store.ts'
+import { partitionKey } from '../offsets.ts'
+import type { BatchMeasures, Commit, PlannedPosition } from '../ports/store.ts'
 import type { ProcessedBatch, ReadBatch } from '../processing/batch.ts'
 import { outcomeOf } from '../replay/letter-batch.ts'
 import type { BatchReport } from './events.ts'
@@ -29,6 +31,28 @@ export function commitOf(batch: ProcessedBatch): Omit<Commit, 'outbox' | 'fulfil
     deadLetters,
     lateRecords,
     ...(batch.input.letters && { positions: [], deadLetters: [], replay: outcomeOf(batch) }),
+  }
+}
+
+export function measuresOf(batch: ProcessedBatch, { sources }: Graph, sendMs: number): BatchMeasures {
+  const { parts, lanes, lag, timing } = batch.input
+  const read = new Set(parts.map(({ range }) => partitionKey(range)))
+  return {
+    planMs: timing.planMs,
+    sendMs,
+    lag,
+    watermark: Number.isFinite(batch.watermark) ? batch.watermark : undefined,
+    ends: lanes.flatMap(({ node, topic, partition, offset, end }) => {
+      const lane = { source: node.source.name, topic, partition, end }
+      return end > offset || read.has(partitionKey(lane)) ? lane : []
+    }),
+    counts: {
+      sources: sources.map((node) =>
+        parts.reduce((sum, part) => sum + (part.node === node ? part.slice.records : 0), 0),
+      ),
+      outputs: batch.outputs.map(({ origins }) => origins.length),
+      state: Object.fromEntries(batch.state.map(({ operator, rows }) => [operator, rows.length])),
+    },
   }
 }
 

@@ -6,7 +6,7 @@ import type { Processor } from '../processing/processor.ts'
 import type { Verdict } from '../processing/verdicts.ts'
 import type { Attempt } from './attempt.ts'
 import { Breaker } from './breaker.ts'
-import { commitOf, planOf, reportOf } from './commit-contents.ts'
+import { commitOf, measuresOf, planOf, reportOf } from './commit-contents.ts'
 import type { Courier } from './courier.ts'
 import type { BatchReport } from './events.ts'
 import { filledOutputs, screenOutputs, sendOutputs, stageOutputs, writeOutputs } from './write-outputs.ts'
@@ -96,7 +96,8 @@ export class Committer {
     }
 
     const fulfils = needsPlan ? planned : batch.input.replayed
-    const rejected = await this.#transact(batch, { outbox, fulfils }, screenFirst)
+    const measures = measuresOf(batch, attempt.graph, attempt.settings.clock.elapsed() - started)
+    const rejected = await this.#transact(batch, { outbox, fulfils, measures }, screenFirst)
     if (rejected.size > 0) {
       await attempt.withDeadline('commit', Promise.all(outputs.map(({ buffer }) => buffer.discard?.())))
       return rejected
@@ -114,7 +115,7 @@ export class Committer {
   /** The store's transaction. A rehearsal writes the outputs and rolls back. */
   async #transact(
     batch: ProcessedBatch,
-    extras: Pick<Commit, 'outbox' | 'fulfils'> | 'rehearse',
+    extras: Pick<Commit, 'outbox' | 'fulfils' | 'measures'> | 'rehearse',
     screen: boolean,
   ): Promise<Rejected> {
     const rejected = new Map<number, Verdict>()

@@ -250,6 +250,7 @@ export class Feed {
   }
 }
 
-function statusOf({ node, position: { topic, partition, offset } }: Lane, caughtUp: boolean): LaneStatus {
-  return { node, topic, partition, offset, caughtUp }
+function statusOf({ node, position, sourceEnd }: Lane, caughtUp: boolean): LaneStatus {
+  const { topic, partition, offset } = position
+  return { node, topic, partition, offset, end: sourceEnd, caughtUp }
 }

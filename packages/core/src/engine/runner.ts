@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto'
 import { locate, OncewardError } from '../errors.ts'
 import type { Graph } from '../graph/graph.ts'
+import { profileOf } from '../graph/profile.ts'
 import { Crew, type Mode, type Role } from '../group/crew.ts'
 import { BatchSizer } from '../planning/batch-sizer.ts'
 import type { Logger } from '../ports/logger.ts'
@@ -10,6 +11,7 @@ import { Attempt } from './attempt.ts'
 import { type Claim, checkUnchanged, claim, discover, type Partitions } from './claim.ts'
 import type { BatchReport, Listeners } from './events.ts'
 import type { DrainTarget } from './feed.ts'
+import { Presence } from './presence.ts'
 import type { Ending } from './scheduler.ts'
 import { workShift } from './shift.ts'
 import { sleep, unlessAborted } from './waiting.ts'
@@ -42,11 +44,11 @@ const STARTUP_PATIENCE_MS = 60_000
  * attempt: nothing that affects results is carried over in memory.
  */
 export class Runner {
-  status: RunStatus = { state: 'starting' }
   readonly #options: RunnerOptions
   readonly #worker = randomUUID()
   readonly #ended = new AbortController()
   readonly #crew: Crew
+  readonly #presence: Presence
   readonly #sizer: BatchSizer
   #drain: DrainTarget | undefined
   #revision: number | undefined
@@ -60,6 +62,15 @@ export class Runner {
     this.#sizer = new BatchSizer(options.settings.size)
     this.#drain = options.drain ? { ends: new Map() } : undefined
     this.#crew = new Crew(options.mode, options.settings, options.graph, options.logger)
+    this.#presence = new Presence(options.settings, this.#worker)
+  }
+
+  get status(): RunStatus {
+    return this.#presence.status
+  }
+
+  set status(status: RunStatus) {
+    this.#presence.update(status)
   }
 
   async run(): Promise<void> {
@@ -78,6 +89,7 @@ export class Runner {
       this.#ended.abort()
       await this.#crew.leave()
       this.status = error ? { state: 'failed', error } : { state: 'stopped' }
+      await this.#presence.end()
       listeners.emit('stop', { error }, logger)
     }
   }
@@ -105,9 +117,12 @@ export class Runner {
       }
 
       attempt.use(role.graph)
-      const claimed = await starting(
-        claim(attempt, { ...found, role }, { worker: this.#worker, lastEpoch: this.#lastEpoch }),
-      )
+      const identity = {
+        worker: this.#worker,
+        lastEpoch: this.#lastEpoch,
+        profile: profileOf(settings, graph),
+      }
+      const claimed = await starting(claim(attempt, { ...found, role }, identity))
       if (!claimed) return 'stopped'
       this.#lastEpoch = claimed.lease.epoch
       this.#hasStarted = true
@@ -131,6 +146,7 @@ export class Runner {
 
   async #survey(attempt: Attempt): Promise<{ stored: Inspection; inputs: Partitions }> {
     const stored = await attempt.session.inspect()
+    this.#presence.begin()
     // Offsets may have been set, so what a drain was to reach may no longer be there.
     if (this.#drain && stored.revision !== this.#revision) this.#drain = { ends: new Map() }
     this.#revision = stored.revision

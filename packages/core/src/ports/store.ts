@@ -1,9 +1,11 @@
 import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
 import type { OncewardError } from '../errors.ts'
+import type { Profile } from '../graph/profile.ts'
 import type { OffsetRange, Partition, SourcePartition, SourcePosition } from '../offsets.ts'
 import type { Logger } from './logger.ts'
 import type { StoreManager } from './management.ts'
 import type { Outbox } from './outbox.ts'
+import type { PresenceLog } from './presence.ts'
 import type { ReplayOutcome, ReplayQueue } from './replay-queue.ts'
 import type { BatchInfo } from './sink.ts'
 import type { RawHeader, Source } from './source.ts'
@@ -21,6 +23,8 @@ export interface Store {
   }): StoreSession
   /** For `manage()`. Does no I/O. A store that has it gives its sessions `revision`. */
   manage?(context: { readonly pipeline: string; readonly logger: Logger }): StoreManager
+  /** For a store that can show its workers. Does no I/O. */
+  presence?(pipeline: string): PresenceLog
 }
 
 /** Lives for one attempt. After any error, the engine closes it and opens another. */
@@ -66,6 +70,8 @@ export interface ClaimRequest {
   readonly operators: readonly OperatorSignature[]
   /** The pipeline's outbox channels. The claim fails, and changes nothing, if another has entries waiting. */
   readonly channels: readonly string[]
+  /** Replaces the stored one. */
+  readonly profile?: Profile
   /** For a member of a group. Without it, the worker takes every partition. */
   readonly share?: {
     readonly partitions: readonly SourcePartition[]
@@ -171,6 +177,7 @@ export interface Commit {
   readonly shuffled: number
   readonly bytes: number
   readonly timing: { readonly schedulingDelayMs: number; readonly readMs: number; readonly processMs: number }
+  readonly measures?: BatchMeasures
   readonly state: readonly StateChanges[]
   readonly deadLetters: readonly DeadLetter[]
   /** Set for a batch of dead letters, which has no positions and adds no letters. */
@@ -183,6 +190,23 @@ export interface Commit {
   readonly fulfils: readonly SourcePartition[]
   /** Runs the sinks. If it throws, nothing is applied. */
   writeOutputs(transaction: StoreTransaction): Promise<void>
+}
+
+/** What a store may keep of a batch in order to show it. No result depends on these. */
+export interface BatchMeasures {
+  readonly planMs: number
+  /** Spent on outputs before the transaction, and on waiting for room in the outbox. */
+  readonly sendMs: number
+  readonly lag: bigint
+  readonly watermark: number | undefined
+  /** Where the partitions ended when the batch was planned: those that it reads, and those with a backlog. */
+  readonly ends: readonly (SourcePartition & { readonly end: bigint })[]
+  /** Records from each source and items to each output, in the graph's order, and rows changed by state table. */
+  readonly counts: {
+    readonly sources: readonly number[]
+    readonly outputs: readonly number[]
+    readonly state: Readonly<Record<string, number>>
+  }
 }
 
 export interface StateChanges {

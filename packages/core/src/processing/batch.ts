@@ -19,6 +19,8 @@ export interface LaneStatus extends Partition {
   readonly node: SourceNode
   /** Where it stands after the batch. */
   readonly offset: bigint
+  /** Where it ended when the batch was planned. */
+  readonly end: bigint
   /** Nothing more could be read from it when the batch was planned. */
   readonly caughtUp: boolean
 }

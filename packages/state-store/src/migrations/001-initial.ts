@@ -12,8 +12,24 @@ CREATE TABLE "${schema}".pipelines (
   layout text,
   revision integer NOT NULL DEFAULT 0,
   paused_at timestamptz,
-  claimed_at timestamptz
+  claimed_at timestamptz,
+  profile json
 );
+
+CREATE TABLE "${schema}".workers (
+  pipeline text NOT NULL,
+  id uuid NOT NULL,
+  host text NOT NULL,
+  pid integer NOT NULL,
+  state text NOT NULL,
+  error_code text,
+  error text,
+  error_at timestamptz,
+  started_at timestamptz NOT NULL DEFAULT now(),
+  active_at timestamptz NOT NULL,
+  seen_at timestamptz NOT NULL DEFAULT now(),
+  PRIMARY KEY (pipeline, id)
+) WITH (fillfactor = 50);
 
 CREATE TABLE "${schema}".offsets (
   pipeline text NOT NULL,
@@ -21,6 +37,7 @@ CREATE TABLE "${schema}".offsets (
   topic text NOT NULL,
   partition integer NOT NULL,
   next_offset bigint NOT NULL,
+  end_offset bigint,
   fingerprint text,
   plan jsonb,
   epoch bigint NOT NULL,
@@ -65,9 +82,14 @@ CREATE TABLE "${schema}".batches (
   dead_letters integer NOT NULL,
   late_records integer NOT NULL,
   scheduling_delay_ms real NOT NULL,
+  plan_ms real NOT NULL DEFAULT 0,
   read_ms real NOT NULL,
   process_ms real NOT NULL,
+  send_ms real NOT NULL DEFAULT 0,
   write_ms real NOT NULL,
+  lag bigint NOT NULL DEFAULT 0,
+  watermark_ms double precision,
+  counts json,
   ranges jsonb NOT NULL,
   PRIMARY KEY (pipeline, id)
 );

@@ -1,13 +1,9 @@
 import type { DeadLetter } from '@onceward/core/connector'
 import { byteaArray } from '../connection/binary-array.ts'
 import type { Queryable } from '../connection/transaction.ts'
-import { asJson, type Ownership } from './scope.ts'
+import { asJson, type Ownership, storable } from './scope.ts'
 
 const hex = (bytes: Buffer | null): string | null => bytes && `\\x${bytes.toString('hex')}`
-
-/** A text column holds neither NUL nor half a surrogate pair, so those are spelt out as `\uXXXX`. */
-export const storable = (text: string): string =>
-  text.replace(/[\0\p{Surrogate}]/gu, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`)
 
 export async function insertDeadLetters(
   db: Queryable,

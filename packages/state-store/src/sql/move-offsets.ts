@@ -5,23 +5,32 @@ import { asJson, type Ownership } from './scope.ts'
 /** Moves the offsets, drops their plan and logs the batch, in one round trip. The rows must be locked and checked. */
 export async function moveOffsets(db: Queryable, scope: Ownership, commit: Commit): Promise<void> {
   const { schema, pipeline, generation, epoch } = scope
-  const { batch, positions, records, bytes, deadLetters, timing } = commit
+  const { batch, positions, records, bytes, deadLetters, timing, measures } = commit
   const moves = new Map(commit.fulfils.map((each): [string, object] => [partitionKey(each), each]))
   for (const position of positions) moves.set(partitionKey(position), position)
+  // A partition that only has a backlog learns its end, and keeps all else.
+  for (const lane of measures?.ends ?? []) {
+    const key = partitionKey(lane)
+    moves.set(key, { ...(moves.get(key) ?? { stays: true }), ...lane })
+  }
   await db.query(
     `WITH moved AS (
        UPDATE "${schema}".offsets AS stored
        SET next_offset = coalesce(next."offset", stored.next_offset),
          fingerprint = CASE WHEN next."offset" IS NULL THEN stored.fingerprint ELSE next.fingerprint END,
-         plan = NULL, updated_at = now()
-       FROM json_to_recordset($2) AS next (source text, topic text, partition integer, "offset" bigint, fingerprint text)
+         end_offset = coalesce(next."end", stored.end_offset),
+         plan = CASE WHEN next.stays THEN stored.plan END,
+         updated_at = CASE WHEN next.stays THEN stored.updated_at ELSE now() END
+       FROM json_to_recordset($2) AS next (
+         source text, topic text, partition integer, "offset" bigint, fingerprint text, "end" bigint, stays boolean
+       )
        WHERE (stored.pipeline, stored.source, stored.topic, stored.partition) = ($1, next.source, next.topic, next.partition)
      )
      INSERT INTO "${schema}".batches (
        pipeline, generation, epoch, batch_time, records, shuffled, bytes, dead_letters, late_records,
-       scheduling_delay_ms, read_ms, process_ms, write_ms, ranges
+       scheduling_delay_ms, read_ms, process_ms, plan_ms, send_ms, lag, watermark_ms, counts, write_ms, ranges
      )
-     SELECT $1, $3, $4, $5, $6, $14, $7, $8, $13, $9, $10, $11,
+     SELECT $1, $3, $4, $5, $6, $14, $7, $8, $13, $9, $10, $11, $15, $16, $17, $18, $19,
        1000 * extract(epoch FROM clock_timestamp() - now()), coalesce(jsonb_agg(range), '[]')
      FROM json_to_recordset($12) AS range (source text, topic text, partition integer, "from" bigint, until bigint)`,
     [
@@ -39,6 +48,11 @@ export async function moveOffsets(db: Queryable, scope: Ownership, commit: Commi
       asJson(batch.ranges),
       commit.lateRecords,
       commit.shuffled,
+      measures?.planMs ?? 0,
+      measures?.sendMs ?? 0,
+      measures?.lag ?? 0,
+      measures?.watermark,
+      measures?.counts,
     ],
   )
 }

@@ -24,7 +24,9 @@ export async function raiseEpoch(db: Queryable, scope: Scope, request: ClaimRequ
   await readOffsets(db, scope, { only, lock: true })
   await db.query(
     `WITH claimed AS (
-       UPDATE "${schema}".pipelines SET epoch = $2, owner = $3, layout = $5, claimed_at = now() WHERE name = $1
+       UPDATE "${schema}".pipelines SET epoch = $2, owner = $3, layout = $5, claimed_at = now(),
+         profile = coalesce($7, profile)
+       WHERE name = $1
      ), taken AS (
        UPDATE "${schema}".offsets SET epoch = $2, owner = $3 WHERE pipeline = $1 AND ${among('$6')}
      )
@@ -35,7 +37,15 @@ export async function raiseEpoch(db: Queryable, scope: Scope, request: ClaimRequ
        SELECT FROM "${schema}".offsets AS stored
        WHERE (stored.pipeline, stored.source, stored.topic, stored.partition) = ($1, fresh.source, fresh.topic, fresh.partition)
      )`,
-    [pipeline, epoch, owner, asJson(startPositions), share?.layout ?? null, only ? asJson(only) : null],
+    [
+      pipeline,
+      epoch,
+      owner,
+      asJson(startPositions),
+      share?.layout ?? null,
+      only ? asJson(only) : null,
+      request.profile,
+    ],
   )
   return { ...scope, owner, epoch, generation: Number(before.generation), only: share?.partitions }
 }

@@ -1,10 +1,9 @@
 import { OncewardError } from '@onceward/core'
 import type { ReplayOutcome, ReplayQueue, SourcePartition, StoredLetter } from '@onceward/core/connector'
 import type { Queryable } from '../connection/transaction.ts'
-import { storable } from './insert-dead-letters.ts'
 import { LETTER_COLUMNS, type LetterRow, letterOf } from './letter-rows.ts'
 import { among } from './read-offsets.ts'
-import { asJson, type Ownership } from './scope.ts'
+import { asJson, type Ownership, storable } from './scope.ts'
 
 const QUEUED = `pipeline = $1 AND queued AND generation = $2 AND ${among('$3')}`
 

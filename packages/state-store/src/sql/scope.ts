@@ -18,3 +18,7 @@ export interface Ownership extends Scope {
 /** A parameter for `json_to_recordset`. Offsets travel as text, which keeps all their digits. */
 export const asJson = (rows: readonly object[]): string =>
   JSON.stringify(rows, (_name, value) => (typeof value === 'bigint' ? String(value) : value))
+
+/** A text column holds neither NUL nor half a surrogate pair, so those are spelt out as `\uXXXX`. */
+export const storable = (text: string): string =>
+  text.replace(/[\0\p{Surrogate}]/gu, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`)

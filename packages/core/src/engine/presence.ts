@@ -1,0 +1,82 @@
+import { PRESENCE_EVERY_MS, type PresenceLog } from '../ports/presence.ts'
+import type { Settings } from '../settings.ts'
+import type { RunStatus } from './runner.ts'
+import { Bell, sleep } from './waiting.ts'
+
+/** How long a stop waits for its last report. */
+const FAREWELL_MS = 1000
+
+/** Tells the store how a worker is doing: at each change, and every few seconds. A failure to do so is harmless. */
+export class Presence {
+  readonly #settings: Settings
+  readonly #worker: string
+  readonly #abandoned = new AbortController()
+  readonly #bell = new Bell({ sleep: (ms, unless) => this.#sleep(ms, unless) })
+  #status: RunStatus = { state: 'starting' }
+  #activeAt: number
+  #log: PresenceLog | undefined
+  #reporting: Promise<void> | undefined
+
+  constructor(settings: Settings, worker: string) {
+    this.#settings = settings
+    this.#worker = worker
+    this.#activeAt = settings.clock.elapsed()
+  }
+
+  get status(): RunStatus {
+    return this.#status
+  }
+
+  /** Each call is a sign of progress, whether or not the status has changed. */
+  update(status: RunStatus): void {
+    const changed = status.state !== this.#status.state || status.error !== this.#status.error
+    this.#status = status
+    this.#activeAt = this.#settings.clock.elapsed()
+    if (changed) this.#bell.ring()
+  }
+
+  /** Call it once the store is known to have its schema. */
+  begin(): void {
+    if (this.#settings.store.presence) this.#reporting ??= this.#report()
+  }
+
+  /** Call it after the last update. */
+  async end(): Promise<void> {
+    if (this.#reporting) await this.#sleep(FAREWELL_MS, this.#reporting)
+    this.#abandoned.abort()
+    await this.#disconnect()
+  }
+
+  async #report(): Promise<void> {
+    while (!this.#abandoned.signal.aborted) {
+      const wait = this.#bell.listen()
+      const { state } = this.#status
+      await this.#write()
+      if (state === 'stopped' || state === 'failed') return
+      await wait(PRESENCE_EVERY_MS)
+    }
+  }
+
+  async #write(): Promise<void> {
+    const { store, name, clock } = this.#settings
+    let written = false
+    const write = async (): Promise<void> => {
+      this.#log ??= store.presence?.(name)
+      const quietMs = clock.elapsed() - this.#activeAt
+      await this.#log?.write({ ...this.#status, worker: this.#worker, quietMs })
+      written = true
+    }
+    await this.#sleep(PRESENCE_EVERY_MS, write()).catch(() => {})
+    if (!written) await this.#disconnect()
+  }
+
+  async #disconnect(): Promise<void> {
+    const log = this.#log
+    this.#log = undefined
+    await log?.close().catch(() => {})
+  }
+
+  #sleep(ms: number, unless: Promise<void>): Promise<void> {
+    return sleep(this.#settings.clock, ms, this.#abandoned.signal, unless)
+  }
+}

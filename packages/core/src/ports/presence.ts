@@ -1,0 +1,19 @@
+import type { RunStatus } from '../engine/runner.ts'
+
+/** How often a worker shows that it is alive. */
+export const PRESENCE_EVERY_MS = 5000
+
+/** What a worker says of itself. It is only ever shown: no result depends on it. */
+export interface WorkerReport extends RunStatus {
+  readonly worker: string
+  /** Since it last committed, or found nothing to do. */
+  readonly quietMs: number
+}
+
+/** Where a worker leaves its reports. It has a connection of its own, so it works while an attempt is stuck. */
+export interface PresenceLog {
+  /** Replaces the worker's last report. */
+  write(report: WorkerReport): Promise<void>
+  /** Ends a pending write, promptly. */
+  close(): Promise<void>
+}

@@ -1,0 +1,114 @@
+import { OncewardError } from '@onceward/core'
+import type { Database } from '../connection/database.ts'
+import type { Queryable } from '../connection/transaction.ts'
+import { diagnose } from './diagnose.ts'
+import { nodesOf } from './nodes.ts'
+import { isLive } from './pipeline-state.ts'
+import { readDetail } from './read-detail.ts'
+import { readVitals, type StoredVitals } from './read-vitals.ts'
+import { recordsPerSecond } from './trends.ts'
+import type { PipelineDetail, PipelineSummary } from './types.ts'
+
+const STATEMENT_TIMEOUT_MS = 3000
+const DEADLINE_MS = 8000
+const MAX_PIPELINES = 100
+
+/** Reads what a store knows of its pipelines. It writes nothing, takes no row lock, and installs no schema. */
+export class Overview {
+  readonly #connect: () => Database
+  readonly #schema: string
+  #database: Database | undefined
+
+  constructor(connect: () => Database, schema: string) {
+    this.#connect = connect
+    this.#schema = schema
+  }
+
+  /** By name, the first hundred. */
+  async pipelines(): Promise<PipelineSummary[]> {
+    const schema = this.#schema
+    const found = await this.#inSnapshot(async (db) => {
+      const names = await db.query<{ name: string }>(
+        `SELECT name FROM "${schema}".pipelines ORDER BY name LIMIT ${MAX_PIPELINES}`,
+      )
+      const summaries: PipelineSummary[] = []
+      for (const { name } of names) {
+        summaries.push(summaryOf(name, (await readVitals(db, { schema, pipeline: name })) as StoredVitals))
+      }
+      return summaries
+    })
+    return found ?? []
+  }
+
+  /** Undefined if the store has never heard of the pipeline. */
+  pipeline(name: string): Promise<PipelineDetail | undefined> {
+    const scope = { schema: this.#schema, pipeline: name }
+    return this.#inSnapshot(async (db) => {
+      const vitals = await readVitals(db, scope)
+      if (!vitals) return undefined
+      const { profile, workers, batches, epochs } = vitals
+      return {
+        ...summaryOf(name, vitals),
+        ...(await readDetail(db, scope)),
+        nodes: nodesOf(vitals),
+        watermark: watermarkOf(vitals),
+        profile,
+        workers,
+        batches,
+        epochs,
+      }
+    })
+  }
+
+  /** Releases its connections. The next read opens new ones. */
+  async close(): Promise<void> {
+    const database = this.#database
+    this.#database = undefined
+    await database?.close()
+  }
+
+  /** Undefined where the schema is not installed. */
+  #inSnapshot<Result>(read: (db: Queryable) => Promise<Result>): Promise<Result | undefined> {
+    this.#database ??= this.#connect()
+    const reading = this.#database.transaction(
+      async (db) => {
+        await db.query('SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY')
+        const [found] = await db.query<{ table: string | null }>('SELECT to_regclass($1) AS table', [
+          `"${this.#schema}".pipelines`,
+        ])
+        return found?.table ? read(db) : undefined
+      },
+      // Compiling a query would take longer than any of these runs.
+      { statement_timeout: STATEMENT_TIMEOUT_MS, idle_in_transaction_session_timeout: DEADLINE_MS, jit: 0 },
+    )
+    return new Promise((resolve, reject) => {
+      const timer = setTimeout(() => {
+        reject(new OncewardError('STORE_UNAVAILABLE', `PostgreSQL did not answer within ${DEADLINE_MS} ms`))
+        void this.close()
+      }, DEADLINE_MS)
+      reading.then(resolve, reject).finally(() => clearTimeout(timer))
+    })
+  }
+}
+
+function summaryOf(name: string, vitals: StoredVitals): PipelineSummary {
+  const { generation, now, lag, partitionCount, workers, batches } = vitals
+  return {
+    name,
+    generation,
+    now,
+    diagnosis: diagnose(vitals),
+    recordsPerSecond: recordsPerSecond(vitals),
+    lag,
+    partitionCount,
+    liveWorkers: workers.filter(isLive).length,
+    lastCommitAt: batches.at(-1)?.committedAt ?? null,
+  }
+}
+
+/** That of the worker that is furthest behind. */
+function watermarkOf({ batches, epochs }: StoredVitals): number | null {
+  const known = batches.filter(({ watermark }) => watermark !== null)
+  const current = epochs.flatMap((epoch) => known.findLast((batch) => batch.epoch === epoch)?.watermark ?? [])
+  return current.length > 0 ? Math.min(...current) : (known.at(-1)?.watermark ?? null)
+}

@@ -1,0 +1,38 @@
+import { hostname } from 'node:os'
+import { abbreviate, type WorkerReport } from '@onceward/core/connector'
+import type { Queryable } from '../connection/transaction.ts'
+import { type Scope, storable } from './scope.ts'
+
+/** Workers that are gone keep their rows, up to this many, since their last error is still of interest. */
+const KEEP_GONE = 10
+
+export async function writePresence(db: Queryable, scope: Scope, report: WorkerReport): Promise<void> {
+  const { schema, pipeline } = scope
+  const { worker, state, error, quietMs } = report
+  await db.query(
+    `WITH pruned AS (
+       DELETE FROM "${schema}".workers WHERE pipeline = $1 AND id IN (
+         SELECT id FROM "${schema}".workers
+         WHERE pipeline = $1 AND id <> $2 AND (state IN ('stopped', 'failed') OR seen_at < now() - interval '1 minute')
+         ORDER BY seen_at DESC OFFSET ${KEEP_GONE} FOR UPDATE SKIP LOCKED
+       )
+     )
+     INSERT INTO "${schema}".workers AS stored (pipeline, id, host, pid, state, error_code, error, error_at, active_at)
+     VALUES ($1, $2, $3, $4, $5, $6, $7, CASE WHEN $6::text IS NOT NULL THEN now() END, now() - $8 * interval '1 ms')
+     ON CONFLICT (pipeline, id) DO UPDATE
+     SET state = excluded.state, active_at = excluded.active_at, seen_at = now(),
+       error_code = coalesce(excluded.error_code, stored.error_code),
+       error = coalesce(excluded.error, stored.error),
+       error_at = coalesce(excluded.error_at, stored.error_at)`,
+    [
+      pipeline,
+      worker,
+      hostname(),
+      process.pid,
+      state,
+      error?.code,
+      error && storable(abbreviate(error.message, 2000)),
+      quietMs,
+    ],
+  )
+}

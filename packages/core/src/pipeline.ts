@@ -1,5 +1,7 @@
 import { Listeners, type PipelineEvents } from './engine/events.ts'
 import { type Run, type StartOptions, startRun } from './engine/run.ts'
+import type { Runner } from './engine/runner.ts'
+import type { WorkerVitals } from './engine/vitals.ts'
 import { type Broadcast, type BroadcastOptions, BroadcastValue } from './graph/broadcast.ts'
 import { type Description, describe } from './graph/describe.ts'
 import { Graph } from './graph/graph.ts'
@@ -18,6 +20,7 @@ export class Pipeline {
   readonly #settings: Settings
   readonly #graph: Graph
   readonly #listeners = new Listeners()
+  readonly #runners = new Set<Runner>()
 
   /** Pipelines come from `pipeline()`. */
   constructor(settings: Settings, graph: Graph) {
@@ -61,7 +64,16 @@ export class Pipeline {
 
   /** Resolves once the pipeline has claimed its partitions and checked its outputs, or is standing by. */
   start(options: StartOptions = {}): Promise<Run> {
-    return startRun({ settings: this.#settings, graph: this.#graph, listeners: this.#listeners }, options)
+    return startRun(
+      { settings: this.#settings, graph: this.#graph, listeners: this.#listeners },
+      this.#runners,
+      options,
+    )
+  }
+
+  /** How each worker in this process is doing. One that has ended is listed until the next `start()`. */
+  vitals(): WorkerVitals[] {
+    return [...this.#runners].map(({ pulse }) => pulse.vitals)
   }
 }
 

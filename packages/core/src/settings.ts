@@ -34,6 +34,8 @@ export interface PipelineOptions {
   readonly backpressure?: false | { readonly target?: Duration; readonly minRecords?: number }
   /** How long one phase of a batch may take before the batch is tried again. Default `'1m'`. */
   readonly timeout?: Duration
+  /** How long a commit or a delivery may be overdue before health checks fail. By default, `timeout`. */
+  readonly stuckAfter?: Duration
   readonly retry?: {
     /** The longest wait between attempts. Default `'10s'`. */
     readonly maxDelay?: Duration
@@ -72,6 +74,7 @@ export interface Settings {
   readonly cacheBytes: number
   readonly maxOutboxBytes: number
   readonly timeoutMs: number
+  readonly stuckAfterMs: number
   readonly maxRetryDelayMs: number
   readonly giveUpAfterMs: number | undefined
   readonly sessionTimeoutMs: number
@@ -91,6 +94,7 @@ export function settingsOf(name: string, options: PipelineOptions): Settings {
     'limits',
     'backpressure',
     'timeout',
+    'stuckAfter',
     'retry',
     'group',
   ])
@@ -120,6 +124,8 @@ export function settingsOf(name: string, options: PipelineOptions): Settings {
     standIns: { source: itself, sink: itself, lookup: itself },
     intervalMs,
     timeoutMs,
+    stuckAfterMs:
+      options.stuckAfter === undefined ? timeoutMs : checkDuration('stuckAfter', options.stuckAfter),
     onBadRecord: checkChoice('onBadRecord', options.onBadRecord ?? 'stop', ['stop', 'dead-letter']),
     breaker: breakerOf(options),
     size: sizeOf(options, Math.min(Math.max(intervalMs ?? 0, 1000), timeoutMs / 4)),

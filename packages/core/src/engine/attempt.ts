@@ -6,6 +6,8 @@ import type { Logger } from '../ports/logger.ts'
 import type { SourceContext, SourceReader } from '../ports/source.ts'
 import type { StoreSession } from '../ports/store.ts'
 import type { Settings } from '../settings.ts'
+import { BatchTracer } from './batch-tracer.ts'
+import type { Pulse } from './pulse.ts'
 import { sleep, unlessAborted } from './waiting.ts'
 
 type Phase = 'claim' | 'plan' | 'read' | 'process' | 'commit' | 'deliver'
@@ -15,18 +17,22 @@ export class Attempt {
   readonly settings: Settings
   graph: Graph
   readonly logger: Logger
+  readonly pulse: Pulse
+  readonly tracer: BatchTracer
   readonly session: StoreSession
   readonly readers = new Map<SourceNode, SourceReader>()
   readonly #context: SourceContext
   readonly #closed = new AbortController()
   readonly signal: AbortSignal = this.#closed.signal
 
-  constructor(settings: Settings, graph: Graph, logger: Logger, ended: AbortSignal) {
+  constructor(settings: Settings, graph: Graph, logger: Logger, pulse: Pulse, ended: AbortSignal) {
     this.settings = settings
     this.graph = graph
     // Every call of a mapAsync function may listen.
     setMaxListeners(0, this.signal)
     this.logger = logger
+    this.pulse = pulse
+    this.tracer = new BatchTracer(settings.name)
     const sources = graph.sources.map(({ source }) => source)
     this.session = settings.store.open({ pipeline: settings.name, logger, sources })
     this.#context = {
@@ -93,6 +99,7 @@ export class Attempt {
   /** Abandons all work, and gives the readers their last use of the store. */
   async finish(stopping: boolean): Promise<void> {
     this.#closed.abort()
+    this.tracer.abandon()
     await Promise.allSettled([...this.readers.values()].map(async (reader) => reader.finish?.({ stopping })))
   }
 

@@ -59,6 +59,12 @@ export class BatchReader {
 
   /** `agenda` is that of the last batch processed. When reading ahead, there is input, so it does not matter. */
   async next(agenda: Agenda): Promise<ReadBatch | NoBatch> {
+    const batch = await this.#look(agenda)
+    if (typeof batch !== 'string' && !this.#attempt.signal.aborted) this.#attempt.tracer.begin(batch)
+    return batch
+  }
+
+  async #look(agenda: Agenda): Promise<ReadBatch | NoBatch> {
     const attempt = this.#attempt
     const feed = this.#feed
     const trigger = this.#trigger

@@ -64,9 +64,16 @@ export class Committer {
   }
 
   async #commit(batch: ProcessedBatch, screenFirst: boolean): Promise<Rejected> {
+    const { settings, tracer } = this.#attempt
+    const started = settings.clock.elapsed()
+    const rejected = await tracer.phase('commit', batch.input, () => this.#write(batch, screenFirst, started))
+    if (rejected.size === 0) await this.#afterCommit(batch, settings.clock.elapsed() - started)
+    return rejected
+  }
+
+  async #write(batch: ProcessedBatch, screenFirst: boolean, started: number): Promise<Rejected> {
     const attempt = this.#attempt
     const { lease, courier, ending } = this.#partners
-    const started = attempt.settings.clock.elapsed()
     const { letters } = batch.input
     if (!letters) this.#breaker.check(batch.input.records, batch.deadLetters)
     const outputs = filledOutputs(batch)
@@ -103,7 +110,6 @@ export class Committer {
       return rejected
     }
     if (outbox.length > 0) courier.committed(outbox.reduce((sum, { payload }) => sum + payload.length, 0))
-    await this.#afterCommit(batch, attempt.settings.clock.elapsed() - started)
     return rejected
   }
 

@@ -6,6 +6,7 @@ import { Bell, unlessAborted } from './waiting.ts'
 const MAX_ENTRIES = 100
 const MAX_DELIVERY_BYTES = 8 * 1024 * 1024
 const SWEEP_EVERY_MS = 60_000
+const MEASURE_EVERY_MS = 1000
 /** Nothing announces what other workers commit or deliver, so the outbox is polled, less often when quiet. */
 const POLL_MS = { busy: 20, quiet: 320 }
 
@@ -25,6 +26,7 @@ export class Courier {
   #recovering: number
   /** What the outbox held at the last look, plus what this worker has added since. */
   #bytes = Number.POSITIVE_INFINITY
+  #measuredAt = 0
 
   /** `shared` says that other workers use the same outbox. */
   constructor(attempt: Attempt, outbox: Outbox, relays: ReadonlyMap<string, Relay>, shared: boolean) {
@@ -34,6 +36,7 @@ export class Courier {
     this.#committed = new Bell(attempt)
     this.#progress = new Bell(attempt)
     this.#recovering = relays.size
+    attempt.pulse.outbox.serve([...relays.keys()])
     outbox.onAdded?.(() => this.#committed.ring())
     for (const [channel, relay] of relays) {
       this.#relay(channel, relay).catch((error: unknown) =>
@@ -47,7 +50,7 @@ export class Courier {
     const { maxOutboxBytes } = this.#attempt.settings
     if (this.#bytes < maxOutboxBytes) return
     const room = this.#until(async () => {
-      this.#bytes = (await this.#outbox.backlog()).bytes
+      this.#bytes = (await this.#measure()).bytes
       return this.#bytes < maxOutboxBytes
     })
     await unlessAborted(ending, this.#step(room))
@@ -55,6 +58,7 @@ export class Courier {
 
   committed(bytes: number): void {
     this.#bytes += bytes
+    this.#attempt.pulse.outbox.added(bytes)
     this.#committed.ring()
   }
 
@@ -81,23 +85,32 @@ export class Courier {
 
   async #relay(channel: string, relay: Relay): Promise<never> {
     const { clock } = this.#attempt.settings
+    const pulse = this.#attempt.pulse.outbox
     const limits = {
       count: Math.min(relay.entriesAtOnce ?? MAX_ENTRIES, MAX_ENTRIES),
       bytes: MAX_DELIVERY_BYTES,
     }
     if (relay.recover) await this.#step(this.#outbox.remove(channel, await this.#step(relay.recover())))
     // Recovery is over when what was waiting at the start has gone, though more may have come since.
-    const inherited = (await this.#step(this.#outbox.backlog())).span?.[1] ?? 0n
+    const inherited = (await this.#step(this.#measure())).span?.[1] ?? 0n
     let swept: { at: number; epochs: string } | undefined
 
     for (let pollMs = POLL_MS.busy; ; ) {
       const sleep = this.#committed.listen()
       const entries = await this.#step(this.#outbox.read(channel, limits))
+      pulse.found(channel, entries.length)
       if (entries.length > 0) {
+        // What other workers add is known only by looking.
+        if (this.#shared && clock.elapsed() - this.#measuredAt >= MEASURE_EVERY_MS)
+          await this.#step(this.#measure())
         await this.#step(relay.deliver(entries))
         const removal = this.#remove(channel, relay, entries)
         this.#removals.set(channel, removal)
         await removal
+        pulse.delivered(
+          channel,
+          entries.reduce((sum, { payload }) => sum + payload.length, 0),
+        )
       }
       const isDue = swept
         ? relay.sweep && clock.elapsed() - swept.at >= SWEEP_EVERY_MS
@@ -117,6 +130,13 @@ export class Courier {
     const tokens = entries.map(({ token }) => token)
     await this.#step(this.#outbox.remove(channel, tokens))
     if (relay.release) await this.#step(relay.release(entries))
+  }
+
+  async #measure(): ReturnType<Outbox['backlog']> {
+    const backlog = await this.#outbox.backlog()
+    this.#measuredAt = this.#attempt.settings.clock.elapsed()
+    this.#attempt.pulse.outbox.measured(backlog.bytes)
+    return backlog
   }
 
   async #hasPassed(id: bigint): Promise<boolean> {

@@ -166,6 +166,7 @@ export class Feed {
 
   async plan(): Promise<Plan> {
     await this.#lookUpEnds()
+    this.#attempt.pulse.sawEnds(this.#turns)
     const now = this.#attempt.settings.clock.elapsed()
     const lanes = [...this.#turns]
     const isCongested = lanes.some(

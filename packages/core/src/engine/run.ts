@@ -44,7 +44,12 @@ const WORST_FIRST: readonly RunStatus['state'][] = [
   'stopped',
 ]
 
-export async function startRun(definition: Definition, options: StartOptions): Promise<Run> {
+/** `runners` gains those of this run, and loses those that have ended. */
+export async function startRun(
+  definition: Definition,
+  runners: Set<Runner>,
+  options: StartOptions,
+): Promise<Run> {
   checkOptions('start()', options, ['drain', 'workers', 'standby', 'signal', 'logger'])
   const { drain = false, workers = 1, signal, logger = consoleLogger } = options
   checkInteger('workers', workers, 1, 1000)
@@ -57,12 +62,15 @@ export async function startRun(definition: Definition, options: StartOptions): P
   if (signal?.aborted) requestStop()
   signal?.addEventListener('abort', requestStop)
 
+  for (const runner of runners)
+    if (['stopped', 'failed'].includes(runner.status.state)) runners.delete(runner)
   const started = Array.from({ length: workers }, () => {
     let onReady = (): void => {}
     const ready = new Promise<void>((resolve) => {
       onReady = resolve
     })
     const runner = new Runner({ ...definition, logger, mode, drain, stopping: stopping.signal, onReady })
+    runners.add(runner)
     const ended = runner.run()
     ended.then(onReady, requestStop)
     return { runner, ready, ended }

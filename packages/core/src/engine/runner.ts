@@ -12,6 +12,7 @@ import { type Claim, checkUnchanged, claim, discover, type Partitions } from './
 import type { BatchReport, Listeners } from './events.ts'
 import type { DrainTarget } from './feed.ts'
 import { Presence } from './presence.ts'
+import { Pulse } from './pulse.ts'
 import type { Ending } from './scheduler.ts'
 import { workShift } from './shift.ts'
 import { sleep, unlessAborted } from './waiting.ts'
@@ -39,11 +40,15 @@ export interface RunnerOptions {
 const FIRST_RETRY_DELAY_MS = 100
 const STARTUP_PATIENCE_MS = 60_000
 
+/** Nothing has failed: another worker or a command has had its turn. */
+const isHandOver = ({ code }: OncewardError): boolean => code === 'REBALANCED' || code === 'INTERRUPTED'
+
 /**
  * The one recovery path. Start-up, a retry, a takeover and an unknown commit outcome all begin a new
  * attempt: nothing that affects results is carried over in memory.
  */
 export class Runner {
+  readonly pulse: Pulse
   readonly #options: RunnerOptions
   readonly #worker = randomUUID()
   readonly #ended = new AbortController()
@@ -59,6 +64,7 @@ export class Runner {
 
   constructor(options: RunnerOptions) {
     this.#options = options
+    this.pulse = new Pulse(options.settings)
     this.#sizer = new BatchSizer(options.settings.size)
     this.#drain = options.drain ? { ends: new Map() } : undefined
     this.#crew = new Crew(options.mode, options.settings, options.graph, options.logger)
@@ -71,6 +77,7 @@ export class Runner {
 
   set status(status: RunStatus) {
     this.#presence.update(status)
+    this.pulse.update(status)
   }
 
   async run(): Promise<void> {
@@ -96,7 +103,7 @@ export class Runner {
 
   async #attempt(): Promise<Ending> {
     const { settings, graph, logger, stopping } = this.#options
-    const attempt = new Attempt(settings, graph, logger, this.#ended.signal)
+    const attempt = new Attempt(settings, graph, logger, this.pulse, this.#ended.signal)
     const starting = <T>(work: Promise<T>) => unlessAborted(stopping, attempt.withDeadline('claim', work))
     try {
       const found = await starting(this.#survey(attempt)).catch(async (error: unknown) => {
@@ -137,6 +144,9 @@ export class Runner {
         onCommit: (report) => this.#committed(report),
         onIdle: () => this.#recovered(),
       })
+    } catch (error) {
+      if (!isHandOver(locate(error))) attempt.tracer.fail(error)
+      throw error
     } finally {
       await attempt.finish(stopping.aborted)
       // The hand-over need not wait for connections to close.
@@ -212,7 +222,7 @@ export class Runner {
     if (!error.transient) throw error
     if (error.code === 'DEADLINE_EXCEEDED') this.#sizer.backOff()
 
-    if (error.code === 'REBALANCED' || error.code === 'INTERRUPTED') {
+    if (isHandOver(error)) {
       logger.info({ code: error.code, ...error.where }, error.message)
       return sleep(settings.clock, FIRST_RETRY_DELAY_MS, stopping)
     }

@@ -30,7 +30,8 @@ export interface ShiftOptions {
 
 /** The work under one claim: opens the outputs, and runs batches until there is a reason to end. */
 export async function workShift(attempt: Attempt, options: ShiftOptions): Promise<Ending> {
-  const { claimed, role, sizer, stopping, onCommit, onIdle } = options
+  const { claimed, role, sizer, stopping } = options
+  const { pulse, tracer, settings } = attempt
   const { lease } = claimed
   const { share } = role
   const settling = share?.settling ?? false
@@ -38,6 +39,7 @@ export async function workShift(attempt: Attempt, options: ShiftOptions): Promis
   // That is slot 0, unless only later partitions were chosen and there is no shuffle.
   const leads = share?.own.includes(Math.min(...share.all)) ?? true
 
+  pulse.claimed(claimed)
   const feed = new Feed(attempt, claimed, sizer, drain)
   const reader = new BatchReader(attempt, lease, feed, settling ? 'dry' : drain ? 'drained' : 'stopped')
   const groupDrain = share && drain && new GroupDrain(attempt, claimed, reader, drain, role.shuffleDepth)
@@ -57,6 +59,18 @@ export async function workShift(attempt: Attempt, options: ShiftOptions): Promis
   const courier = new Courier(attempt, lease.outbox, new Map(relays), share !== undefined && !settling)
   const processor = new Processor(attempt, lease, endpoints)
   const ending = AbortSignal.any([stopping, role.changed])
+  const onCommit = (report: BatchReport): void => {
+    pulse.committed(report.ranges)
+    tracer.committed(report)
+    options.onCommit(report)
+  }
+  const onIdle = (): void => {
+    // A drain that has run dry sleeps until its next slide.
+    const untilWakeMs = drain ? processor.agenda.wakeAt - settings.clock.now() : 0
+    pulse.idled(Number.isFinite(untilWakeMs) ? Math.max(0, untilWakeMs) : 0)
+    tracer.abandon()
+    options.onIdle()
+  }
   const committer = new Committer(attempt, { lease, processor, courier, ending, onCommit })
   if (lease.replays) {
     await new Replayer(attempt, lease.replays, {
@@ -79,7 +93,7 @@ export async function workShift(attempt: Attempt, options: ShiftOptions): Promis
   if (outcome === 'drained') await unlessAborted(ending, courier.flush())
   if (stopping.aborted && leads) {
     await sleep(
-      attempt.settings.clock,
+      settings.clock,
       LAST_DELIVERY_MS,
       attempt.signal,
       courier.flush().catch(() => {}),

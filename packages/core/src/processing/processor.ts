@@ -44,7 +44,11 @@ export class Processor {
   }
 
   /** Builds on the state that the previous call left, whether or not that has been committed yet. */
-  async process(input: ReadBatch): Promise<ProcessedBatch> {
+  process(input: ReadBatch): Promise<ProcessedBatch> {
+    return this.#attempt.tracer.phase('process', input, () => this.#process(input))
+  }
+
+  async #process(input: ReadBatch): Promise<ProcessedBatch> {
     const cache = this.#state
     await this.#attempt.refreshBroadcasts()
     for (const node of this.#attempt.graph.sources) {

@@ -1,0 +1,100 @@
+import { type OffsetRange, partitionKey } from '../offsets.ts'
+import type { Settings } from '../settings.ts'
+import type { Claim } from './claim.ts'
+import { OutboxPulse } from './outbox-pulse.ts'
+import type { RunStatus } from './runner.ts'
+import type { PartitionVitals, WorkerVitals } from './vitals.ts'
+
+type Mutable<T> = { -readonly [Name in keyof T]: T[Name] }
+
+const isWorking = ({ state }: RunStatus): boolean =>
+  state === 'starting' || state === 'running' || state === 'retrying'
+
+/**
+ * Keeps a worker's vitals across attempts. A claim is not progress, since a worker that can never
+ * commit may still claim for ever.
+ */
+export class Pulse {
+  readonly outbox: OutboxPulse
+  readonly #settings: Settings
+  #status: RunStatus = { state: 'starting' }
+  #partitions = new Map<string, Mutable<PartitionVitals>>()
+  /** When the next progress is due, on the clock that never jumps. */
+  #dueAt: number
+  #progressedAt: number | undefined
+
+  constructor(settings: Settings) {
+    this.#settings = settings
+    this.#dueAt = settings.clock.elapsed()
+    this.outbox = new OutboxPulse(settings.clock)
+  }
+
+  get vitals(): WorkerVitals {
+    const { clock, stuckAfterMs } = this.#settings
+    return {
+      state: this.#status.state,
+      errorCode: this.#status.error?.code,
+      progressedAt: this.#progressedAt,
+      stalledMs: isWorking(this.#status) ? Math.max(0, clock.elapsed() - this.#dueAt) : 0,
+      stuckAfterMs,
+      partitions: [...this.#partitions.values()].map((partition) => ({ ...partition })),
+      outbox: this.outbox.vitals,
+    }
+  }
+
+  update(status: RunStatus): void {
+    const now = this.#settings.clock.elapsed()
+    if (!isWorking(this.#status)) this.#dueAt = now
+    // A retry does not wait for the trigger.
+    else if (status.state === 'retrying') this.#dueAt = Math.min(this.#dueAt, now)
+    if (!isWorking(status)) {
+      this.#partitions.clear()
+      this.outbox.serve([])
+      if (status.state !== 'failed') this.#progressedAt = this.#settings.clock.now()
+    }
+    this.#status = status
+  }
+
+  /** The ends of the last attempt stand until this one has looked, or each retry would show no lag. */
+  claimed({ lease, own }: Claim): void {
+    const keys = new Set(
+      [...own].flatMap(([{ source }, found]) =>
+        found.map((each) => partitionKey({ ...each, source: source.name })),
+      ),
+    )
+    const before = this.#partitions
+    this.#partitions = new Map()
+    for (const { source, topic, partition, offset } of lease.positions) {
+      const key = partitionKey({ source, topic, partition })
+      if (keys.has(key))
+        this.#partitions.set(key, { source, topic, partition, offset, end: before.get(key)?.end ?? offset })
+    }
+  }
+
+  sawEnds(lanes: Iterable<{ readonly key: string; readonly end: bigint }>): void {
+    for (const { key, end } of lanes) {
+      const partition = this.#partitions.get(key)
+      if (partition) partition.end = end
+    }
+  }
+
+  committed(ranges: readonly OffsetRange[]): void {
+    for (const range of ranges) {
+      const partition = this.#partitions.get(partitionKey(range))
+      if (partition) partition.offset = range.until
+    }
+    this.#progressed(0)
+  }
+
+  /** A look gave no batch, and the next is `restMs` away. That is progress only if no input waits. */
+  idled(restMs: number): void {
+    for (const { offset, end } of this.#partitions.values()) if (end > offset) return
+    this.#progressed(restMs)
+  }
+
+  #progressed(restMs: number): void {
+    const { clock, intervalMs = 0 } = this.#settings
+    this.#dueAt = clock.elapsed() + intervalMs + restMs
+    this.#progressedAt = clock.now()
+  }
+}

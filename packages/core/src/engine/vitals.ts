@@ -1,0 +1,28 @@
+import type { ErrorCode } from '../errors.ts'
+import type { SourcePartition } from '../offsets.ts'
+import type { RunStatus } from './runner.ts'
+
+/** How one worker is doing, as plain data from its own memory. */
+export interface WorkerVitals {
+  readonly state: RunStatus['state']
+  /** The cause of `retrying` or `failed`. */
+  readonly errorCode: ErrorCode | undefined
+  /** When it last committed, found nothing to do, or began to wait. Milliseconds since 1970. */
+  readonly progressedAt: number | undefined
+  /** How long its next commit, or its next look at idle input, is overdue. */
+  readonly stalledMs: number
+  /** The pipeline's `stuckAfter`. */
+  readonly stuckAfterMs: number
+  /** Those that it holds. */
+  readonly partitions: readonly PartitionVitals[]
+  /** Zeros, except on the worker that empties the outbox. `stalledMs` is how long a delivery is overdue. */
+  readonly outbox: { readonly bytes: number; readonly stalledMs: number }
+}
+
+/** How far a partition is committed. */
+export interface PartitionVitals extends SourcePartition {
+  /** The next offset to read. */
+  readonly offset: bigint
+  /** Where the input ended at the last look. In a drain, where the drain ends. */
+  readonly end: bigint
+}

@@ -1,5 +1,7 @@
 import { Command, InvalidArgumentError, Option } from 'commander'
+import { addDeadLetters } from './commands/dead-letters.ts'
 import { addDescribe } from './commands/describe.ts'
+import { addMigrate } from './commands/migrate.ts'
 import { addPause } from './commands/pause.ts'
 import { type RunOptions, run } from './commands/run.ts'
 import { services } from './commands/services.ts'
@@ -33,6 +35,8 @@ program
 
 addDescribe(program)
 addPause(program)
+addDeadLetters(program)
+addMigrate(program)
 
 program
   .command('services')

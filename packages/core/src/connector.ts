@@ -33,6 +33,13 @@ export {
   type Shuffle,
   type ShuffleTopic,
 } from './ports/cluster.ts'
+export type {
+  LetterEditor,
+  LetterSelection,
+  LetterShelf,
+  LetterTally,
+  Standing,
+} from './ports/letter-shelf.ts'
 export type { Find } from './ports/lookup.ts'
 export type { StoreEditor, StoreManager, StoreView } from './ports/management.ts'
 export type { Outbox, OutboxEntry, Relay } from './ports/outbox.ts'

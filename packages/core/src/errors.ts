@@ -22,6 +22,7 @@ const RETRIED = {
   FENCED: false,
   PAUSED: false,
   NEVER_RAN: false,
+  NOT_FOUND: false,
   CHANGE_REFUSED: false,
   GAVE_UP: false,
   UNEXPECTED: false,

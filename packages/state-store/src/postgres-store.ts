@@ -1,6 +1,7 @@
 import type { Store } from '@onceward/core'
 import { Database } from './connection/database.ts'
 import { PostgresManager } from './manage/manager.ts'
+import { migrationScript } from './migrations/script.ts'
 import { checkConnection, type PostgresConnection, type PostgresStoreOptions, settingsOf } from './options.ts'
 import { Overview } from './overview/overview.ts'
 import { PostgresSession } from './session.ts'
@@ -22,6 +23,7 @@ export function postgresStore(
   const connect = (): Database => new Database(checkConnection(connection), schema)
   const store: Store = {
     open: ({ pipeline, logger }) => new PostgresSession(connect(), settings, pipeline, logger),
+    migrationSql: (role) => migrationScript(settings.schema, role),
     manage: ({ pipeline, logger }) => new PostgresManager(connect(), settings, pipeline, logger),
     presence(pipeline) {
       const database = connect()

@@ -8,11 +8,14 @@ export const changeCommand = (parent: Command, name: string, help: Help): Comman
   pipelineCommand(parent, name, help).option('-y, --yes', 'make the change, which is otherwise only shown')
 
 export function withChange<Options>(preview: (invocation: Invocation<Options>) => Promise<Change>) {
-  return withPipeline<Options & { yes?: boolean }>(async (invocation) => {
-    const { apply, ...report } = await preview(invocation)
-    if (invocation.options.yes && report.effects.length > 0) return answerOf(await apply(), true)
-    return answerOf(report, false)
-  })
+  return withPipeline<Options & { yes?: boolean }>(async (invocation) =>
+    settle(await preview(invocation), invocation.options.yes),
+  )
+}
+
+/** Makes a change, or only shows it. */
+export async function settle({ apply, ...report }: Change, yes: boolean | undefined): Promise<Answer> {
+  return yes && report.effects.length > 0 ? answerOf(await apply(), true) : answerOf(report, false)
 }
 
 /** A change that is left undone is no success, so that a script without `--yes` does not go on. */

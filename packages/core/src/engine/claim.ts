@@ -55,7 +55,7 @@ export async function discover(
 export async function claim(
   attempt: Attempt,
   { stored, inputs, role }: { readonly stored: Inspection; readonly inputs: Partitions; readonly role: Role },
-  identity: Pick<ClaimRequest, 'worker' | 'lastEpoch' | 'profile'>,
+  identity: Pick<ClaimRequest, 'worker' | 'lastEpoch' | 'profile' | 'guest'>,
 ): Promise<Claim> {
   const { session, graph } = attempt
   const partitions = await discover(attempt, stored, inputs)

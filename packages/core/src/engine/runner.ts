@@ -32,6 +32,8 @@ export interface RunnerOptions {
   readonly logger: Logger
   readonly mode: Mode
   readonly drain: boolean
+  /** For a command that only replays dead letters: the epoch at which it found no worker running. */
+  readonly guestAfter?: bigint
   readonly stopping: AbortSignal
   /** Called whenever the pipeline has claimed and its outputs have been checked. */
   readonly onReady: () => void
@@ -65,6 +67,7 @@ export class Runner {
   constructor(options: RunnerOptions) {
     this.#options = options
     this.pulse = new Pulse(options.settings)
+    this.#lastEpoch = options.guestAfter
     this.#sizer = new BatchSizer(options.settings.size)
     this.#drain = options.drain ? { ends: new Map() } : undefined
     this.#crew = new Crew(options.mode, options.settings, options.graph, options.logger)
@@ -124,10 +127,11 @@ export class Runner {
       }
 
       attempt.use(role.graph)
+      const guest = this.#options.guestAfter !== undefined
       const identity = {
         worker: this.#worker,
         lastEpoch: this.#lastEpoch,
-        profile: profileOf(settings, graph),
+        ...(guest ? { guest } : { profile: profileOf(settings, graph) }),
       }
       const claimed = await starting(claim(attempt, { ...found, role }, identity))
       if (!claimed) return 'stopped'
@@ -137,6 +141,7 @@ export class Runner {
       return await workShift(attempt, {
         claimed,
         role,
+        guest,
         stopping,
         sizer: this.#sizer,
         drain: this.#drain,
@@ -156,7 +161,7 @@ export class Runner {
 
   async #survey(attempt: Attempt): Promise<{ stored: Inspection; inputs: Partitions }> {
     const stored = await attempt.session.inspect()
-    this.#presence.begin()
+    if (this.#options.guestAfter === undefined) this.#presence.begin()
     // Offsets may have been set, so what a drain was to reach may no longer be there.
     if (this.#drain && stored.revision !== this.#revision) this.#drain = { ends: new Map() }
     this.#revision = stored.revision

@@ -20,6 +20,8 @@ const LAST_DELIVERY_MS = 10_000
 export interface ShiftOptions {
   readonly claimed: Claim
   readonly role: Role
+  /** It replays dead letters, and reads no new input. */
+  readonly guest: boolean
   readonly sizer: BatchSizer
   readonly drain: DrainTarget | undefined
   readonly stopping: AbortSignal
@@ -35,6 +37,7 @@ export async function workShift(attempt: Attempt, options: ShiftOptions): Promis
   const { lease } = claimed
   const { share } = role
   const settling = share?.settling ?? false
+  const lettersOnly = options.guest && !settling
   const drain = settling ? { ends: new Map() } : options.drain
   // That is slot 0, unless only later partitions were chosen and there is no shuffle.
   const leads = share?.own.includes(Math.min(...share.all)) ?? true
@@ -45,7 +48,8 @@ export async function workShift(attempt: Attempt, options: ShiftOptions): Promis
   const groupDrain = share && drain && new GroupDrain(attempt, claimed, reader, drain, role.shuffleDepth)
   const open = async () => {
     const endpoints = await openEndpoints(attempt, claimed)
-    await feed.start()
+    // A receiver that is started would take input in.
+    if (!lettersOnly || feed.hasReplay) await feed.start()
     if (!settling) await groupDrain?.start()
     return endpoints
   }
@@ -84,7 +88,9 @@ export async function workShift(attempt: Attempt, options: ShiftOptions): Promis
     }).run()
   }
   const isDrained = async () => (settling ? groupDrain?.isEmpty() : groupDrain?.isOver()) ?? true
-  const outcome = await runBatches({ reader, processor, committer, stopping: ending, onIdle, isDrained })
+  const outcome = lettersOnly
+    ? 'drained'
+    : await runBatches({ reader, processor, committer, stopping: ending, onIdle, isDrained })
 
   if (outcome === 'drained' && settling) {
     await attempt.withDeadline('commit', lease.forget(SHUFFLE))

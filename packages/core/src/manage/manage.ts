@@ -1,8 +1,10 @@
 import { checkOptions } from '../options/checks.ts'
 import { definitionOf, type Pipeline } from '../pipeline.ts'
 import { consoleLogger, type Logger } from '../ports/logger.ts'
-import type { ChangeReport } from './change.ts'
+import type { Change, ChangeReport } from './change.ts'
+import { type DeadLetterCommands, deadLetterCommands } from './dead-letters/dead-letters.ts'
 import { Managed } from './managed.ts'
+import { type MigrateOptions, migrate, migrationSql } from './migrate.ts'
 import { setPaused } from './pause.ts'
 
 /** The options of `manage()`. */
@@ -16,6 +18,11 @@ export interface Management {
   /** Once this resolves, nothing commits until `resume()`, whichever workers start meanwhile. */
   pause(): Promise<ChangeReport>
   resume(): Promise<ChangeReport>
+  readonly deadLetters: DeadLetterCommands
+  /** Installs or upgrades the store's own tables, which workers otherwise do as they start. */
+  migrate(options?: MigrateOptions): Promise<Change>
+  /** The same as a script, which fits any earlier state of the schema. It connects to nothing. */
+  migrationSql(options?: MigrateOptions): string
 }
 
 /** Looks into a pipeline's store and changes it, from any process. It holds no connection between calls. */
@@ -26,5 +33,8 @@ export function manage(pipeline: Pipeline, options: ManageOptions = {}): Managem
   return {
     pause: () => setPaused(managed, true),
     resume: () => setPaused(managed, false),
+    deadLetters: deadLetterCommands(managed),
+    migrate: (options = {}) => migrate(managed, options),
+    migrationSql: (options = {}) => migrationSql(managed, options),
   }
 }

@@ -22,10 +22,13 @@ export class Managed {
 
   /** Runs `work` on one read-only snapshot, within the pipeline's timeout. */
   read<Result>(work: Work<Result>): Promise<Result> {
+    return this.withStore((store) => this.inTime(store.read(work)))
+  }
+
+  /** Rejects if `reading` outlasts the pipeline's timeout. */
+  inTime<Result>(reading: Promise<Result>): Promise<Result> {
     const { timeoutMs } = this.settings
-    return this.withStore((store) =>
-      this.within(timeoutMs, store.read(work), () => overdue('read', timeoutMs)),
-    )
+    return this.within(timeoutMs, reading, () => overdue('read', timeoutMs))
   }
 
   /** Calls `propose` now for the preview, and again behind the fence if the change is applied. */

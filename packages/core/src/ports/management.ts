@@ -1,3 +1,4 @@
+import type { LetterEditor, LetterShelf } from './letter-shelf.ts'
 import type { StoredPosition, StoreTransaction } from './store.ts'
 
 /** A store as commands use it. It lives for one command. */
@@ -9,6 +10,10 @@ export interface StoreManager {
    * takeover: the same workers may claim again. It installs the schema and registers the pipeline if need be.
    */
   change<Result>(work: (editor: StoreEditor) => Promise<Result>): Promise<Result>
+  /** The names of those that the schema lacks. It only reads. */
+  pendingMigrations(): Promise<readonly string[]>
+  /** Applies them, and grants `role` the use of the tables. */
+  migrate(role: string | undefined): Promise<void>
   /** Ends pending calls and releases everything, promptly. */
   close(): Promise<void>
 }
@@ -17,6 +22,9 @@ export interface StoreManager {
 export interface StoreView {
   readonly transaction: StoreTransaction
   readonly generation: number
+  /** Of the last claim. */
+  readonly epoch: bigint
+  readonly letters: LetterShelf
   /** A worker has claimed. A command may have stored a pause or offsets before that. */
   readonly hasRun: boolean
   readonly pausedAt: Date | undefined
@@ -25,5 +33,6 @@ export interface StoreView {
 
 /** The same inside a change, where no worker can commit or claim. */
 export interface StoreEditor extends StoreView {
+  readonly letters: LetterEditor
   setPaused(paused: boolean): Promise<void>
 }

@@ -23,10 +23,11 @@ export function nextEpoch(
     readonly layout: string | null
     readonly revision?: number
   },
-  { worker, lastEpoch, share, revision }: ClaimRequest,
+  { worker, lastEpoch, share, revision, guest }: ClaimRequest,
 ): bigint {
   if (revision !== undefined && revision !== stored.revision) throw interrupted()
-  if (lastEpoch === undefined) return stored.epoch + 1n
+  if (guest && stored.epoch !== lastEpoch) throw fenced(stored.epoch)
+  if (guest || lastEpoch === undefined) return stored.epoch + 1n
   const isPeer = share?.layout === stored.layout
   if (stored.epoch >= lastEpoch && stored.owner !== worker && !isPeer) throw fenced(stored.epoch)
   // A restored database may be behind this worker.

@@ -21,6 +21,8 @@ export interface Store {
     /** For a store that can keep the offsets of some kinds only, and throws on others. */
     readonly sources: readonly Source<unknown>[]
   }): StoreSession
+  /** The SQL that installs or upgrades its tables, and grants `role` their use. Does no I/O. */
+  migrationSql?(role: string | undefined): string
   /** For `manage()`. Does no I/O. A store that has it gives its sessions `revision`. */
   manage?(context: { readonly pipeline: string; readonly logger: Logger }): StoreManager
   /** For a store that can show its workers. Does no I/O. */
@@ -64,6 +66,11 @@ export interface ClaimRequest {
   readonly lastEpoch: bigint | undefined
   /** Of the inspection that this claim rests on. If a command has raised it, the claim fails with `INTERRUPTED`. */
   readonly revision?: number | undefined
+  /**
+   * A command stands in for the workers. The pipeline keeps its owner and layout, so they may still claim again,
+   * and this claim fails with `FENCED` if anybody has claimed since `lastEpoch`.
+   */
+  readonly guest?: boolean
   /** Stored for partitions that have no offset yet; ignored for the others. */
   readonly startPositions: readonly SourcePosition[]
   /** The claim fails, and changes nothing, if one of these does not fit the stored state. */

@@ -2,6 +2,7 @@ import type { StoreEditor } from '@onceward/core/connector'
 import type { Connection } from '../connection/transaction.ts'
 import { readOffsets } from '../sql/read-offsets.ts'
 import type { Scope } from '../sql/scope.ts'
+import { lettersOf } from './letters.ts'
 import { dateOf, millisecondsOf } from './times.ts'
 
 type Row = Record<'generation' | 'epoch', string> & { paused_at: string | null }
@@ -17,6 +18,8 @@ export async function editorOf(db: Connection, scope: Scope): Promise<StoreEdito
   return {
     transaction: db,
     generation: Number(row.generation),
+    epoch: BigInt(row.epoch),
+    letters: lettersOf(db, scope, Number(row.generation)),
     hasRun: row.epoch !== '0',
     pausedAt: dateOf(row.paused_at),
     positions: () => readOffsets(db, scope),

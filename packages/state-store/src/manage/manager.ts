@@ -1,7 +1,8 @@
 import { type Logger, OncewardError } from '@onceward/core'
 import type { StoreEditor, StoreManager, StoreView } from '@onceward/core/connector'
 import type { Database } from '../connection/database.ts'
-import { migrate, schemaState } from '../migrations/migrate.ts'
+import { exclusively, migrate, pendingMigrations, schemaState } from '../migrations/migrate.ts'
+import { grant } from '../migrations/privileges.ts'
 import type { Settings } from '../options.ts'
 import { endLeases } from '../sql/end-leases.ts'
 import type { Scope } from '../sql/scope.ts'
@@ -48,6 +49,16 @@ export class PostgresManager implements StoreManager {
         return work((await editorOf(transaction, scope)) as StoreEditor)
       },
     )
+  }
+
+  pendingMigrations(): Promise<readonly string[]> {
+    return pendingMigrations(this.#database, this.#scope.schema)
+  }
+
+  async migrate(role: string | undefined): Promise<void> {
+    const { schema } = this.#scope
+    await migrate(this.#database, schema)
+    if (role !== undefined) await exclusively(this.#database, (db) => grant(db, schema, role))
   }
 
   close(): Promise<void> {

@@ -1,11 +1,17 @@
 import { OncewardError } from '@onceward/core'
 import createKnex, { type Knex } from 'knex'
 import type { Database } from '../connection/database.ts'
+import { sqlStateOf } from '../connection/failures.ts'
 import type { Connection } from '../connection/transaction.ts'
 import { initial } from './001-initial.ts'
 
 /** In order. A released migration never changes. */
-const MIGRATIONS = new Map([['001-initial', initial]])
+export const MIGRATIONS = new Map([['001-initial', initial]])
+
+export const SCHEMA_LOCK = `pg_advisory_xact_lock(hashtextextended('onceward schema changes', 0))`
+
+export const HAVE_IT_MIGRATED =
+  'Have a role that may run DDL apply `onceward migrate <file> --role <this role>`, or the SQL that it prints with --sql.'
 
 /** Ends the transaction of a worker that froze while it held a lock that every start-up needs. */
 export const WHILE_STARTING = { idle_in_transaction_session_timeout: 10_000 }
@@ -16,17 +22,14 @@ export function exclusively(
   work: (transaction: Connection) => Promise<void>,
 ): Promise<void> {
   return database.transaction(async (transaction) => {
-    await transaction.query(`SELECT pg_advisory_xact_lock(hashtextextended('onceward schema changes', 0))`)
+    await transaction.query(`SELECT ${SCHEMA_LOCK}`)
     await work(transaction)
   }, WHILE_STARTING)
 }
 
 /** Only reads. Throws if a newer version has migrated the schema. */
-export async function schemaState(
-  database: Database,
-  schema: string,
-): Promise<'missing' | 'behind' | 'current'> {
-  const applied = await appliedMigrations(database, schema)
+export async function pendingMigrations(database: Database, schema: string): Promise<string[]> {
+  const applied = await appliedMigrations(database, schema).catch(explainDenial(`read the schema ${schema}`))
   const unknown = applied.find((name) => !MIGRATIONS.has(name))
   if (unknown !== undefined) {
     throw new OncewardError(
@@ -37,8 +40,28 @@ export async function schemaState(
       },
     )
   }
-  return applied.length === MIGRATIONS.size ? 'current' : applied.length > 0 ? 'behind' : 'missing'
+  return [...MIGRATIONS.keys()].filter((name) => !applied.includes(name))
 }
+
+export async function schemaState(
+  database: Database,
+  schema: string,
+): Promise<'missing' | 'behind' | 'current'> {
+  const { length } = await pendingMigrations(database, schema)
+  return length === 0 ? 'current' : length < MIGRATIONS.size ? 'behind' : 'missing'
+}
+
+const explainDenial =
+  (action: string) =>
+  (error: OncewardError): never => {
+    // The same state at login means that the role may not connect.
+    if (sqlStateOf(error) !== '42501' || (error.cause as { severity: string }).severity === 'FATAL')
+      throw error
+    throw new OncewardError('ACCESS_DENIED', `This role may not ${action}: ${error.reason}`, {
+      remedy: HAVE_IT_MIGRATED,
+      cause: error.cause,
+    })
+  }
 
 /** Brings the schema up to date. Where it already is, this takes no lock and needs no DDL privilege. */
 export async function migrate(database: Database, schema: string): Promise<void> {
@@ -60,7 +83,7 @@ export async function migrate(database: Database, schema: string): Promise<void>
     // The migrator changes its knex's configuration, so it does not get the user's.
     const bare = createKnex({ client: 'pg', log: { warn() {} } })
     await transaction.withKnex((trx) => trx.migrate.latest(config), bare)
-  })
+  }).catch(explainDenial(`install or upgrade the schema ${schema}`))
 }
 
 async function appliedMigrations(database: Database, schema: string): Promise<string[]> {

@@ -1,24 +1,23 @@
 import type { FailureStage, StoredLetter } from '@onceward/core/connector'
 
+type Bytes = Pick<StoredLetter, 'key' | 'value' | 'headers'>
 type Text = 'id' | 'source' | 'topic' | 'partition' | 'record_offset' | 'timestamp_ms' | 'operator' | 'error'
 
-export interface LetterRow extends Record<Text | 'headers', string>, Record<'key' | 'value', string | null> {
-  readonly stage: FailureStage
-}
+export type PlaceRow = Record<Text, string> & { readonly stage: FailureStage }
+export type BytesRow = Record<'key' | 'value', string | null> & { readonly headers: string }
+
+export const PLACE_COLUMNS =
+  'id, source, topic, partition, record_offset, timestamp_ms, stage, operator, error'
 
 /** Bytes are spelt out here, since `bytea_output` may be set to anything. */
-export const LETTER_COLUMNS = `id, source, topic, partition, record_offset, timestamp_ms, stage, operator, error,
-  encode(key, 'hex') AS key, encode(value, 'hex') AS value,
+export const BYTES_COLUMNS = `encode(key, 'hex') AS key, encode(value, 'hex') AS value,
   to_json(ARRAY(
     SELECT json_build_array(encode(header.name, 'hex'), encode(header.value, 'hex'))
     FROM unnest(header_names, header_values) AS header (name, value)
   )) AS headers`
 
-const bytesOf = (hex: string | null): Buffer | null => (hex === null ? null : Buffer.from(hex, 'hex'))
-
-export function letterOf(row: LetterRow): StoredLetter {
+export function placeOf(row: PlaceRow): Omit<StoredLetter, keyof Bytes> {
   const { source, topic, stage, operator, error } = row
-  const headers: [string, string | null][] = JSON.parse(row.headers)
   return {
     id: BigInt(row.id),
     source,
@@ -29,8 +28,16 @@ export function letterOf(row: LetterRow): StoredLetter {
     stage,
     operator,
     error,
-    key: bytesOf(row.key),
-    value: bytesOf(row.value),
-    headers: headers.map(([name, value]) => ({ name: Buffer.from(name, 'hex'), value: bytesOf(value) })),
+  }
+}
+
+const fromHex = (hex: string | null): Buffer | null => (hex === null ? null : Buffer.from(hex, 'hex'))
+
+export function bytesOf(row: BytesRow): Bytes {
+  const headers: [string, string | null][] = JSON.parse(row.headers)
+  return {
+    key: fromHex(row.key),
+    value: fromHex(row.value),
+    headers: headers.map(([name, value]) => ({ name: Buffer.from(name, 'hex'), value: fromHex(value) })),
   }
 }

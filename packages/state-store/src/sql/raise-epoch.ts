@@ -8,7 +8,7 @@ type Row = Record<'epoch' | 'generation' | 'revision', string> & Record<'owner' 
 /** Takes partition rows. It waits for a commit that is in flight on them, and fences the rest. */
 export async function raiseEpoch(db: Queryable, scope: Scope, request: ClaimRequest): Promise<Ownership> {
   const { schema, pipeline } = scope
-  const { worker: owner, startPositions, share } = request
+  const { worker, startPositions, share, guest } = request
 
   // Claims queue on this row. Commits never touch it.
   const [row] = await db.query<Row>(
@@ -19,6 +19,8 @@ export async function raiseEpoch(db: Queryable, scope: Scope, request: ClaimRequ
   )
   const before = { ...(row as Row), epoch: BigInt(row?.epoch ?? 0), revision: Number(row?.revision) }
   const epoch = nextEpoch(before, request)
+  const owner = (guest && before.owner) || worker
+  const layout = guest ? before.layout : (share?.layout ?? null)
 
   const only = share && claimedPartitions(before, await readOffsets(db, scope), request)
   await readOffsets(db, scope, { only, lock: true })
@@ -42,7 +44,7 @@ export async function raiseEpoch(db: Queryable, scope: Scope, request: ClaimRequ
       epoch,
       owner,
       asJson(startPositions),
-      share?.layout ?? null,
+      layout,
       only ? asJson(only) : null,
       request.profile,
     ],

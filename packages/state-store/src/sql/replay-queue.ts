@@ -1,9 +1,21 @@
 import { OncewardError } from '@onceward/core'
 import type { ReplayOutcome, ReplayQueue, SourcePartition, StoredLetter } from '@onceward/core/connector'
 import type { Queryable } from '../connection/transaction.ts'
-import { LETTER_COLUMNS, type LetterRow, letterOf } from './letter-rows.ts'
+import {
+  BYTES_COLUMNS,
+  type BytesRow,
+  bytesOf,
+  PLACE_COLUMNS,
+  type PlaceRow,
+  placeOf,
+} from './letter-rows.ts'
 import { among } from './read-offsets.ts'
 import { asJson, type Ownership, storable } from './scope.ts'
+
+type LetterRow = PlaceRow & BytesRow
+
+const LETTER_COLUMNS = `${PLACE_COLUMNS}, ${BYTES_COLUMNS}`
+const letterOf = (row: LetterRow): StoredLetter => ({ ...placeOf(row), ...bytesOf(row) })
 
 const QUEUED = `pipeline = $1 AND queued AND generation = $2 AND ${among('$3')}`
 

@@ -1,0 +1,67 @@
+import { OncewardError } from '../../errors.ts'
+import { checkInteger } from '../../options/checks.ts'
+import type { DeadLetterDetails, DeadLetterFilter, DeadLetterSummary } from '../../ports/letter-shelf.ts'
+import type { Change } from '../change.ts'
+import type { Managed } from '../managed.ts'
+import { checkFilter, checkId, sumOf } from './filter.ts'
+import { removeLetters } from './remove.ts'
+import { type ReplayDetails, replayLetters } from './replay.ts'
+
+/** A filter, and a page of what matches. */
+export interface DeadLetterListOptions extends DeadLetterFilter {
+  /** Start after this id, such as the last of the page before. */
+  readonly after?: bigint | undefined
+  /** Default 50, and at most 10,000. */
+  readonly limit?: number | undefined
+}
+
+/** The commands for a pipeline's dead letters. With no filter, each takes all letters. */
+export interface DeadLetterCommands {
+  /** Oldest first. `total` counts all that match, on any page. */
+  list(
+    options?: DeadLetterListOptions,
+  ): Promise<{ readonly total: number; readonly letters: readonly DeadLetterSummary[] }>
+  /** Rejects with `NOT_FOUND` if there is no such letter. */
+  show(id: bigint): Promise<DeadLetterDetails>
+  /** Deletes letters for good. */
+  drop(filter?: DeadLetterFilter): Promise<Change<{ readonly letters: number }>>
+  /**
+   * Puts each letter through the pipeline once, and removes it in the transaction that holds its effects.
+   * Running workers do that. If there are none, `apply()` runs the pipeline for these letters alone.
+   */
+  replay(filter?: DeadLetterFilter): Promise<Change<ReplayDetails>>
+  /** Takes letters that still wait for their replay off the queue. They stay dead letters. */
+  cancelReplay(filter?: DeadLetterFilter): Promise<Change<{ readonly letters: number }>>
+}
+
+export function deadLetterCommands(managed: Managed): DeadLetterCommands {
+  return {
+    async list(options = {}) {
+      const filter = checkFilter('list()', options, ['after', 'limit'])
+      const after = options.after === undefined ? undefined : checkId('after', options.after)
+      const limit = checkInteger('limit', options.limit ?? 50, 1, 10_000)
+      return managed.read(async (view) => {
+        const { letters } = managed.existing(view)
+        return {
+          total: sumOf(await letters.tally(filter)),
+          letters: await letters.list({ ...filter, after }, limit),
+        }
+      })
+    },
+    async show(id) {
+      checkId('The argument of show()', id)
+      return managed.read(async (view) => {
+        const letter = await managed.existing(view).letters.get(id)
+        if (letter) return letter
+        throw new OncewardError('NOT_FOUND', `There is no dead letter ${id}`, {
+          remedy:
+            'It may have been replayed or dropped. `onceward dead-letters list` shows those that are left.',
+        })
+      })
+    },
+    drop: async (filter = {}) => removeLetters(managed, 'drop', checkFilter('drop()', filter)),
+    replay: async (filter = {}) => replayLetters(managed, checkFilter('replay()', filter)),
+    cancelReplay: async (filter = {}) =>
+      removeLetters(managed, 'unqueue', checkFilter('cancelReplay()', filter)),
+  }
+}

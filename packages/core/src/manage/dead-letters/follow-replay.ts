@@ -1,0 +1,81 @@
+import { sleep } from '../../engine/waiting.ts'
+import type { LetterSelection } from '../../ports/letter-shelf.ts'
+import type { StoreManager } from '../../ports/management.ts'
+import { replayAsGuest } from '../../replay/guest.ts'
+import type { Managed } from '../managed.ts'
+import { sumOf } from './filter.ts'
+
+/** What became of the letters of a replay. */
+export interface ReplayResult {
+  /** They are gone from the store. */
+  readonly passed: number
+  /** They stay, with their new error. */
+  readonly failed: number
+  /** Nobody took them. They stay in the queue, for the next worker that reads their partition. */
+  readonly waiting: number
+  /** This process ran the pipeline, since no worker did. */
+  readonly ranHere: boolean
+}
+
+interface Queued {
+  readonly selection: LetterSelection
+  readonly count: number
+  readonly since: string
+  /** Of the last claim before the letters were queued. */
+  readonly epoch: bigint
+}
+
+const POLL_MS = 100
+/** Workers look for commands every second, and then claim again. */
+const ANSWER_MS = 3000
+const NEVER = new AbortController().signal
+
+/** Waits for the workers to empty the queue, and stands in for them if none does. Correctness rests on neither. */
+export function followReplay(managed: Managed, queued: Queued): Promise<ReplayResult> {
+  const { since, count } = queued
+  const waiting = { ...queued.selection, queued: true, failed: { since, is: false } }
+  // A new failure may be at another stage or operator.
+  const failed = { ...queued.selection, stage: undefined, operator: undefined, failed: { since, is: true } }
+  return managed.withStore(async (store) => {
+    const ranHere = await seeThrough(managed, store, waiting, queued.epoch)
+    return store.read(async (view) => {
+      const { letters } = managed.existing(view)
+      const left = {
+        failed: sumOf(await letters.tally(failed)),
+        waiting: sumOf(await letters.tally(waiting)),
+      }
+      return { passed: Math.max(0, count - left.failed - left.waiting), ...left, ranHere }
+    })
+  })
+}
+
+async function seeThrough(
+  managed: Managed,
+  store: StoreManager,
+  waiting: LetterSelection,
+  firstEpoch: bigint,
+): Promise<boolean> {
+  const { clock, timeoutMs } = managed.settings
+  let seen = { epoch: firstEpoch, oldest: 0n, at: clock.elapsed() }
+  let stoodInAt: bigint | undefined
+  for (;;) {
+    const { epoch, paused, oldest } = await managed.inTime(
+      store.read(async (view) => {
+        const { letters, epoch, pausedAt } = managed.existing(view)
+        const [first] = await letters.list({ ...waiting, after: seen.oldest - 1n }, 1)
+        return { epoch, paused: pausedAt !== undefined, oldest: first?.id }
+      }),
+    )
+    if (oldest === undefined || paused) return stoodInAt !== undefined
+    if (epoch !== seen.epoch || oldest !== seen.oldest) seen = { epoch, oldest, at: clock.elapsed() }
+
+    // Whoever has claimed may be slow, so it gets as long as a phase of a batch does.
+    if (clock.elapsed() - seen.at < (epoch === firstEpoch ? ANSWER_MS : timeoutMs)) {
+      await sleep(clock, POLL_MS, NEVER)
+    } else if (stoodInAt === oldest || (await replayAsGuest(managed, epoch)) === 'finished') {
+      return true
+    } else {
+      stoodInAt = oldest
+    }
+  }
+}

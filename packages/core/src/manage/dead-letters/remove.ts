@@ -1,0 +1,33 @@
+import type { DeadLetterFilter } from '../../ports/letter-shelf.ts'
+import { type Change, counted } from '../change.ts'
+import type { Managed } from '../managed.ts'
+import { lastIdOf, perTopic, sumOf, unmatchedIds } from './filter.ts'
+
+const VERBS = { drop: 'Delete', unqueue: 'Call off the replay of' }
+
+/** Takes letters out of the store, or only out of the queue. Letters that come after the preview are spared. */
+export function removeLetters(
+  managed: Managed,
+  action: keyof typeof VERBS,
+  filter: DeadLetterFilter,
+): Promise<Change<{ readonly letters: number }>> {
+  const chosen = action === 'drop' ? filter : { ...filter, queued: true }
+  let upTo: bigint | undefined
+  return managed.preview(async (view) => {
+    const { letters: shelf } = managed.existing(view)
+    const tallies = await shelf.tally({ ...chosen, upTo })
+    upTo ??= lastIdOf(tallies)
+    const warnings = await unmatchedIds(shelf, chosen)
+    const planned = sumOf(tallies, 'planned')
+    if (action === 'drop' && tallies.length > 0) warnings.push('Their records cannot be replayed afterwards.')
+    if (planned > 0) {
+      warnings.push(
+        `An idempotent output may already have seen ${counted(planned, 'letter')} of an unfinished replay. It would count those twice if they were replayed later.`,
+      )
+    }
+    return {
+      report: { effects: perTopic(VERBS[action], tallies), warnings, letters: sumOf(tallies) },
+      write: (editor) => editor.letters[action]({ ...chosen, upTo }),
+    }
+  })
+}

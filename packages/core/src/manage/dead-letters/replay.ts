@@ -1,0 +1,97 @@
+import type { Graph } from '../../graph/graph.ts'
+import { SHUFFLE } from '../../group/share.ts'
+import type { DeadLetterFilter, LetterSelection, LetterTally, Standing } from '../../ports/letter-shelf.ts'
+import { type Change, counted } from '../change.ts'
+import type { Managed } from '../managed.ts'
+import { lastIdOf, perTopic, sumOf, unmatchedIds } from './filter.ts'
+import { followReplay, type ReplayResult } from './follow-replay.ts'
+
+/** The figures of a replay. `result` is there once it has been applied. */
+export interface ReplayDetails {
+  /** The letters that it takes on. */
+  readonly letters: number
+  /** Those that match, but cannot be replayed. The warnings say why. */
+  readonly skipped: number
+  readonly result?: ReplayResult
+}
+
+const OBSTACLES: Readonly<Record<Exclude<Standing, 'behind'> | 'shuffle', string>> = {
+  'earlier-generation': 'from before a reset, which may have read the same records again',
+  ahead: 'that the stored offset was moved back over, so the records would count twice',
+  'unknown-partition': 'from a source or partition that the pipeline no longer reads',
+  shuffle: 'from a shuffle that a single worker has since emptied; run a group of the same size first',
+}
+
+function obstacleOf(
+  { sources }: Graph,
+  { source, topic, standing }: LetterTally,
+): keyof typeof OBSTACLES | undefined {
+  if (source === SHUFFLE && standing === 'unknown-partition') return 'shuffle'
+  if (standing !== 'behind') return standing
+  const isRead = sources.some(
+    (node) => node.source.name === source && (node.source.topics?.includes(topic) ?? true),
+  )
+  return isRead || source === SHUFFLE ? undefined : 'unknown-partition'
+}
+
+function cautions({ operators }: Graph, paused: boolean): string[] {
+  const timed = operators.filter(({ operator }) => operator.eventTime === 'needs').map(({ label }) => label)
+  return [
+    paused
+      ? 'The pipeline is paused, so the letters wait until it is resumed.'
+      : 'Workers that are running replay with the code that they run, so deploy the fix first. With none, the replay runs here.',
+    'The records arrive after later ones. Where the last value wins, as in an upsert, an old one can replace a newer.',
+    ...(timed.length > 0
+      ? [
+          `They keep their event time. What is late by now for ${timed.join(', ')} is treated as late, and its letter is removed.`,
+        ]
+      : []),
+  ]
+}
+
+/** Letters that come after the preview are left out, so a replay ends even while new ones arrive. */
+export async function replayLetters(
+  managed: Managed,
+  filter: DeadLetterFilter,
+): Promise<Change<ReplayDetails>> {
+  const { graph } = managed
+  let upTo: bigint | undefined
+  let queued: { selection: LetterSelection; since: string; epoch: bigint } | undefined
+  const change = await managed.preview<ReplayDetails>(async (view) => {
+    const { letters: shelf, pausedAt } = managed.existing(view)
+    const tallies = await shelf.tally({ ...filter, upTo })
+    upTo ??= lastIdOf(tallies)
+    const ready = tallies.filter((tally) => !obstacleOf(graph, tally))
+    const left = Object.entries(OBSTACLES).flatMap(([obstacle, reason]) => {
+      const count = sumOf(tallies.filter((tally) => obstacleOf(graph, tally) === obstacle))
+      return count > 0 ? `Left out: ${counted(count, 'letter')} ${reason}.` : []
+    })
+    const topics = ready.map(({ source, topic }) => ({ source, topic }))
+    const selection = { ...filter, upTo, topics, standing: 'behind' } as const
+    return {
+      report: {
+        effects: perTopic('Replay', ready),
+        warnings: [
+          ...(await unmatchedIds(shelf, filter)),
+          ...left,
+          ...(ready.length > 0 ? cautions(graph, pausedAt !== undefined) : []),
+        ],
+        letters: sumOf(ready),
+        skipped: sumOf(tallies) - sumOf(ready),
+      },
+      async write({ letters, epoch }) {
+        queued = { selection, since: await letters.queue(selection), epoch }
+      },
+    }
+  })
+  return {
+    ...change,
+    async apply() {
+      const report = await change.apply()
+      return {
+        ...report,
+        result: queued && (await followReplay(managed, { ...queued, count: report.letters })),
+      }
+    },
+  }
+}

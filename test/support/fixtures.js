@@ -72,6 +72,7 @@ export function testPipeline(db, { name = 'test', url = db.url, storeOptions, ..
   }
   return {
     ...seen,
+    pipeline: built,
     from: (source) => built.from(source),
     start,
     drain: async () => (await start({ drain: true })).done,

@@ -103,7 +103,9 @@ export class Committer {
     }
 
     const fulfils = needsPlan ? planned : batch.input.replayed
-    const measures = letters ? undefined : measuresOf(batch, attempt.graph, attempt.settings.clock.elapsed() - started)
+    const measures = letters
+      ? undefined
+      : measuresOf(batch, attempt.graph, attempt.settings.clock.elapsed() - started)
     const rejected = await this.#transact(batch, { outbox, fulfils, measures }, screenFirst)
     if (rejected.size > 0) {
       await attempt.withDeadline('commit', Promise.all(outputs.map(({ buffer }) => buffer.discard?.())))

@@ -28,6 +28,8 @@ export interface StoreView {
   /** A worker has claimed. A command may have stored a pause or offsets before that. */
   readonly hasRun: boolean
   readonly pausedAt: Date | undefined
+  /** Whether a worker has lately shown that it is alive. It is a hint, which nothing may rest on. */
+  hasWorkers(): Promise<boolean>
   positions(): Promise<readonly StoredPosition[]>
 }
 

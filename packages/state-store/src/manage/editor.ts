@@ -1,5 +1,6 @@
 import type { StoreEditor } from '@onceward/core/connector'
 import type { Connection } from '../connection/transaction.ts'
+import { DEAD_AFTER_MS } from '../overview/read-vitals.ts'
 import { readOffsets } from '../sql/read-offsets.ts'
 import type { Scope } from '../sql/scope.ts'
 import { lettersOf } from './letters.ts'
@@ -22,6 +23,14 @@ export async function editorOf(db: Connection, scope: Scope): Promise<StoreEdito
     letters: lettersOf(db, scope, Number(row.generation)),
     hasRun: row.epoch !== '0',
     pausedAt: dateOf(row.paused_at),
+    async hasWorkers() {
+      const alive = await db.query<object>(
+        `SELECT FROM "${schema}".workers WHERE pipeline = $1
+         AND state NOT IN ('stopped', 'failed') AND seen_at >= now() - interval '${DEAD_AFTER_MS} ms'`,
+        [pipeline],
+      )
+      return alive.length > 0
+    },
     positions: () => readOffsets(db, scope),
     async setPaused(paused) {
       await db.query(

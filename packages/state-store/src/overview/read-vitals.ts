@@ -5,7 +5,7 @@ import type { Scope } from '../sql/scope.ts'
 import { select } from './select.ts'
 import type { BatchView, Vitals, WorkerView } from './types.ts'
 
-const DEAD_AFTER_MS = 3 * PRESENCE_EVERY_MS
+export const DEAD_AFTER_MS = 3 * PRESENCE_EVERY_MS
 const MAX_WORKERS = 200
 const MAX_BATCHES = 1000
 

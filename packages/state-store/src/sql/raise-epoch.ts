@@ -39,15 +39,7 @@ export async function raiseEpoch(db: Queryable, scope: Scope, request: ClaimRequ
        SELECT FROM "${schema}".offsets AS stored
        WHERE (stored.pipeline, stored.source, stored.topic, stored.partition) = ($1, fresh.source, fresh.topic, fresh.partition)
      )`,
-    [
-      pipeline,
-      epoch,
-      owner,
-      asJson(startPositions),
-      layout,
-      only ? asJson(only) : null,
-      request.profile,
-    ],
+    [pipeline, epoch, owner, asJson(startPositions), layout, only ? asJson(only) : null, request.profile],
   )
   return { ...scope, owner, epoch, generation: Number(before.generation), only: share?.partitions }
 }

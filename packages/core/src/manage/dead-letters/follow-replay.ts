@@ -26,8 +26,8 @@ interface Queued {
 }
 
 const POLL_MS = 100
-/** Workers look for commands every second, and then claim again. */
-const ANSWER_MS = 3000
+/** A claim with no worker behind it may be that of another replay, which gets this long to show progress. */
+const OTHER_GUEST_MS = 5000
 const NEVER = new AbortController().signal
 
 /** Waits for the workers to empty the queue, and stands in for them if none does. Correctness rests on neither. */
@@ -49,6 +49,7 @@ export function followReplay(managed: Managed, queued: Queued): Promise<ReplayRe
   })
 }
 
+/** Returns whether this process stood in. It gives up when nothing has moved for the pipeline's timeout. */
 async function seeThrough(
   managed: Managed,
   store: StoreManager,
@@ -56,26 +57,26 @@ async function seeThrough(
   firstEpoch: bigint,
 ): Promise<boolean> {
   const { clock, timeoutMs } = managed.settings
-  let seen = { epoch: firstEpoch, oldest: 0n, at: clock.elapsed() }
+  let moved = { oldest: 0n, at: clock.elapsed() }
   let stoodInAt: bigint | undefined
   for (;;) {
-    const { epoch, paused, oldest } = await managed.inTime(
-      store.read(async (view) => {
-        const { letters, epoch, pausedAt } = managed.existing(view)
-        const [first] = await letters.list({ ...waiting, after: seen.oldest - 1n }, 1)
-        return { epoch, paused: pausedAt !== undefined, oldest: first?.id }
-      }),
-    )
-    if (oldest === undefined || paused) return stoodInAt !== undefined
-    if (epoch !== seen.epoch || oldest !== seen.oldest) seen = { epoch, oldest, at: clock.elapsed() }
+    const look = store.read(async (view) => {
+      const { letters, epoch, pausedAt, hasWorkers } = managed.existing(view)
+      const [first] = pausedAt ? [] : await letters.list({ ...waiting, after: moved.oldest - 1n }, 1)
+      return { epoch, oldest: first?.id, isServed: await hasWorkers() }
+    })
+    const { epoch, oldest, isServed } = await managed.inTime(look)
+    if (oldest !== undefined && oldest !== moved.oldest) moved = { oldest, at: clock.elapsed() }
+    const stillMs = clock.elapsed() - moved.at
+    const hasStoodIn = stoodInAt !== undefined
+    if (oldest === undefined || (stillMs >= timeoutMs && (isServed || stoodInAt === oldest)))
+      return hasStoodIn
 
-    // Whoever has claimed may be slow, so it gets as long as a phase of a batch does.
-    if (clock.elapsed() - seen.at < (epoch === firstEpoch ? ANSWER_MS : timeoutMs)) {
+    if (isServed || stoodInAt === oldest || (epoch !== firstEpoch && stillMs < OTHER_GUEST_MS)) {
       await sleep(clock, POLL_MS, NEVER)
-    } else if (stoodInAt === oldest || (await replayAsGuest(managed, epoch)) === 'finished') {
-      return true
-    } else {
-      stoodInAt = oldest
+      continue
     }
+    if ((await replayAsGuest(managed, epoch)) === 'finished') return true
+    stoodInAt = oldest
   }
 }

@@ -1,6 +1,9 @@
 import { destination, pino } from 'pino'
 import { describeError } from './describe-error.ts'
+import { progressText } from './progress-bar.ts'
 import type { Reporter } from './reporter.ts'
+
+const PROGRESS_EVERY_MS = 5000
 
 /** One line of JSON per event, on stderr, so that stdout is left to `print()`. */
 export function jsonReporter(): Reporter {
@@ -12,6 +15,7 @@ export function jsonReporter(): Reporter {
     },
     destination({ fd: 2, sync: true }),
   )
+  let progressAt = Number.NEGATIVE_INFINITY
   return {
     logger,
     batch(
@@ -33,6 +37,17 @@ export function jsonReporter(): Reporter {
       }
       logger.info({ ...fields, ...Object.fromEntries(rounded) }, 'Committed a batch')
     },
-    finish: (message) => logger.info({}, message),
+    progress(progress) {
+      if (performance.now() - progressAt < PROGRESS_EVERY_MS) return
+      progressAt = performance.now()
+      const { share, offsetsLeft, secondsLeft } = progress
+      logger.info(
+        { percent: Math.floor(share * 100), offsetsLeft, secondsLeft },
+        `Draining: ${progressText(progress)}`,
+      )
+    },
+    finish(message) {
+      if (message) logger.info({}, message)
+    },
   }
 }

@@ -1,4 +1,5 @@
 import { Command, InvalidArgumentError, Option } from 'commander'
+import { hostOption, portOption } from './address-options.ts'
 import { addDeadLetters } from './commands/dead-letters.ts'
 import { addDescribe } from './commands/describe.ts'
 import { addMigrate } from './commands/migrate.ts'
@@ -30,8 +31,14 @@ program
       'workers',
     ),
   )
+  .addOption(portOption('serve the web console, /metrics, /healthz and /readyz'))
+  .addOption(hostOption())
   .addOption(new Option('--supervised').hideHelp())
-  .action((file: string, options: RunOptions) => run(file, options).then(exitWith))
+  .action((file: string, options: RunOptions, command: Command) => {
+    if (options.host !== undefined && options.port === undefined)
+      command.error("error: option '--host' needs '--port'")
+    return run(file, options).then(exitWith)
+  })
 
 addDescribe(program)
 addPause(program)

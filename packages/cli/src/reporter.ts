@@ -1,9 +1,12 @@
 import type { BatchReport, Logger } from '@onceward/core'
+import type { Progress } from './drain-progress.ts'
 
 /** Shows a run to a person or to a log collector. */
 export interface Reporter {
   readonly logger: Logger
   batch(report: BatchReport, worker?: number): void
-  /** The last line of a run that did not fail. */
-  finish(message: string): void
+  /** Called twice a second during a drain. */
+  progress(progress: Progress): void
+  /** Ends the output. A run that failed has no last line. */
+  finish(message: string | undefined): void
 }

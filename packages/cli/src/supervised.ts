@@ -1,12 +1,21 @@
-import type { BatchReport, Logger } from '@onceward/core'
+import type { BatchReport, ErrorCode, Logger, Pipeline, PipelineEvents, WorkerVitals } from '@onceward/core'
 import { describeError } from './describe-error.ts'
-import { type Outcome, runPipeline } from './run-pipeline.ts'
+import { VITALS_EVERY_MS } from './fleet.ts'
+import { loadPipeline } from './load-pipeline.ts'
+import { logFailure, type Outcome, runPipeline } from './run-pipeline.ts'
 
 /** What a worker process tells its supervisor. */
 export type WorkerMessage =
   | { readonly type: 'listening' }
   | { readonly type: 'log'; readonly level: keyof Logger; readonly fields: object; readonly text: string }
   | { readonly type: 'batch'; readonly report: BatchReport }
+  | { readonly type: 'claim'; readonly event: PipelineEvents['claim'] }
+  // An error loses its code on the way.
+  | ({ readonly type: 'retry'; readonly code: ErrorCode; readonly reason: string } & Omit<
+      PipelineEvents['retry'],
+      'error'
+    >)
+  | { readonly type: 'vitals'; readonly vitals: WorkerVitals }
   | { readonly type: 'finished'; readonly outcome: Outcome }
 
 const tell = (message: WorkerMessage): Promise<unknown> =>
@@ -23,14 +32,34 @@ export async function runSupervised(file: string, drain: boolean, signal: AbortS
     (level: keyof Logger): Logger['info'] =>
     ({ err, ...fields }: { err?: unknown }, text) =>
       void tell({ type: 'log', level, fields: err ? { ...fields, err: describeError(err) } : fields, text })
-  const { outcome } = await runPipeline(
-    file,
-    { drain, workers: 1, signal: AbortSignal.any([signal, told.signal]) },
-    {
-      logger: { debug() {}, info: log('info'), warn: log('warn'), error: log('error') },
-      batch: (report) => void tell({ type: 'batch', report }),
-    },
-  )
+  const logger = { debug() {}, info: log('info'), warn: log('warn'), error: log('error') }
+  const outcome = await loadPipeline(file)
+    .then((pipeline) => {
+      passOnEvents(pipeline)
+      return runPipeline(pipeline, {
+        drain,
+        workers: 1,
+        signal: AbortSignal.any([signal, told.signal]),
+        logger,
+      })
+    })
+    .catch((error: unknown) => logFailure(logger, error))
   await tell({ type: 'finished', outcome })
   return outcome
+}
+
+function passOnEvents(pipeline: Pipeline): void {
+  const tellVitals = (): void => {
+    for (const vitals of pipeline.vitals()) void tell({ type: 'vitals', vitals })
+  }
+  setInterval(tellVitals, VITALS_EVERY_MS).unref()
+  pipeline.on('stop', tellVitals)
+  pipeline.on('batch', (report) => tell({ type: 'batch', report }))
+  pipeline.on('claim', (event) => {
+    tellVitals()
+    return tell({ type: 'claim', event })
+  })
+  pipeline.on('retry', ({ error: { code, reason }, ...rest }) =>
+    tell({ type: 'retry', code, reason, ...rest }),
+  )
 }

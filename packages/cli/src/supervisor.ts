@@ -1,6 +1,8 @@
 import { type ChildProcess, fork } from 'node:child_process'
 import { once } from 'node:events'
 import { setTimeout as sleep } from 'node:timers/promises'
+import { OncewardError } from '@onceward/core'
+import type { Fleet } from './fleet.ts'
 import type { Reporter } from './reporter.ts'
 import type { Outcome } from './run-pipeline.ts'
 import type { WorkerMessage } from './supervised.ts'
@@ -15,7 +17,7 @@ const STEADY_MS = 10_000
  * again. One that stops with an error of the pipeline ends them all, since any other would meet it next.
  */
 export async function supervise(
-  { file, workers, drain }: { file: string; workers: number; drain: boolean },
+  { file, workers, drain, fleet }: { file: string; workers: number; drain: boolean; fleet: Fleet },
   reporter: Reporter,
   signal: AbortSignal,
 ): Promise<Outcome> {
@@ -30,6 +32,19 @@ export async function supervise(
     for (const child of children) child.kill('SIGKILL')
   })
 
+  const passOn = (message: WorkerMessage, worker: number): void => {
+    if (message.type === 'log') reporter.logger[message.level]({ worker, ...message.fields }, message.text)
+    else if (message.type === 'vitals') fleet.heard(worker, message.vitals)
+    else if (message.type === 'claim') fleet.emit('claim', message.event)
+    else if (message.type === 'retry') {
+      const { code, reason, failures, delayMs } = message
+      fleet.emit('retry', { error: new OncewardError(code, reason), failures, delayMs })
+    } else if (message.type === 'batch') {
+      reporter.batch(message.report, worker)
+      fleet.emit('batch', message.report)
+    }
+  }
+
   const live = async (worker: number): Promise<{ outcome: Outcome | undefined; ending: string }> => {
     const args = ['run', file, '--supervised', ...(drain ? ['--drain'] : [])]
     const child = fork(process.argv[1] as string, args, { serialization: 'advanced' })
@@ -38,9 +53,7 @@ export async function supervise(
     let outcome: Outcome | undefined
     child.on('message', (message: WorkerMessage) => {
       if (message.type === 'finished') outcome = message.outcome
-      else if (message.type === 'batch') reporter.batch(message.report, worker)
-      else if (message.type === 'log')
-        reporter.logger[message.level]({ worker, ...message.fields }, message.text)
+      else if (message.type !== 'listening') passOn(message, worker)
       // Until now the worker was loading, and did not listen.
       else if (stopping.aborted) child.send('stop', () => {})
     })
@@ -55,6 +68,7 @@ export async function supervise(
       const { outcome, ending } = await live(worker)
       if (outcome === 'failed') failed.abort()
       if (stopping.aborted || outcome === 'drained') return
+      fleet.lost(worker)
       const isSteady = performance.now() - started > STEADY_MS
       delayMs = isSteady
         ? FIRST_RESTART_DELAY_MS

@@ -1,26 +1,37 @@
 import { styleText } from 'node:util'
 import type { BatchReport } from '@onceward/core'
+import type { Progress } from './drain-progress.ts'
+import { progressBar, progressText } from './progress-bar.ts'
 import type { Reporter } from './reporter.ts'
 
 const LINE_EVERY_MS = 1000
+const ERASE_LINE = '\r\x1b[2K'
 
 const count = (value: number | bigint): string => value.toLocaleString('en-US', { maximumFractionDigits: 0 })
 
 /** An error may quote a record, whose control characters must not reach the terminal. */
 const printable = (text: string): string => text.replace(/[^\P{Cc}\n]/gu, '\ufffd')
 
-/** A line of progress a second at most, on stderr. */
+/** A line of progress a second at most, on stderr. In a drain, a bar below the log takes its place. */
 export function terminalReporter(): Reporter {
+  const canRedraw = process.env.TERM !== 'dumb'
   const total = { records: 0, deadLetters: 0 }
   let shown = { at: performance.now(), records: 0 }
   let pending: NodeJS.Timeout | undefined
   let latest: BatchReport
+  let drain: Progress | undefined
+  let hasBar = false
   const lagByWorker = new Map<number | undefined, bigint>()
 
+  const eraseBar = (): void => {
+    if (hasBar) process.stderr.write(ERASE_LINE)
+    hasBar = false
+  }
   const line = (text: string): void => {
+    eraseBar()
     process.stderr.write(`${styleText('dim', new Date().toTimeString().slice(0, 8))} ${text}\n`)
   }
-  const progress = (): void => {
+  const summarize = (): void => {
     const at = performance.now()
     const { readMs, processMs, commitMs } = latest.phases
     const parts = [
@@ -29,6 +40,7 @@ export function terminalReporter(): Reporter {
       `lag ${count([...lagByWorker.values()].reduce((sum, lag) => sum + lag))}`,
       `last batch: read ${count(readMs)} ms, process ${count(processMs)} ms, commit ${count(commitMs)} ms`,
     ]
+    if (drain) parts.unshift(progressText(drain))
     if (total.deadLetters > 0) parts.push(styleText('yellow', `${count(total.deadLetters)} dead letters`))
     line(parts.join(' · '))
     shown = { at, records: total.records }
@@ -55,11 +67,24 @@ export function terminalReporter(): Reporter {
       latest = report
       total.records += report.records
       total.deadLetters += report.deadLetters
-      pending ??= setTimeout(progress, Math.max(0, shown.at + LINE_EVERY_MS - performance.now()))
+      if (!drain || !canRedraw)
+        pending ??= setTimeout(summarize, Math.max(0, shown.at + LINE_EVERY_MS - performance.now()))
+    },
+    progress(progress) {
+      drain = progress
+      if (!canRedraw) return
+      clearTimeout(pending)
+      const dead = total.deadLetters > 0 ? ` · ${count(total.deadLetters)} dead letters` : ''
+      const details = `${count(total.records)} records${dead}`
+      process.stderr.write(ERASE_LINE + progressBar(progress, details, process.stderr.columns || 80))
+      hasBar = true
     },
     finish(message) {
       clearTimeout(pending)
-      if (pending) progress()
+      eraseBar()
+      if (!message) return
+      drain = undefined
+      if (pending || total.records > shown.records) summarize()
       line(message)
     },
   }

@@ -6,6 +6,7 @@ export { validator } from './decoders/validate.ts'
 export { encodeJson } from './encode-json.ts'
 export { abbreviate, locate, messageOf } from './errors.ts'
 export type { Profile } from './graph/profile.ts'
+export { SHUFFLE } from './group/share.ts'
 export {
   type Partition,
   type Position,

@@ -1,5 +1,10 @@
+import type { Pipeline } from '@onceward/core'
+import { Fleet } from '../fleet.ts'
 import { jsonReporter } from '../json-reporter.ts'
-import { runPipeline } from '../run-pipeline.ts'
+import { loadPipeline } from '../load-pipeline.ts'
+import { serveOnPort, showDrain } from '../observe.ts'
+import type { Reporter } from '../reporter.ts'
+import { logFailure, type Outcome, runPipeline } from '../run-pipeline.ts'
 import { stopSignal } from '../stop-signal.ts'
 import { runSupervised } from '../supervised.ts'
 import { supervise } from '../supervisor.ts'
@@ -9,23 +14,56 @@ export interface RunOptions {
   readonly drain?: boolean
   readonly workers?: number
   readonly standby?: boolean
+  readonly port?: number
+  readonly host?: string
   readonly supervised?: boolean
 }
 
+/** The workers of this command, in this process or in processes of their own. */
+interface Job {
+  readonly name: string
+  readonly workers: Pick<Pipeline, 'on' | 'vitals'>
+  run(): Promise<Outcome>
+}
+
 /** Returns the exit code. */
-export async function run(
-  file: string,
-  { drain = false, workers, standby, supervised }: RunOptions,
-): Promise<number> {
+export async function run(file: string, options: RunOptions): Promise<number> {
+  const { drain = false, port, host, supervised } = options
   const signal = stopSignal()
   if (supervised) return Number((await runSupervised(file, drain, signal)) === 'failed')
 
   const reporter = process.stderr.isTTY ? terminalReporter() : jsonReporter()
-  const { outcome, name = 'All workers' } =
-    workers !== undefined && workers > 1
-      ? { outcome: await supervise({ file, workers, drain }, reporter, signal) }
-      : await runPipeline(file, { drain, workers, standby, signal }, reporter)
-  if (outcome === 'failed') return 1
-  reporter.finish(`${name} ${outcome}`)
-  return 0
+  try {
+    const job = await jobFor(file, options, reporter, signal)
+    // A supervisor needs the file only for this: the page reads the pipeline's store.
+    if (port !== undefined) await serveOnPort(await loadPipeline(file), job.workers, { port, host }, reporter)
+    const stopShowing = drain ? showDrain(job.workers, reporter) : undefined
+    const outcome = await job.run().finally(stopShowing)
+    reporter.finish(outcome === 'failed' ? undefined : `${job.name} ${outcome}`)
+    return Number(outcome === 'failed')
+  } catch (error) {
+    logFailure(reporter.logger, error)
+    return 1
+  }
+}
+
+async function jobFor(
+  file: string,
+  options: RunOptions,
+  reporter: Reporter,
+  signal: AbortSignal,
+): Promise<Job> {
+  const { drain = false, workers, standby } = options
+  if (workers !== undefined && workers > 1) {
+    const fleet = new Fleet(workers)
+    return {
+      name: 'All workers',
+      workers: fleet,
+      run: () => supervise({ file, workers, drain, fleet }, reporter, signal),
+    }
+  }
+  const pipeline = await loadPipeline(file)
+  pipeline.on('batch', reporter.batch)
+  const start = { drain, workers, standby, signal, logger: reporter.logger }
+  return { name: pipeline.name, workers: pipeline, run: () => runPipeline(pipeline, start) }
 }

@@ -1,0 +1,75 @@
+import type { PartitionVitals, WorkerVitals } from '@onceward/core'
+import { partitionKey } from '@onceward/core/connector'
+import { Gauge, type Registry } from 'prom-client'
+import { combinedHealth } from '../health.ts'
+import type { Watched } from '../watched.ts'
+
+type Sample = readonly [labels: Record<string, string | number>, value: number]
+
+const NO_WORKERS: Readonly<Record<WorkerVitals['state'], number>> = {
+  starting: 0,
+  running: 0,
+  standby: 0,
+  paused: 0,
+  retrying: 0,
+  stopped: 0,
+  failed: 0,
+}
+
+/** Registers the gauges that are read at each scrape, from whichever pipelines are then in the set. */
+export function vitalsMetrics(registry: Registry, pipelines: ReadonlySet<Watched>): void {
+  const gauge = (name: string, help: string, labels: string[], sample: (of: Watched) => Sample[]) =>
+    new Gauge({
+      name: `onceward_${name}`,
+      help,
+      labelNames: ['pipeline', ...labels],
+      registers: [registry],
+      collect() {
+        // A partition that has gone to another worker must leave no series behind.
+        this.reset()
+        for (const each of pipelines)
+          for (const [own, value] of sample(each)) this.set({ pipeline: each.name, ...own }, value)
+      },
+    })
+  const single = (name: string, help: string, value: (of: Watched) => number) =>
+    gauge(name, help, [], (pipeline) => [[{}, value(pipeline)]])
+  const highest = (name: string, help: string, value: (worker: WorkerVitals) => number) =>
+    single(name, help, (pipeline) => Math.max(0, ...pipeline.vitals().map(value)))
+
+  gauge('workers', 'Workers in each state.', ['state'], (pipeline) => {
+    const counts = { ...NO_WORKERS }
+    for (const { state } of pipeline.vitals()) counts[state]++
+    return Object.entries(counts).map(([state, count]) => [{ state }, count])
+  })
+  single('healthy', '1 unless a worker has failed or is stuck.', (pipeline) =>
+    Number(combinedHealth([pipeline]).healthy),
+  )
+  single('lag_offsets', 'Offsets that are known and not committed.', (pipeline) =>
+    partitionsOf(pipeline).reduce((sum, partition) => sum + lagOf(partition), 0),
+  )
+  gauge('partition_lag_offsets', 'The lag of each partition.', ['source', 'topic', 'partition'], (pipeline) =>
+    partitionsOf(pipeline).map((each) => [
+      { source: each.source, topic: each.topic, partition: each.partition },
+      lagOf(each),
+    ]),
+  )
+  highest('stalled_seconds', 'How long progress is overdue.', ({ stalledMs }) => stalledMs / 1000)
+  highest('outbox_bytes', 'Committed output that is not delivered.', ({ outbox }) => outbox.bytes)
+  highest(
+    'outbox_stalled_seconds',
+    'How long a delivery is overdue.',
+    ({ outbox }) => outbox.stalledMs / 1000,
+  )
+}
+
+const lagOf = ({ offset, end }: PartitionVitals): number => Math.max(0, Number(end - offset))
+
+/** During a hand-over two workers list a partition. The one that is further on holds it. */
+function partitionsOf(pipeline: Watched): PartitionVitals[] {
+  const latest = new Map<string, PartitionVitals>()
+  for (const partition of pipeline.vitals().flatMap(({ partitions }) => partitions)) {
+    const key = partitionKey(partition)
+    if (partition.offset >= (latest.get(key)?.offset ?? 0n)) latest.set(key, partition)
+  }
+  return [...latest.values()]
+}

@@ -1,0 +1,51 @@
+import type { Pipeline } from '@onceward/core'
+import { checkOptions } from '@onceward/core/connector'
+import { Registry } from 'prom-client'
+import { healthRoutes } from './health.ts'
+import { collectInto } from './metrics/collect-metrics.ts'
+import { type ConsoleServer, LISTEN_OPTIONS, type ListenOptions, listen } from './server/listen.ts'
+import type { Routes } from './server/route.ts'
+import { listOf, type Watched } from './watched.ts'
+
+/** The options of `serve()`. */
+export interface ServeOptions extends ListenOptions {
+  /** Gets the pipelines' metrics, and is what `/metrics` shows. By default, a new one. */
+  readonly registry?: Registry
+}
+
+/**
+ * Serves the web console, `/metrics`, `/healthz` and `/readyz` for pipelines that run in this process.
+ * Call it before `start()`, so that probes are answered during start-up and no batch goes uncounted.
+ */
+export async function serve(
+  pipelines: Pipeline | readonly Pipeline[],
+  options: ServeOptions,
+): Promise<ConsoleServer> {
+  const list = listOf('serve()', pipelines)
+  checkOptions('serve()', options, [...LISTEN_OPTIONS, 'registry'])
+  return serveWatched(list, list, options)
+}
+
+/** `pipelines` name the stores that the page reads. `watched` are their workers, which may run elsewhere. */
+export async function serveWatched(
+  _pipelines: readonly Pipeline[],
+  watched: readonly Watched[],
+  { registry = new Registry(), ...address }: ServeOptions,
+): Promise<ConsoleServer> {
+  const stopCollecting = collectInto(registry, watched)
+  const routes: Routes = {
+    ...healthRoutes(watched),
+    '/metrics': { answer: async () => ({ type: registry.contentType, body: await registry.metrics() }) },
+  }
+  const server = await listen(routes, address).catch((error: unknown) => {
+    stopCollecting()
+    throw error
+  })
+  return {
+    url: server.url,
+    async close() {
+      stopCollecting()
+      await server.close()
+    },
+  }
+}

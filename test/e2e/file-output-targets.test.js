@@ -131,7 +131,9 @@ describe.for(brokers ? Object.keys(STARTERS) : ['disk'])('files on %s', (name) =
     expect(app.retries.map(({ code }) => code)).toEqual(['OUTPUT_UNAVAILABLE'])
     expect(await linesIn(root)).toEqual([['b', 'b']])
 
-    await db.rows('DELETE FROM onceward.outbox WHERE token = $1', [token])
+    expect(await app.manage.listOutbox()).toMatchObject([{ token }])
+    expect((await failureOf(app.manage.dropOutbox(['slip']))).code).toBe('CHANGE_REFUSED')
+    await (await app.manage.dropOutbox([token])).apply()
     await app.drain()
   })
 

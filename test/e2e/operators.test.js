@@ -1,4 +1,4 @@
-import { appendFileSync, mkdtempSync, readFileSync, rmSync } from 'node:fs'
+import { appendFileSync, mkdtempSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { json } from '@onceward/core'
@@ -118,30 +118,6 @@ test('a lookup finds rows by one or several columns, and none for a key that can
     .lookup(table('rates').lookup({ key: ['code'], columns: ['m'] }))
     .print()
   expect((await failureOf(misspelt.start())).code).toBe('TABLE_MISMATCH')
-})
-
-test('an incompatible upgrade writes nothing, and the documented SQL gets past it', async ({ db }) => {
-  const [, rename, drop, , reset] = [
-    ...readFileSync(repositoryPath('docs/store.md'), 'utf8').matchAll(/```sql\n(.*?)```/gs),
-  ].map(([, text]) => text)
-  const source = items()
-  const drainAs = async (name, amount) => {
-    const seen = []
-    const job = testPipeline(db, { name: 'ledger' })
-    job.from(source).aggregate(name, sum).values().to(noting(seen))
-    source.push(amount ? [['a', amount]] : [])
-    return job.drain().then(() => seen)
-  }
-  await drainAs('balance', 1)
-  const before = await db.rows('TABLE onceward.offsets')
-  expect((await failureOf(drainAs('total', 2))).code).toBe('INCOMPATIBLE_STATE')
-  expect(await db.rows('TABLE onceward.offsets')).toEqual(before)
-  await db.rows(rename)
-  expect(await drainAs('total')).toEqual([3])
-  await db.rows(reset)
-  expect(await drainAs('balance', 4)).toEqual([7])
-  await db.rows(drop)
-  expect(await drainAs('other', 8)).toEqual([8])
 })
 
 describe.runIf(brokers)('with Kafka', () => {

@@ -1,6 +1,6 @@
 // biome-ignore-all lint/correctness/noEmptyPattern: vitest reads a fixture's needs from its first parameter
 import { spawnSync } from 'node:child_process'
-import { pipeline } from '@onceward/core'
+import { manage, pipeline } from '@onceward/core'
 import { postgresStore } from '@onceward/state-store'
 import { test as base, inject, onTestFinished } from 'vitest'
 import { connectCluster } from './cluster.js'
@@ -75,6 +75,7 @@ export function testPipeline(db, { name = 'test', url = db.url, storeOptions, ..
     pipeline: built,
     from: (source) => built.from(source),
     start,
+    manage: manage(built, { logger }),
     drain: async () => (await start({ drain: true })).done,
   }
 }

@@ -3,9 +3,14 @@ import { hostOption, portOption } from './address-options.ts'
 import { addDeadLetters } from './commands/dead-letters.ts'
 import { addDescribe } from './commands/describe.ts'
 import { addMigrate } from './commands/migrate.ts'
+import { addOffsets } from './commands/offsets.ts'
+import { addOutbox } from './commands/outbox.ts'
 import { addPause } from './commands/pause.ts'
+import { addReset } from './commands/reset.ts'
 import { type RunOptions, run } from './commands/run.ts'
 import { services } from './commands/services.ts'
+import { addState } from './commands/state.ts'
+import { addStatus } from './commands/status.ts'
 import { exitWith, USAGE_ERROR } from './exit.ts'
 import { reportUsageAsJson } from './manage/command.ts'
 
@@ -40,8 +45,13 @@ program
     return run(file, options).then(exitWith)
   })
 
+addStatus(program)
 addDescribe(program)
 addPause(program)
+addOffsets(program)
+addReset(program)
+addState(program)
+addOutbox(program)
 addDeadLetters(program)
 addMigrate(program)
 

@@ -42,10 +42,19 @@ export type {
   Standing,
 } from './ports/letter-shelf.ts'
 export type { Find } from './ports/lookup.ts'
-export type { StoreEditor, StoreManager, StoreView } from './ports/management.ts'
+export type {
+  Activity,
+  ManagedPosition,
+  StoredTable,
+  StoreEditor,
+  StoreManager,
+  StoreView,
+  WaitingEntry,
+} from './ports/management.ts'
 export type { Outbox, OutboxEntry, Relay } from './ports/outbox.ts'
 export { PRESENCE_EVERY_MS, type PresenceLog, type WorkerReport } from './ports/presence.ts'
 export type { ReplayOutcome, ReplayQueue, StoredLetter } from './ports/replay-queue.ts'
+export type { Extent, Seeker } from './ports/seeker.ts'
 export type { RejectedItem, SinkBuffer, SinkContext, SinkWriter } from './ports/sink.ts'
 export type {
   RawHeader,
@@ -80,6 +89,7 @@ export type {
 export {
   checkChannels,
   checkPositions,
+  checkRevision,
   checkSignatures,
   claimedPartitions,
   NO_EPOCH,

@@ -94,7 +94,7 @@ export class Publisher implements Relay {
     return new OncewardError('OUTPUT_REFUSED', reason, {
       remedy:
         'Check that the root is the one they were written to, and that all workers share it, or put the files back. ' +
-        `To go on without them, delete the row with token ${token} from the store's outbox table.`,
+        `To go on without them, run \`onceward outbox drop <file> ${token}\`.`,
     })
   }
 }

@@ -2,6 +2,7 @@ import type { Lookup, Sink } from '@onceward/core'
 import { checkOptions } from '@onceward/core/connector'
 import { asPostgres, type PostgresTransaction } from '@onceward/state-store/connector'
 import { describeTable, type TableInfo } from './catalog.ts'
+import { emptyTable } from './empty-table.ts'
 import { tableLookup } from './lookup.ts'
 import {
   type ColumnOptions,
@@ -54,6 +55,7 @@ export function table(name: string, options: { readonly schema?: string } = {}):
     name: label,
     delivery: 'transactional',
     preview,
+    empty: (transaction) => emptyTable(asPostgres(transaction), target),
     async open(context) {
       const createRows = await context.transaction(async (open) => {
         const transaction = asPostgres(open)

@@ -7,6 +7,7 @@ import {
   type RawRecord,
 } from '@onceward/core/connector'
 import { KafkaMembership } from './group/membership.ts'
+import { KafkaSeeker } from './offsets/kafka-seeker.ts'
 import { connectionOf, type KafkaSourceOptions, SETTINGS, settingsOf } from './options.ts'
 import { KafkaReader } from './reading/kafka-reader.ts'
 import { shuffleOf } from './shuffle/shuffle.ts'
@@ -55,6 +56,7 @@ export function kafka<K = Buffer | null, V = Buffer | null>(
   return {
     name: settings.name,
     open: (context) => new KafkaReader({ ...settings, connection: connectionOf(options) }, context),
+    seeker: ({ logger }) => new KafkaSeeker(connectionOf(options), settings.subscription, logger),
     topics: settings.subscription instanceof RegExp ? undefined : [...settings.subscription.keys()],
     intake: settings.onDataLoss === 'skip' ? SKIPS_LOST_RECORDS : undefined,
     cluster: {

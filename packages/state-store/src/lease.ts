@@ -3,6 +3,7 @@ import {
   type BatchTally,
   type Commit,
   checkPositions,
+  checkRevision,
   type KeyShare,
   type Lease,
   locate,
@@ -23,6 +24,7 @@ import { insertGaps } from './sql/insert-gaps.ts'
 import { moveOffsets } from './sql/move-offsets.ts'
 import { insertOutbox, outboxOf } from './sql/outbox.ts'
 import { readOffsets } from './sql/read-offsets.ts'
+import { readRevision } from './sql/read-revision.ts'
 import { planLetters, plannedLetters, queuedLetters, settleLetters } from './sql/replay-queue.ts'
 import type { Ownership } from './sql/scope.ts'
 import { loadAll, loadDue, loadState, writeState } from './sql/state-rows.ts'
@@ -100,6 +102,9 @@ export class PostgresLease implements Lease {
   async #fence(transaction: Connection): Promise<void> {
     const mine = this.#mine
     checkPositions(await readOffsets(transaction, mine, { only: mine.only, lock: true }), mine)
+    // With no partition, there is no row through which a command could end this lease.
+    if (mine.offsets.size === 0)
+      checkRevision(await readRevision(transaction, mine, { lock: true }), mine.revision)
   }
 
   plan(partitions: readonly PlannedPosition[]): Promise<void> {

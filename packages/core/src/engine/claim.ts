@@ -110,7 +110,7 @@ export function checkUnchanged({ lease, partitions }: Claim, stored: Inspection)
       'INCOMPATIBLE_STATE',
       'Two workers have set up shuffles of different sizes at once',
       {
-        remedy: 'Give all the same group.shufflePartitions, and reset the pipeline.',
+        remedy: 'Give all the same group.shufflePartitions, and run `onceward reset`.',
       },
     )
   }

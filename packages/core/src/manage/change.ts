@@ -1,3 +1,4 @@
+import { OncewardError } from '../errors.ts'
 import type { StoreEditor } from '../ports/management.ts'
 
 /** What a change would do, or has done, in sentences. */
@@ -27,3 +28,6 @@ export interface Proposal<Details = unknown> {
 /** Such as `1,200 records`, for the sentences of a report. */
 export const counted = (count: number | bigint, noun: string): string =>
   `${count.toLocaleString('en-US')} ${noun}${Number(count) === 1 ? '' : 's'}`
+
+export const refused = (reason: string, remedy: string): OncewardError =>
+  new OncewardError('CHANGE_REFUSED', reason, { remedy: `Nothing was changed. ${remedy}` })

@@ -1,5 +1,6 @@
 import type { LetterEditor, LetterShelf } from './letter-shelf.ts'
-import type { StoredPosition, StoreTransaction } from './store.ts'
+import type { OffsetRange, SourcePartition, SourcePosition } from '../offsets.ts'
+import type { OperatorSignature, StoredPosition, StoredState, StoreTransaction } from './store.ts'
 
 /** A store as commands use it. It lives for one command. */
 export interface StoreManager {
@@ -30,11 +31,87 @@ export interface StoreView {
   readonly pausedAt: Date | undefined
   /** Whether a worker has lately shown that it is alive. It is a hint, which nothing may rest on. */
   hasWorkers(): Promise<boolean>
-  positions(): Promise<readonly StoredPosition[]>
+  positions(): Promise<readonly ManagedPosition[]>
+  activity(): Promise<Activity>
+  stateTables(): Promise<readonly StoredTable[]>
+  countState(table: string): Promise<number>
+  stateOf(table: string, key: string): Promise<StoredState | undefined>
+  /** The rows that follow `after`, which is empty or the `next` of the page before. The last page has none. */
+  statePage(
+    table: string,
+    after: string,
+    limit: number,
+  ): Promise<{ readonly rows: readonly StoredState[]; readonly next: string | undefined }>
+  /** Up to `limit` of each output, oldest first. */
+  oldestEntries(limit: number): Promise<readonly WaitingEntry[]>
 }
 
 /** The same inside a change, where no worker can commit or claim. */
 export interface StoreEditor extends StoreView {
   readonly letters: LetterEditor
   setPaused(paused: boolean): Promise<void>
+  /** Replaces all that is stored of these partitions: their plans go, and what a receiver has logged of them. */
+  setPositions(positions: readonly SourcePosition[]): Promise<void>
+  removePositions(partitions: readonly SourcePartition[]): Promise<void>
+  addGaps(gaps: readonly OffsetRange[]): Promise<void>
+  /** Like the next, it covers every table of the operator. */
+  renameState(from: string, to: string): Promise<void>
+  dropState(operator: string): Promise<void>
+  /** Raises the generation, and deletes all state, all plans and the shuffle's part of the outbox. */
+  beginGeneration(): Promise<void>
+  dropEntries(entries: readonly WaitingEntry[]): Promise<void>
+}
+
+export interface ManagedPosition extends StoredPosition {
+  /** Where the source's log ends, if it keeps one in the store. */
+  readonly loggedUntil?: bigint | undefined
+  /** That log holds the records themselves. */
+  readonly isReceived: boolean
+}
+
+export interface StoredTable extends OperatorSignature {
+  readonly isEmpty: boolean
+}
+
+/** Committed output that is not delivered yet. */
+export interface WaitingEntry {
+  readonly output: string
+  readonly token: string
+  readonly bytes: number
+  readonly createdAt: Date
+}
+
+/** How a pipeline is doing, by what its workers have stored. Counts over 10,000 are estimates. */
+export interface Activity {
+  /** `failing` is retrying, and `failed` has ended. `stalled` is alive with no progress. `dead` fell silent. */
+  readonly state:
+    | 'new'
+    | 'starting'
+    | 'running'
+    | 'idle'
+    | 'paused'
+    | 'stalled'
+    | 'failing'
+    | 'failed'
+    | 'stopped'
+    | 'dead'
+  /** One sentence: whether it keeps up and, if not, what to do. */
+  readonly diagnosis: string
+  /** Those that are alive. */
+  readonly workers: readonly {
+    readonly host: string
+    readonly pid: number
+    readonly state: string
+    readonly partitions: number
+    readonly seenAt: Date
+  }[]
+  readonly recordsPerSecond: number
+  /** Of this generation. */
+  readonly lastCommitAt: Date | null
+  /** It stays after the pipeline has recovered. */
+  readonly lastError: { readonly code: string; readonly message: string; readonly at: Date } | null
+  readonly deadLetters: number
+  /** Ranges that were skipped. */
+  readonly gaps: number
+  readonly outbox: { readonly entries: number; readonly oldestAt: Date | null }
 }

@@ -43,6 +43,8 @@ export interface Sink<T> {
   readonly byPartition?: boolean
   /** Called for each attempt, before anything is read: the place to check that the target exists. */
   open(context: SinkContext): Promise<SinkWriter<T>>
+  /** For a transactional output: deletes all that its target holds, in the transaction of a reset. */
+  empty?(transaction: StoreTransaction): Promise<void>
   /** For tests: what an empty target would hold after these items, where later ones replace earlier ones. */
   preview?(items: readonly T[]): unknown[]
 }

@@ -2,6 +2,7 @@ import type { Partition, Position } from '../offsets.ts'
 import type { Clock } from './clock.ts'
 import type { Cluster } from './cluster.ts'
 import type { Logger } from './logger.ts'
+import type { Seeker } from './seeker.ts'
 import type { StoreTransaction } from './store.ts'
 
 /** How often something takes effect, whatever crashes. */
@@ -21,6 +22,8 @@ export interface Source<T> {
   readonly cluster?: Cluster
   /** Called for each attempt. Does no I/O: the reader connects when it is first used. */
   open(context: SourceContext): SourceReader
+  /** Lets commands show its lag and set its offsets. Does no I/O. */
+  seeker?(context: { readonly logger: Logger }): Seeker
   /** Runs before a batch is decoded, to fetch what `decode` will need. A failure is no record's fault. */
   prepare?(slices: readonly Slice[]): Promise<void>
   /** Turns the cursor's current record into an item, or throws if the record is bad. */

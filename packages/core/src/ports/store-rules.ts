@@ -15,6 +15,11 @@ export const NO_EPOCH = 0n
 const interrupted = (): OncewardError =>
   new OncewardError('INTERRUPTED', 'A command has changed the pipeline')
 
+/** Throws if a command has changed the pipeline since a worker saw it. */
+export function checkRevision(stored: number | undefined, seen: number | undefined): void {
+  if (seen !== undefined && seen !== stored) throw interrupted()
+}
+
 /** The epoch of a new claim. Throws if this worker has been superseded since its last one. */
 export function nextEpoch(
   stored: {
@@ -25,7 +30,7 @@ export function nextEpoch(
   },
   { worker, lastEpoch, share, revision, guest }: ClaimRequest,
 ): bigint {
-  if (revision !== undefined && revision !== stored.revision) throw interrupted()
+  checkRevision(stored.revision, revision)
   if (guest && stored.epoch !== lastEpoch) throw fenced(stored.epoch)
   if (guest || lastEpoch === undefined) return stored.epoch + 1n
   const isPeer = share?.layout === stored.layout
@@ -58,7 +63,7 @@ export function checkChannels(waiting: readonly string[], { channels }: ClaimReq
     {
       operator: orphan,
       remedy:
-        'Nothing was written. Give the output its former name, or run the former code until it has delivered.',
+        'Nothing was written. Give the output its former name, or run the former code until it has delivered. To give it up, see `onceward outbox`.',
     },
   )
 }
@@ -126,7 +131,7 @@ export function checkSignatures(
 }
 
 const START_AFRESH =
-  'Undo the change, drop that state, or reset the pipeline: see "Upgrades" in docs/operators.md.'
+  'Undo the change, delete that state with `onceward state drop`, or rebuild with `onceward reset`.'
 
 function conflictOf(
   old: OperatorSignature,
@@ -135,7 +140,7 @@ function conflictOf(
   if (!now)
     return [
       'the pipeline has no operator of that name',
-      `If it was renamed, rename its state too. ${START_AFRESH}`,
+      `If it was renamed, run \`onceward state rename\`. ${START_AFRESH}`,
     ]
   if (now.kind !== old.kind) return [`it is now a ${now.kind}`, START_AFRESH]
   if (now.name !== old.name) return [`it no longer has ${old.name}`, START_AFRESH]

@@ -143,7 +143,7 @@ export class SegmentLog {
       throw new OncewardError('INPUT_LOST', 'The offset is before the first segment that is still logged', {
         topic: this.#key[2],
         offset: BigInt(offset),
-        remedy: 'The offset of a file source cannot be moved back. Restore it, or reset the pipeline.',
+        remedy: 'The offset of a file source cannot be moved back. Restore it, or run `onceward reset`.',
       })
     }
     return rows.map((row) => ({

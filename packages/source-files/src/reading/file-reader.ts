@@ -72,7 +72,7 @@ export class FileReader implements SourceReader {
       throw new OncewardError('INPUT_REWRITTEN', 'The stored offset is past the end of the log of files', {
         topic: settings.topic,
         offset,
-        remedy: 'Undo the change to the offset or to the log, or reset the pipeline.',
+        remedy: 'Undo the change to the offset or to the log, or run `onceward reset`.',
       })
     }
     const listing = new Listing(settings, logger)

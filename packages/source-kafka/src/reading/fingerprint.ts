@@ -30,6 +30,6 @@ export function rewritten(evidence: string, { topic, partition, offset }: Positi
     partition,
     offset,
     remedy:
-      'The topic was recreated or truncated. Decide where to go on, and set the offsets or reset the pipeline.',
+      'The topic was recreated or truncated. Say where to go on with `onceward offsets set`, or rebuild with `onceward reset`.',
   })
 }

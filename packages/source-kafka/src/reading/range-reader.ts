@@ -113,7 +113,7 @@ export class RangeReader {
       const reason = `Kafka deleted the offsets [${builder.position}, ${earliest}) before they were read`
       throw new OncewardError('INPUT_LOST', reason, {
         remedy:
-          "To go on without them, set onDataLoss: 'skip', which records the gap. Then lengthen the retention.",
+          "To go on without them, run `onceward offsets set <file> --to earliest --only-faulty`, or set onDataLoss: 'skip'. Either records the gap. Then lengthen the retention.",
       })
     }
     builder.skipTo(earliest)

@@ -65,6 +65,6 @@ function asLoss(error: unknown): unknown {
     ...error.where,
     cause: error,
     remedy:
-      'The shuffle topic was deleted or cut short, or the store was put back to an earlier time. Reset the pipeline.',
+      'The shuffle topic was deleted or cut short, or the store was put back to an earlier time. Rebuild with `onceward reset`.',
   })
 }

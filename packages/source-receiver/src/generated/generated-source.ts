@@ -110,7 +110,7 @@ class ScriptReader implements SourceReader {
     return new OncewardError('INPUT_REWRITTEN', 'The items are not those that were read before', {
       topic,
       offset,
-      remedy: 'Give the source a new name, or reset the pipeline.',
+      remedy: 'Give the source a new name, or run `onceward reset`.',
     })
   }
 }

@@ -1,9 +1,15 @@
 import type { StoreEditor } from '@onceward/core/connector'
 import type { Connection } from '../connection/transaction.ts'
 import { DEAD_AFTER_MS } from '../overview/read-vitals.ts'
-import { readOffsets } from '../sql/read-offsets.ts'
-import type { Scope } from '../sql/scope.ts'
 import { lettersOf } from './letters.ts'
+import { insertGaps } from '../sql/insert-gaps.ts'
+import { outboxOf } from '../sql/outbox.ts'
+import type { Scope } from '../sql/scope.ts'
+import { readActivity } from './activity.ts'
+import { beginGeneration } from './begin-generation.ts'
+import { oldestEntries } from './oldest-entries.ts'
+import { readPositions, removePositions, setPositions } from './positions.ts'
+import { countState, dropState, findState, renameState, statePage, stateTables } from './state.ts'
 import { dateOf, millisecondsOf } from './times.ts'
 
 type Row = Record<'generation' | 'epoch', string> & { paused_at: string | null }
@@ -16,11 +22,12 @@ export async function editorOf(db: Connection, scope: Scope): Promise<StoreEdito
     [pipeline],
   )
   if (!row) return undefined
+  const generation = Number(row.generation)
   return {
     transaction: db,
-    generation: Number(row.generation),
+    generation,
     epoch: BigInt(row.epoch),
-    letters: lettersOf(db, scope, Number(row.generation)),
+    letters: lettersOf(db, scope, generation),
     hasRun: row.epoch !== '0',
     pausedAt: dateOf(row.paused_at),
     async hasWorkers() {
@@ -31,7 +38,22 @@ export async function editorOf(db: Connection, scope: Scope): Promise<StoreEdito
       )
       return alive.length > 0
     },
-    positions: () => readOffsets(db, scope),
+    positions: () => readPositions(db, scope),
+    activity: () => readActivity(db, scope),
+    stateTables: () => stateTables(db, scope),
+    countState: (table) => countState(db, scope, table),
+    stateOf: (table, key) => findState(db, scope, table, key),
+    statePage: (table, after, limit) => statePage(db, scope, table, after, limit),
+    oldestEntries: (limit) => oldestEntries(db, scope, limit),
+    setPositions: (positions) => setPositions(db, scope, positions),
+    removePositions: (partitions) => removePositions(db, scope, partitions),
+    addGaps: (gaps) => insertGaps(db, { ...scope, generation }, gaps),
+    renameState: (from, to) => renameState(db, scope, from, to),
+    dropState: (operator) => dropState(db, scope, operator),
+    beginGeneration: () => beginGeneration(db, scope),
+    async dropEntries(entries) {
+      for (const { output, token } of entries) await outboxOf(db, scope).remove(output, [token])
+    },
     async setPaused(paused) {
       await db.query(
         `UPDATE "${schema}".pipelines SET paused_at = CASE WHEN $2 THEN coalesce(paused_at, now()) END WHERE name = $1`,

@@ -69,7 +69,7 @@ async function readState(db: Queryable, { schema, pipeline }: Scope): Promise<St
   return sizes
 }
 
-async function readOutbox(db: Queryable, { schema, pipeline }: Scope): Promise<Tables['outbox']> {
+export async function readOutbox(db: Queryable, { schema, pipeline }: Scope): Promise<Tables['outbox']> {
   const rows = { from: `"${schema}".outbox WHERE pipeline = $1`, order: 'channel, id' }
   const { count, estimated } = await measure(db, rows, [pipeline])
   const [oldest] = await select<{ at: number | null }>(

@@ -1,10 +1,10 @@
 import type { OffsetRange } from '@onceward/core'
 import type { Queryable } from '../connection/transaction.ts'
-import { asJson, type Ownership } from './scope.ts'
+import { asJson, type Ownership, type Scope } from './scope.ts'
 
 export async function insertGaps(
   db: Queryable,
-  scope: Ownership,
+  scope: Scope & Pick<Ownership, 'generation'>,
   gaps: readonly OffsetRange[],
 ): Promise<void> {
   if (gaps.length === 0) return

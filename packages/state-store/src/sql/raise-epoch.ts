@@ -41,5 +41,12 @@ export async function raiseEpoch(db: Queryable, scope: Scope, request: ClaimRequ
      )`,
     [pipeline, epoch, owner, asJson(startPositions), layout, only ? asJson(only) : null, request.profile],
   )
-  return { ...scope, owner, epoch, generation: Number(before.generation), only: share?.partitions }
+  return {
+    ...scope,
+    owner,
+    epoch,
+    generation: Number(before.generation),
+    revision: before.revision,
+    only: share?.partitions,
+  }
 }

@@ -11,6 +11,7 @@ export interface Ownership extends Scope {
   readonly owner: string
   readonly epoch: bigint
   readonly generation: number
+  readonly revision: number
   /** Its partitions, if it is one of a group. */
   readonly only: readonly SourcePartition[] | undefined
 }

@@ -13,11 +13,11 @@ const UNIQUE_VIOLATION = '23505'
 const indexedKey = (key: string): string =>
   key.length <= LONGEST_INDEXED_KEY ? key : `#${createHash('sha256').update(key).digest('base64url')}`
 
-const COLUMNS = `coalesce(long_key, key) AS key, encode(value, 'base64') AS value, due, version`
+export const COLUMNS = `coalesce(long_key, key) AS key, encode(value, 'base64') AS value, due, version`
 
-type Row = Record<'key' | 'value' | 'version', string> & { due: string | null }
+export type Row = Record<'key' | 'value' | 'version', string> & { due: string | null }
 
-const stateOf = ({ key, value, due, version }: Row): StoredState => ({
+export const stateOf = ({ key, value, due, version }: Row): StoredState => ({
   key,
   bytes: Buffer.from(value, 'base64'),
   due: due === null ? undefined : Number(due),

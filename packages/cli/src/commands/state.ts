@@ -1,0 +1,109 @@
+import { inspect } from 'node:util'
+import type { Key, Management, StateEntry, StatePageOptions } from '@onceward/core'
+import { encodeJson, parseTagged, stringifyTagged } from '@onceward/core/connector'
+import type { Command } from 'commander'
+import { FAILURE } from '../exit.ts'
+import { naturalNumber } from '../manage/arguments.ts'
+import { changeCommand, withChange } from '../manage/change.ts'
+import { type Answer, pipelineCommand, withPipeline } from '../manage/command.ts'
+import { table } from '../manage/text.ts'
+
+const OPERATOR = "the operator's name"
+
+export function addState(program: Command): void {
+  const state = program.command('state').description("read, rename or drop operators' state")
+
+  pipelineCommand(state, 'list', {
+    summary: 'list the operators that have state, or the keys of one',
+    examples: ['state list pipeline.ts', 'state list pipeline.ts balance --limit 20'],
+  })
+    .argument('[operator]', OPERATOR)
+    .option('--limit <n>', 'keys on a page (default: 100)', naturalNumber)
+    .option('--after <cursor>', 'go on after the page that gave this cursor')
+    .action(
+      withPipeline<StatePageOptions>(({ management, args: [name], options: { limit, after } }) =>
+        name === undefined ? listTables(management) : listKeys(management, name, { limit, after }),
+      ),
+    )
+
+  pipelineCommand(state, 'get', {
+    summary: 'show the state of one key',
+    details: 'It exits with 1 if the key has none.',
+    examples: ['state get pipeline.ts balance alice', `state get pipeline.ts visits '["alice",7]'`],
+  })
+    .argument('<operator>', OPERATOR)
+    .argument('<key>', 'JSON, as state list shows it, or plain text')
+    .action(withPipeline(({ management, args: [name = '', key = ''] }) => get(management, name, key)))
+
+  changeCommand(state, 'rename', {
+    summary: 'hand state over to an operator that was renamed',
+    examples: ['state rename pipeline.ts balance total --yes'],
+  })
+    .argument('<from>', 'its name in the store')
+    .argument('<to>', 'its name in the new code')
+    .action(withChange(({ management, args: [from = '', to = ''] }) => management.renameState(from, to)))
+
+  changeCommand(state, 'drop', {
+    summary: 'delete the state of one operator, and keep the offsets',
+    examples: ['state drop pipeline.ts balance --yes'],
+  })
+    .argument('<operator>', OPERATOR)
+    .action(withChange(({ management, args: [name = ''] }) => management.dropState(name)))
+}
+
+async function listTables(management: Management): Promise<Answer> {
+  const tables = await management.stateTables()
+  const rows = tables.map(({ name, kind, version, keys, conflict }) => [
+    name,
+    kind,
+    version,
+    keys,
+    conflict ?? '',
+  ])
+  const lines =
+    rows.length > 0 ? table(['NAME', 'KIND', 'VERSION', 'KEYS', 'CONFLICT'], rows) : ['There is no state.']
+  return { json: { tables }, lines }
+}
+
+async function listKeys(management: Management, name: string, options: StatePageOptions): Promise<Answer> {
+  const { entries, next } = await management.listState(name, options)
+  const rows = entries.map(({ key, value }) => [stringifyTagged(key), shown(value, Number.POSITIVE_INFINITY)])
+  return {
+    json: { entries: entries.map(asJson), next },
+    lines: [...table(['KEY', 'VALUE'], rows), ...(next ? [`There are more: add --after ${next}`] : [])],
+  }
+}
+
+async function get(management: Management, name: string, text: string): Promise<Answer> {
+  for (const key of readingsOf(text)) {
+    const entry = await management.getState(name, key)
+    if (entry) return { json: { entry: asJson(entry) }, lines: shown(entry.value, 100).split('\n') }
+  }
+  return { json: { entry: null }, lines: [`'${name}' has no state for the key ${text}.`], exitCode: FAILURE }
+}
+
+/** `42` may stand for a number or for text. */
+function readingsOf(text: string): Key[] {
+  try {
+    const key = parseTagged(text) as Key
+    // A long number must not find the key that it rounds to.
+    return typeof key === 'number' && String(key) !== text ? [text] : [key, text]
+  } catch {
+    return [text]
+  }
+}
+
+const shown = (value: unknown, breakLength: number): string =>
+  inspect(value, { depth: null, maxArrayLength: null, maxStringLength: null, breakLength, compact: true })
+
+const asJson = (entry: StateEntry): object => ({ ...entry, key: plain(entry.key), value: plain(entry.value) })
+
+/** In the store's own JSON. A codec may give class instances, which that lacks. */
+function plain(value: unknown): unknown {
+  for (const write of [stringifyTagged, encodeJson]) {
+    try {
+      return JSON.parse(write(value))
+    } catch {}
+  }
+  return shown(value, Number.POSITIVE_INFINITY)
+}

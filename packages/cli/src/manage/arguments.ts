@@ -1,0 +1,27 @@
+import type { OffsetTarget } from '@onceward/core'
+import { InvalidArgumentError } from 'commander'
+
+const ISO_TIME = /^(\d{4}-\d\d-\d\d)(T\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:\d\d))?$/
+
+/** A time without a zone is refused, since it would mean another moment on another machine. */
+export function target(text: string): OffsetTarget {
+  if (text === 'earliest' || text === 'latest') return text
+  if (/^\d+$/.test(text)) return BigInt(text)
+  const [, day] = ISO_TIME.exec(text) ?? []
+  const time = new Date(text)
+  // Date takes 30 February for a day in March.
+  if (day && time.getTime() >= 0 && new Date(day).toISOString().startsWith(day)) return time
+  throw new InvalidArgumentError(
+    'It must be earliest, latest, an offset, or a time such as 2030-01-31T09:00:00Z.',
+  )
+}
+
+export function naturalNumber(text: string): number {
+  if (/^\d{1,9}$/.test(text)) return Number(text)
+  throw new InvalidArgumentError('It must be a whole number.')
+}
+
+/** For an option that may be repeated. */
+export const each =
+  <Value>(parse: (text: string) => Value) =>
+  (text: string, before: Value[] = []): Value[] => [...before, parse(text)]

@@ -1,0 +1,36 @@
+import { invalidOption } from '../options/checks.ts'
+import type { WaitingEntry } from '../ports/management.ts'
+import { type Change, refused } from './change.ts'
+import type { Managed } from './managed.ts'
+
+/** No delivery takes more at once, so those in doubt are among them. */
+const LISTED_PER_OUTPUT = 100
+
+export const listOutbox = (managed: Managed): Promise<readonly WaitingEntry[]> =>
+  managed.read((view) => managed.existing(view).oldestEntries(LISTED_PER_OUTPUT))
+
+export async function dropOutbox(managed: Managed, tokens: readonly string[]): Promise<Change> {
+  if (!Array.isArray(tokens) || tokens.length === 0)
+    throw invalidOption('tokens', 'a list that is not empty', tokens)
+  return managed.preview(async (view) => {
+    const oldest = await managed.existing(view).oldestEntries(LISTED_PER_OUTPUT)
+    const entries = oldest.filter(({ token }) => tokens.includes(token))
+    const unknown = tokens.find((token) => !entries.some((entry) => entry.token === token))
+    if (unknown !== undefined)
+      throw refused(
+        `No entry with the token ${unknown} is waiting`,
+        'It may have been delivered. See `onceward outbox list`.',
+      )
+    return {
+      report: {
+        effects: entries.map(
+          ({ token, output }) => `Delete the entry ${token} of ${output} from the outbox.`,
+        ),
+        warnings: [
+          'What has not arrived of it by now is never delivered, although its input counts as processed.',
+        ],
+      },
+      write: (editor) => editor.dropEntries(entries),
+    }
+  })
+}

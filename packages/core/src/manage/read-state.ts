@@ -1,0 +1,140 @@
+import { messageOf, OncewardError } from '../errors.ts'
+import type { Graph } from '../graph/graph.ts'
+import { checkInteger, checkOptions, invalidOption, suggestName } from '../options/checks.ts'
+import type { StoredTable, StoreView } from '../ports/management.ts'
+import type { OperatorSignature, StoredState } from '../ports/store.ts'
+import { checkSignatures } from '../ports/store-rules.ts'
+import { decodeKey, encodeKey, type Key } from '../state/state-key.ts'
+import { parse } from '../state/tagged-json.ts'
+import type { Managed } from './managed.ts'
+
+/** One table of stored state. An operator's further tables are named `operator/part`. */
+export interface StateSummary extends Pick<OperatorSignature, 'name' | 'kind' | 'parameters' | 'version'> {
+  readonly keys: number
+  /** Why the pipeline's code cannot take it over, or null if it can. */
+  readonly conflict: string | null
+}
+
+/** The state of one key. */
+export interface StateEntry {
+  readonly key: Key
+  /** As the operator would get it. Where the code has no such operator, it is read as JSON, or left as bytes. */
+  readonly value: unknown
+  /** The version that it was stored with. */
+  readonly version: number
+  /** Its next timer or expiry, or its negated score in a running top. */
+  readonly due: number | null
+}
+
+/** Which page of keys to list. */
+export interface StatePageOptions {
+  /** Default 100, and 10,000 at most. */
+  readonly limit?: number | undefined
+  /** The `next` of the page before. */
+  readonly after?: string | undefined
+}
+
+/** Keys in the order of their JSON. */
+export interface StatePage {
+  readonly entries: readonly StateEntry[]
+  /** Null on the last page. */
+  readonly next: string | null
+}
+
+export function conflictOf(graph: Graph, table: OperatorSignature): string | null {
+  try {
+    checkSignatures([table], graph.signatures)
+    return null
+  } catch (error) {
+    return messageOf(error)
+  }
+}
+
+export function stateTables(managed: Managed): Promise<StateSummary[]> {
+  return managed.read(async (found) => {
+    const view = managed.existing(found)
+    const summaries: StateSummary[] = []
+    for (const table of await view.stateTables()) {
+      const { name, kind, parameters, version, isEmpty } = table
+      const conflict = isEmpty ? null : conflictOf(managed.graph, table)
+      summaries.push({ name, kind, parameters, version, keys: await view.countState(name), conflict })
+    }
+    return summaries
+  })
+}
+
+export async function getState(managed: Managed, name: string, key: Key): Promise<StateEntry | undefined> {
+  let encoded: string
+  try {
+    encoded = encodeKey(key)
+  } catch {
+    throw invalidOption('The key', 'text, a number, a Date, bytes, or a list or object of those', key)
+  }
+  return managed.read(async (found) => {
+    const view = managed.existing(found)
+    const read = await readerOf(managed, view, name)
+    const row = await view.stateOf(name, encoded)
+    return row && read(row)
+  })
+}
+
+export async function listState(
+  managed: Managed,
+  name: string,
+  options: StatePageOptions = {},
+): Promise<StatePage> {
+  checkOptions('listState()', options, ['limit', 'after'])
+  const { limit = 100, after = '' } = options
+  checkInteger('limit', limit, 1, 10_000)
+  if (typeof after !== 'string' || !/^[\w-]*$/.test(after))
+    throw invalidOption('after', 'the next of a page', after)
+  return managed.read(async (found) => {
+    const view = managed.existing(found)
+    const read = await readerOf(managed, view, name)
+    // A cursor holds a key, and has to pass through shells and URLs.
+    const { rows, next } = await view.statePage(name, Buffer.from(after, 'base64url').toString(), limit)
+    return {
+      entries: rows.map(read),
+      next: next === undefined ? null : Buffer.from(next).toString('base64url'),
+    }
+  })
+}
+
+export function unknownState(name: string, known: readonly string[]): OncewardError {
+  return new OncewardError('INVALID_OPTION', `The store has no state named '${name}'`, {
+    remedy: suggestName(String(name), known),
+  })
+}
+
+async function readerOf(
+  { graph }: Managed,
+  view: StoreView,
+  name: string,
+): Promise<(row: StoredState) => StateEntry> {
+  const tables: readonly StoredTable[] = await view.stateTables()
+  const table = tables.find((each) => each.name === name)
+  if (!table)
+    throw unknownState(
+      name,
+      tables.map((each) => each.name),
+    )
+  const spec = conflictOf(graph, table)
+    ? undefined
+    : graph.operators
+        .flatMap(({ operator }) => operator.tables ?? [])
+        .find(({ signature }) => signature.name === name)
+  return (row) => ({
+    key: decodeKey(row.key) as Key,
+    value: spec ? spec.decode(spec.adopt(row), row.key) : withoutCodec(row.bytes),
+    version: row.version,
+    due: row.due ?? null,
+  })
+}
+
+function withoutCodec(bytes: Buffer): unknown {
+  try {
+    return parse(new TextDecoder('utf-8', { fatal: true }).decode(bytes))
+  } catch {
+    return bytes
+  }
+}

@@ -5,7 +5,7 @@ import { text } from '@onceward/core'
 import { sql, table } from '@onceward/sink-postgres'
 import { file } from '@onceward/source-files'
 import { kafka } from '@onceward/source-kafka'
-import { kafkaReceiver } from '@onceward/source-receiver'
+import { iterable, kafkaReceiver } from '@onceward/source-receiver'
 import { postgresStore } from '@onceward/state-store'
 import { describe, expect, onTestFinished } from 'vitest'
 import { brokers, failureOf, test, testPipeline } from '../support/fixtures.js'
@@ -159,6 +159,21 @@ test('a file is read again after a reset, and its offset cannot be set', async (
   await reaches(db, 3)
 })
 
+test('a reset keeps what a receiver has acknowledged, and does not repeat what is processed', async ({
+  db,
+}) => {
+  const seen = []
+  let isBroken = true
+  const job = testPipeline(db, { limits: { maxRecords: 1 } })
+  const note = (trx, [value]) => (isBroken && value === 'b' ? trx.raw('SELECT nothing') : seen.push(value))
+  job.from(iterable(['a', 'b'])).to(sql('note', note))
+  expect((await failureOf((await job.start()).done)).code).toBe('SQL_FAILED')
+  expect((await apply(job.manage.reset())).warnings[0]).toMatch(/What waits in its log is kept/)
+  isBroken = false
+  await job.drain()
+  expect(seen).toEqual(['a', 'b'])
+})
+
 test('wrong usage exits with 2, as JSON on request, and stored text cannot steer the terminal', async ({
   db,
 }) => {
@@ -249,7 +264,7 @@ describe.runIf(brokers)('with Kafka', () => {
     const job = testPipeline(db)
     const values = job.from(numbers(topic)).values()
     values.foreachBatch('send', (batch) => seen.push(batch))
-    values.to(sql('refuse', (trx, batch) => batch.includes('a') && trx.raw('SELECT 1 / nothing')))
+    values.to(sql('refuse', (trx, batch) => batch.includes('a') && trx.raw('SELECT nothing')))
     expect((await failureOf(job.drain())).code).toBe('SQL_FAILED')
     await cluster.send(topic, ['c'])
     expect((await apply(job.manage.setOffsets({ to: 1n }))).warnings[1]).toMatch(/idempotent output/)

@@ -17,7 +17,8 @@ export async function readPositions(db: Queryable, scope: Scope): Promise<Manage
   const rows = await db.query<Record<'source' | 'topic' | 'partition' | 'until' | 'received', string>>(
     `SELECT source, topic, partition, next_offset AS until, true AS received FROM "${schema}".receivers WHERE pipeline = $1
      UNION ALL
-     SELECT source, topic, 0, end_offset, false FROM "${schema}".file_logs JOIN "${schema}".offsets USING (pipeline, source, topic)
+     SELECT source, topic, 0, log.end_offset, false
+     FROM "${schema}".file_logs AS log JOIN "${schema}".offsets USING (pipeline, source, topic)
      WHERE pipeline = $1 AND id = fingerprint`,
     [pipeline],
   )

@@ -167,7 +167,7 @@ test('a reset keeps what a receiver has acknowledged, and does not repeat what i
   const job = testPipeline(db, { limits: { maxRecords: 1 } })
   const note = (trx, [value]) => (isBroken && value === 'b' ? trx.raw('SELECT nothing') : seen.push(value))
   job.from(iterable(['a', 'b'])).to(sql('note', note))
-  expect((await failureOf((await job.start()).done)).code).toBe('SQL_FAILED')
+  expect((await failureOf((await job.start()).done)).code).toBe('TABLE_MISMATCH')
   expect((await apply(job.manage.reset())).warnings[0]).toMatch(/What waits in its log is kept/)
   isBroken = false
   await job.drain()
@@ -265,7 +265,7 @@ describe.runIf(brokers)('with Kafka', () => {
     const values = job.from(numbers(topic)).values()
     values.foreachBatch('send', (batch) => seen.push(batch))
     values.to(sql('refuse', (trx, batch) => batch.includes('a') && trx.raw('SELECT nothing')))
-    expect((await failureOf(job.drain())).code).toBe('SQL_FAILED')
+    expect((await failureOf(job.drain())).code).toBe('TABLE_MISMATCH')
     await cluster.send(topic, ['c'])
     expect((await apply(job.manage.setOffsets({ to: 1n }))).warnings[1]).toMatch(/idempotent output/)
     await job.drain()

@@ -77,7 +77,7 @@ async function checkFormerCodeIsOut(view: StoreView, name: string): Promise<void
       'Stop the group, and run the former code once with --drain and no --workers, which empties it.',
     )
   }
-  if (!view.pausedAt && (await view.activity()).workers.length > 0) {
+  if (!view.pausedAt && (await view.hasWorkers())) {
     throw refused(
       `Workers are running that use the state of '${name}'`,
       'Stop them, or run `onceward pause` first.',

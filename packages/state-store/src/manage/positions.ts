@@ -9,15 +9,20 @@ import type { Queryable } from '../connection/transaction.ts'
 import { among, readOffsets } from '../sql/read-offsets.ts'
 import { asJson, type Scope } from '../sql/scope.ts'
 
+type LogRow = Record<'source' | 'topic' | 'partition' | 'until' | 'received', string> & {
+  checkpoint: string | null
+}
+
 const NOBODY = '00000000-0000-0000-0000-000000000000'
 
 /** The offsets, with the end of the log that files and receivers keep in the store. */
 export async function readPositions(db: Queryable, scope: Scope): Promise<ManagedPosition[]> {
   const { schema, pipeline } = scope
-  const rows = await db.query<Record<'source' | 'topic' | 'partition' | 'until' | 'received', string>>(
-    `SELECT source, topic, partition, next_offset AS until, true AS received FROM "${schema}".receivers WHERE pipeline = $1
+  const rows = await db.query<LogRow>(
+    `SELECT source, topic, partition, next_offset AS until, true AS received, checkpoint
+     FROM "${schema}".receivers WHERE pipeline = $1
      UNION ALL
-     SELECT source, topic, 0, log.end_offset, false
+     SELECT source, topic, 0, log.end_offset, false, NULL
      FROM "${schema}".file_logs AS log JOIN "${schema}".offsets USING (pipeline, source, topic)
      WHERE pipeline = $1 AND id = fingerprint`,
     [pipeline],
@@ -25,7 +30,14 @@ export async function readPositions(db: Queryable, scope: Scope): Promise<Manage
   const logs = new Map(rows.map((row) => [partitionKey({ ...row, partition: Number(row.partition) }), row]))
   return (await readOffsets(db, scope)).map((position) => {
     const log = logs.get(partitionKey(position))
-    return { ...position, loggedUntil: log && BigInt(log.until), isReceived: log?.received === 't' }
+    // A receiver that copies another source keeps that source's fingerprint as its checkpoint.
+    const fingerprint = position.fingerprint ?? log?.checkpoint ?? null
+    return {
+      ...position,
+      fingerprint,
+      loggedUntil: log && BigInt(log.until),
+      isReceived: log?.received === 't',
+    }
   })
 }
 

@@ -1,5 +1,5 @@
-import type { LetterEditor, LetterShelf } from './letter-shelf.ts'
 import type { OffsetRange, SourcePartition, SourcePosition } from '../offsets.ts'
+import type { LetterEditor, LetterShelf } from './letter-shelf.ts'
 import type { OperatorSignature, StoredPosition, StoredState, StoreTransaction } from './store.ts'
 
 /** A store as commands use it. It lives for one command. */

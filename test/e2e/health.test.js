@@ -140,6 +140,7 @@ describe.runIf(brokers)('health', () => {
       lines.to(toTopic(output, { brokers, socketFactory })),
     )
     await start()
+    await until(async () => (await metric('outbox_stalled_seconds')) === 0)
     await cluster.send(input, ['a'])
     await until(() => held.length > 0)
     await cluster.send(input, ['b'])

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs'
 import { collectMetrics, healthOf, serve } from '@onceward/console'
 import { json, pipeline, TransientError } from '@onceward/core'
-import { sql } from '@onceward/sink-postgres'
+import { sql, table } from '@onceward/sink-postgres'
 import { kafka } from '@onceward/source-kafka'
 import { postgresStore } from '@onceward/state-store'
 import { context, SpanStatusCode, trace } from '@opentelemetry/api'
@@ -35,7 +35,7 @@ describe('metrics', () => {
       const options = { onBadRecord: 'dead-letter', limits: { maxRecords: 2 } }
       const [timed, plain] = ['timed', 'plain'].map((name) => reading(db, name, topic, options))
       timed.values
-        .eventTime((time) => time, { maxDelay: '1s' })
+        .eventTime({ time: (time) => time, maxDelay: '1s' })
         .keyBy(() => 'all')
         .eventWindow('count', { length: '1s' }, { initial: () => 0, add: (count) => count + 1 })
         .to(nowhere)
@@ -183,13 +183,13 @@ describe.runIf(brokers)('traces', () => {
     expect(named('onceward.failure')).toEqual([])
   })
 
-  test('record a failure that comes before any batch', async ({ db }) => {
+  test('record a failure that comes before any batch', async ({ db, cluster }) => {
     const { named } = recordSpans()
-    const { values, drain } = reading(db, 'traced', 'no-such-topic')
-    values.to(nowhere)
-    await expect(drain()).rejects.toThrow('no-such-topic')
+    const { values, drain } = reading(db, 'traced', await cluster.createTopic())
+    values.to(table('missing').insert())
+    await expect(drain()).rejects.toThrow('missing')
     expect(named('onceward.failure').map(({ attributes }) => attributes['error.type'])).toEqual([
-      'INPUT_NOT_FOUND',
+      'TABLE_MISMATCH',
     ])
   })
 })

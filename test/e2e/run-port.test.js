@@ -92,7 +92,7 @@ describe.runIf(brokers)('onceward run --drain', () => {
     expect(stdout).toMatch(/█+░+ \d+% · (\d+m )?\d+s left · \d+ records/)
     const percents = [...stdout.matchAll(/[█░] (\d+)%/g)].map(([, percent]) => Number(percent))
     expect(percents.at(-1)).toBe(100)
-    expect(stdout).toMatch(/60 records · .*\n.*All workers drained\r\n$/)
+    expect(stdout).toMatch(/60 records · .*\r\n.*All workers drained\r\n$/)
   })
 
   test('logs its progress where there is no terminal', async ({ db, cluster }) => {

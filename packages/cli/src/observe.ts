@@ -21,10 +21,17 @@ export async function serveOnPort(
 export function showDrain(workers: Pick<Watched, 'on' | 'vitals'>, reporter: Reporter): () => void {
   const drain = new DrainProgress()
   const show = (): void => {
-    const progress = drain.measure(workers.vitals(), performance.now())
+    const vitals = workers.vitals()
+    // The error is to be the last line.
+    if (vitals.some(({ state }) => state === 'failed')) return
+    const progress = drain.measure(vitals, performance.now())
     if (progress) reporter.progress(progress)
   }
   workers.on('batch', ({ ranges }) => drain.committed(ranges))
+  const stopWaiting = workers.on('batch', () => {
+    stopWaiting()
+    show()
+  })
   const timer = setInterval(show, VITALS_EVERY_MS)
   return () => {
     clearInterval(timer)

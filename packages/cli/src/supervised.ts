@@ -54,8 +54,15 @@ function passOnEvents(pipeline: Pipeline): void {
   }
   setInterval(tellVitals, VITALS_EVERY_MS).unref()
   pipeline.on('stop', tellVitals)
-  pipeline.on('batch', (report) => tell({ type: 'batch', report }))
+  // By its first batch, a claim has seen where its partitions end.
+  let isFirstBatch = false
+  pipeline.on('batch', (report) => {
+    if (isFirstBatch) tellVitals()
+    isFirstBatch = false
+    return tell({ type: 'batch', report })
+  })
   pipeline.on('claim', (event) => {
+    isFirstBatch = true
     tellVitals()
     return tell({ type: 'claim', event })
   })

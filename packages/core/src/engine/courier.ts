@@ -100,9 +100,8 @@ export class Courier {
       const entries = await this.#step(this.#outbox.read(channel, limits))
       pulse.found(channel, entries.length)
       if (entries.length > 0) {
-        // What other workers add is known only by looking.
-        if (this.#shared && clock.elapsed() - this.#measuredAt >= MEASURE_EVERY_MS)
-          await this.#step(this.#measure())
+        // The pulse's own count misses what other workers add.
+        if (clock.elapsed() - this.#measuredAt >= MEASURE_EVERY_MS) await this.#step(this.#measure())
         await this.#step(relay.deliver(entries))
         const removal = this.#remove(channel, relay, entries)
         this.#removals.set(channel, removal)

@@ -1,0 +1,81 @@
+import { type BatchView, lagAfterEach, type Phase, type PipelineDetail, processingMs } from '@onceward/state-store/connector'
+
+/** The batches of one second, or of one interval if that is longer. Times are their means. */
+export interface Point {
+  readonly at: number
+  readonly recordsPerSecond: number
+  readonly lag: number
+  /** Null where no batch ran. */
+  readonly timing: (Readonly<Record<Phase, number>> & { readonly scheduling: number; readonly total: number }) | null
+}
+
+export interface Series {
+  readonly points: readonly Point[]
+  /** The time that the charts may span. It ends now, unless nothing has happened for that long. */
+  readonly from: number
+  readonly until: number
+}
+
+const STEPS = 300
+
+type Log = Pick<PipelineDetail, 'now' | 'profile' | 'batches' | 'epochs'>
+
+export function seriesOf(log: Log): Series {
+  const { now, batches } = log
+  const stepMs = Math.max(1000, log.profile?.intervalMs ?? 0)
+  const lastAt = batches.at(-1)?.committedAt ?? now
+  const until = now - lastAt > STEPS * stepMs ? lastAt : now
+  const from = until - STEPS * stepMs
+
+  const points: Point[] = []
+  /** Draws a time with no batches as no input, and not as a slope between its neighbours. */
+  const restUntil = (at: number, allowedMs: number): void => {
+    const last = points.at(-1)
+    if (!last || at - last.at <= allowedMs) return
+    const rest = { recordsPerSecond: 0, lag: last.lag, timing: null }
+    points.push({ ...rest, at: last.at + stepMs }, { ...rest, at })
+  }
+  for (const { members, lag } of stepsOf(log, stepMs)) {
+    const at = (members.at(-1) as BatchView).committedAt
+    const timing = timingOf(members)
+    const usualMs = Math.max(stepMs, timing.total)
+    restUntil(at - usualMs, 1.5 * usualMs)
+    const records = members.reduce((sum, batch) => sum + batch.records, 0)
+    const spanMs = Math.max(stepMs / 2, at - (points.at(-1)?.at ?? at - usualMs))
+    points.push({ at, lag, timing, recordsPerSecond: (1000 * records) / spanMs })
+  }
+  restUntil(until, 3 * Math.max(stepMs, points.at(-1)?.timing?.total ?? 0))
+  return { from, until, points: points.filter((_point, index) => (points[index + 1]?.at ?? from) >= from) }
+}
+
+function stepsOf(log: Log, stepMs: number): { members: BatchView[]; lag: number }[] {
+  const lags = lagAfterEach(log)
+  const steps = new Map<number, { members: BatchView[]; lag: number }>()
+  for (const [index, batch] of log.batches.entries()) {
+    const start = batch.committedAt - (batch.committedAt % stepMs)
+    // This step may get more batches yet.
+    if (log.now - start < 1000) break
+    const step = steps.get(start) ?? { members: [], lag: 0 }
+    step.members.push(batch)
+    step.lag = lags[index] as number
+    steps.set(start, step)
+  }
+  const all = [...steps.values()]
+  // Pruning may have taken part of the first.
+  return all.length > 1 && all[0]?.members.length !== 1 ? all.slice(1) : all
+}
+
+function timingOf(batches: readonly BatchView[]): NonNullable<Point['timing']> {
+  const mean = (value: (batch: BatchView) => number): number =>
+    Math.round((10 * batches.reduce((sum, batch) => sum + value(batch), 0)) / batches.length) / 10
+  const of = (phase: Phase): number => mean(({ phaseMs }) => phaseMs[phase])
+  return {
+    plan: of('plan'),
+    read: of('read'),
+    process: of('process'),
+    send: of('send'),
+    write: of('write'),
+    scheduling: mean((batch) => batch.schedulingDelayMs),
+    total: mean((batch) => batch.schedulingDelayMs + processingMs(batch)),
+  }
+}

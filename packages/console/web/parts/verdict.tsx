@@ -1,0 +1,37 @@
+import type { Diagnosis, PipelineState } from '@onceward/state-store/connector'
+import { ago, count, duration, estimate, visible } from '../format.ts'
+import { Facts, type Shown } from './card.tsx'
+import { Icon, type IconName } from './icon.tsx'
+
+const BY_LEVEL: Record<Diagnosis['level'], IconName> = { good: 'check', neutral: 'wait', warning: 'alert', bad: 'alert' }
+const BY_STATE: Partial<Record<PipelineState, IconName>> = { paused: 'pause', stopped: 'stop', failed: 'cross', dead: 'cross' }
+
+export const Emblem = ({ diagnosis: { state, level } }: { diagnosis: Diagnosis }) => (
+  <span class={`emblem ${level}`}>
+    <Icon name={BY_STATE[state] ?? BY_LEVEL[level]} />
+  </span>
+)
+
+/** The sentence without its headline. */
+const reasonOf = ({ headline, sentence }: Diagnosis): string =>
+  visible(sentence.slice(headline.length + 2)).replace(/^[a-z]/, (letter) => letter.toUpperCase())
+
+export function Verdict({ page }: Shown) {
+  const { diagnosis, profile, lastCommitAt, now, deadLetters } = page
+  const facts = {
+    Workers: count(page.liveWorkers),
+    Trigger: profile ? (profile.intervalMs ? `every ${duration(profile.intervalMs)}` : 'continuous') : '–',
+    'Last batch': lastCommitAt ? ago(lastCommitAt, now) : 'none',
+    'Dead letters': deadLetters.count > 0 ? <a href="#dead-letters">{estimate(deadLetters)}</a> : '0',
+  }
+  return (
+    <section class={`verdict ${diagnosis.level}`} aria-label="Diagnosis">
+      <Emblem diagnosis={diagnosis} />
+      <div class="saying">
+        <h2 aria-live="polite">{diagnosis.headline}</h2>
+        <p>{reasonOf(diagnosis)}</p>
+      </div>
+      <Facts facts={facts} />
+    </section>
+  )
+}

@@ -41,7 +41,8 @@ test('the database alone tells the states of a worker apart', async ({ db }) => 
     throw new TransientError('No \0 answer')
   }
   job.send(10)
-  expect((await inState('failing')).diagnosis.sentence).toContain('No \\u0000 answer')
+  const failing = await inState('failing')
+  expect([failing.lag, failing.diagnosis.sentence]).toEqual([10, expect.stringContaining('No \\u0000 answer')])
   trouble = undefined
   const { nodes, state } = await inState('running')
   expect(nodes.flatMap(({ count }) => count ?? [])).toEqual([10, 3, 10, 3, 0])

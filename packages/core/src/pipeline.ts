@@ -91,12 +91,15 @@ export function reconfigure(original: Pipeline, change: (settings: Settings) => 
 
 /** The parts of a pipeline that a test kit replaces or looks into. */
 export function partsOf(original: Pipeline): {
+  store: Settings['store']
   sources: Source<unknown>[]
   sinks: Sink<unknown>[]
   tables: TableSpec<unknown>[]
 } {
-  const { sources, sinks, operators } = definitionOf(original).graph
+  const { settings, graph } = definitionOf(original)
+  const { sources, sinks, operators } = graph
   return {
+    store: settings.store,
     sources: sources.map(({ source }) => source),
     sinks: sinks.map(({ sink }) => sink),
     tables: operators.flatMap(({ operator }) => operator.tables ?? []),

@@ -3,7 +3,7 @@ import { diagnose } from '../dist/overview/diagnose.js'
 import { lagAfterEach, recordsPerSecond } from '../dist/overview/trends.js'
 
 const NOW = 1_000_000
-const PROFILE = { nodes: [], paths: [], intervalMs: 1000, targetMs: 1000, maxRecords: 250_000, maxBytes: 1e6 }
+const PROFILE = { nodes: [], paths: [], intervalMs: 1000, targetMs: 1000, stuckAfterMs: 60_000, maxRecords: 250_000, maxBytes: 1e6 }
 
 const worker = (state, more) => ({
   host: 'box',
@@ -11,7 +11,8 @@ const worker = (state, more) => ({
   state,
   startedAt: 0,
   seenAt: NOW,
-  activeAt: NOW,
+  stalledMs: 0,
+  outboxStalledMs: 0,
   error: null,
   ...more,
 })
@@ -95,6 +96,11 @@ describe('a running pipeline', () => {
     )
   })
 
+  test('is not said to keep up while a batch hangs', () => {
+    const workers = [worker('running', { stalledMs: 12_000 })]
+    expect(sentence({ batches: batches([0, 0]), workers })).toMatch(/^Held up: .* 12 s/)
+  })
+
   test('is not judged by the batches of a former claim', () => {
     expect(sentence({ batches: batches(GROWING), epochs: ['2'] })).toMatch(/^Starting/)
   })
@@ -109,16 +115,9 @@ describe('the state is', () => {
     ['idle', 'after an error has passed', { workers: [worker('running', error('TRANSIENT'))] }],
     ['idle', 'beside a dead predecessor', { workers: [worker('running'), worker('dead')] }],
     ['paused', 'with or without workers', { paused: true, workers: [] }],
-    [
-      'stalled',
-      'if a live worker gets nowhere',
-      { workers: [worker('running', { activeAt: NOW - 30_000 })] },
-    ],
-    [
-      'idle',
-      'between the ticks of a long interval',
-      { profile: { intervalMs: 60_000 }, workers: [worker('running', { activeAt: NOW - 59_000 })] },
-    ],
+    ['running', 'while a long batch is under way', { workers: [worker('running', { stalledMs: 30_000 })] }],
+    ['stalled', 'past stuckAfter', { workers: [worker('running', { stalledMs: 61_000 })] }],
+    ['stalled', 'if the outbox is', { workers: [worker('running', { outboxStalledMs: 61_000 })] }],
     [
       'failing',
       'if one of several retries',

@@ -18,7 +18,7 @@ export interface Series {
 
 const STEPS = 300
 
-type Log = Pick<PipelineDetail, 'now' | 'profile' | 'batches' | 'epochs'>
+type Log = Pick<PipelineDetail, 'now' | 'profile' | 'batches' | 'epochs' | 'lag'>
 
 export function seriesOf(log: Log): Series {
   const { now, batches } = log
@@ -29,11 +29,11 @@ export function seriesOf(log: Log): Series {
 
   const points: Point[] = []
   /** Draws a time with no batches as no input, and not as a slope between its neighbours. */
-  const restUntil = (at: number, allowedMs: number): void => {
+  const restUntil = (at: number, allowedMs: number, lag?: number): void => {
     const last = points.at(-1)
     if (!last || at - last.at <= allowedMs) return
     const rest = { recordsPerSecond: 0, lag: last.lag, timing: null }
-    points.push({ ...rest, at: last.at + stepMs }, { ...rest, at })
+    points.push({ ...rest, at: last.at + stepMs }, { ...rest, at, lag: lag ?? last.lag })
   }
   for (const { members, lag } of stepsOf(log, stepMs)) {
     const at = (members.at(-1) as BatchView).committedAt
@@ -44,7 +44,7 @@ export function seriesOf(log: Log): Series {
     const spanMs = Math.max(stepMs / 2, at - (points.at(-1)?.at ?? at - usualMs))
     points.push({ at, lag, timing, recordsPerSecond: (1000 * records) / spanMs })
   }
-  restUntil(until, 3 * Math.max(stepMs, points.at(-1)?.timing?.total ?? 0))
+  restUntil(until, 3 * Math.max(stepMs, points.at(-1)?.timing?.total ?? 0), log.lag)
   return { from, until, points: points.filter((_point, index) => (points[index + 1]?.at ?? from) >= from) }
 }
 

@@ -2,14 +2,14 @@ import type { Store } from '@onceward/core'
 import { checkOptions, invalidOption } from '@onceward/core/connector'
 import { overviewOf } from '@onceward/state-store/connector'
 import { type ConsoleServer, LISTEN_OPTIONS, type ListenOptions, listen } from '../server/listen.ts'
-import { viewOf } from './view.ts'
+import { viewRoutes } from './view.ts'
 
 /** Serves the web console for every pipeline in a `postgresStore()`. It only reads, and outlasts an outage. */
 export async function serveConsole(store: Store, options: ListenOptions): Promise<ConsoleServer> {
   checkOptions('serveConsole()', options, LISTEN_OPTIONS)
+  const overview = overviewOf(store)
   // The value is not shown: the usual slip is to pass the database URL itself.
-  if (!overviewOf(store)) throw invalidOption('The store', 'the result of postgresStore(url)', store && {})
-  const view = viewOf(store)
-  const { url, close } = await listen(view.routes, options)
-  return { url, close: () => close().then(view.close) }
+  if (!overview) throw invalidOption('The store', 'the result of postgresStore(url)', store && {})
+  const { url, close } = await listen(viewRoutes(overview), options)
+  return { url, close: () => close().then(() => overview.close()) }
 }

@@ -35,12 +35,12 @@ export function commitOf(batch: ProcessedBatch): Omit<Commit, 'outbox' | 'fulfil
 }
 
 export function measuresOf(batch: ProcessedBatch, { sources }: Graph, sendMs: number): BatchMeasures {
-  const { parts, lanes, lag, timing } = batch.input
+  const { parts, lanes, timing } = batch.input
   const read = new Set(parts.map(({ range }) => partitionKey(range)))
   return {
     planMs: timing.planMs,
     sendMs,
-    lag,
+    lag: lanes.reduce((sum, { offset, end }) => (end > offset ? sum + end - offset : sum), 0n),
     watermark: Number.isFinite(batch.watermark) ? batch.watermark : undefined,
     ends: lanes.flatMap(({ node, topic, partition, offset, end }) => {
       const lane = { source: node.source.name, topic, partition, end }

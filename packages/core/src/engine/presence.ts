@@ -1,5 +1,6 @@
 import { PRESENCE_EVERY_MS, type PresenceLog } from '../ports/presence.ts'
 import type { Settings } from '../settings.ts'
+import type { Pulse } from './pulse.ts'
 import type { RunStatus } from './runner.ts'
 import { Bell, sleep } from './waiting.ts'
 
@@ -10,28 +11,26 @@ const FAREWELL_MS = 1000
 export class Presence {
   readonly #settings: Settings
   readonly #worker: string
+  readonly #pulse: Pulse
   readonly #abandoned = new AbortController()
   readonly #bell = new Bell({ sleep: (ms, unless) => this.#sleep(ms, unless) })
   #status: RunStatus = { state: 'starting' }
-  #activeAt: number
   #log: PresenceLog | undefined
   #reporting: Promise<void> | undefined
 
-  constructor(settings: Settings, worker: string) {
+  constructor(settings: Settings, worker: string, pulse: Pulse) {
     this.#settings = settings
     this.#worker = worker
-    this.#activeAt = settings.clock.elapsed()
+    this.#pulse = pulse
   }
 
   get status(): RunStatus {
     return this.#status
   }
 
-  /** Each call is a sign of progress, whether or not the status has changed. */
   update(status: RunStatus): void {
     const changed = status.state !== this.#status.state || status.error !== this.#status.error
     this.#status = status
-    this.#activeAt = this.#settings.clock.elapsed()
     if (changed) this.#bell.ring()
   }
 
@@ -58,12 +57,13 @@ export class Presence {
   }
 
   async #write(): Promise<void> {
-    const { store, name, clock } = this.#settings
+    const { store, name } = this.#settings
     let written = false
     const write = async (): Promise<void> => {
       this.#log ??= store.presence?.(name)
-      const quietMs = clock.elapsed() - this.#activeAt
-      await this.#log?.write({ ...this.#status, worker: this.#worker, quietMs })
+      const { stalledMs, outbox, partitions } = this.#pulse.vitals
+      const lag = partitions.reduce((sum, { offset, end }) => (end > offset ? sum + end - offset : sum), 0n)
+      await this.#log?.write({ ...this.#status, worker: this.#worker, stalledMs, outboxStalledMs: outbox.stalledMs, lag })
       written = true
     }
     await this.#sleep(PRESENCE_EVERY_MS, write()).catch(() => {})

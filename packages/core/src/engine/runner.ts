@@ -71,7 +71,7 @@ export class Runner {
     this.#sizer = new BatchSizer(options.settings.size)
     this.#drain = options.drain ? { ends: new Map() } : undefined
     this.#crew = new Crew(options.mode, options.settings, options.graph, options.logger)
-    this.#presence = new Presence(options.settings, this.#worker)
+    this.#presence = new Presence(options.settings, this.#worker, this.pulse)
   }
 
   get status(): RunStatus {

@@ -8,14 +8,15 @@ export interface Profile extends Omit<Description, 'pipeline'> {
   readonly intervalMs?: number
   /** How long backpressure lets a batch's slowest phase take. Left out if it is off. */
   readonly targetMs?: number
+  readonly stuckAfterMs: number
   readonly maxRecords: number
   readonly maxBytes: number
   readonly maxRatePerPartition?: number
 }
 
 export function profileOf(settings: Settings, graph: Graph): Profile {
-  const { name, store, intervalMs, size, maxBytes, maxRatePerPartition } = settings
+  const { name, store, intervalMs, stuckAfterMs, size, maxBytes, maxRatePerPartition } = settings
   const { nodes, paths } = describe(name, graph, store)
   const { targetMs, maxRecords } = size
-  return { nodes, paths, intervalMs, targetMs, maxRecords, maxBytes, maxRatePerPartition }
+  return { nodes, paths, intervalMs, targetMs, stuckAfterMs, maxRecords, maxBytes, maxRatePerPartition }
 }

@@ -6,8 +6,11 @@ export const PRESENCE_EVERY_MS = 5000
 /** What a worker says of itself. It is only ever shown: no result depends on it. */
 export interface WorkerReport extends RunStatus {
   readonly worker: string
-  /** Since it last committed, or found nothing to do. */
-  readonly quietMs: number
+  /** As in its vitals, so that the store and the health checks agree on what is stuck. */
+  readonly stalledMs: number
+  readonly outboxStalledMs: number
+  /** What it had left to read at its last look, even if it has committed nothing since. */
+  readonly lag: bigint
 }
 
 /** Where a worker leaves its reports. It has a connection of its own, so it works while an attempt is stuck. */

@@ -26,7 +26,9 @@ CREATE TABLE "${schema}".workers (
   error text,
   error_at timestamptz,
   started_at timestamptz NOT NULL DEFAULT now(),
-  active_at timestamptz NOT NULL,
+  stalled_ms real NOT NULL,
+  outbox_stalled_ms real NOT NULL,
+  lag bigint NOT NULL,
   seen_at timestamptz NOT NULL DEFAULT now(),
   PRIMARY KEY (pipeline, id)
 ) WITH (fillfactor = 50);

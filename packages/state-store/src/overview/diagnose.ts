@@ -1,6 +1,6 @@
-import { isLive, stateOf } from './pipeline-state.ts'
+import { isLive, overdueOf, stateOf } from './pipeline-state.ts'
 import { lagAfterEach, PHASES, processingMs, recentMs, recordsPerSecond, sumOf } from './trends.ts'
-import type { BatchView, Diagnosis, Phase, Vitals } from './types.ts'
+import type { BatchView, Diagnosis, Phase, Vitals, WorkerView } from './types.ts'
 
 type Finding = readonly [level: Diagnosis['level'], headline: string, rest: string]
 
@@ -50,19 +50,25 @@ export function diagnose(vitals: Vitals): Diagnosis {
       'No live worker',
       `${who} fell silent ${ago(worker?.seenAt)} ago without stopping, so start another.`,
     ],
-    stalled: () => [
-      'bad',
-      'Stalled',
-      `${who} has finished no batch for ${ago(worker?.activeAt)}, so look for a lock, a silent connection or a function that never returns.`,
-    ],
+    stalled: () => ['bad', 'Stalled', `${who} ${stallOf(worker as WorkerView)}.`],
     running: () => paceOf(vitals),
   }
   const [level, headline, rest] = findings[state]()
   return { state, level, headline, sentence: `${headline}: ${rest}` }
 }
 
+function stallOf({ stalledMs, outboxStalledMs }: WorkerView): string {
+  return outboxStalledMs >= stalledMs
+    ? `has delivered nothing from the outbox for ${duration(outboxStalledMs)}, so check the targets of its file and Kafka outputs`
+    : `has finished no batch for ${duration(stalledMs)}, so look for a lock, a silent connection or a function that never returns`
+}
+
 function paceOf(vitals: Vitals): Finding {
   const { now, profile, lag } = vitals
+  const overdueMs = overdueOf(vitals)
+  if (overdueMs > 0) {
+    return ['warning', 'Held up', `one batch has been under way for ${duration(overdueMs)}, so look for a lock or a slow call.`]
+  }
   const since = now - 3 * recentMs(vitals)
   // Batches from before a restart say nothing about the speed now.
   const isCurrent = (batch: BatchView): boolean =>

@@ -24,12 +24,13 @@ export class Overview {
     this.#schema = schema
   }
 
-  /** By name, the first hundred. */
-  async pipelines(): Promise<PipelineSummary[]> {
+  /** By name, the first hundred, or just the one. */
+  async pipelines(only?: string): Promise<PipelineSummary[]> {
     const schema = this.#schema
     const found = await this.#inSnapshot(async (db) => {
       const names = await db.query<{ name: string }>(
-        `SELECT name FROM "${schema}".pipelines ORDER BY name LIMIT ${MAX_PIPELINES}`,
+        `SELECT name FROM "${schema}".pipelines WHERE name = coalesce($1, name) ORDER BY name LIMIT ${MAX_PIPELINES}`,
+[only],
       )
       const summaries: PipelineSummary[] = []
       for (const { name } of names) {

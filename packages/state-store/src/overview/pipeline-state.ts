@@ -1,9 +1,13 @@
 import { recentMs } from './trends.ts'
 import type { PipelineState, Vitals, WorkerView } from './types.ts'
 
-const STALLED_AFTER_MS = 15_000
-
 export const isLive = ({ state }: WorkerView): boolean => !['stopped', 'failed', 'dead'].includes(state)
+
+/** How long a batch has been under way, if that is far longer than usual, and otherwise 0. */
+export function overdueOf(vitals: Vitals): number {
+  const overdueMs = Math.max(0, ...vitals.workers.filter(isLive).map(({ stalledMs }) => stalledMs))
+  return overdueMs > recentMs(vitals) ? overdueMs : 0
+}
 
 /** The state, and the worker that it stems from. */
 export function stateOf(vitals: Vitals): { readonly state: PipelineState; readonly worker?: WorkerView } {
@@ -15,13 +19,13 @@ export function stateOf(vitals: Vitals): { readonly state: PipelineState; readon
   const retrying = live.find(({ state }) => state === 'retrying')
   if (retrying) return { state: 'failing', worker: retrying }
   const running = live.filter(({ state }) => state === 'running')
-  const patienceMs = Math.max(STALLED_AFTER_MS + (profile?.intervalMs ?? 0), recentMs(vitals))
-  const stalled = running.find(({ seenAt, activeAt }) => seenAt - activeAt > patienceMs)
+  const patienceMs = profile?.stuckAfterMs ?? Number.POSITIVE_INFINITY
+  const stalled = live.find((worker) => Math.max(worker.stalledMs, worker.outboxStalledMs) > patienceMs)
   if (stalled) return { state: 'stalled', worker: stalled }
   if (running.length === 0) return { state: 'starting' }
   const since = now - recentMs(vitals)
   const isBusy =
-    vitals.lag > 0 || batches.some(({ committedAt, records }) => committedAt > since && records > 0)
+    vitals.lag > 0 || overdueOf(vitals) > 0 || batches.some(({ committedAt, records }) => committedAt > since && records > 0)
   return { state: isBusy ? 'running' : 'idle' }
 }
 

@@ -3,6 +3,7 @@ import type { Queryable } from '../connection/transaction.ts'
 import { millisecondsOf } from '../manage/times.ts'
 import type { Scope } from '../sql/scope.ts'
 import { select } from './select.ts'
+import { sumOf } from './trends.ts'
 import type { BatchView, Vitals, WorkerView } from './types.ts'
 
 export const DEAD_AFTER_MS = 3 * PRESENCE_EVERY_MS
@@ -29,13 +30,12 @@ export async function readVitals(db: Queryable, scope: Scope): Promise<StoredVit
      WHERE name = $1`,
     [pipeline],
   )
-  return (
-    head && {
-      ...head,
-      workers: await readWorkers(db, scope),
-      batches: await readBatches(db, scope, head.generation),
-    }
-  )
+  if (!head) return undefined
+  const workers = await readWorkers(db, scope)
+  // Those that cannot commit cannot store the ends of their partitions either.
+  const unstored = sumOf(workers, ({ state, lag }) => (state === 'retrying' ? lag : 0))
+  const batches = await readBatches(db, scope, head.generation)
+  return { ...head, workers, batches, lag: Math.max(head.lag, unstored) }
 }
 
 /** A worker that claims to run, but lost all its partitions after it last spoke, has been replaced. */
@@ -51,7 +51,8 @@ function readWorkers(db: Queryable, { schema, pipeline }: Scope): Promise<Worker
          ) THEN 'dead'
          ELSE state
        END AS state,
-       ${millisecondsOf('started_at')} AS "startedAt", ${millisecondsOf('seen_at')} AS "seenAt", ${millisecondsOf('active_at')} AS "activeAt",
+       ${millisecondsOf('started_at')} AS "startedAt", ${millisecondsOf('seen_at')} AS "seenAt",
+       stalled_ms AS "stalledMs", outbox_stalled_ms AS "outboxStalledMs", lag,
        CASE WHEN error IS NOT NULL
          THEN json_build_object('code', error_code, 'message', error, 'at', ${millisecondsOf('error_at')})
        END AS error

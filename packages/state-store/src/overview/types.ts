@@ -16,8 +16,10 @@ export interface WorkerView {
   readonly partitions: number
   readonly startedAt: number
   readonly seenAt: number
-  /** When it last committed, or found nothing to do. */
-  readonly activeAt: number
+  /** How long its next commit, and its next delivery from the outbox, were overdue when it was seen. */
+  readonly stalledMs: number
+  readonly outboxStalledMs: number
+  readonly lag: number
   /** Its last error, even if it has recovered since. */
   readonly error: { readonly code: string; readonly message: string; readonly at: number } | null
 }
@@ -53,7 +55,7 @@ export interface Vitals {
   /** The epochs that hold partitions. */
   readonly epochs: readonly string[]
   readonly partitionCount: number
-  /** Offsets left to read, as of each partition's last batch. */
+  /** Offsets left to read, as of each partition's last batch, or as a failing worker last saw them. */
   readonly lag: number
 }
 

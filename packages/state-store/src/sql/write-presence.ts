@@ -8,7 +8,7 @@ const KEEP_GONE = 10
 
 export async function writePresence(db: Queryable, scope: Scope, report: WorkerReport): Promise<void> {
   const { schema, pipeline } = scope
-  const { worker, state, error, quietMs } = report
+  const { worker, state, error, stalledMs, outboxStalledMs, lag } = report
   await db.query(
     `WITH pruned AS (
        DELETE FROM "${schema}".workers WHERE pipeline = $1 AND id IN (
@@ -17,10 +17,11 @@ export async function writePresence(db: Queryable, scope: Scope, report: WorkerR
          ORDER BY seen_at DESC OFFSET ${KEEP_GONE} FOR UPDATE SKIP LOCKED
        )
      )
-     INSERT INTO "${schema}".workers AS stored (pipeline, id, host, pid, state, error_code, error, error_at, active_at)
-     VALUES ($1, $2, $3, $4, $5, $6, $7, CASE WHEN $6::text IS NOT NULL THEN now() END, now() - $8 * interval '1 ms')
+     INSERT INTO "${schema}".workers AS stored (pipeline, id, host, pid, state, error_code, error, error_at, stalled_ms, outbox_stalled_ms, lag)
+     VALUES ($1, $2, $3, $4, $5, $6, $7, CASE WHEN $6::text IS NOT NULL THEN now() END, $8, $9, $10)
      ON CONFLICT (pipeline, id) DO UPDATE
-     SET state = excluded.state, active_at = excluded.active_at, seen_at = now(),
+     SET state = excluded.state, seen_at = now(), lag = excluded.lag,
+       stalled_ms = excluded.stalled_ms, outbox_stalled_ms = excluded.outbox_stalled_ms,
        error_code = coalesce(excluded.error_code, stored.error_code),
        error = coalesce(excluded.error, stored.error),
        error_at = coalesce(excluded.error_at, stored.error_at)`,
@@ -32,7 +33,9 @@ export async function writePresence(db: Queryable, scope: Scope, report: WorkerR
       state,
       error?.code,
       error && storable(abbreviate(error.message, 2000)),
-      quietMs,
+      stalledMs,
+      outboxStalledMs,
+      lag,
     ],
   )
 }

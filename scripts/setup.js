@@ -26,3 +26,4 @@ if (!existsSync(stampFile) || readFileSync(stampFile, 'utf8') !== stamp) {
   writeFileSync(stampFile, stamp)
 }
 run(process.execPath, ['node_modules/typescript/bin/tsc', '--build'])
+run(process.execPath, ['packages/console/web/build.js'])

@@ -42,7 +42,10 @@ test('the database alone tells the states of a worker apart', async ({ db }) => 
   }
   job.send(10)
   const failing = await inState('failing')
-  expect([failing.lag, failing.diagnosis.sentence]).toEqual([10, expect.stringContaining('No \\u0000 answer')])
+  expect([failing.lag, failing.diagnosis.sentence]).toEqual([
+    10,
+    expect.stringContaining('No \\u0000 answer'),
+  ])
   trouble = undefined
   const { nodes, state } = await inState('running')
   expect(nodes.flatMap(({ count }) => count ?? [])).toEqual([10, 3, 10, 3, 0])

@@ -19,7 +19,9 @@ export function App() {
   const [live, setLive] = useState(true)
   const { answer, answeredAt, trouble } = useAnswer(live)
   const shown = answer?.kind === 'pipeline' ? answer.pipeline : undefined
-  const title = [trouble?.title ?? shown?.diagnosis.headline, shown?.name, 'Onceward'].filter(Boolean).join(' · ')
+  const title = [trouble?.title ?? shown?.diagnosis.headline, shown?.name, 'Onceward']
+    .filter(Boolean)
+    .join(' · ')
   useEffect(() => {
     document.title = title
   }, [title])
@@ -32,18 +34,29 @@ export function App() {
           Onceward
         </a>
         <h1>{shown ? visible(shown.name) : 'Pipelines'}</h1>
-        <button type="button" class={`live ${live ? (trouble ? 'bad' : 'good') : 'neutral'}`} title={live ? 'Freeze the page' : 'Update the page again'} onClick={() => setLive(!live)}>
+        <button
+          type="button"
+          class={`live ${live ? (trouble ? 'bad' : 'good') : 'neutral'}`}
+          title={live ? 'Freeze the page' : 'Update the page again'}
+          onClick={() => setLive(!live)}
+        >
           <span class="dot" />
           {live ? (trouble ? 'Retrying' : 'Live') : 'Frozen'}
         </button>
-        <button type="button" aria-label={`Use the ${theme === 'dark' ? 'light' : 'dark'} theme`} onClick={toggleTheme}>
+        <button
+          type="button"
+          aria-label={`Use the ${theme === 'dark' ? 'light' : 'dark'} theme`}
+          onClick={toggleTheme}
+        >
           <Icon name={theme === 'dark' ? 'sun' : 'moon'} />
         </button>
       </header>
       <main>
         {trouble && (
           <section class="verdict bad" role="alert">
-            <span class="emblem"><Icon name="unplugged" /></span>
+            <span class="emblem">
+              <Icon name="unplugged" />
+            </span>
             <div class="saying">
               <h2>{trouble.title}</h2>
               <p>{visible(trouble.message)}</p>
@@ -51,7 +64,9 @@ export function App() {
             </div>
           </section>
         )}
-        <div class={trouble ? 'sheet stale' : 'sheet'}>{answer && <Content answer={answer} theme={theme} />}</div>
+        <div class={trouble ? 'sheet stale' : 'sheet'}>
+          {answer && <Content answer={answer} theme={theme} />}
+        </div>
       </main>
     </>
   )
@@ -59,11 +74,16 @@ export function App() {
 
 function Content({ answer, theme }: { answer: NonNullable<Feed['answer']>; theme: Theme }) {
   if (answer.kind === 'pipeline') return <Pipeline page={answer.pipeline} theme={theme} />
-  if (answer.kind === 'list' && answer.pipelines.length > 0) return <PipelineList pipelines={answer.pipelines} />
+  if (answer.kind === 'list' && answer.pipelines.length > 0)
+    return <PipelineList pipelines={answer.pipelines} />
   return (
     <section class="card blank">
-      <span class="emblem neutral"><Icon name="flow" /></span>
-      <h2>{answer.kind === 'list' ? 'No pipelines yet' : `No pipeline named “${visible(answer.name)}” yet`}</h2>
+      <span class="emblem neutral">
+        <Icon name="flow" />
+      </span>
+      <h2>
+        {answer.kind === 'list' ? 'No pipelines yet' : `No pipeline named “${visible(answer.name)}” yet`}
+      </h2>
       <p>A pipeline shows here as soon as it starts on this database and schema.</p>
       <code>onceward run pipeline.ts</code>
     </section>

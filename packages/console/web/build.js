@@ -19,6 +19,12 @@ await build({
 })
 
 for (const name of ['index.html', 'icon.svg']) copyFileSync(here(name), here(`../dist/web/${name}`))
-copyFileSync(here(`../node_modules/${FONT}/files/inter-latin-wght-normal.woff2`), here('../dist/web/inter.woff2'))
+copyFileSync(
+  here(`../node_modules/${FONT}/files/inter-latin-wght-normal.woff2`),
+  here('../dist/web/inter.woff2'),
+)
 const licence = (name) => `${name}\n\n${readFileSync(here(`../node_modules/${name}/LICENSE`), 'utf8')}`
-writeFileSync(here('../dist/web/licenses.txt'), ['preact', 'uplot', '@dagrejs/dagre', FONT].map(licence).join('\n\n'))
+writeFileSync(
+  here('../dist/web/licenses.txt'),
+  ['preact', 'uplot', '@dagrejs/dagre', FONT].map(licence).join('\n\n'),
+)

@@ -1,6 +1,10 @@
 const whole = new Intl.NumberFormat('en-US', { maximumFractionDigits: 0 })
 const short = new Intl.NumberFormat('en-US', { notation: 'compact', maximumSignificantDigits: 3 })
-const rough = new Intl.NumberFormat('en-US', { maximumSignificantDigits: 3, maximumFractionDigits: 1, roundingPriority: 'lessPrecision' })
+const rough = new Intl.NumberFormat('en-US', {
+  maximumSignificantDigits: 3,
+  maximumFractionDigits: 1,
+  roundingPriority: 'lessPrecision',
+})
 
 export const count = (value: number): string => whole.format(value)
 export const compact = (value: number): string => short.format(value)
@@ -22,8 +26,20 @@ function scaled(value: number, units: Units): string {
   return `${rough.format(value / size)} ${name}`
 }
 
-const TIMES: Units = [[1, 'ms'], [1000, 's'], [60_000, 'min'], [3_600_000, 'h'], [86_400_000, 'd']]
-const SIZES: Units = [[1, 'B'], [1e3, 'kB'], [1e6, 'MB'], [1e9, 'GB'], [1e12, 'TB']]
+const TIMES: Units = [
+  [1, 'ms'],
+  [1000, 's'],
+  [60_000, 'min'],
+  [3_600_000, 'h'],
+  [86_400_000, 'd'],
+]
+const SIZES: Units = [
+  [1, 'B'],
+  [1e3, 'kB'],
+  [1e6, 'MB'],
+  [1e9, 'GB'],
+  [1e12, 'TB'],
+]
 
 export const duration = (ms: number): string => scaled(ms, TIMES)
 export const bytes = (size: number): string => scaled(size, SIZES)
@@ -37,8 +53,16 @@ export const clock = (time: number): string => new Date(time).toLocaleTimeString
 
 /** An event time may be beyond what a date can hold. */
 export const instant = (time: number): string =>
-  Math.abs(time) > 8.64e15 ? String(time) : new Date(time).toISOString().replace('T', ' ').replace(/\.\d+Z/, ' UTC')
+  Math.abs(time) > 8.64e15
+    ? String(time)
+    : new Date(time)
+        .toISOString()
+        .replace('T', ' ')
+        .replace(/\.\d+Z/, ' UTC')
 
 /** Spells out what would be invisible, or would reorder the text around it. */
 export const visible = (text: string): string =>
-  text.replace(/(?![\n\t])[\p{Cc}\p{Bidi_Control}]/gu, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`)
+  text.replace(
+    /(?![\n\t])[\p{Cc}\p{Bidi_Control}]/gu,
+    (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  )

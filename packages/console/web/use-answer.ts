@@ -23,10 +23,16 @@ async function ask(): Promise<Feed> {
   try {
     const answer: Answer = await (await fetch(url, { signal: AbortSignal.timeout(TIMEOUT_MS) })).json()
     if (answer.kind !== 'error') return { answer, answeredAt: Date.now() }
-    const title = answer.code === 'STORE_UNAVAILABLE' ? 'The database is unreachable' : 'The store cannot be read'
+    const title =
+      answer.code === 'STORE_UNAVAILABLE' ? 'The database is unreachable' : 'The store cannot be read'
     return { trouble: { title, message: answer.message } }
   } catch {
-    return { trouble: { title: 'The console is unreachable', message: 'Its process has ended, or the network is down.' } }
+    return {
+      trouble: {
+        title: 'The console is unreachable',
+        message: 'Its process has ended, or the network is down.',
+      },
+    }
   }
 }
 
@@ -51,7 +57,9 @@ export function useAnswer(live: boolean): Feed {
       for (let first = true; active; first = false) {
         const next = first || !document.hidden ? await ask() : undefined
         if (next && active) setFeed((last) => (next.trouble ? { ...last, ...next } : withHistory(last, next)))
-        await new Promise((resolve) => setTimeout(resolve, next?.answer?.kind === 'list' ? LIST_EVERY_MS : EVERY_MS))
+        await new Promise((resolve) =>
+          setTimeout(resolve, next?.answer?.kind === 'list' ? LIST_EVERY_MS : EVERY_MS),
+        )
       }
     }
     void poll()

@@ -1,5 +1,7 @@
 import { parseArgs } from 'node:util'
+import { type ConsoleServer, serveConsole } from '@onceward/console'
 import { KafkaUnavailableError, kafkaClasspath, startPostgres, startServices } from '@onceward/dev-services'
+import { postgresStore } from '@onceward/state-store'
 import pg from 'pg'
 import { fileInput, kafkaInput } from './input.ts'
 import { play } from './play.ts'
@@ -23,6 +25,12 @@ async function startBackends(): Promise<Backends> {
   return startServices()
 }
 
+/** On the usual port, or on a free one if that is taken. */
+function startConsole(databaseUrl: string): Promise<ConsoleServer> {
+  const on = (port: number) => serveConsole(postgresStore(databaseUrl), { port })
+  return on(4040).catch(() => on(0))
+}
+
 async function main(): Promise<boolean> {
   const { values } = parseArgs({ options: { seconds: { type: 'string' } } })
   const seconds = Number(values.seconds ?? Number.POSITIVE_INFINITY)
@@ -32,14 +40,18 @@ async function main(): Promise<boolean> {
   const interruption = new AbortController()
   for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => interruption.abort())
   const db = new pg.Pool({ connectionString: databaseUrl, max: 1 })
+  let page: ConsoleServer | undefined
   try {
+    page = await startConsole(databaseUrl)
     const input = await (brokers ? kafkaInput(brokers) : fileInput())
     const ending = values.seconds ? `for ${seconds} seconds` : 'until Ctrl-C'
     console.log(`Running page-popularity from ${input.description} into PostgreSQL, ${ending}.`)
+    console.log(`Console: ${page.url}`)
     return await play({ input, db, databaseUrl, seconds, interrupted: interruption.signal }).finally(
       input.close,
     )
   } finally {
+    await page?.close()
     await db.end()
     await stop?.()
   }

@@ -7,8 +7,11 @@ import { Screen } from './screen.ts'
 import { startWorker } from './worker.ts'
 
 const TICK_MS = 100
-const VISITS_PER_TICK = 200
 const KILL_EVERY_MS = 12_000
+
+/** About 200, in waves, which gives the console's charts something to show. */
+const visitsAt = (tick: number): number =>
+  Math.round(200 + 70 * Math.sin(tick / 45) + 25 * Math.sin(tick / 13))
 
 export interface Stage {
   readonly input: Input
@@ -32,7 +35,7 @@ export async function play({ input, db, databaseUrl, seconds, interrupted }: Sta
   try {
     // However short the run, it does not end before a kill.
     for (let tick = 0; (Date.now() < endAt || kills === 0) && !interrupted.aborted; tick++) {
-      const visits = Array.from({ length: VISITS_PER_TICK }, randomVisit)
+      const visits = Array.from({ length: visitsAt(tick) }, randomVisit)
       await input.send(visits.map(formatVisit))
       for (const visit of visits) tally.add(visit)
       if (worker.failure) throw worker.failure

@@ -3,7 +3,15 @@ import { diagnose } from '../dist/overview/diagnose.js'
 import { lagAfterEach, recordsPerSecond } from '../dist/overview/trends.js'
 
 const NOW = 1_000_000
-const PROFILE = { nodes: [], paths: [], intervalMs: 1000, targetMs: 1000, stuckAfterMs: 60_000, maxRecords: 250_000, maxBytes: 1e6 }
+const PROFILE = {
+  nodes: [],
+  paths: [],
+  intervalMs: 1000,
+  targetMs: 1000,
+  stuckAfterMs: 60_000,
+  maxRecords: 250_000,
+  maxBytes: 1e6,
+}
 
 const worker = (state, more) => ({
   host: 'box',

@@ -1,4 +1,10 @@
-import { type BatchView, lagAfterEach, type Phase, type PipelineDetail, processingMs } from '@onceward/state-store/connector'
+import {
+  type BatchView,
+  lagAfterEach,
+  type Phase,
+  type PipelineDetail,
+  processingMs,
+} from '@onceward/state-store/connector'
 
 /** The batches of one second, or of one interval if that is longer. Times are their means. */
 export interface Point {
@@ -6,7 +12,9 @@ export interface Point {
   readonly recordsPerSecond: number
   readonly lag: number
   /** Null where no batch ran. */
-  readonly timing: (Readonly<Record<Phase, number>> & { readonly scheduling: number; readonly total: number }) | null
+  readonly timing:
+    | (Readonly<Record<Phase, number>> & { readonly scheduling: number; readonly total: number })
+    | null
 }
 
 export interface Series {

@@ -1,4 +1,4 @@
-import type { Store } from '@onceward/core'
+import type { OncewardError, Store } from '@onceward/core'
 import { checkOptions, invalidOption } from '@onceward/core/connector'
 import { overviewOf } from '@onceward/state-store/connector'
 import { type ConsoleServer, LISTEN_OPTIONS, type ListenOptions, listen } from '../server/listen.ts'
@@ -10,6 +10,13 @@ export async function serveConsole(store: Store, options: ListenOptions): Promis
   const overview = overviewOf(store)
   // The value is not shown: the usual slip is to pass the database URL itself.
   if (!overview) throw invalidOption('The store', 'the result of postgresStore(url)', store && {})
-  const { url, close } = await listen(viewRoutes(overview), options)
-  return { url, close: () => close().then(() => overview.close()) }
+  try {
+    // A wrong password is refused now. An outage is for the page to show.
+    await overview.pipelines().catch((error: OncewardError) => error.transient || Promise.reject(error))
+    const { url, close } = await listen(viewRoutes(overview), options)
+    return { url, close: () => close().then(() => overview.close()) }
+  } catch (error) {
+    await overview.close()
+    throw error
+  }
 }

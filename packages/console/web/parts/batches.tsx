@@ -7,15 +7,25 @@ type Batch = Shown['page']['batches'][number]
 
 /** Each topic is named once. */
 function rangesOf({ ranges: { count: all, first } }: Batch): string {
-  const named = ({ topic }: RangeView, index: number): string => (first[index - 1]?.topic === topic ? '' : `${topic}  `)
-  const shown = first.map((range, index) => `${named(range, index)}${range.partition}: [${range.from}, ${range.until})`)
-  return [...shown, ...(all > first.length ? [`and ${count(all - first.length)} more`] : [])].join('  ') || 'no input'
+  const named = ({ topic }: RangeView, index: number): string =>
+    first[index - 1]?.topic === topic ? '' : `${topic}  `
+  const shown = first.map(
+    (range, index) => `${named(range, index)}${range.partition}: [${range.from}, ${range.until})`,
+  )
+  return (
+    [...shown, ...(all > first.length ? [`and ${count(all - first.length)} more`] : [])].join('  ') ||
+    'no input'
+  )
 }
 
 export function Batches({ page: { batches } }: Shown) {
   const longest = Math.max(...batches.map(({ phaseMs }) => totalOf(phaseMs))) || 1
   const times = PHASES.map(
-    ({ phase, label }): Column<Batch> => ({ title: label, class: 'number', cell: ({ phaseMs }) => duration(phaseMs[phase]) }),
+    ({ phase, label }): Column<Batch> => ({
+      title: label,
+      class: 'number',
+      cell: ({ phaseMs }) => duration(phaseMs[phase]),
+    }),
   )
   const bar = ({ phaseMs }: Batch) => (
     <span class="stack">

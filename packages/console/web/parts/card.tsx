@@ -7,7 +7,15 @@ export interface Shown {
   readonly page: PipelinePage
 }
 
-export const Card = ({ title, note, children }: { title: string; note?: string; children: ComponentChildren }) => (
+export const Card = ({
+  title,
+  note,
+  children,
+}: {
+  title: string
+  note?: string
+  children: ComponentChildren
+}) => (
   <section class="card" aria-label={title}>
     <header>
       <h2>{title}</h2>
@@ -50,7 +58,9 @@ export function Table<Row>({ rows, columns, empty }: TableProps<Row>) {
         <thead>
           <tr>
             {columns.map((column) => (
-              <th key={column.title} scope="col" class={column.class}>{column.title}</th>
+              <th key={column.title} scope="col" class={column.class}>
+                {column.title}
+              </th>
             ))}
           </tr>
         </thead>
@@ -58,7 +68,9 @@ export function Table<Row>({ rows, columns, empty }: TableProps<Row>) {
           {rows.map((row, index) => (
             <tr key={index}>
               {columns.map((column) => (
-                <td key={column.title} class={column.class}>{column.cell(row)}</td>
+                <td key={column.title} class={column.class}>
+                  {column.cell(row)}
+                </td>
               ))}
             </tr>
           ))}
@@ -70,16 +82,18 @@ export function Table<Row>({ rows, columns, empty }: TableProps<Row>) {
 
 /** Users' text, cut to fit. All of it is in the tooltip. */
 export const Name = ({ text }: { text: string }) => (
-  <span class="name" title={visible(text)}>{visible(text)}</span>
+  <span class="name" title={visible(text)}>
+    {visible(text)}
+  </span>
 )
 
 export const Facts = ({ facts }: { facts: Readonly<Record<string, ComponentChildren>> }) => (
-      <dl class="facts">
-        {Object.entries(facts).map(([name, value]) => (
-          <div key={name}>
-            <dt>{name}</dt>
-            <dd>{value}</dd>
-          </div>
-        ))}
-      </dl>
+  <dl class="facts">
+    {Object.entries(facts).map(([name, value]) => (
+      <div key={name}>
+        <dt>{name}</dt>
+        <dd>{value}</dd>
+      </div>
+    ))}
+  </dl>
 )

@@ -49,7 +49,9 @@ function Chart({ title, series, layers, now, unit, limit, format, tick }: ChartP
     <section class="card chart" aria-label={title}>
       <header>
         <h2>{title}</h2>
-        <p class="note">{pointed ? `at ${clock(pointed.at)}` : points.length > 0 && `peak ${format(peak)}`}</p>
+        <p class="note">
+          {pointed ? `at ${clock(pointed.at)}` : points.length > 0 && `peak ${format(peak)}`}
+        </p>
       </header>
       <p class="figure">
         <strong>{value == null ? '–' : format(value)}</strong> {unit}
@@ -103,11 +105,37 @@ export function Charts({ page }: Shown) {
     <>
       {series.until < now && <p class="note">The charts end at the last batch, {ago(series.until, now)}.</p>}
       <div class="charts">
-        <Chart title="Input rate" unit="records a second" series={series} now={page.recordsPerSecond} format={rate} tick={compact} layers={{ accent: (point) => point.recordsPerSecond }} />
+        <Chart
+          title="Input rate"
+          unit="records a second"
+          series={series}
+          now={page.recordsPerSecond}
+          format={rate}
+          tick={compact}
+          layers={{ accent: (point) => point.recordsPerSecond }}
+        />
         <Chart title="Processing time" unit="a batch" {...times} limit={limit} layers={STACK} />
-        <Chart title="Lag" unit="offsets behind" series={series} now={page.lag} format={count} tick={compact} layers={{ lag: (point) => point.lag }} />
-        <Chart title="Scheduling delay" unit="from trigger to start" {...times} layers={{ accent: ({ timing }) => timing?.scheduling ?? null }} />
-        <Chart title="Total delay" unit="from trigger to commit" {...times} layers={{ accent: ({ timing }) => timing?.total ?? null }} />
+        <Chart
+          title="Lag"
+          unit="offsets behind"
+          series={series}
+          now={page.lag}
+          format={count}
+          tick={compact}
+          layers={{ lag: (point) => point.lag }}
+        />
+        <Chart
+          title="Scheduling delay"
+          unit="from trigger to start"
+          {...times}
+          layers={{ accent: ({ timing }) => timing?.scheduling ?? null }}
+        />
+        <Chart
+          title="Total delay"
+          unit="from trigger to commit"
+          {...times}
+          layers={{ accent: ({ timing }) => timing?.total ?? null }}
+        />
         <Breakdown {...series} />
       </div>
     </>

@@ -18,14 +18,21 @@ function Guarantee({ paths }: Pick<NodeView, 'paths'>) {
   )
   return (
     <span title={visible(reasons.join('\n'))}>
-      <Badge level={kind === 'exactly-once' ? 'good' : 'warning'}>{kind === 'none' ? 'no guarantee' : kind.replaceAll('-', ' ')}</Badge>
+      <Badge level={kind === 'exactly-once' ? 'good' : 'warning'}>
+        {kind === 'none' ? 'no guarantee' : kind.replaceAll('-', ' ')}
+      </Badge>
     </span>
   )
 }
 
 function Step({ node }: { node: NodeView }) {
   const { name, role, kind, paths } = node
-  if (isPlain(node)) return <div class="step plain" title={visible(name)}>{kind}</div>
+  if (isPlain(node))
+    return (
+      <div class="step plain" title={visible(name)}>
+        {kind}
+      </div>
+    )
   const total = node.count ?? 0
   return (
     <div class={`step ${role}`}>
@@ -44,15 +51,24 @@ function Step({ node }: { node: NodeView }) {
 export function Dataflow({ page: { nodes, logged } }: Shown) {
   const shape = JSON.stringify(nodes.map(({ kind, stateful, inputs }) => [kind, stateful, inputs]))
   const { width, height, boxes, edges } = useMemo(() => layOut(nodes), [shape])
-  const note = logged.since ? `counts of the last ${plural(logged.batches, 'batch', 'batches')}, since ${clock(logged.since)}` : undefined
+  const note = logged.since
+    ? `counts of the last ${plural(logged.batches, 'batch', 'batches')}, since ${clock(logged.since)}`
+    : undefined
   return (
     <Card title="Dataflow" note={note}>
       {nodes.length === 0 ? (
         <Empty>The dataflow is stored when a worker first claims the pipeline.</Empty>
       ) : (
         <Scroller>
-          <svg class="dataflow" viewBox={`0 0 ${width} ${height}`} aria-label="From the sources to the outputs" style={{ maxWidth: `${width}px`, minWidth: `${SMALLEST_SCALE * width}px` }}>
-            {edges.map((edge) => <path key={edge} d={edge} />)}
+          <svg
+            class="dataflow"
+            viewBox={`0 0 ${width} ${height}`}
+            aria-label="From the sources to the outputs"
+            style={{ maxWidth: `${width}px`, minWidth: `${SMALLEST_SCALE * width}px` }}
+          >
+            {edges.map((edge) => (
+              <path key={edge} d={edge} />
+            ))}
             {nodes.map((node, index) => (
               <foreignObject key={index} {...boxes[index]}>
                 <Step node={node} />

@@ -3,10 +3,16 @@ import { ago, bytes, estimate, offset, visible } from '../format.ts'
 import { Badge, Card, Empty, Name, type Shown, Table } from './card.tsx'
 
 function Content({ label, excerpt }: { label: string; excerpt: Excerpt | null }) {
-  const notes = excerpt && [bytes(excerpt.bytes), excerpt.encoding === 'hex' && 'in hex', excerpt.cut && 'only its start']
+  const notes = excerpt && [
+    bytes(excerpt.bytes),
+    excerpt.encoding === 'hex' && 'in hex',
+    excerpt.cut && 'only its start',
+  ]
   return (
     <>
-      <dt>{label} <span class="note">{notes ? notes.filter(Boolean).join(', ') : 'null'}</span></dt>
+      <dt>
+        {label} <span class="note">{notes ? notes.filter(Boolean).join(', ') : 'null'}</span>
+      </dt>
       <dd>{excerpt && <pre>{visible(excerpt.text)}</pre>}</dd>
     </>
   )
@@ -23,8 +29,15 @@ const Letter = ({ letter, now }: { letter: DeadLetterView; now: number }) => (
       <span class="note">{ago(letter.createdAt, now)}</span>
     </summary>
     <dl>
-      <dt>Error <span class="note">of letter {letter.id}, in {visible(letter.operator)}</span></dt>
-      <dd><pre>{visible(letter.error)}</pre></dd>
+      <dt>
+        Error{' '}
+        <span class="note">
+          of letter {letter.id}, in {visible(letter.operator)}
+        </span>
+      </dt>
+      <dd>
+        <pre>{visible(letter.error)}</pre>
+      </dd>
       <Content label="Key" excerpt={letter.key} />
       <Content label="Value" excerpt={letter.value} />
     </dl>
@@ -38,7 +51,9 @@ export function DeadLetters({ page: { deadLetters, now } }: Shown) {
     <div id="dead-letters">
       <Card title="Dead letters" note={note}>
         {count === 0 && <Empty>No record has been set aside.</Empty>}
-        {newest.map((letter) => <Letter key={letter.id} letter={letter} now={now} />)}
+        {newest.map((letter) => (
+          <Letter key={letter.id} letter={letter} now={now} />
+        ))}
       </Card>
     </div>
   )

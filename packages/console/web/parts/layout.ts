@@ -28,7 +28,10 @@ export function layOut(nodes: readonly NodeView[]): Layout {
   const graph = new Graph().setGraph({ rankdir: 'LR', ranksep: 30, nodesep: 16, marginx: 2, marginy: 2 })
   for (const [index, node] of nodes.entries()) {
     const plain = { width: 26 + 6.6 * node.kind.length, height: 28 }
-    graph.setNode(String(index), isPlain(node) ? plain : { width: node.role === 'output' ? 212 : 172, height: 84 })
+    graph.setNode(
+      String(index),
+      isPlain(node) ? plain : { width: node.role === 'output' ? 212 : 172, height: 84 },
+    )
   }
   // The layout puts the first consumer at the bottom.
   for (const [index, { inputs }] of [...nodes.entries()].reverse()) {
@@ -40,10 +43,19 @@ export function layOut(nodes: readonly NodeView[]): Layout {
   const edges = graph.edges().map((edge) => {
     const [from, to] = [centres[Number(edge.v)], centres[Number(edge.w)]] as [Box, Box]
     const between: Spot[] = graph.edge(edge).points.slice(2, -2)
-    return pathThrough([{ x: from.x + from.width / 2, y: from.y }, ...between, { x: to.x - to.width / 2 - ARROW - 1, y: to.y }])
+    return pathThrough([
+      { x: from.x + from.width / 2, y: from.y },
+      ...between,
+      { x: to.x - to.width / 2 - ARROW - 1, y: to.y },
+    ])
   })
   const { width = 0, height = 0 } = graph.graph()
-  const boxes = centres.map(({ x, y, width, height }) => ({ x: x - width / 2, y: y - height / 2, width, height }))
+  const boxes = centres.map(({ x, y, width, height }) => ({
+    x: x - width / 2,
+    y: y - height / 2,
+    width,
+    height,
+  }))
   return { width, height, boxes, edges }
 }
 

@@ -25,7 +25,9 @@ export function Partitions({ page: { partitions, partitionCount, workers } }: Sh
             cell: ({ lag, end }) => (
               <span class="lag">
                 {end === null ? '–' : count(lag)}
-                <span class="track"><span style={{ width: `${(100 * lag) / most}%` }} /></span>
+                <span class="track">
+                  <span style={{ width: `${(100 * lag) / most}%` }} />
+                </span>
               </span>
             ),
           },

@@ -1,13 +1,14 @@
 import type { Phase } from '@onceward/state-store/connector'
 
 /** In a batch's order. Each has a colour of its name in the style sheet. */
-export const PHASES: readonly { readonly phase: Phase; readonly label: string; readonly meaning: string }[] = [
-  { phase: 'plan', label: 'Plan', meaning: 'Asking the sources for their offsets' },
-  { phase: 'read', label: 'Read', meaning: 'Fetching the records' },
-  { phase: 'process', label: 'Process', meaning: 'Decoding, loading state and running the operators' },
-  { phase: 'send', label: 'Send', meaning: 'Outputs outside the database, and waiting for the outbox' },
-  { phase: 'write', label: 'Write', meaning: 'The transaction in PostgreSQL' },
-]
+export const PHASES: readonly { readonly phase: Phase; readonly label: string; readonly meaning: string }[] =
+  [
+    { phase: 'plan', label: 'Plan', meaning: 'Asking the sources for their offsets' },
+    { phase: 'read', label: 'Read', meaning: 'Fetching the records' },
+    { phase: 'process', label: 'Process', meaning: 'Decoding, loading state and running the operators' },
+    { phase: 'send', label: 'Send', meaning: 'Outputs outside the database, and waiting for the outbox' },
+    { phase: 'write', label: 'Write', meaning: 'The transaction in PostgreSQL' },
+  ]
 
 export const totalOf = (times: Readonly<Record<Phase, number>>, phases = PHASES): number =>
   phases.reduce((sum, { phase }) => sum + times[phase], 0)

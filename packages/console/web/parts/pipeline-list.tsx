@@ -12,7 +12,11 @@ export const PipelineList = ({ pipelines }: { pipelines: readonly PipelineSummar
     {pipelines
       .toSorted((a, b) => rank(a) - rank(b))
       .map(({ name, diagnosis, recordsPerSecond, lag, liveWorkers, lastCommitAt, now }) => (
-        <a key={name} class={`verdict listed ${diagnosis.level}`} href={`?${new URLSearchParams({ pipeline: name })}`}>
+        <a
+          key={name}
+          class={`verdict listed ${diagnosis.level}`}
+          href={`?${new URLSearchParams({ pipeline: name })}`}
+        >
           <Emblem diagnosis={diagnosis} />
           <div class="saying">
             <h2>{visible(name)}</h2>

@@ -48,7 +48,12 @@ export function createPlot(box: HTMLElement, look: Look, current: () => Drawing)
       cursor: { y: false, drag: { x: false, y: false }, points: { show: false }, sync: { key: 'charts' } },
       scales: {
         x: { range: () => [current().from, current().until] },
-        y: { range: (_plot, _min, max) => [0, Math.max(1.15 * Math.max(max ?? 0, current().limit?.value ?? 0), 2)] },
+        y: {
+          range: (_plot, _min, max) => [
+            0,
+            Math.max(1.15 * Math.max(max ?? 0, current().limit?.value ?? 0), 2),
+          ],
+        },
       },
       axes: [
         {
@@ -82,7 +87,8 @@ export function createPlot(box: HTMLElement, look: Look, current: () => Drawing)
 }
 
 function labelOf(time: number, stepMs: number): string {
-  if (stepMs >= 86_400_000) return new Date(time).toLocaleDateString('en-GB', { day: 'numeric', month: 'short' })
+  if (stepMs >= 86_400_000)
+    return new Date(time).toLocaleDateString('en-GB', { day: 'numeric', month: 'short' })
   return clock(time).slice(0, stepMs < 60_000 ? 8 : 5)
 }
 
@@ -112,7 +118,13 @@ function drawLimit(plot: uPlot, limit: Drawing['limit'], colour: string): void {
   const scale = devicePixelRatio
   const y = Math.round(plot.valToPos(limit.value, 'y', true)) + 0.5
   ctx.save()
-  Object.assign(ctx, { strokeStyle: colour, fillStyle: colour, lineWidth: scale, textAlign: 'left', textBaseline: 'bottom' })
+  Object.assign(ctx, {
+    strokeStyle: colour,
+    fillStyle: colour,
+    lineWidth: scale,
+    textAlign: 'left',
+    textBaseline: 'bottom',
+  })
   ctx.font = FONT.replace('11', String(11 * scale))
   ctx.setLineDash([4 * scale, 4 * scale])
   ctx.stroke(new Path2D(`M${bbox.left} ${y}h${bbox.width}`))

@@ -9,8 +9,12 @@ export const State = ({ page: { state, watermark, logged, outbox, generation, no
       columns={[
         { title: 'Operator', cell: ({ name }) => <Name text={name} /> },
         { title: 'Kind', cell: ({ kind }) => kind },
-        { title: 'Keys', class: 'number', cell: estimate },
-        { title: 'Size', class: 'number', cell: (row) => `${row.estimated ? 'about ' : ''}${bytes(row.bytes)}` },
+        { title: 'Keys', class: 'number', cell: (row) => estimate(row) },
+        {
+          title: 'Size',
+          class: 'number',
+          cell: (row) => `${row.estimated ? 'about ' : ''}${bytes(row.bytes)}`,
+        },
       ]}
     />
     <Facts

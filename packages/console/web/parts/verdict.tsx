@@ -3,8 +3,18 @@ import { ago, count, duration, estimate, visible } from '../format.ts'
 import { Facts, type Shown } from './card.tsx'
 import { Icon, type IconName } from './icon.tsx'
 
-const BY_LEVEL: Record<Diagnosis['level'], IconName> = { good: 'check', neutral: 'wait', warning: 'alert', bad: 'alert' }
-const BY_STATE: Partial<Record<PipelineState, IconName>> = { paused: 'pause', stopped: 'stop', failed: 'cross', dead: 'cross' }
+const BY_LEVEL: Record<Diagnosis['level'], IconName> = {
+  good: 'check',
+  neutral: 'wait',
+  warning: 'alert',
+  bad: 'alert',
+}
+const BY_STATE: Partial<Record<PipelineState, IconName>> = {
+  paused: 'pause',
+  stopped: 'stop',
+  failed: 'cross',
+  dead: 'cross',
+}
 
 export const Emblem = ({ diagnosis: { state, level } }: { diagnosis: Diagnosis }) => (
   <span class={`emblem ${level}`}>

@@ -2,7 +2,12 @@ import type { Diagnosis, WorkerView } from '@onceward/state-store/connector'
 import { ago, count, visible } from '../format.ts'
 import { Badge, Card, Name, type Shown, Table } from './card.tsx'
 
-const LEVELS: Readonly<Record<string, Diagnosis['level']>> = { running: 'good', retrying: 'bad', failed: 'bad', dead: 'warning' }
+const LEVELS: Readonly<Record<string, Diagnosis['level']>> = {
+  running: 'good',
+  retrying: 'bad',
+  failed: 'bad',
+  dead: 'warning',
+}
 
 export const nameOf = ({ host, pid }: WorkerView): string => `${host}:${pid}`
 
@@ -22,9 +27,13 @@ export const Workers = ({ page: { workers, liveWorkers, now } }: Shown) => (
             error ? (
               <details>
                 <summary>{error.code}</summary>
-                <p>{ago(error.at, now)}: {visible(error.message)}</p>
+                <p>
+                  {ago(error.at, now)}: {visible(error.message)}
+                </p>
               </details>
-            ) : '–',
+            ) : (
+              '–'
+            ),
         },
       ]}
     />

@@ -63,7 +63,13 @@ export class Presence {
       this.#log ??= store.presence?.(name)
       const { stalledMs, outbox, partitions } = this.#pulse.vitals
       const lag = partitions.reduce((sum, { offset, end }) => (end > offset ? sum + end - offset : sum), 0n)
-      await this.#log?.write({ ...this.#status, worker: this.#worker, stalledMs, outboxStalledMs: outbox.stalledMs, lag })
+      await this.#log?.write({
+        ...this.#status,
+        worker: this.#worker,
+        stalledMs,
+        outboxStalledMs: outbox.stalledMs,
+        lag,
+      })
       written = true
     }
     await this.#sleep(PRESENCE_EVERY_MS, write()).catch(() => {})

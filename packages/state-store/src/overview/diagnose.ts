@@ -67,7 +67,11 @@ function paceOf(vitals: Vitals): Finding {
   const { now, profile, lag } = vitals
   const overdueMs = overdueOf(vitals)
   if (overdueMs > 0) {
-    return ['warning', 'Held up', `one batch has been under way for ${duration(overdueMs)}, so look for a lock or a slow call.`]
+    return [
+      'warning',
+      'Held up',
+      `one batch has been under way for ${duration(overdueMs)}, so look for a lock or a slow call.`,
+    ]
   }
   const since = now - 3 * recentMs(vitals)
   // Batches from before a restart say nothing about the speed now.

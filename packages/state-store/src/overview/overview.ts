@@ -30,7 +30,7 @@ export class Overview {
     const found = await this.#inSnapshot(async (db) => {
       const names = await db.query<{ name: string }>(
         `SELECT name FROM "${schema}".pipelines WHERE name = coalesce($1, name) ORDER BY name LIMIT ${MAX_PIPELINES}`,
-[only],
+        [only],
       )
       const summaries: PipelineSummary[] = []
       for (const { name } of names) {

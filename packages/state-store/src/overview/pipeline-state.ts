@@ -25,7 +25,9 @@ export function stateOf(vitals: Vitals): { readonly state: PipelineState; readon
   if (running.length === 0) return { state: 'starting' }
   const since = now - recentMs(vitals)
   const isBusy =
-    vitals.lag > 0 || overdueOf(vitals) > 0 || batches.some(({ committedAt, records }) => committedAt > since && records > 0)
+    vitals.lag > 0 ||
+    overdueOf(vitals) > 0 ||
+    batches.some(({ committedAt, records }) => committedAt > since && records > 0)
   return { state: isBusy ? 'running' : 'idle' }
 }
 

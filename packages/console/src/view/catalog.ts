@@ -1,0 +1,29 @@
+import { OncewardError, type Pipeline } from '@onceward/core'
+import { partsOf } from '@onceward/core/connector'
+import { type Overview, overviewOf } from '@onceward/state-store/connector'
+
+/** The pipelines that a console shows. */
+export type Catalog = Pick<Overview, 'pipelines' | 'pipeline' | 'close'>
+
+/** Each from its own store, whose other pipelines stay hidden. */
+export function catalogOf(pipelines: readonly Pipeline[]): Catalog {
+  const overviews = new Map(
+    pipelines.flatMap((pipeline) => {
+      const overview = overviewOf(partsOf(pipeline).store)
+      return overview ? [[pipeline.name, overview] as const] : []
+    }),
+  )
+  return {
+    async pipelines() {
+      if (overviews.size === 0) {
+        throw new OncewardError(
+          'UNSUPPORTED',
+          'The console needs a postgresStore(), and this pipeline has another store.',
+        )
+      }
+      return (await Promise.all([...overviews].map(([name, overview]) => overview.pipelines(name)))).flat()
+    },
+    pipeline: async (name) => overviews.get(name)?.pipeline(name),
+    close: async () => void (await Promise.all([...overviews.values()].map((overview) => overview.close()))),
+  }
+}

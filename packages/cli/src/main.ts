@@ -1,7 +1,7 @@
 import { Command, InvalidArgumentError, Option } from 'commander'
 import { hostOption, portOption } from './address-options.ts'
-import { addDeadLetters } from './commands/dead-letters.ts'
 import { addConsole } from './commands/console.ts'
+import { addDeadLetters } from './commands/dead-letters.ts'
 import { addDescribe } from './commands/describe.ts'
 import { addMigrate } from './commands/migrate.ts'
 import { addOffsets } from './commands/offsets.ts'

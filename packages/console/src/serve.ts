@@ -5,6 +5,8 @@ import { healthRoutes } from './health.ts'
 import { collectInto } from './metrics/collect-metrics.ts'
 import { type ConsoleServer, LISTEN_OPTIONS, type ListenOptions, listen } from './server/listen.ts'
 import type { Routes } from './server/route.ts'
+import { catalogOf } from './view/catalog.ts'
+import { viewRoutes } from './view/view.ts'
 import { listOf, type Watched } from './watched.ts'
 
 /** The options of `serve()`. */
@@ -28,12 +30,14 @@ export async function serve(
 
 /** `pipelines` name the stores that the page reads. `watched` are their workers, which may run elsewhere. */
 export async function serveWatched(
-  _pipelines: readonly Pipeline[],
+  pipelines: readonly Pipeline[],
   watched: readonly Watched[],
   { registry = new Registry(), ...address }: ServeOptions,
 ): Promise<ConsoleServer> {
   const stopCollecting = collectInto(registry, watched)
+  const catalog = catalogOf(pipelines)
   const routes: Routes = {
+    ...viewRoutes(catalog),
     ...healthRoutes(watched),
     '/metrics': { answer: async () => ({ type: registry.contentType, body: await registry.metrics() }) },
   }
@@ -46,6 +50,7 @@ export async function serveWatched(
     async close() {
       stopCollecting()
       await server.close()
+      await catalog.close()
     },
   }
 }

@@ -75,7 +75,7 @@ function stepsOf(log: Log, stepMs: number): { members: BatchView[]; lag: number 
 
 function timingOf(batches: readonly BatchView[]): NonNullable<Point['timing']> {
   const mean = (value: (batch: BatchView) => number): number =>
-    Math.round((10 * batches.reduce((sum, batch) => sum + value(batch), 0)) / batches.length) / 10
+    Math.round((100 * batches.reduce((sum, batch) => sum + value(batch), 0)) / batches.length) / 100
   const of = (phase: Phase): number => mean(({ phaseMs }) => phaseMs[phase])
   return {
     plan: of('plan'),

@@ -1,6 +1,13 @@
+import type { PartitionView } from '@onceward/state-store/connector'
 import { count, offset, plural } from '../format.ts'
 import { Card, Name, type Shown, Table } from './card.tsx'
 import { nameOf } from './workers.tsx'
+
+/** More than these come with the most lag first. Fewer keep their places, which is calmer to watch. */
+const IN_SIGHT = 10
+
+const byName = (a: PartitionView, b: PartitionView): number =>
+  a.topic.localeCompare(b.topic) || a.partition - b.partition
 
 export function Partitions({ page: { partitions, partitionCount, workers } }: Shown) {
   const owners = new Map(workers.map((worker) => [worker.id, nameOf(worker)]))
@@ -12,7 +19,7 @@ export function Partitions({ page: { partitions, partitionCount, workers } }: Sh
   return (
     <Card title="Partitions" note={note}>
       <Table
-        rows={partitions}
+        rows={partitions.length > IN_SIGHT ? partitions : partitions.toSorted(byName)}
         empty="No partition has been claimed yet."
         columns={[
           { title: 'Topic', cell: ({ topic }) => <Name text={topic} /> },

@@ -1,7 +1,7 @@
 import type { PipelineSummary } from '@onceward/state-store/connector'
 import { ago, count, rate, visible } from '../format.ts'
 import { Facts } from './card.tsx'
-import { Emblem } from './verdict.tsx'
+import { Emblem, Sentence } from './verdict.tsx'
 
 const WORST_FIRST = ['bad', 'warning', 'good', 'neutral']
 
@@ -20,7 +20,7 @@ export const PipelineList = ({ pipelines }: { pipelines: readonly PipelineSummar
           <Emblem diagnosis={diagnosis} />
           <div class="saying">
             <h2>{visible(name)}</h2>
-            <p>{visible(diagnosis.sentence)}</p>
+            <Sentence text={diagnosis.sentence} />
           </div>
           <Facts
             facts={{

@@ -37,7 +37,7 @@ const faded = (colour: string, alpha: number): string => colour.replace(/^rgb\((
 export function createPlot(box: HTMLElement, look: Look, current: () => Drawing): uPlot {
   const axis = { stroke: colourOf('faint'), font: FONT, ticks: { show: false } }
   const resizing = new ResizeObserver(() => plot.setSize({ width: box.clientWidth, height: HEIGHT }))
-  const limitColour = colourOf('muted')
+  const limitColours = { line: colourOf('text'), ground: colourOf('card') }
   const plot: uPlot = new uPlot(
     {
       width: box.clientWidth,
@@ -67,14 +67,14 @@ export function createPlot(box: HTMLElement, look: Look, current: () => Drawing)
         {
           ...axis,
           size: 50,
-          space: 28,
+          space: 22,
           grid: { stroke: colourOf('grid'), width: 1 },
           values: (_plot, values) => values.map((value) => (value === 0 ? '0' : look.format(value))),
         },
       ],
       series: [{}, ...look.colours.map((name) => seriesOf(colourOf(name), look.colours.length > 1))],
       hooks: {
-        draw: [(drawn) => drawLimit(drawn, current().limit, limitColour)],
+        draw: [(drawn) => drawLimit(drawn, current().limit, limitColours)],
         setCursor: [({ cursor }) => look.onCursor(cursor.idx ?? undefined)],
         destroy: [() => resizing.disconnect()],
       },
@@ -112,22 +112,33 @@ function seriesOf(colour: string, stacked: boolean): uPlot.Series {
   }
 }
 
-function drawLimit(plot: uPlot, limit: Drawing['limit'], colour: string): void {
+function drawLimit(plot: uPlot, limit: Drawing['limit'], colours: Record<'line' | 'ground', string>): void {
   if (!limit) return
   const { ctx, bbox } = plot
   const scale = devicePixelRatio
   const y = Math.round(plot.valToPos(limit.value, 'y', true)) + 0.5
   ctx.save()
   Object.assign(ctx, {
-    strokeStyle: colour,
-    fillStyle: colour,
+    strokeStyle: faded(colours.line, 0.7),
     lineWidth: scale,
     textAlign: 'left',
-    textBaseline: 'bottom',
+    textBaseline: 'middle',
   })
   ctx.font = FONT.replace('11', String(11 * scale))
   ctx.setLineDash([4 * scale, 4 * scale])
   ctx.stroke(new Path2D(`M${bbox.left} ${y}h${bbox.width}`))
-  ctx.fillText(limit.label, bbox.left + 2 * scale, y - 3 * scale)
+
+  ctx.beginPath()
+  ctx.roundRect(
+    bbox.left + 8 * scale,
+    y - 8 * scale,
+    ctx.measureText(limit.label).width + 12 * scale,
+    16 * scale,
+    8 * scale,
+  )
+  ctx.fillStyle = colours.ground
+  ctx.fill()
+  ctx.fillStyle = faded(colours.line, 0.75)
+  ctx.fillText(limit.label, bbox.left + 14 * scale, y)
   ctx.restore()
 }

@@ -22,9 +22,20 @@ export const Emblem = ({ diagnosis: { state, level } }: { diagnosis: Diagnosis }
   </span>
 )
 
+const SETTING = /(--workers|onceward resume|\b(?:limits|backpressure|trigger)\.[a-zA-Z]+)/
+
+/** A sentence, with the settings that it names set apart. */
+export const Sentence = ({ text }: { text: string }) => (
+  <p>
+    {visible(text)
+      .split(SETTING)
+      .map((part, index) => (index % 2 === 1 ? <code key={index}>{part}</code> : part))}
+  </p>
+)
+
 /** The sentence without its headline. */
 const reasonOf = ({ headline, sentence }: Diagnosis): string =>
-  visible(sentence.slice(headline.length + 2)).replace(/^[a-z]/, (letter) => letter.toUpperCase())
+  sentence.slice(headline.length + 2).replace(/^[a-z]/, (letter) => letter.toUpperCase())
 
 export function Verdict({ page }: Shown) {
   const { diagnosis, profile, lastCommitAt, now, deadLetters } = page
@@ -39,7 +50,7 @@ export function Verdict({ page }: Shown) {
       <Emblem diagnosis={diagnosis} />
       <div class="saying">
         <h2 aria-live="polite">{diagnosis.headline}</h2>
-        <p>{reasonOf(diagnosis)}</p>
+        <Sentence text={reasonOf(diagnosis)} />
       </div>
       <Facts facts={facts} />
     </section>

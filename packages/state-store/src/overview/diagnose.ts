@@ -137,6 +137,14 @@ function limitOf({ profile }: Vitals, batches: readonly BatchView[], spanMs: num
   return undefined
 }
 
+function processRemedyOf({ profile }: Vitals): string {
+  const nodes = profile?.nodes ?? []
+  if (nodes.some(({ kind }) => kind === 'mapAsync')) return 'raise the concurrency of mapAsync'
+  if (nodes.some(({ stateful }) => stateful))
+    return 'raise limits.cacheBytes if the state is larger than the cache'
+  return 'make the functions cheaper'
+}
+
 function bottleneckOf(vitals: Vitals, batches: readonly BatchView[], otherwise?: string): string {
   const timeIn = (phase: Phase): number => sumOf(batches, ({ phaseMs }) => phaseMs[phase])
   const phase = PHASES.reduce((a, b) => (timeIn(b) > timeIn(a) ? b : a))
@@ -146,7 +154,7 @@ function bottleneckOf(vitals: Vitals, batches: readonly BatchView[], otherwise?:
   const remedies: Record<Phase, readonly [string, string]> = {
     plan: ['check the source and the network', 'raise backpressure.target for fewer, larger batches'],
     read: ['raise limits.maxBytes', scale],
-    process: [scale, 'raise limits.cacheBytes if the state is larger than the cache'],
+    process: [scale, processRemedyOf(vitals)],
     send: ['speed up their target', 'raise backpressure.target for fewer, larger batches'],
     write: [
       'check the indexes, triggers and locks of the output tables',

@@ -35,9 +35,9 @@ describe('metrics', () => {
       const options = { onBadRecord: 'dead-letter', limits: { maxRecords: 2 } }
       const [timed, plain] = ['timed', 'plain'].map((name) => reading(db, name, topic, options))
       timed.values
-        .eventTime({ time: (time) => time, maxDelay: '1s' })
+        .eventTime('at', { time: (time) => time, maxDelay: '1s' })
         .keyBy(() => 'all')
-        .eventWindow('count', { length: '1s' }, { initial: () => 0, add: (count) => count + 1 })
+        .eventWindow('count', { tumbling: '1s' }, { initial: () => 0, add: (count) => count + 1 })
         .to(nowhere)
       plain.values.to(nowhere)
       const reports = []

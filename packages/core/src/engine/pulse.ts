@@ -5,6 +5,9 @@ import { OutboxPulse } from './outbox-pulse.ts'
 import type { RunStatus } from './runner.ts'
 import type { PartitionVitals, WorkerVitals } from './vitals.ts'
 
+/** With no interval, this is how long a source may wait for input between two looks. */
+const INPUT_WAIT_MS = 1000
+
 type Mutable<T> = { -readonly [Name in keyof T]: T[Name] }
 
 const isWorking = ({ state }: RunStatus): boolean =>
@@ -93,7 +96,7 @@ export class Pulse {
   }
 
   #progressed(restMs: number): void {
-    const { clock, intervalMs = 0 } = this.#settings
+    const { clock, intervalMs = INPUT_WAIT_MS } = this.#settings
     this.#dueAt = clock.elapsed() + intervalMs + restMs
     this.#progressedAt = clock.now()
   }

@@ -4,21 +4,21 @@ import { range } from './items.js'
 import { until } from './until.js'
 import { onceward, repositoryPath } from './worker.js'
 
-const FILE = repositoryPath('test/e2e/incidents/payments.js')
-
 /** A topic of two partitions, and the command line on the pipeline that reads it. Every payment is one cent. */
-export async function stagePayments({ db, cluster }) {
+export async function stagePayments({ db, cluster }, name = 'payments.js') {
+  const file = repositoryPath(`test/e2e/incidents/${name}`)
   const topic = await cluster.createTopic({ partitions: 2 })
   const env = { KAFKA_BROKERS: brokers, DATABASE_URL: db.url, TOPIC: topic }
   let sent = 0
   const start = (command, flags, more) =>
-    onceward([...command.split(' '), FILE, ...flags], { ...env, ...more })
+    onceward([...command.split(' '), file, ...flags], { ...env, ...more })
   const text = async (command, flags = [], more = {}) => {
     const child = start(command, flags, more)
     return { code: await child.exited, stdout: child.stdout, stderr: child.stderr }
   }
   return {
     topic,
+    start,
     text,
     run: (flags = [], more = {}) => start('run', flags, more),
     /** The command's JSON, with its exit code. */

@@ -3,6 +3,8 @@ import { hostOption, portOption } from './address-options.ts'
 import { addConsole } from './commands/console.ts'
 import { addDeadLetters } from './commands/dead-letters.ts'
 import { addDescribe } from './commands/describe.ts'
+import { addDoctor } from './commands/doctor.ts'
+import { addInit } from './commands/init.ts'
 import { addMigrate } from './commands/migrate.ts'
 import { addOffsets } from './commands/offsets.ts'
 import { addOutbox } from './commands/outbox.ts'
@@ -56,6 +58,8 @@ addState(program)
 addOutbox(program)
 addDeadLetters(program)
 addMigrate(program)
+addDoctor(program)
+addInit(program)
 
 program
   .command('services')

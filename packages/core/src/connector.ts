@@ -7,6 +7,7 @@ export { encodeJson } from './encode-json.ts'
 export { abbreviate, locate, messageOf } from './errors.ts'
 export type { Profile } from './graph/profile.ts'
 export { SHUFFLE } from './group/share.ts'
+export { findingOf } from './manage/doctor/finding-of.ts'
 export {
   type Partition,
   type Position,
@@ -25,6 +26,7 @@ export {
   suggestName,
 } from './options/checks.ts'
 export { partsOf, reconfigure } from './pipeline.ts'
+export type { CheckContext, Finding } from './ports/check.ts'
 export { type Clock, systemClock } from './ports/clock.ts'
 export {
   type Cluster,

@@ -1,5 +1,5 @@
 import type { Sink } from '@onceward/core'
-import { checkTopic, connectionOf, openTopicWriter } from '@onceward/source-kafka/connector'
+import { checkOutputTopic, checkTopic, connectionOf, openTopicWriter } from '@onceward/source-kafka/connector'
 import { openEncoder } from './encoding.ts'
 import { fieldsOf, headersOf, type Message, timestampOf } from './message.ts'
 import { settingsOf, type TopicOptions } from './options.ts'
@@ -16,6 +16,11 @@ export function topic<K = unknown, V = unknown>(
   return {
     name: settings.name,
     delivery: 'relayed',
+    check: (context) =>
+      checkOutputTopic(
+        { connection: connectionOf(options), topic: name, creates: !!settings.create },
+        context,
+      ),
     async open(context) {
       const id = `onceward.${context.pipeline}.${context.pipelineId}.output.${settings.name}`
       const writer = await openTopicWriter(

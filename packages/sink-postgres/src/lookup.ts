@@ -1,6 +1,7 @@
 import type { Lookup } from '@onceward/core'
 import { asPostgres, textArray } from '@onceward/state-store/connector'
-import { type Column, describeTable, quote, type TableName } from './catalog.ts'
+import { type Column, describeTable, quote, type TableInfo, type TableName } from './catalog.ts'
+import { checkTable } from './check-table.ts'
 import { keyValues } from './rows/operations.ts'
 import { sameKey, withInput } from './rows/statements.ts'
 
@@ -22,6 +23,10 @@ export function tableLookup<Row>(
 ): Lookup<unknown, Row> {
   return {
     name,
+    check(context) {
+      const fits = async (table: TableInfo) => keyNames.map((column) => table.column(column))
+      return checkTable({ label: name, target, privileges: ['SELECT'], fits }, context)
+    },
     async open({ transaction }) {
       const table = await transaction((open) => describeTable(asPostgres(open), target))
       const key = keyNames.map((column) => table.column(column))

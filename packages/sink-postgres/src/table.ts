@@ -2,6 +2,7 @@ import type { Lookup, Sink } from '@onceward/core'
 import { checkOptions } from '@onceward/core/connector'
 import { asPostgres, type PostgresTransaction } from '@onceward/state-store/connector'
 import { describeTable, type TableInfo } from './catalog.ts'
+import { checkTable, type Privilege } from './check-table.ts'
 import { emptyTable } from './empty-table.ts'
 import { tableLookup } from './lookup.ts'
 import {
@@ -49,6 +50,7 @@ export function table(name: string, options: { readonly schema?: string } = {}):
   const label = options.schema ? `${options.schema}.${name}` : name
 
   const sink = <T>(
+    privileges: readonly Privilege[],
     prepare: (info: TableInfo, transaction: PostgresTransaction) => Promise<() => Rows<T>>,
     preview?: Sink<T>['preview'],
   ): Sink<T> => ({
@@ -56,6 +58,7 @@ export function table(name: string, options: { readonly schema?: string } = {}):
     delivery: 'transactional',
     preview,
     empty: (transaction) => emptyTable(asPostgres(transaction), target),
+    check: (context) => checkTable({ label, target, privileges, fits: prepare }, context),
     async open(context) {
       const createRows = await context.transaction(async (open) => {
         const transaction = asPostgres(open)
@@ -69,7 +72,7 @@ export function table(name: string, options: { readonly schema?: string } = {}):
     insert(options = {}) {
       checkOptions('insert()', options, ['columns'])
       const columns = options.columns && checkColumns('columns', options.columns)
-      return sink<object>(async (info) => {
+      return sink<object>(['INSERT'], async (info) => {
         const reader = new RowReader(info, columns)
         return () => (info.acceptsCopy ? new CopyRows(info, reader) : new InsertRows(info, reader))
       })
@@ -78,6 +81,7 @@ export function table(name: string, options: { readonly schema?: string } = {}):
       checkOptions('upsert()', options, ['key', 'onConflict', 'columns'])
       const spec = upsertSpec(options)
       return sink<object>(
+        spec.ignore ? ['SELECT', 'INSERT'] : ['SELECT', 'INSERT', 'UPDATE'],
         async (info, transaction) => {
           const target = await upsertTarget(transaction, info, spec)
           const reader = new RowReader(info, spec.columns)
@@ -89,7 +93,7 @@ export function table(name: string, options: { readonly schema?: string } = {}):
     delete(options) {
       checkOptions('delete()', options, ['key'])
       const key = checkColumns('key', options.key)
-      return sink<object>(async (info) => {
+      return sink<object>(['SELECT', 'DELETE'], async (info) => {
         const target = {
           table: info,
           key: key.map((column) => info.column(column)),
@@ -103,6 +107,7 @@ export function table(name: string, options: { readonly schema?: string } = {}):
       checkOptions('changes()', options, ['key', 'columns'])
       const spec = upsertSpec<object>(options)
       return sink<Change>(
+        ['SELECT', 'INSERT', 'UPDATE', 'DELETE'],
         async (info, transaction) => {
           const target = await upsertTarget(transaction, info, spec)
           const reader = new RowReader(info, spec.columns)

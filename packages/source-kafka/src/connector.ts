@@ -1,4 +1,5 @@
 // For authors of other connectors to Kafka.
+export { checkOutputTopic } from './checks/check-output.ts'
 export { CONNECTION_OPTIONS, type Connection, checkTopic, connectionOf } from './options.ts'
 export type { NewTopic } from './protocol/admin.ts'
 export { COMPRESSIONS, type Compression } from './writing/compress.ts'

@@ -6,6 +6,7 @@ import {
   type RawHeader,
   type RawRecord,
 } from '@onceward/core/connector'
+import { checkInput } from './checks/check-input.ts'
 import { KafkaMembership } from './group/membership.ts'
 import { KafkaSeeker } from './offsets/kafka-seeker.ts'
 import { connectionOf, type KafkaSourceOptions, SETTINGS, settingsOf } from './options.ts'
@@ -57,6 +58,7 @@ export function kafka<K = Buffer | null, V = Buffer | null>(
     name: settings.name,
     open: (context) => new KafkaReader({ ...settings, connection: connectionOf(options) }, context),
     seeker: ({ logger }) => new KafkaSeeker(connectionOf(options), settings.subscription, logger),
+    check: (context) => checkInput({ ...settings, connection: connectionOf(options) }, context),
     topics: settings.subscription instanceof RegExp ? undefined : [...settings.subscription.keys()],
     intake: settings.onDataLoss === 'skip' ? SKIPS_LOST_RECORDS : undefined,
     cluster: {

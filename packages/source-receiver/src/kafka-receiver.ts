@@ -22,6 +22,7 @@ export function kafkaReceiver<T>(source: Source<T>, options: LogOptions = {}): S
     intake,
     open: (context) => new CopyingReader(source.open(context), context, { name, maxLogBytes }),
     seeker: source.seeker?.bind(source),
+    check: source.check?.bind(source),
     prepare: source.prepare?.bind(source),
     decode: source.decode.bind(source),
     decodeValue: source.decodeValue?.bind(source),

@@ -1,4 +1,5 @@
 import type { Store } from '@onceward/core'
+import { checkStore } from './checks/check-store.ts'
 import { Database } from './connection/database.ts'
 import { PostgresManager } from './manage/manager.ts'
 import { migrationScript } from './migrations/script.ts'
@@ -23,6 +24,8 @@ export function postgresStore(
   const connect = (): Database => new Database(checkConnection(connection), schema)
   const store: Store = {
     open: ({ pipeline, logger }) => new PostgresSession(connect(), settings, pipeline, logger),
+    hasSetup: settings.setup !== undefined,
+    check: (context) => checkStore(connect(), settings.schema, context),
     migrationSql: (role) => migrationScript(settings.schema, role),
     manage: ({ pipeline, logger }) => new PostgresManager(connect(), settings, pipeline, logger),
     presence(pipeline) {

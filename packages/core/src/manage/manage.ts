@@ -6,6 +6,7 @@ import type { Key } from '../state/state-key.ts'
 import type { Change, ChangeReport } from './change.ts'
 import { dropState, renameState } from './change-state.ts'
 import { type DeadLetterCommands, deadLetterCommands } from './dead-letters/dead-letters.ts'
+import { type DoctorOptions, type DoctorReport, doctor } from './doctor/doctor.ts'
 import { Managed } from './managed.ts'
 import { type MigrateOptions, migrate, migrationSql } from './migrate.ts'
 import { dropOutbox, listOutbox } from './outbox.ts'
@@ -38,6 +39,8 @@ export interface Management {
   pause(): Promise<ChangeReport>
   resume(): Promise<ChangeReport>
   readonly deadLetters: DeadLetterCommands
+  /** Checks servers, permissions, topics, tables and stored state. It changes nothing, and resolves whatever it finds. */
+  doctor(options?: DoctorOptions): Promise<DoctorReport>
   /** Installs or upgrades the store's own tables, which workers otherwise do as they start. */
   migrate(options?: MigrateOptions): Promise<Change>
   /** The same as a script, which fits any earlier state of the schema. It connects to nothing. */
@@ -71,6 +74,7 @@ export function manage(pipeline: Pipeline, options: ManageOptions = {}): Managem
     pause: () => setPaused(managed, true),
     resume: () => setPaused(managed, false),
     deadLetters: deadLetterCommands(managed),
+    doctor: (options = {}) => doctor(managed, options),
     migrate: (options = {}) => migrate(managed, options),
     migrationSql: (options = {}) => migrationSql(managed, options),
     offsets: () => showOffsets(managed),

@@ -1,4 +1,5 @@
 import type { OffsetRange } from '../offsets.ts'
+import type { Checkable } from './check.ts'
 import type { Logger } from './logger.ts'
 import type { Relay } from './outbox.ts'
 import type { StoreTransaction } from './store.ts'
@@ -35,7 +36,7 @@ export const DELIVERIES = [
 ] as const
 
 /** An output. Pass one to `stream.to()`. */
-export interface Sink<T> {
+export interface Sink<T> extends Checkable {
   /** Names it in errors, dead letters and tests. A staged or relayed output's backlog is stored under it. */
   readonly name: string
   readonly delivery: Delivery

@@ -1,4 +1,5 @@
 import type { Partition, Position } from '../offsets.ts'
+import type { Checkable } from './check.ts'
 import type { Clock } from './clock.ts'
 import type { Cluster } from './cluster.ts'
 import type { Logger } from './logger.ts'
@@ -9,7 +10,7 @@ import type { StoreTransaction } from './store.ts'
 export type Guarantee = 'exactly-once' | 'at-least-once' | 'at-most-once'
 
 /** A replayable input: reading the same offsets again gives the same records. */
-export interface Source<T> {
+export interface Source<T> extends Checkable {
   /** Stored with the offsets. Two sources may share a name if they share no partition. */
   readonly name: string
   /** The topics that it reads, where they are known in advance. Tests address input by them. */

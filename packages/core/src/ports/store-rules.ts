@@ -54,7 +54,10 @@ export function claimedPartitions(
 }
 
 /** Throws if committed output is waiting for a sink that the pipeline no longer has. */
-export function checkChannels(waiting: readonly string[], { channels }: ClaimRequest): void {
+export function checkChannels(
+  waiting: readonly string[],
+  { channels }: Pick<ClaimRequest, 'channels'>,
+): void {
   const orphan = waiting.find((channel) => !channels.includes(channel))
   if (orphan === undefined) return
   throw new OncewardError(

@@ -2,6 +2,7 @@ import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
 import type { OncewardError } from '../errors.ts'
 import type { Profile } from '../graph/profile.ts'
 import type { OffsetRange, Partition, SourcePartition, SourcePosition } from '../offsets.ts'
+import type { Checkable } from './check.ts'
 import type { Logger } from './logger.ts'
 import type { StoreManager } from './management.ts'
 import type { Outbox } from './outbox.ts'
@@ -11,9 +12,11 @@ import type { BatchInfo } from './sink.ts'
 import type { RawHeader, Source } from './source.ts'
 
 /** The only truth about a pipeline: its offsets, state and dead letters. */
-export interface Store {
+export interface Store extends Checkable {
   /** It has no transactions, and commits offsets after the output. State, dead letters and tables are refused. */
   readonly offsetsOnly?: boolean
+  /** It runs users' code at each start, which may create their tables. */
+  readonly hasSetup?: boolean
   /** Called for each attempt. Does no I/O: the session connects when it is first used. */
   open(context: {
     readonly pipeline: string

@@ -10,6 +10,10 @@ export interface TopicMetadata {
   readonly internal: boolean
   /** The leader's node id by partition; -1 while there is none. */
   readonly leaders: ReadonlyMap<number, number>
+  /** How many replicas each partition has. */
+  readonly copies: readonly { readonly replicas: number; readonly inSync: number }[]
+  /** A bit for each ACL operation that this user may do, if they were asked for and the broker tells. */
+  readonly operations: number | undefined
 }
 
 export interface Metadata {
@@ -23,13 +27,14 @@ export interface Metadata {
 export function metadataRequest(
   names: readonly string[] | undefined,
   apiVersion: 4 | 10,
+  { withOperations = false } = {},
 ): Exchange<Metadata> {
   const flexible = apiVersion === 10
   // The first tags belong to the request header, which kafkajs writes in the older form.
   const out = new WireWriter(flexible).noTags()
   out.structs(names, (name) => (flexible ? out.int64(0n).int64(0n) : out).string(name))
   out.int8(0) // never create a topic
-  if (flexible) out.int8(0).int8(0).noTags() // no lists of authorized operations
+  if (flexible) out.int8(0).int8(Number(withOperations)).noTags() // authorized operations: of the cluster, of topics
   return {
     apiName: 'Metadata',
     apiKey: 3,
@@ -55,22 +60,24 @@ function decode(bytes: Buffer, flexible: boolean): Metadata {
     const name = wire.string()
     const id = wire.raw(flexible ? 16 : 0)
     const internal = wire.int8() !== 0
+    const copies: TopicMetadata['copies'][number][] = []
     const leaders = wire.structs(() => {
       wire.int16() // error code: a missing leader shows as -1
       const leader = [wire.int32(), wire.int32()] as const
       if (flexible) wire.int32() // leader epoch
-      wire.array(wire.int32) // replicas
-      wire.array(wire.int32) // in-sync replicas
+      copies.push({ replicas: wire.array(wire.int32).length, inSync: wire.array(wire.int32).length })
       if (flexible) wire.array(wire.int32) // offline replicas
       return leader
     })
-    if (flexible) wire.int32() // authorized operations
+    const operations = flexible ? wire.int32() : -1
     return {
       errorCode,
       name,
       id: id.some(Boolean) ? id.toString('base64url') : '',
       internal,
       leaders: new Map(leaders),
+      copies,
+      operations: operations < 0 ? undefined : operations,
     }
   })
   return {

@@ -1,0 +1,1 @@
+export { type InitReport, init } from './init/init.ts'

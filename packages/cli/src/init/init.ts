@@ -1,0 +1,67 @@
+import { lstat, mkdir, readFile, writeFile } from 'node:fs/promises'
+import { join, resolve } from 'node:path'
+import { OncewardError } from '@onceward/core'
+import { invalidOption, messageOf } from '@onceward/core/connector'
+import { manifestOf } from './manifest.ts'
+
+/** What `init()` did. */
+export interface InitReport {
+  /** As an absolute path. */
+  readonly folder: string
+  readonly created: readonly string[]
+  /** Files that were there already, and that the project works without. */
+  readonly kept: readonly string[]
+}
+
+const DISPENSABLE = ['README.md', '.gitignore']
+
+const TSCONFIG = {
+  compilerOptions: {
+    target: 'es2023',
+    module: 'nodenext',
+    types: ['node'],
+    strict: true,
+    noEmit: true,
+    allowImportingTsExtensions: true,
+    skipLibCheck: true,
+  },
+}
+
+const template = (name: string): Promise<string> =>
+  readFile(new URL(`../../template/${name}`, import.meta.url), 'utf8')
+const asJson = (value: object): string => `${JSON.stringify(value, null, 2)}\n`
+
+/** Writes a small project with a pipeline and its test. It never overwrites a file, and installs nothing. */
+export async function init(path = '.'): Promise<InitReport> {
+  if (typeof path !== 'string' || path === '') throw invalidOption('The folder', 'a path', path)
+  const folder = resolve(path)
+  const files = new Map([
+    ['package.json', asJson(manifestOf(folder))],
+    ['tsconfig.json', asJson(TSCONFIG)],
+    ['pipeline.ts', await template('pipeline.ts')],
+    ['pipeline.test.ts', await template('pipeline.test.ts')],
+    ['README.md', await template('README.md')],
+    ['.gitignore', 'node_modules\n'],
+  ])
+
+  const kept: string[] = []
+  for (const name of files.keys()) if (await lstat(join(folder, name)).catch(() => false)) kept.push(name)
+  const inTheWay = kept.filter((name) => !DISPENSABLE.includes(name))
+  if (inTheWay.length > 0) {
+    throw new OncewardError('CHANGE_REFUSED', `${folder} already has ${inTheWay.join(', ')}`, {
+      remedy: 'Nothing was written. Choose another folder.',
+    })
+  }
+
+  const created = [...files.keys()].filter((name) => !kept.includes(name))
+  try {
+    await mkdir(folder, { recursive: true })
+    for (const name of created) await writeFile(join(folder, name), files.get(name) as string, { flag: 'wx' })
+  } catch (cause) {
+    throw new OncewardError('CHANGE_REFUSED', `The project cannot be written: ${messageOf(cause)}`, {
+      remedy: 'Choose a folder that this user may write to.',
+      cause,
+    })
+  }
+  return { folder, created, kept }
+}

@@ -1,0 +1,79 @@
+import { OncewardError } from '../../errors.ts'
+import { checkStoreFits } from '../../graph/check-store.ts'
+import { checkDuration, checkOptions } from '../../options/checks.ts'
+import type { Duration } from '../../options/duration.ts'
+import type { Checkable, CheckContext, Finding } from '../../ports/check.ts'
+import type { Managed } from '../managed.ts'
+import { findingOf } from './finding-of.ts'
+import { StoreAccess } from './store-access.ts'
+
+/** The options of `doctor()`. */
+export interface DoctorOptions {
+  /** How long to wait for a server. Default `'5s'`. */
+  readonly timeout?: Duration | undefined
+}
+
+/** What `doctor()` found. */
+export interface DoctorReport {
+  /** The store could be read, and no finding is an error. */
+  readonly ok: boolean
+  readonly findings: readonly Finding[]
+}
+
+type Part = readonly [subject: string, part: Checkable]
+
+/** A check may wait in turn for the store, for a first answer of its own server, and for the rest. */
+const WAITS_PER_CHECK = 3
+
+/** All parts are checked side by side, so one that is down holds up no other. */
+export async function doctor(managed: Managed, options: DoctorOptions): Promise<DoctorReport> {
+  checkOptions('doctor()', options, ['timeout'])
+  const timeoutMs = checkDuration('timeout', options.timeout ?? '5s')
+  const { settings, graph } = managed
+  const access = new StoreAccess(managed, timeoutMs)
+  const code: Checkable = {
+    async check(context) {
+      graph.freeze()
+      checkStoreFits(graph, settings)
+      await access.checkState(context)
+    },
+  }
+  const parts: Part[] = [
+    ['store', settings.store],
+    ['pipeline', code],
+    ...graph.sources.map(({ label, source }): Part => [`source ${label}`, source]),
+    ...graph.operators.flatMap(({ operator: { lookup } }): Part[] =>
+      lookup ? [[`lookup ${lookup.name}`, lookup]] : [],
+    ),
+    ...graph.sinks.map(({ label, sink }): Part => [`output ${label}`, sink]),
+  ]
+
+  const examine = async ([subject, part]: Part): Promise<Finding[]> => {
+    const findings: Finding[] = []
+    const over = new AbortController()
+    const context: CheckContext = {
+      pipeline: settings.name,
+      timeoutMs,
+      signal: over.signal,
+      hasSetup: settings.store.hasSetup ?? false,
+      report: (finding) => void (over.signal.aborted || findings.push(finding)),
+      positions: (source) => access.positions(source),
+      transaction: (work) => access.transaction(work),
+    }
+    const limitMs = WAITS_PER_CHECK * timeoutMs
+    const late = () => new OncewardError('DEADLINE_EXCEEDED', `The check did not finish within ${limitMs} ms`)
+    const check = async () => part.check?.(context)
+    await managed
+      .within(limitMs, check(), late)
+      .catch((error: unknown) => findings.push(findingOf(subject, error)))
+    over.abort()
+    return findings
+  }
+
+  const all = (await Promise.all(parts.map(examine)).finally(() => access.close())).flat()
+  // Connectors that share a server report the same of it.
+  const findings = [
+    ...new Map(all.map((finding) => [`${finding.subject}\0${finding.message}`, finding])).values(),
+  ]
+  return { ok: (await access.wasRead()) && findings.every(({ level }) => level !== 'error'), findings }
+}

@@ -1,0 +1,97 @@
+import { inBackground } from '../../engine/waiting.ts'
+import { OncewardError } from '../../errors.ts'
+import { SHUFFLE } from '../../group/share.ts'
+import type { SourcePosition } from '../../offsets.ts'
+import type { CheckContext } from '../../ports/check.ts'
+import type { ManagedPosition, StoreManager } from '../../ports/management.ts'
+import type { OperatorSignature, StoreSession, StoreTransaction } from '../../ports/store.ts'
+import { checkChannels, checkSignatures } from '../../ports/store-rules.ts'
+import type { Managed } from '../managed.ts'
+import { StoreOutOfReach } from './finding-of.ts'
+
+interface Contents {
+  readonly positions: readonly SourcePosition[]
+  readonly tables: readonly OperatorSignature[]
+  readonly channels: readonly string[]
+  readonly paused?: boolean
+}
+
+/** What a receiver has logged is safe, so its source is read on from the end of that log. */
+const wherePickedUp = ({ isReceived, loggedUntil, ...position }: ManagedPosition): SourcePosition =>
+  isReceived ? { ...position, offset: loggedUntil ?? position.offset, fingerprint: null } : position
+
+/** What the checks of one `doctor()` may read of the store. It is asked once, so an outage costs one wait. */
+export class StoreAccess {
+  readonly #managed: Managed
+  readonly #contents: Promise<Contents>
+  #session: StoreSession | undefined
+  #manager: StoreManager | undefined
+
+  constructor(managed: Managed, timeoutMs: number) {
+    this.#managed = managed
+    const late = () =>
+      new OncewardError('STORE_UNAVAILABLE', `The store did not answer within ${timeoutMs} ms`)
+    this.#contents = inBackground(managed.within(timeoutMs, this.#read(), late))
+  }
+
+  async positions(source: string): Promise<readonly SourcePosition[]> {
+    return (await this.#reach()).positions.filter((position) => position.source === source)
+  }
+
+  async transaction<Result>(work: (transaction: StoreTransaction) => Promise<Result>): Promise<Result> {
+    await this.#reach()
+    return (this.#session as StoreSession).transaction(work)
+  }
+
+  /** Makes the checks of a claim, without claiming. */
+  async checkState({ report }: CheckContext): Promise<void> {
+    const { graph, settings } = this.#managed
+    // If the store has no check of its own, this is the only word of its failure.
+    const { tables, channels, paused } = await (settings.store.check ? this.#reach() : this.#contents)
+    const about = { subject: 'pipeline', check: 'state' } as const
+    if (paused)
+      report({ ...about, level: 'warning', message: 'It is paused', remedy: 'Run `onceward resume`.' })
+    checkSignatures(
+      tables.filter(({ name }) => name !== SHUFFLE),
+      graph.signatures,
+    )
+    checkChannels(channels, { channels: [...graph.channels, SHUFFLE] })
+    report({ ...about, level: 'ok', message: 'What is stored fits the code' })
+  }
+
+  wasRead(): Promise<boolean> {
+    return this.#contents.then(
+      () => true,
+      () => false,
+    )
+  }
+
+  async close(): Promise<void> {
+    await Promise.allSettled([this.#session?.close(), this.#manager?.close()])
+  }
+
+  #reach(): Promise<Contents> {
+    return this.#contents.catch(() => Promise.reject(new StoreOutOfReach()))
+  }
+
+  async #read(): Promise<Contents> {
+    const { settings, graph, logger } = this.#managed
+    const { name: pipeline, store } = settings
+    this.#session = store.open({ pipeline, logger, sources: graph.sources.map(({ source }) => source) })
+    this.#manager = store.manage?.({ pipeline, logger })
+    const nothing = { positions: [], tables: [], channels: [] }
+    // Inspecting installs the schema, in a store that has one.
+    if (store.offsetsOnly) return { ...nothing, positions: (await this.#session.inspect()).positions }
+    if (!this.#manager) throw new OncewardError('UNSUPPORTED', 'The store cannot be managed')
+    return this.#manager.read(async (view) =>
+      view
+        ? {
+            positions: (await view.positions()).map(wherePickedUp),
+            tables: (await view.stateTables()).filter(({ isEmpty }) => !isEmpty),
+            channels: (await view.oldestEntries(1)).map(({ output }) => output),
+            paused: view.pausedAt !== undefined,
+          }
+        : nothing,
+    )
+  }
+}

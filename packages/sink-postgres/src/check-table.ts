@@ -1,0 +1,76 @@
+import { type CheckContext, type Finding, findingOf, locate } from '@onceward/core/connector'
+import { asPostgres, type PostgresTransaction } from '@onceward/state-store/connector'
+import { describeTable, type TableInfo, type TableName } from './catalog.ts'
+
+export type Privilege = 'SELECT' | 'INSERT' | 'UPDATE' | 'DELETE'
+
+export interface TableUse {
+  readonly label: string
+  readonly target: TableName
+  readonly privileges: readonly Privilege[]
+  /** Makes the checks of a start, which only read. */
+  fits(table: TableInfo, transaction: PostgresTransaction): Promise<unknown>
+}
+
+export async function checkTable(
+  use: TableUse,
+  { transaction, report, hasSetup }: CheckContext,
+): Promise<void> {
+  const subject = `table ${use.label}`
+  let exists = false
+  try {
+    const faults = await transaction(async (open) => {
+      const db = asPostgres(open)
+      const table = await describeTable(db, use.target)
+      exists = true
+      const found = await faultsOf(db, table, use.privileges)
+      if (found.every(({ check }) => check !== 'permissions')) await use.fits(table, db)
+      return found
+    })
+    for (const fault of faults) report({ subject, ...fault })
+    if (faults.length === 0)
+      report({
+        subject,
+        check: 'existence',
+        level: 'ok',
+        message: `Exists, and allows ${use.privileges.join(', ')}`,
+      })
+  } catch (error) {
+    const mayCome = hasSetup && !exists && locate(error).code === 'TABLE_MISMATCH'
+    const remedy = "Make sure that the store's setup function creates it, at the next start."
+    report({ ...findingOf(subject, error), ...(mayCome && { level: 'warning', remedy }) })
+  }
+}
+
+/** A grant on some columns counts, since the columns that rows will have are not known yet. */
+async function faultsOf(
+  db: PostgresTransaction,
+  { quoted }: TableInfo,
+  privileges: readonly Privilege[],
+): Promise<Omit<Finding, 'subject'>[]> {
+  const [row] = await db.query<{ denied: string | null; unlogged: string; role: string }>(
+    `SELECT quote_ident(current_user) AS role, (
+       SELECT string_agg(privilege, ', ') FROM unnest($2::text[]) AS privilege WHERE NOT CASE privilege
+         WHEN 'DELETE' THEN has_table_privilege($1::regclass, privilege)
+         ELSE has_any_column_privilege($1::regclass, privilege) END
+     ) AS denied, EXISTS (
+       SELECT FROM pg_class WHERE relpersistence = 'u'
+         AND (oid = $1::regclass OR oid IN (SELECT relid FROM pg_partition_tree($1::regclass)))
+     ) AS unlogged`,
+    [quoted, privileges],
+  )
+  const faults: Omit<Finding, 'subject'>[] = []
+  if (row?.denied) {
+    const remedy = `GRANT ${row.denied} ON ${quoted} TO ${row.role};`
+    faults.push({ check: 'permissions', level: 'error', message: `This role lacks ${row.denied}`, remedy })
+  }
+  if (row?.unlogged === 't' && privileges.some((privilege) => privilege !== 'SELECT')) {
+    faults.push({
+      check: 'durability',
+      level: 'error',
+      message: 'It is unlogged, or a partition of it is, so a crash would empty it while the offsets stay',
+      remedy: `ALTER TABLE ${quoted} SET LOGGED;`,
+    })
+  }
+  return faults
+}

@@ -1,0 +1,69 @@
+import { type CheckContext, findingOf } from '@onceward/core/connector'
+import { type Settings, subscribesTo } from '../options.ts'
+import { Topology } from '../reading/topology.ts'
+import { type ClusterView, checkCluster } from './check-cluster.ts'
+import { checkRetention } from './check-retention.ts'
+import { checkTopic } from './check-topic.ts'
+
+const MISSING = {
+  level: 'error',
+  message: 'The topic does not exist',
+  remedy: 'Check the spelling and the brokers, or create it. Onceward never creates an input topic.',
+} as const
+
+const silent = (): void => {}
+
+export function checkInput(settings: Settings, context: CheckContext): Promise<void> {
+  const { connection, subscription } = settings
+  const named = subscription instanceof RegExp ? undefined : [...subscription.keys()]
+  return checkCluster(connection, { topics: named, release: '2.3' }, context, async (cluster) => {
+    const matches = [...cluster.metadata.topics.values()].filter(
+      ({ name, internal }) => !internal && subscribesTo(subscription, { topic: name, partition: 0 }),
+    )
+    const topics = named ?? matches.map(({ name }) => name)
+    if (topics.length === 0) {
+      const remedy = 'Check the pattern, and that this user may describe the topics.'
+      const message = `No topic matches ${subscription}`
+      context.report({
+        subject: `source ${settings.name}`,
+        check: 'existence',
+        level: 'warning',
+        message,
+        remedy,
+      })
+    }
+    // One at a time, since a look at the oldest unread records takes memory.
+    for (const topic of topics) {
+      await checkInputTopic(cluster, topic, settings, context).catch((error: unknown) =>
+        context.report(findingOf(`topic ${topic}`, error)),
+      )
+    }
+  })
+}
+
+async function checkInputTopic(
+  cluster: ClusterView,
+  topic: string,
+  settings: Settings,
+  context: CheckContext,
+): Promise<void> {
+  const configs = await checkTopic(cluster, { topic, operations: ['Read'], missing: MISSING }, context)
+  if (!configs) return
+  const { client } = cluster
+  const { subscription: all } = settings
+  const subscription = new Map([[topic, all instanceof RegExp ? undefined : all.get(topic)]])
+  const positions = (await context.positions(settings.name)).filter((each) =>
+    subscribesTo(subscription, each),
+  )
+  const topology = new Topology(client, subscription, {
+    debug: silent,
+    info: silent,
+    warn: silent,
+    error: silent,
+  })
+  // As at a start, this finds a chosen partition that is missing, and a topic that was recreated.
+  await topology.discover(positions)
+  if (positions.length === 0) return
+  for (const finding of await checkRetention({ client, topology, settings, configs }, positions))
+    context.report({ subject: `topic ${topic}`, check: 'retention', ...finding })
+}

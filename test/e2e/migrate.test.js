@@ -43,7 +43,7 @@ test('a role that may run no DDL is told of migrate, and runs once the printed S
     expect(await failureOf(app.drain())).toMatchObject(refusal)
 
     const file = repositoryPath('test/e2e/incidents/payments.js')
-    const printer = onceward(['migrate', file, '--sql', '--role', role], { DATABASE_URL: '' })
+    const printer = onceward(['migrate', file, '--sql', '--role', role], { DATABASE_URL: '', TOPIC: 'any' })
     expect(await printer.exited, printer.stderr).toBe(0)
     await db.rows(printer.stdout)
     await app.drain()

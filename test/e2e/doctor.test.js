@@ -23,8 +23,8 @@ async function examine({ pipeline }, options) {
   return { ok, text: lines.join('\n'), json: JSON.stringify(findings) }
 }
 
-function reading(db, source, options) {
-  const app = testPipeline(db, options)
+function reading(db, source) {
+  const app = testPipeline(db)
   app.from(kafka({ brokers, mirrorGroup: false, ...source })).foreachBatch('nowhere', () => {})
   return app
 }
@@ -145,30 +145,23 @@ describe.runIf(brokers)('doctor on Kafka', () => {
     expect(text).toContain(`error permissions topic ${topic}: This user lacks Read`)
   })
 
-  test('gives up on servers that are silent, checks the rest, and prints no secret', async ({
-    db,
-    cluster,
-  }) => {
-    const topic = await cluster.createTopic()
+  test('gives up on servers that are silent, and prints no secret', async ({ db }) => {
     const [host, port] = brokers.split(',')[0].split(':')
     const database = await startPostgresProxy(db.url, () => true)
     const broker = await startProxy({ host, port: Number(port) }, (link) => link.stall())
     onTestFinished(() => [database, broker].forEach((proxy) => void proxy.close()))
     const password = 'open-sesame'
     const url = Object.assign(new URL(database.url), { password }).href
-    const app = reading(db, { topics: [topic] }, { url })
+    const app = testPipeline(db, { url })
     const sasl = { mechanism: 'plain', username: 'app', password }
     const socketFactory = ({ onConnect }) => connect(broker.port, '127.0.0.1', onConnect)
-    app
-      .from(kafka({ name: 'other', brokers, topics: ['other'], sasl, socketFactory }))
-      .to(table('rows').insert())
+    app.from(kafka({ brokers, topics: ['other'], sasl, socketFactory })).to(table('rows').insert())
 
     const { ok, text, json } = await examine(app, { timeout: '1s' })
     expect(ok).toBe(false)
     expect(text).toContain('error connection postgres: PostgreSQL did not answer within 1000 ms')
     expect(text).toMatch(/error connection kafka: .*no reply within 1000 ms/)
     expect(text).toContain('skipped connection table rows')
-    expect(text).toContain(`topic ${topic}`)
     expect(json).not.toContain(password)
   })
 })

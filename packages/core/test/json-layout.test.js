@@ -1,7 +1,7 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { json } from '../src/decoders/json.ts'
-import { JsonLayout } from '../src/decoders/json-layout.ts'
+import { layoutOf } from '../src/decoders/json-layout.ts'
 
 const numRuns = Number(process.env.FUZZ_RUNS ?? 10_000)
 
@@ -53,21 +53,21 @@ test('a decoder that has learnt a layout gives what a fresh one does, for sound 
     const taught = json()
     taught.decode(model, 0, model.length)
     expect(outcomeOf(() => taught.decode(...place))).toStrictEqual(outcomeOf(() => json().decode(...place)))
-    if (JsonLayout.of(model.toString('latin1'))?.read(...place)) readByLayout++
+    if (layoutOf(model.toString('latin1'))?.(...place)) readByLayout++
   })
   fc.assert(property, { seed: 7, numRuns })
   expect(readByLayout).toBeGreaterThan(numRuns / 50)
 })
 
 test('a number that is read by a layout is the one that JSON.parse gives, or it is left to that', () => {
-  const layout = JsonLayout.of('{"n":1}')
+  const layout = layoutOf('{"n":1}')
   const anyNumber = fc.oneof(
     fc.stringMatching(/^-?(0|[1-9]\d{0,9})\.\d{1,9}$/),
     fc.stringMatching(/^[-.0-9]{1,18}$/),
   )
   const property = fc.property(anyNumber, (literal) => {
     const bytes = Buffer.from(`{"n":${literal}}`)
-    const read = layout.read(bytes, 0, bytes.length)
+    const read = layout(bytes, 0, bytes.length)
     const isSimple = /^-?(0|[1-9]\d*)(\.\d+)?$/.test(literal) && literal.replace(/\D/g, '').length <= 15
     expect(read).toStrictEqual(isSimple ? JSON.parse(String(bytes)) : undefined)
   })
@@ -78,7 +78,7 @@ test.for([1, 10, 11, 32])('an object of %i fields is read by its layout', (count
   const objectOf = (first) =>
     Object.fromEntries(Array.from({ length: count }, (_, at) => [`f${at}`, first + at]))
   const bytes = Buffer.from(JSON.stringify(objectOf(100)))
-  expect(JsonLayout.of(JSON.stringify(objectOf(0))).read(bytes, 0, bytes.length)).toStrictEqual(objectOf(100))
+  expect(layoutOf(JSON.stringify(objectOf(0)))(bytes, 0, bytes.length)).toStrictEqual(objectOf(100))
 })
 
 test('strings stay right when more of them repeat than are remembered', () => {

@@ -1,6 +1,6 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec'
 import type { Decoder } from './decoder.ts'
-import { JsonLayout, MAX_LAYOUT_BYTES } from './json-layout.ts'
+import { type LayoutReader, layoutOf, MAX_LAYOUT_BYTES } from './json-layout.ts'
 import { checkNesting, hasLongNumber, parseExactly } from './json-scan.ts'
 import { readLine } from './text.ts'
 import { validator } from './validate.ts'
@@ -23,20 +23,20 @@ const RECORDS_BETWEEN_LAYOUTS = 4096
 
 /** Reads by the layout of an earlier record for as long as that pays. */
 function learningParser(): Decoder<unknown>['decode'] {
-  let layout: JsonLayout | undefined
+  let layout: LayoutReader | undefined
   let credit = 0
   let untilNextLayout = 0
   return (bytes, start, end) => {
     const isSmall = start >= 0 && end - start <= MAX_LAYOUT_BYTES
     if (layout && isSmall) {
-      const object = layout.read(bytes, start, end)
+      const object = layout(bytes, start, end)
       credit = object ? Math.min(credit + 1, MAX_CREDIT) : credit - COST_OF_MISFIT
       if (object) return object
       if (credit < 0) layout = undefined
     }
     const value = parse(bytes, start, end)
     if (!layout && isSmall && --untilNextLayout < 0) {
-      layout = JsonLayout.of(bytes.toString('latin1', start, end))
+      layout = layoutOf(bytes.toString('latin1', start, end))
       credit = MAX_CREDIT / 4
       untilNextLayout = RECORDS_BETWEEN_LAYOUTS
     }

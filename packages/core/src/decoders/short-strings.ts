@@ -1,22 +1,29 @@
-// Tuned: a string made by Buffer costs about 100 ns, and a Map then takes as long again to hash and find it.
+// Tuned: a string made by Buffer costs about 70 ns, and a Map then takes as long again to hash and find it.
 
 /** Up to this length, a string is made without a call into Buffer. */
 const SHORT = 40
 const SLOT_BITS = 16
+const WORDS_PER_SLOT = SHORT / 4 + 1
 /** A field's strings are remembered on trial, and if under half of them repeat, not at all for a while. */
 const TRIAL = 1 << 16
 const REST = 1 << 22
 
-const codesByLength = Array.from({ length: SHORT + 1 }, (_, length) => new Array<number>(length).fill(0))
+type Maker = (bytes: Buffer, start: number) => string
 
-/** One table for the whole process, which takes 4 MB when it is full. */
-let remembered: string[] | undefined
+const makersByLength = new Array<Maker | undefined>(SHORT + 1).fill(undefined)
 
-function stringOf(bytes: Buffer, start: number, end: number): string {
-  const codes = codesByLength[end - start] as number[]
-  for (let at = start; at < end; at++) codes[at - start] = bytes[at] as number
-  return String.fromCharCode.apply(null, codes)
+/** A call with its arguments written out takes 22 ns, and one through `apply` 48. */
+function makerOf(length: number): Maker {
+  const codes = Array.from({ length }, (_, index) => `bytes[start + ${index}]`)
+  makersByLength[length] = new Function('bytes', 'start', `return String.fromCharCode(${codes})`) as Maker
+  return makersByLength[length]
 }
+
+const stringOf = (bytes: Buffer, start: number, length: number): string =>
+  (makersByLength[length] ?? makerOf(length))(bytes, start)
+
+/** One table for the whole process, which takes 6 MB when it is full. Words compare quicker than characters. */
+let remembered: { readonly strings: string[]; readonly words: Int32Array } | undefined
 
 /** Makes the ASCII strings of one field. Where they repeat, as keys do, it gives the same string again. */
 export class FieldStrings {
@@ -24,31 +31,39 @@ export class FieldStrings {
   #trialLeft = TRIAL
   #restLeft = 0
 
-  /** `hash` may be any function of the bytes. */
-  read(bytes: Buffer, start: number, end: number, hash: number): string {
-    if (end - start > SHORT) return bytes.toString('latin1', start, end)
+  /** `lastWord` has the bytes after the last whole word, and the closing quote. `hash` is of the words before. */
+  read(bytes: Buffer, view: DataView, start: number, length: number, hash: number, lastWord: number): string {
+    if (length > SHORT) return bytes.toString('latin1', start, start + length)
     if (this.#restLeft > 0) {
       this.#restLeft--
-      return stringOf(bytes, start, end)
+      return stringOf(bytes, start, length)
     }
-    if (--this.#trialLeft === 0) {
-      if (this.#repeats < TRIAL / 2) this.#restLeft = REST
-      this.#trialLeft = TRIAL
-      this.#repeats = 0
+    if (--this.#trialLeft === 0) this.#endTrial()
+    remembered ??= {
+      strings: new Array<string>(1 << SLOT_BITS).fill(''),
+      words: new Int32Array(WORDS_PER_SLOT << SLOT_BITS),
     }
-    remembered ??= new Array<string>(1 << SLOT_BITS).fill('')
-    const slot = Math.imul(hash, 0x9e3779b1) >>> (32 - SLOT_BITS)
-    const candidate = remembered[slot] as string
-    if (candidate.length === end - start) {
-      let at = start
-      while (at < end && candidate.charCodeAt(at - start) === bytes[at]) at++
-      if (at === end) {
-        this.#repeats++
-        return candidate
-      }
+    const { strings, words } = remembered
+    const slot = Math.imul(hash ^ lastWord, 0x9e3779b1) >>> (32 - SLOT_BITS)
+    const first = WORDS_PER_SLOT * slot
+    const count = length >> 2
+    // Only a last word holds a quote, so equal words mean an equal length too.
+    let word = 0
+    while (word < count && words[first + word] === view.getInt32(start + 4 * word, true)) word++
+    if (word === count && words[first + count] === lastWord) {
+      this.#repeats++
+      return strings[slot] as string
     }
-    const made = stringOf(bytes, start, end)
-    remembered[slot] = made
+    for (; word < count; word++) words[first + word] = view.getInt32(start + 4 * word, true)
+    words[first + count] = lastWord
+    const made = stringOf(bytes, start, length)
+    strings[slot] = made
     return made
+  }
+
+  #endTrial(): void {
+    if (this.#repeats < TRIAL / 2) this.#restLeft = REST
+    this.#trialLeft = TRIAL
+    this.#repeats = 0
   }
 }

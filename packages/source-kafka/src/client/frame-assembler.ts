@@ -1,3 +1,5 @@
+import { allocate } from '../records/large-buffers.ts'
+
 const SIZE_BYTES = 4
 
 /**
@@ -6,7 +8,7 @@ const SIZE_BYTES = 4
  */
 export class FrameAssembler {
   readonly #size = Buffer.alloc(SIZE_BYTES)
-  #frame = this.#size
+  #frame: Buffer = this.#size
   #filled = 0
 
   /** Calls `deliver` with each whole frame, prefix included. Throws on a size that cannot be one. */
@@ -14,17 +16,27 @@ export class FrameAssembler {
     for (let at = 0; at < chunk.length; ) {
       const copied = chunk.copy(this.#frame, this.#filled, at)
       at += copied
-      this.#filled += copied
-      if (this.#filled < this.#frame.length) return
-      if (this.#frame === this.#size) this.#startFrame()
-      else deliver(this.#takeFrame())
+      this.advance(copied, deliver)
     }
+  }
+
+  /** The part of a begun frame that has yet to arrive, for a socket to read into. */
+  rest(): Buffer | undefined {
+    return this.#frame === this.#size ? undefined : this.#frame.subarray(this.#filled)
+  }
+
+  /** `count` more bytes are in their place. */
+  advance(count: number, deliver: (frame: Buffer) => void): void {
+    this.#filled += count
+    if (this.#filled < this.#frame.length) return
+    if (this.#frame === this.#size) this.#startFrame()
+    else deliver(this.#takeFrame())
   }
 
   #startFrame(): void {
     const size = this.#size.readInt32BE()
     if (size < 4) throw new Error('the peer does not speak the Kafka protocol')
-    this.#frame = Buffer.allocUnsafe(SIZE_BYTES + size)
+    this.#frame = allocate(SIZE_BYTES + size)
     this.#size.copy(this.#frame)
   }
 

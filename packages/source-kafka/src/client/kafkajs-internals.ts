@@ -2,9 +2,10 @@
 // kafkajs connects, encrypts, authenticates and frames. This module lends that out for raw requests.
 import { createRequire } from 'node:module'
 import type { Socket } from 'node:net'
-import kafkajs, { type Broker, type ISocketFactory } from 'kafkajs'
+import kafkajs, { type Broker } from 'kafkajs'
 import type { Address, Connection } from '../options.ts'
 import { FrameAssembler } from './frame-assembler.ts'
+import { openSocket } from './open-socket.ts'
 
 interface InternalConnection {
   readonly socket: Socket
@@ -35,7 +36,6 @@ interface InternalCluster {
 
 const require = createRequire(import.meta.url)
 const Encoder: new () => { writeBuffer(bytes: Buffer): unknown } = require('kafkajs/src/protocol/encoder')
-const defaultSocketFactory: () => ISocketFactory = require('kafkajs/src/network/socketFactory')
 const protocolErrors: {
   errorCodes: { code: number; type: string; message: string }[]
 } = require('kafkajs/src/protocol/error')
@@ -64,10 +64,12 @@ export interface BrokerLink extends GroupRequests {
 export class Dialer {
   readonly #cluster: InternalCluster
   readonly #sockets = new Set<Socket>()
+  readonly #hasUsersSockets: boolean
   #closed = false
 
   constructor({ config }: Connection) {
-    const createSocket = config.socketFactory ?? defaultSocketFactory()
+    this.#hasUsersSockets = config.socketFactory !== undefined
+    const createSocket = config.socketFactory ?? openSocket
     const client = new kafkajs.Kafka({
       ...config,
       brokers: [],
@@ -93,7 +95,8 @@ export class Dialer {
     const connectionPool = await this.#cluster.connectionPoolBuilder.build(address)
     for (const connection of connectionPool.pool) {
       stopIdleTimer(connection)
-      assembleFrames(connection)
+      dropFrames(connection)
+      if (this.#hasUsersSockets) assembleFrames(connection)
     }
     const broker = this.#cluster.brokerPool.createBroker({ connectionPool, logger: this.#cluster.rootLogger })
     await broker.connect()
@@ -131,14 +134,18 @@ function stopIdleTimer({ requestQueue }: InternalConnection): void {
   }
 }
 
-/** Hands kafkajs whole frames, which it then does not copy again. */
-function assembleFrames(connection: InternalConnection): void {
+/** After a whole frame, kafkajs keeps an empty view, which would hold on to all of it. */
+function dropFrames(connection: InternalConnection): void {
   const processData = connection.processData.bind(connection)
-  const deliver = (frame: Buffer): void => {
+  connection.processData = (frame) => {
     processData(frame)
-    // What it keeps is an empty view, which would hold on to the whole frame.
     connection.chunks = []
   }
+}
+
+/** Hands kafkajs whole frames, which it then does not copy again. */
+function assembleFrames(connection: InternalConnection): void {
+  const deliver = connection.processData.bind(connection)
   let current: { socket: Socket; frames: FrameAssembler } | undefined
   connection.processData = (chunk) => {
     const { socket } = connection

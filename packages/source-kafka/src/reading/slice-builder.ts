@@ -6,7 +6,7 @@ import type { Arena } from '../records/arena.ts'
 import { BatchCursor, cursorOver, type Span } from '../records/batch-cursor.ts'
 import { decompress, isCodecLoaded, loadCodec } from '../records/decompress.ts'
 import { corrupt } from '../records/faults.ts'
-import { free } from '../records/free.ts'
+import { free } from '../records/large-buffers.ts'
 import { type RecordBatch, recordBatchAt } from '../records/record-batch.ts'
 import { digestOf, type Fingerprint, formatFingerprint, parseFingerprint, rewritten } from './fingerprint.ts'
 

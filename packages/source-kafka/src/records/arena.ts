@@ -1,14 +1,16 @@
+import { allocate } from './large-buffers.ts'
+
 const LARGEST_BLOCK = 1024 * 1024
 
 /** Gathers the many small results of decompression in a few large buffers, which `free` can give back. */
 export class Arena {
-  #block = Buffer.alloc(0)
+  #block: Buffer = Buffer.alloc(0)
   #used = 0
 
   keep(bytes: Buffer): Buffer {
     if (bytes.length > this.#block.length - this.#used) {
       const size = Math.max(bytes.length, Math.min(4 * this.#block.length, LARGEST_BLOCK))
-      this.#block = Buffer.allocUnsafe(size)
+      this.#block = allocate(size)
       this.#used = 0
     }
     const start = this.#used

@@ -1,0 +1,38 @@
+// Tuned: a buffer that has lived through a batch waits for a full collection, and a new one costs a page fault
+// for every 4 kB. So large ones are given back by hand, and used again.
+
+/** Smaller buffers may be part of Node's shared pool, and weigh too little to matter. */
+const LARGE = 256 * 1024
+/** Fetches differ a little in size. Pages that are never written take no memory. */
+const HEADROOM = 1.25
+const KEEP_MS = 1000
+
+/** What the last batch has given back. */
+let spares: ArrayBuffer[] = []
+let expiry: NodeJS.Timeout | undefined
+
+/** Its bytes are arbitrary. */
+export function allocate(size: number): Buffer {
+  if (size < LARGE) return Buffer.allocUnsafe(size)
+  const index = spares.findIndex(({ byteLength }) => size <= byteLength && byteLength <= 2 * size)
+  const [spare] = index < 0 ? [] : spares.splice(index, 1)
+  return Buffer.from(spare ?? Buffer.allocUnsafeSlow(Math.ceil(HEADROOM * size)).buffer, 0, size)
+}
+
+/** Gives back the memory behind these views. They are all empty afterwards, so none can show another batch. */
+export function free(views: Iterable<Uint8Array>): void {
+  const large = new Set<ArrayBuffer>()
+  for (const { buffer } of views) if (buffer.byteLength >= LARGE) large.add(buffer as ArrayBuffer)
+  if (large.size === 0) return
+  expiry ??= setTimeout(dropSpares, KEEP_MS).unref()
+  spares.push(...move([...large]))
+}
+
+/** Moved into objects that nobody keeps, they go with the next minor collection. */
+function dropSpares(): void {
+  move(spares)
+  spares = []
+  expiry = undefined
+}
+
+const move = (buffers: ArrayBuffer[]): ArrayBuffer[] => structuredClone(buffers, { transfer: buffers })

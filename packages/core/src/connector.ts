@@ -97,6 +97,7 @@ export {
   NO_EPOCH,
   nextEpoch,
 } from './ports/store-rules.ts'
+export { orderOfTexts } from './order-of-texts.ts'
 export { pushTo } from './push-to.ts'
 export { murmur2 } from './state/murmur2.ts'
 export { decodeKey, encodeKey } from './state/state-key.ts'

@@ -19,7 +19,7 @@ export interface PipelineOptions {
   readonly limits?: {
     /** Records in a batch. Default 250,000. */
     readonly maxRecords?: number
-    /** Uncompressed bytes in a batch. Default 20 MiB. */
+    /** Uncompressed bytes in a batch. Default 32 MiB. */
     readonly maxBytes?: number
     /** Records a second from each partition. No limit by default. */
     readonly maxRatePerPartition?: number
@@ -129,7 +129,7 @@ export function settingsOf(name: string, options: PipelineOptions): Settings {
     onBadRecord: checkChoice('onBadRecord', options.onBadRecord ?? 'stop', ['stop', 'dead-letter']),
     breaker: breakerOf(options),
     size: sizeOf(options, Math.min(Math.max(intervalMs ?? 0, 1000), timeoutMs / 4)),
-    maxBytes: checkInteger('limits.maxBytes', limits.maxBytes ?? 20 * MiB, 1, 256 * MiB),
+    maxBytes: checkInteger('limits.maxBytes', limits.maxBytes ?? 32 * MiB, 1, 256 * MiB),
     maxRatePerPartition: rate === undefined ? undefined : checkInteger('limits.maxRatePerPartition', rate),
     maxRecordBytes: checkInteger('limits.maxRecordBytes', limits.maxRecordBytes ?? 16 * MiB),
     cacheBytes: checkInteger('limits.cacheBytes', limits.cacheBytes ?? 32 * MiB, 0),

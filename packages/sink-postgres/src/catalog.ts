@@ -1,7 +1,7 @@
 import { OncewardError } from '@onceward/core'
 import { abbreviate, suggestName } from '@onceward/core/connector'
 import type { PostgresTransaction } from '@onceward/state-store/connector'
-import { type ColumnType, type Encode, encoderFor } from './values/encoder.ts'
+import { type ColumnType, type Encode, encoderFor, type PlainValues, plainValuesOf } from './values/encoder.ts'
 
 export interface TableName {
   readonly schema: string | undefined
@@ -16,6 +16,7 @@ export interface Column {
   /** Casts text to the column's type. It leaves out any length, since a cast would cut a value to fit. */
   readonly cast: string
   readonly encode: Encode
+  readonly takes: PlainValues | undefined
   /** Leaving it out of a new row is the same as writing null. */
   readonly defaultsToNull: boolean
   /** A new row cannot leave it out. */
@@ -142,6 +143,7 @@ function columnOf(row: CatalogRow, index: number): Column {
     type,
     cast,
     encode: encoderFor(name, type),
+    takes: plainValuesOf(type),
     defaultsToNull: !hasDefault && insertable,
     required: notNull && !hasDefault,
     foldsText,

@@ -14,7 +14,7 @@ export class RecordIndex {
 
   /** Records mostly come in order, so the search starts where the last one ended. */
   partOf(origin: number): BatchPart {
-    while (origin < (this.#ends[this.#last - 1] ?? 0)) this.#last--
+    while (this.#last > 0 && origin < (this.#ends[this.#last - 1] as number)) this.#last--
     while (origin >= (this.#ends[this.#last] as number)) this.#last++
     return this.#parts[this.#last] as BatchPart
   }

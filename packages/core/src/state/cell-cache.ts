@@ -19,9 +19,13 @@ export class CellCache<Value> {
   admit(key: unknown): Cell<Value> {
     const cell = new Cell<Value>(encodeKey(key))
     cell.loaded = this.complete
-    this.#cells.set(keyIdentity(cell.key), cell)
+    this.#cells.set(cell.identity, cell)
     this.bytes += cell.bytes
     return cell
+  }
+
+  get size(): number {
+    return this.#cells.size
   }
 
   values(): Iterable<Cell<Value>> {
@@ -36,12 +40,11 @@ export class CellCache<Value> {
   }
 
   evict(cell: Cell<Value>): void {
-    const identity = keyIdentity(cell.key)
-    if (this.#cells.get(identity) === cell) this.#drop(identity, cell)
+    if (this.#cells.get(cell.identity) === cell) this.#drop(cell)
   }
 
-  #drop(identity: string | number, cell: Cell<Value>): void {
-    this.#cells.delete(identity)
+  #drop(cell: Cell<Value>): void {
+    this.#cells.delete(cell.identity)
     this.bytes -= cell.bytes
     if (cell.settled !== undefined) this.complete = false
   }
@@ -52,15 +55,15 @@ export class CellCache<Value> {
    */
   trim(maxBytes: number, isPinned: (cell: Cell<Value>) => boolean): void {
     let visits = 2 * this.#cells.size
-    for (const [identity, cell] of this.#cells) {
+    for (const cell of this.#cells.values()) {
       if (this.bytes <= maxBytes || visits-- === 0) return
       if (isPinned(cell)) continue
       if (cell.recentlyUsed) {
         cell.recentlyUsed = false
-        this.#cells.delete(identity)
-        this.#cells.set(identity, cell)
+        this.#cells.delete(cell.identity)
+        this.#cells.set(cell.identity, cell)
       } else {
-        this.#drop(identity, cell)
+        this.#drop(cell)
       }
     }
   }

@@ -1,10 +1,13 @@
+import { orderOfTexts } from '../order-of-texts.ts'
 import type { Encoded } from './state-codec.ts'
-import { decodeKey } from './state-key.ts'
+import { decodeKey, keyIdentity } from './state-key.ts'
 
 /** The state of one key. Call `StateTable.edit` before changing `value` or `due`. */
 export class Cell<Value> {
   readonly key: unknown
   readonly keyText: string
+  /** What the cache finds it by. */
+  readonly identity: string | number
   /** `undefined` while the key has no state. */
   value: Value | undefined = undefined
   /** When the cell needs attention, on its table's clock. The store has an index on it. */
@@ -23,6 +26,7 @@ export class Cell<Value> {
     this.keyText = keyText
     // A copy: the user's key may be changed later, or be a slice that keeps a large string alive.
     this.key = decodeKey(keyText)
+    this.identity = keyIdentity(this.key, keyText)
   }
 
   /** The key, safe to hand to user code. */
@@ -36,15 +40,23 @@ export class Cell<Value> {
   }
 }
 
-/** By due time, and then by key, which is also the store's order. */
-export function byDue(a: Cell<unknown>, b: Cell<unknown>): number {
-  return (a.due as number) - (b.due as number) || (a.keyText < b.keyText ? -1 : 1)
+function byKey<Value>(cells: readonly Cell<Value>[]): Cell<Value>[] {
+  const sorted: Cell<Value>[] = []
+  for (const index of orderOfTexts(cells.map(({ keyText }) => keyText))) sorted.push(cells[index] as Cell<Value>)
+  return sorted
+}
+
+/** Those that are due by `time`, ordered by due time and then by key, as the store orders them. */
+export function dueBy<Value>(time: number, cells: Iterable<Cell<Value>>): Cell<Value>[] {
+  const found: Cell<Value>[] = []
+  for (const cell of cells) if (cell.value !== undefined && (cell.due as number) <= time) found.push(cell)
+  return byKey(found).sort((a, b) => (a.due as number) - (b.due as number) || 0)
 }
 
 /** Fewer keys than this touch pages that the store has in memory, so sorting them would gain nothing. */
 const WORTH_SORTING = 16_000
 
-/** Sorts in place. In the order of its index, PostgreSQL wrote 100,000 of 2 million keys in half the time. */
-export function inStoreOrder<Value>(cells: Cell<Value>[]): Cell<Value>[] {
-  return cells.length < WORTH_SORTING ? cells : cells.sort((a, b) => (a.keyText < b.keyText ? -1 : 1))
+/** In the order of its index, PostgreSQL wrote 100,000 of 2 million keys in half the time. */
+export function inStoreOrder<Value>(cells: readonly Cell<Value>[]): readonly Cell<Value>[] {
+  return cells.length < WORTH_SORTING ? cells : byKey(cells)
 }

@@ -15,8 +15,15 @@ export type Key =
 
 /** The key as JSON, the same for equal keys. */
 export function encodeKey(key: unknown): string {
+  if (Array.isArray(key) && key.constructor === Array && isPlainTuple(key)) return JSON.stringify(key)
   checkKey(key)
   return stringify(key, true)
+}
+
+/** Every window has such a key, and JSON.stringify writes it in a third of the time. */
+function isPlainTuple(key: readonly unknown[]): boolean {
+  for (const part of key) if (typeof part !== 'string' && !Number.isFinite(part)) return false
+  return true
 }
 
 export const decodeKey = parse
@@ -33,15 +40,15 @@ function checkKey(key: unknown, depth = 0): void {
 }
 
 /** Stands for a key in a `Map`. Most strings and all numbers stand for themselves, which costs nothing. */
-export function keyIdentity(key: unknown): string | number {
+export function keyIdentity(key: unknown, encoded?: string): string | number {
   if (typeof key === 'string' ? key.charCodeAt(0) !== 0 : typeof key === 'number' && !Number.isNaN(key)) {
     return key as string | number
   }
-  return `\0${encodeKey(key)}`
+  return `\0${encoded ?? encodeKey(key)}`
 }
 
 /** Text, bytes and numbers hash as a producer would send them, so state can follow Kafka's partitioning. */
-export function hashKey(key: unknown, encoded: string): number {
+export function hashKey(key: unknown, encoded?: string): number {
   if (key instanceof Uint8Array) return murmur2(Buffer.from(key))
-  return murmur2(Buffer.from(typeof key === 'object' ? encoded : String(key)))
+  return murmur2(Buffer.from(typeof key === 'object' ? (encoded ?? encodeKey(key)) : String(key)))
 }

@@ -1,8 +1,8 @@
 import type { Lease, StateChanges, StateRow, StoredState } from '../ports/store.ts'
 import type { Pass } from '../processing/pass.ts'
-import { byDue, type Cell, inStoreOrder } from './cell.ts'
+import { type Cell, dueBy, inStoreOrder } from './cell.ts'
 import { CellCache } from './cell-cache.ts'
-import { decodeKey, encodeKey, hashKey } from './state-key.ts'
+import { decodeKey, hashKey } from './state-key.ts'
 import type { TableSpec } from './table-spec.ts'
 
 /** The store as state tables read it. `loadDue` must see every batch that has been sealed. */
@@ -18,6 +18,8 @@ export interface DueCells<Value> {
 
 /** Due cells that one batch takes on, beyond twice the cells that its input edited. */
 const DUE_PER_BATCH = 20_000
+/** Fewer keys than this are quick to look up. */
+const WORTH_COMPLETING = 1000
 
 /** One table of keyed state: a cache in front of the store, and the changes of the current pass. */
 export class StateTable<Value> {
@@ -32,6 +34,7 @@ export class StateTable<Value> {
   #nextUnedited: number | undefined
   #lastSealedPass = -1
   #deleted: Cell<Value>[] = []
+  #triedToComplete = false
 
   constructor(spec: TableSpec<Value>, source: StateSource, isEmpty: boolean) {
     this.#cache.complete = isEmpty
@@ -71,11 +74,7 @@ export class StateTable<Value> {
 
   /** Every cell that has a value. They all stay in memory for this batch, whatever the cache's limit. */
   async all(): Promise<Cell<Value>[]> {
-    if (!this.#cache.complete) {
-      for (const row of await this.#source.loadAll(this.spec.signature.name)) this.#cellOf(row)
-      for (const cell of this.#unloaded.splice(0)) cell.loaded = true
-      this.#cache.complete = true
-    }
+    if (!this.#cache.complete) this.#complete(await this.#source.loadAll(this.spec.signature.name))
     return [...this.#cache.values()].filter((cell) => cell.value !== undefined)
   }
 
@@ -90,19 +89,40 @@ export class StateTable<Value> {
    * too many for one batch, the rest stay due.
    */
   async due(time: number, limit = DUE_PER_BATCH + 2 * this.#edited.length): Promise<DueCells<Value>> {
-    let stored: readonly StoredState[] = []
-    let horizon = time
-    if (this.nextDue <= time) {
-      const { rows, next = Number.POSITIVE_INFINITY } = await this.#source.loadDue(
-        this.spec.signature.name,
-        time,
-        limit,
-      )
-      if (rows.length >= limit) horizon = rows.at(-1)?.due ?? time
-      this.#nextUnedited = rows.length >= limit ? horizon : next
-      stored = rows
-    }
-    return { cells: this.#merge(stored, horizon), horizon, partial: stored.length >= limit }
+    if (!(this.nextDue <= time)) return { cells: dueBy(time, this.#edited), horizon: time, partial: false }
+    if (this.#cache.complete && this.#cache.size < limit) return this.#dueInCache(time)
+    const { name } = this.spec.signature
+    const { rows, next = Number.POSITIVE_INFINITY } = await this.#source.loadDue(name, time, limit)
+    const partial = rows.length >= limit
+    const horizon = partial ? (rows.at(-1)?.due ?? time) : time
+    this.#nextUnedited = partial ? horizon : next
+    if (!partial) await this.#completeIfSmall(rows.length)
+    return { cells: this.#merge(rows, horizon), horizon, partial }
+  }
+
+  /** This spares a query, and the wait for the commit in flight. */
+  #dueInCache(time: number): DueCells<Value> {
+    let next = Number.POSITIVE_INFINITY
+    for (const { settledDue = next } of this.#cache.values()) if (settledDue > time) next = Math.min(next, settledDue)
+    this.#nextUnedited = next
+    return { cells: dueBy(time, this.#cache.values()), horizon: time, partial: false }
+  }
+
+  /** Windows have new keys all the time. After a restart, none is looked up again if the open ones are few. */
+  async #completeIfSmall(closing: number): Promise<void> {
+    if (!this.spec.traits.alwaysDue || this.#cache.complete || this.#triedToComplete) return
+    if (closing < WORTH_COMPLETING) return
+    this.#triedToComplete = true
+    const limit = 4 * closing
+    const { rows } = await this.#source.loadDue(this.spec.signature.name, Number.POSITIVE_INFINITY, limit)
+    if (rows.length < limit) this.#complete(rows)
+  }
+
+  /** These are all the rows that the store has. */
+  #complete(rows: readonly StoredState[]): void {
+    for (const row of rows) this.#cellOf(row)
+    for (const cell of this.#unloaded.splice(0)) cell.loaded = true
+    this.#cache.complete = true
   }
 
   /** The `count` cells with the lowest `due`. */
@@ -205,11 +225,8 @@ export class StateTable<Value> {
     return cell
   }
 
-  #merge(stored: readonly StoredState[], dueBy: number): Cell<Value>[] {
-    const candidates = new Set([...stored.map((row) => this.#cellOf(row)), ...this.#edited])
-    return [...candidates]
-      .filter(({ value, due }) => value !== undefined && due !== undefined && due <= dueBy)
-      .sort(byDue)
+  #merge(stored: readonly StoredState[], time: number): Cell<Value>[] {
+    return dueBy(time, new Set([...stored.map((row) => this.#cellOf(row)), ...this.#edited]))
   }
 
   #fill(cell: Cell<Value>, row: StoredState | undefined): void {
@@ -232,8 +249,6 @@ export class StateTable<Value> {
   }
 
   #hashOf({ key, keyText }: Cell<Value>): number {
-    if (!this.spec.traits.composite) return hashKey(key, keyText)
-    const [usersKey] = key as unknown[]
-    return hashKey(usersKey, encodeKey(usersKey))
+    return this.spec.traits.composite ? hashKey((key as unknown[])[0]) : hashKey(key, keyText)
   }
 }

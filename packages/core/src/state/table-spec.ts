@@ -27,6 +27,8 @@ export interface TableTraits {
   readonly clock?: 'batch' | 'event'
   /** Keys are tuples that start with the user's key, which alone is hashed. */
   readonly composite?: boolean
+  /** Every row has a due time. */
+  readonly alwaysDue?: boolean
   /** Values are lists of `{ value }`, and the user's codec and migration apply to each of those. */
   readonly nested?: boolean
   /** The operator takes `ttl`, so `due` is the time at which a key expires. */

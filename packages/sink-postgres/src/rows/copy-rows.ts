@@ -10,19 +10,25 @@ import { noColumns, type Row, type RowReader } from './row-reader.ts'
 /** The columns of one COPY statement. */
 type Layout = readonly Column[]
 
+/** Rows with one layout, up to where the next run starts. */
+interface Run {
+  readonly layout: Layout
+  readonly from: number
+}
+
 /** Rows for COPY. Rows that leave different columns to their defaults go in separate statements. */
 export class CopyRows implements Rows<Row> {
   readonly #table: TableInfo
   readonly #reader: RowReader
   readonly #text = new CopyText()
   readonly #layoutsByName = new Map<string, Layout>()
+  readonly #runs: Run[] = []
   /** For each row. */
-  readonly #layouts: Layout[] = []
   readonly #ends: number[] = []
   #given: readonly Column[] | undefined
   #layout: Layout = []
-  /** For each column of the layout, whether the row gives it. */
-  #present: boolean[] = []
+  /** For each column of the layout, its place among those given, or -1. */
+  #places: number[] = []
 
   constructor(table: TableInfo, reader: RowReader) {
     this.#table = table
@@ -43,15 +49,20 @@ export class CopyRows implements Rows<Row> {
     const text = this.#text
     // This also drops what a refused or truncated row has left behind.
     text.length = this.#startOf(this.length)
-    let index = 0
-    for (const { name, encode } of this.#layout) text.field(this.#present[index++] ? encode(row[name]) : null)
+    const layout = this.#layout
+    const { values } = this.#reader
+    for (let index = 0; index < layout.length; index++) {
+      const place = this.#places[index] as number
+      text.field(layout[index] as Column, place < 0 ? null : values[place])
+    }
     text.endRow()
+    if (this.#runs.at(-1)?.layout !== layout) this.#runs.push({ layout, from: this.length })
     this.#ends.push(text.length)
-    this.#layouts.push(this.#layout)
   }
 
   truncate(count: number): void {
-    this.#ends.length = this.#layouts.length = count
+    this.#ends.length = count
+    while ((this.#runs.at(-1)?.from ?? -1) >= count) this.#runs.pop()
   }
 
   write(transaction: PostgresTransaction, from: number, until: number): Promise<void> {
@@ -95,19 +106,29 @@ export class CopyRows implements Rows<Row> {
     const name = columns.map(({ index }) => index).join()
     if (!this.#layoutsByName.has(name)) this.#layoutsByName.set(name, columns)
     this.#layout = this.#layoutsByName.get(name) as Layout
-    this.#present = columns.map((column) => given.includes(column))
+    this.#places = columns.map((column) => given.indexOf(column))
     this.#given = given
   }
 
   #chunksByLayout(from: number, until: number): Map<Layout, Buffer[]> {
     const chunks = new Map<Layout, Buffer[]>()
-    for (let first = from, next = from; first < until; first = next) {
-      const layout = this.#layouts[first] as Layout
-      while (next < until && this.#layouts[next] === layout) next++
+    for (let first = from, run = this.#runOf(from); first < until; run++) {
+      const next = Math.min(until, this.#runs[run + 1]?.from ?? until)
       const chunk = this.#text.bytes.subarray(this.#startOf(first), this.#startOf(next))
-      pushTo(chunks, layout, chunk)
+      pushTo(chunks, (this.#runs[run] as Run).layout, chunk)
+      first = next
     }
     return chunks
+  }
+
+  #runOf(row: number): number {
+    let [low, high] = [0, this.#runs.length - 1]
+    while (low < high) {
+      const middle = (low + high + 1) >> 1
+      if ((this.#runs[middle] as Run).from <= row) low = middle
+      else high = middle - 1
+    }
+    return low
   }
 
   #startOf(row: number): number {

@@ -1,3 +1,4 @@
+import { orderOfTexts } from '@onceward/core/connector'
 import type { PostgresTransaction } from '@onceward/state-store/connector'
 import type { Column, TableInfo } from '../catalog.ts'
 import { addDecimals, type Decimal, formatDecimal, parseDecimal } from '../values/decimal.ts'
@@ -52,8 +53,7 @@ export class KeyedRows<T> implements Rows<T> {
     const operations = this.#operations.slice(from, until)
     const keys = await this.#keysOf(transaction, operations)
     // One order for all writers, so that two of them do not deadlock. A key's operations keep theirs.
-    const keyAt = (index: number): string => keys[index] as string
-    const order = [...keys.keys()].sort((a, b) => (keyAt(a) < keyAt(b) ? -1 : keyAt(a) === keyAt(b) ? 0 : 1))
+    const order = orderOfTexts(keys)
 
     const deleted: Cells[] = []
     const put: Cells[] = []
@@ -61,7 +61,7 @@ export class KeyedRows<T> implements Rows<T> {
     let putKey: string | undefined
     for (const index of order) {
       const { cells, deletes } = operations[index] as Operation
-      const key = keyAt(index)
+      const key = keys[index]
       const earlier = key === putKey ? put.pop() : undefined
       putKey = deletes ? undefined : key
       if (!deletes) put.push(earlier ? this.#merge(earlier, cells) : cells)

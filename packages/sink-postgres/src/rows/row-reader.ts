@@ -7,6 +7,8 @@ export type Cells = (string | null | undefined)[]
 
 /** Finds out which columns a row gives. Rows mostly look like the one before, and then it allocates nothing. */
 export class RowReader {
+  /** After `columnsOf`, the row's value for each of those columns. */
+  readonly values: unknown[] = []
   readonly #table: TableInfo
   readonly #chosen: readonly Column[] | undefined
   #last: readonly Column[] = []
@@ -28,24 +30,36 @@ export class RowReader {
         this.#chosen ??
         Object.keys(row).flatMap((name) => (row[name] === undefined ? [] : this.#table.column(name)))
       this.#last = named.filter(({ name }) => row[name] !== undefined)
+      for (const [index, { name }] of this.#last.entries()) this.values[index] = row[name]
     }
     return this.#last
   }
 
   cellsOf(row: Row): Cells {
     const cells: Cells = new Array(this.#table.columns.length)
-    for (const { index, name, encode } of this.columnsOf(row)) cells[index] = encode(row[name])
+    let count = 0
+    for (const { index, encode } of this.columnsOf(row)) cells[index] = encode(this.values[count++])
     return cells
   }
 
   #isLikeLast(row: Row): boolean {
     const last = this.#last
+    const { values } = this
     let count = 0
     if (this.#chosen) {
-      for (const column of this.#chosen)
-        if (row[column.name] !== undefined && last[count++] !== column) return false
+      for (const column of this.#chosen) {
+        const value = row[column.name]
+        if (value === undefined) continue
+        if (last[count] !== column) return false
+        values[count++] = value
+      }
     } else {
-      for (const name in row) if (row[name] !== undefined && last[count++]?.name !== name) return false
+      for (const name in row) {
+        const value = row[name]
+        if (value === undefined) continue
+        if (last[count]?.name !== name) return false
+        values[count++] = value
+      }
     }
     return count === last.length
   }

@@ -128,3 +128,12 @@ const ONE_SPELLING = new Set(['text', 'varchar', 'int2', 'int4', 'int8', 'bool',
 
 /** Whether equal values always encode to equal text. */
 export const hasOneSpelling = ({ base, isEnum }: ColumnType): boolean => isEnum || ONE_SPELLING.has(base)
+
+/** Values that a column's encoder would only spell out: printable ASCII text, or 32-bit integers. */
+export type PlainValues = 'ascii' | 'int32'
+
+export function plainValuesOf({ base, isArray, modifier }: ColumnType): PlainValues | undefined {
+  if (isArray) return undefined
+  if (base === 'text' || (base === 'varchar' && modifier < 0)) return 'ascii'
+  return base === 'int4' || base === 'int8' ? 'int32' : undefined
+}

@@ -346,6 +346,16 @@ test('insert sorts out mixed faults as writing row by row would', async ({ db })
   await fc.assert(property, { seed: 2, numRuns: 20 })
 })
 
+test('insert spells integers of every length, up to the limits of their columns', async ({ db }) => {
+  await db.rows('CREATE TABLE t (k int, small int, large bigint)')
+  const sizes = [...range(10).flatMap((power) => [10 ** power - 1, 10 ** power]), 2 ** 31 - 1]
+  const numbers = [...sizes, ...sizes.map((size) => -size), -(2 ** 31)]
+  const rows = numbers.map((n, k) => ({ k, small: n, large: n }))
+  const beyond = [{ small: 2 ** 31 }, { small: 1.5 }, { large: Number.NaN }]
+  expect(indexes(await write(db, table('t').insert(), [...beyond, ...rows]))).toEqual([0, 1, 2])
+  expect(await tuples(db)).toEqual(numbers.map((n, k) => [k, n || 0, String(n)]))
+})
+
 test('insert writes through a view', async ({ db }) => {
   await db.rows(
     'CREATE TABLE t (n int); CREATE VIEW positive AS SELECT * FROM t WHERE n > 0 WITH CHECK OPTION',

@@ -25,6 +25,7 @@ export {
   invalidOption,
   suggestName,
 } from './options/checks.ts'
+export { orderOfTexts } from './order-of-texts.ts'
 export { partsOf, reconfigure } from './pipeline.ts'
 export type { CheckContext, Finding } from './ports/check.ts'
 export { type Clock, systemClock } from './ports/clock.ts'
@@ -97,7 +98,6 @@ export {
   NO_EPOCH,
   nextEpoch,
 } from './ports/store-rules.ts'
-export { orderOfTexts } from './order-of-texts.ts'
 export { pushTo } from './push-to.ts'
 export { murmur2 } from './state/murmur2.ts'
 export { decodeKey, encodeKey } from './state/state-key.ts'

@@ -5,8 +5,9 @@
 const FEW = 24
 /** One for texts that have ended, one for each ASCII character, and one for all others. */
 const BUCKETS = 130
-/** Bounds the recursion. */
-const MAX_SPLITS = 64
+/** These bound the work on long texts that are much alike. */
+const MAX_SPLITS = 16
+const MAX_SKIP = 32
 
 /** The indexes of `texts` in the order of `<`. Equal texts keep their order. */
 export function orderOfTexts(texts: readonly string[]): Uint32Array {
@@ -32,9 +33,12 @@ export function orderOfTexts(texts: readonly string[]): Uint32Array {
 
   /** The texts in this range agree in their first `depth` characters. */
   const sort = (from: number, until: number, depth: number, splits: number): void => {
-    if (until - from < FEW || splits > MAX_SPLITS) return compareAll(from, until)
+    if (until - from < FEW || splits > MAX_SPLITS) {
+      compareAll(from, until)
+      return
+    }
     const first = textAt(from)
-    let shared = first.length
+    let shared = Math.min(first.length, depth + MAX_SKIP)
     for (let place = from + 1; place < until && shared > depth; place++) {
       const text = textAt(place)
       let at = depth

@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { json } from '../src/decoders/json.ts'
@@ -13,6 +14,7 @@ const anyLiteral = fc.oneof(
   fc.string({ maxLength: 50 }).map(JSON.stringify),
   fc.stringMatching(/^-?(0|[1-9]\d{0,16})(\.\d{1,16})?$/),
   fc.constantFrom('true', 'false', 'null', '-0', '-0.0', '1e3', '"\\n"', '"ü"', '[]', '{}', '{"a":1}'),
+  fc.constantFrom('{"a":"x"}', '{"a":{ "b" : null},"c":2}', '{"a":1,"a":2}', '{"a":{},"b":1}'),
 )
 const anyBytes = fc.oneof(
   fc.constantFrom(...'{}[]",:.-+eE019\\ \n\ttfn'),
@@ -79,6 +81,38 @@ test.for([1, 10, 11, 32])('an object of %i fields is read by its layout', (count
     Object.fromEntries(Array.from({ length: count }, (_, at) => [`f${at}`, first + at]))
   const bytes = Buffer.from(JSON.stringify(objectOf(100)))
   expect(layoutOf(JSON.stringify(objectOf(0)))(bytes, 0, bytes.length)).toStrictEqual(objectOf(100))
+})
+
+test('nested objects are read by their layout', () => {
+  const text = '{ "op": "u", "after": { "id": 7, "place": { "x": -1.5, "y": null } }, "ok": true }'
+  const bytes = Buffer.from(text)
+  const read = layoutOf('{ "op": "", "after": { "id": 0, "place": { "x": 0, "y": 0 } }, "ok": 0 }')
+  expect(read(bytes, 0, bytes.length)).toStrictEqual(JSON.parse(text))
+})
+
+test('a field name stays text, whatever it would mean as code', () => {
+  const object = { "'];throw 1;//": 1, '`+process.exit()+`': 2, '*/v0': 3 }
+  const bytes = Buffer.from(JSON.stringify(object))
+  expect(layoutOf(String(bytes))(bytes, 0, bytes.length)).toStrictEqual(object)
+})
+
+test('deep nesting that has no layout is given up without a search of every split', () => {
+  expect(layoutOf(`${'{"":  '.repeat(55)}[]${'}'.repeat(55)}`)).toBeUndefined()
+})
+
+test('where Node forbids generated code, JSON.parse reads every record', () => {
+  const program = `import { json } from '${new URL('../dist/decoders/json.js', import.meta.url)}'
+    const { decode } = json()
+    console.log(['{"a":"x"}', '{"a":"y"}'].map((text) => decode(Buffer.from(text), 0, 9).a).join())`
+  const flags = ['--disallow-code-generation-from-strings', '--input-type=module']
+  expect(String(execFileSync(process.execPath, [...flags, '--eval', program]))).toBe('x,y\n')
+})
+
+test('strings of every short length are told from those that they begin', () => {
+  const { decode } = json()
+  const texts = Array.from({ length: 135 }, (_, index) => 'a'.repeat(index % 45))
+  const read = (text) => decode(Buffer.from(`{"k":"${text}"}`), 0, text.length + 8).k
+  expect(texts.map(read)).toEqual(texts)
 })
 
 test('strings stay right when more of them repeat than are remembered', () => {

@@ -1,7 +1,13 @@
 import { OncewardError } from '@onceward/core'
 import { abbreviate, suggestName } from '@onceward/core/connector'
 import type { PostgresTransaction } from '@onceward/state-store/connector'
-import { type ColumnType, type Encode, encoderFor, type PlainValues, plainValuesOf } from './values/encoder.ts'
+import {
+  type ColumnType,
+  type Encode,
+  encoderFor,
+  type PlainValues,
+  plainValuesOf,
+} from './values/encoder.ts'
 
 export interface TableName {
   readonly schema: string | undefined

@@ -74,7 +74,8 @@ export function table(name: string, options: { readonly schema?: string } = {}):
       const columns = options.columns && checkColumns('columns', options.columns)
       return sink<object>(['INSERT'], async (info) => {
         const reader = new RowReader(info, columns)
-        return () => (info.acceptsCopy ? new CopyRows(info, reader) : new InsertRows(info, reader))
+        const spares: Buffer[] = []
+        return () => (info.acceptsCopy ? new CopyRows(info, reader, spares) : new InsertRows(info, reader))
       })
     },
     upsert(options) {

@@ -11,8 +11,7 @@ const MAX_VALUES = 32
 export type LayoutReader = (bytes: Buffer, start: number, end: number) => object | undefined
 
 /** What stands before a value, with at least one plain field name, and then a simple value. */
-const LEAD_AND_VALUE =
-  /((?:[{},\s]*"[ !#-[\]-~]*"\s*:)+?\s*)(?:"[^"\\]*"|[-\d.]+|true|false|null)/y
+const LEAD_AND_VALUE = /((?:[{},\s]*"[ !#-[\]-~]*"\s*:)+?\s*)(?:"[^"\\]*"|[-\d.]+|true|false|null)/y
 
 /** `text` must be valid JSON. Gives `undefined` unless it holds only objects with plain names, and simple values. */
 export function layoutOf(text: string): LayoutReader | undefined {
@@ -87,7 +86,8 @@ function compile(leads: readonly string[], tail: string, shape: Shape): LayoutRe
 /** A condition that holds unless `text` stands at `at`. The last four bytes may overlap those before. */
 function differs(text: string): string {
   const bytes = Buffer.from(text)
-  if (bytes.length < 4) return [...bytes].map((byte, index) => `bytes[at + ${index}] !== ${byte}`).join(' || ')
+  if (bytes.length < 4)
+    return [...bytes].map((byte, index) => `bytes[at + ${index}] !== ${byte}`).join(' || ')
   return Array.from({ length: Math.ceil(bytes.length / 4) }, (_, word) => {
     const offset = Math.min(4 * word, bytes.length - 4)
     return `view.getInt32(at + ${offset}, true) !== ${bytes.readInt32LE(offset)}`

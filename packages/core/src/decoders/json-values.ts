@@ -44,7 +44,10 @@ export class ValueReader {
         at <= lastWord ? view.getInt32(at, true) : view.getInt32(lastWord, true) >>> (8 * (at - lastWord))
       // The high bit of the first byte that is beyond ASCII, a control character, a quote or a backslash.
       const stops =
-        (word | (word - 0x20202020) | ((word ^ 0x22222222) - 0x01010101) | ((word ^ 0x5c5c5c5c) - 0x01010101)) &
+        (word |
+          (word - 0x20202020) |
+          ((word ^ 0x22222222) - 0x01010101) |
+          ((word ^ 0x5c5c5c5c) - 0x01010101)) &
         0x80808080
       if (stops === 0) {
         hash = Math.imul(hash ^ word, 0x9e3779b1)

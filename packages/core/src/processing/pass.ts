@@ -1,4 +1,5 @@
 import { locate, messageOf, OncewardError } from '../errors.ts'
+import type { RawRecord } from '../ports/source.ts'
 import type { FailureStage } from '../ports/store.ts'
 import { Held, type ItemContext } from './held.ts'
 import type { Turns } from './turns.ts'
@@ -38,6 +39,8 @@ export class Pass implements ItemContext {
   readonly id = ++passes
   readonly time: number
   origin = 0
+  /** The record at `origin`, until the last has had its turn. */
+  record: RawRecord | undefined
   eventTime = Number.NaN
   watermark = Number.NEGATIVE_INFINITY
   /** The label of the operator that is running. */
@@ -90,7 +93,7 @@ export class Pass implements ItemContext {
 
   /** The last record has had its turn. */
   endRecords(): void {
-    this.#journal = undefined
+    this.record = this.#journal = undefined
   }
 
   /** Returns true if the caller must register an undo. */

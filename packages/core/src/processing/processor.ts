@@ -132,6 +132,7 @@ export class Processor {
     pass.origin = -1
     for (const part of input.parts) {
       const cursor = part.slice.cursor()
+      pass.record = cursor
       const entry = entries.get(part.node) as Entry
       while (this.#pushTurn(pass, part, cursor, entry, turns)) await turns.next()
     }

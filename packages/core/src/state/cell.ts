@@ -42,7 +42,8 @@ export class Cell<Value> {
 
 function byKey<Value>(cells: readonly Cell<Value>[]): Cell<Value>[] {
   const sorted: Cell<Value>[] = []
-  for (const index of orderOfTexts(cells.map(({ keyText }) => keyText))) sorted.push(cells[index] as Cell<Value>)
+  for (const index of orderOfTexts(cells.map(({ keyText }) => keyText)))
+    sorted.push(cells[index] as Cell<Value>)
   return sorted
 }
 

@@ -103,7 +103,8 @@ export class StateTable<Value> {
   /** This spares a query, and the wait for the commit in flight. */
   #dueInCache(time: number): DueCells<Value> {
     let next = Number.POSITIVE_INFINITY
-    for (const { settledDue = next } of this.#cache.values()) if (settledDue > time) next = Math.min(next, settledDue)
+    for (const { settledDue = next } of this.#cache.values())
+      if (settledDue > time) next = Math.min(next, settledDue)
     this.#nextUnedited = next
     return { cells: dueBy(time, this.#cache.values()), horizon: time, partial: false }
   }

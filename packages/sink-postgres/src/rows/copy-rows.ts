@@ -20,17 +20,22 @@ interface Run {
 export class CopyRows implements Rows<Row> {
   readonly #table: TableInfo
   readonly #reader: RowReader
-  readonly #text = new CopyText()
+  readonly #spares: Buffer[]
+  readonly #text: CopyText
   readonly #layoutsByName = new Map<string, Layout>()
   readonly #runs: Run[] = []
   /** For each row. */
   readonly #ends: number[] = []
   #given: readonly Column[] | undefined
   #layout: Layout = []
+  #lastWritten: Layout | undefined
   /** For each column of the layout, its place among those given, or -1. */
   #places: number[] = []
 
-  constructor(table: TableInfo, reader: RowReader) {
+  /** The batches of one writer share `spares`, since fresh memory costs a page fault for every 4 kB. */
+  constructor(table: TableInfo, reader: RowReader, spares: Buffer[]) {
+    this.#spares = spares
+    this.#text = new CopyText(spares.pop())
     this.#table = table
     this.#reader = reader
   }
@@ -56,13 +61,21 @@ export class CopyRows implements Rows<Row> {
       text.field(layout[index] as Column, place < 0 ? null : values[place])
     }
     text.endRow()
-    if (this.#runs.at(-1)?.layout !== layout) this.#runs.push({ layout, from: this.length })
+    if (this.#lastWritten !== layout) this.#runs.push({ layout, from: this.length })
+    this.#lastWritten = layout
     this.#ends.push(text.length)
   }
 
   truncate(count: number): void {
     this.#ends.length = count
     while ((this.#runs.at(-1)?.from ?? -1) >= count) this.#runs.pop()
+    this.#lastWritten = this.#runs.at(-1)?.layout
+  }
+
+  release(): void {
+    const { bytes, length } = this.#text
+    // Once a backlog is over, its memory goes.
+    if (length > bytes.length / 8) this.#spares.push(bytes)
   }
 
   write(transaction: PostgresTransaction, from: number, until: number): Promise<void> {

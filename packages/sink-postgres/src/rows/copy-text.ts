@@ -7,8 +7,12 @@ const SHORT_TEXT = 48
 
 /** COPY's text format, written straight into bytes so that a batch leaves no strings for the collector. */
 export class CopyText {
-  bytes = Buffer.allocUnsafe(1024)
+  bytes: Buffer
   length = 0
+
+  constructor(bytes: Buffer = Buffer.allocUnsafe(1024)) {
+    this.bytes = bytes
+  }
 
   /** Appends a field and a tab. The commonest values need neither the column's checks nor a string. */
   field({ takes, encode }: Column, value: unknown): void {
@@ -25,7 +29,8 @@ export class CopyText {
 
   #appendEscaped(text: string | null): void {
     if (text === null) this.#append('\\N')
-    else if (!this.#appendPlain(text)) this.#append(text.replace(/[\\\t\n\r]/g, (char) => ESCAPES[char] as string))
+    else if (!this.#appendPlain(text))
+      this.#append(text.replace(/[\\\t\n\r]/g, (char) => ESCAPES[char] as string))
   }
 
   #appendInteger(value: number): void {

@@ -13,6 +13,8 @@ export interface Rows<T> {
   write(transaction: PostgresTransaction, from: number, until: number): Promise<void>
   /** Like `write`, but sends the statements `first` ahead in the same round trip. */
   writeAfter?(first: string, transaction: PostgresTransaction, from: number, until: number): Promise<void>
+  /** They are committed, and will not be written again. */
+  release?(): void
   /** The row that the server's error names, where it names one. */
   blame?(error: OncewardError, from: number, until: number): number | undefined
 }
@@ -22,6 +24,7 @@ export function rowBuffer<T>(rows: Rows<T>): SinkBuffer<T> {
     add: (item) => rows.add(item),
     truncate: (count) => rows.truncate(count),
     write: (transaction) => rows.write(asPostgres(transaction), 0, rows.length),
+    committed: rows.release?.bind(rows),
     screen: (transaction) => screen(rows, asPostgres(transaction)),
   }
 }

@@ -6,6 +6,7 @@ import type { Address, Settings } from '../options.ts'
 import { type Fetched, type FetchTarget, fetchRequest } from '../protocol/fetch.ts'
 import { Arena } from '../records/arena.ts'
 import { corrupt } from '../records/faults.ts'
+import { free } from '../records/large-buffers.ts'
 import { SliceBuilder } from './slice-builder.ts'
 import { CONFIRMATION_PAUSE_MS, CONFIRMATIONS, type Topology } from './topology.ts'
 
@@ -67,6 +68,8 @@ export class RangeReader {
         if (reply && !builder.done) await this.#absorb(builder, reply, corruptions)
         advanced ||= builder.done || builder.fetchOffset !== before
       }
+      const fetched = [...replies.values()].map(({ records }) => records).find(({ length }) => length > 0)
+      if (fetched && !open.some((builder) => builder.uses(fetched.buffer))) free([fetched])
       stalls = advanced ? 0 : stalls + 1
       if (stalls > CONFIRMATIONS)
         throw unavailable('Kafka returns no records below its own end offset', targets[0])

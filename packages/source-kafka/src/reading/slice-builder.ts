@@ -40,6 +40,7 @@ export class SliceBuilder {
   #records = 0
   #bytes = 0
   #lost: Slice['lost']
+  #inPlace: ArrayBufferLike | undefined
   #stopped = false
 
   constructor(request: ReadRequest, topicId: string, limits: SliceLimits) {
@@ -71,6 +72,11 @@ export class SliceBuilder {
 
   get done(): boolean {
     return this.#stopped || this.recordsWanted <= 0 || this.bytesWanted <= 0
+  }
+
+  /** Whether it needs the memory of the fetch that it was last given. */
+  uses(memory: ArrayBufferLike): boolean {
+    return this.#inPlace === memory
   }
 
   /** Takes what it can of a fetch that started at `fetchOffset`. */
@@ -136,7 +142,7 @@ export class SliceBuilder {
 
     const before = this.#bytes
     if (!bytes) this.#skip(batch)
-    else if (bytes === batch.body) this.#take(batch)
+    else if (bytes === batch.body) this.#takeInPlace(batch)
     // The compressed bytes are not kept, so the fetch that they came in can go.
     else this.#take({ ...batch, body: this.#limits.arena.keep(bytes) })
     this.#limits.shared.bytes -= this.#bytes - before
@@ -146,6 +152,11 @@ export class SliceBuilder {
     this.#advanceTo(batch.lastOffset + 1n)
     this.#bytes += batch.size
     this.logBytes += batch.size
+  }
+
+  #takeInPlace(batch: RecordBatch): void {
+    this.#inPlace = batch.body.buffer
+    this.#take(batch)
   }
 
   /** The batch's body is decompressed. */

@@ -89,7 +89,7 @@ export class BatchCursor implements RecordCursor {
       byte = this.bytes[at++] ?? 0
       zigzag += (byte & 0x7f) * scale
     }
-    return baseTimestamp + (zigzag % 2 === 0 ? zigzag / 2 : -(zigzag + 1) / 2)
+    return baseTimestamp + ((zigzag & 1) === 0 ? zigzag / 2 : -(zigzag + 1) / 2)
   }
 
   headers(): readonly RawHeader[] {

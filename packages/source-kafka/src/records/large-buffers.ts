@@ -7,16 +7,16 @@ const LARGE = 256 * 1024
 const HEADROOM = 1.25
 const KEEP_MS = 1000
 
-/** What the last batch has given back. */
 let spares: ArrayBuffer[] = []
-let expiry: NodeJS.Timeout | undefined
 
 /** Its bytes are arbitrary. */
 export function allocate(size: number): Buffer {
   if (size < LARGE) return Buffer.allocUnsafe(size)
   const index = spares.findIndex(({ byteLength }) => size <= byteLength && byteLength <= 2 * size)
-  const [spare] = index < 0 ? [] : spares.splice(index, 1)
-  return Buffer.from(spare ?? Buffer.allocUnsafeSlow(Math.ceil(HEADROOM * size)).buffer, 0, size)
+  if (index >= 0) return Buffer.from(spares.splice(index, 1)[0] as ArrayBuffer, 0, size)
+  // So spares never add to the peak.
+  dropSpares()
+  return Buffer.allocUnsafeSlow(Math.ceil(HEADROOM * size)).subarray(0, size)
 }
 
 /** Gives back the memory behind these views. They are all empty afterwards, so none can show another batch. */
@@ -24,7 +24,7 @@ export function free(views: Iterable<Uint8Array>): void {
   const large = new Set<ArrayBuffer>()
   for (const { buffer } of views) if (buffer.byteLength >= LARGE) large.add(buffer as ArrayBuffer)
   if (large.size === 0) return
-  expiry ??= setTimeout(dropSpares, KEEP_MS).unref()
+  expiry.refresh()
   spares.push(...move([...large]))
 }
 
@@ -32,7 +32,8 @@ export function free(views: Iterable<Uint8Array>): void {
 function dropSpares(): void {
   move(spares)
   spares = []
-  expiry = undefined
 }
+
+const expiry = setTimeout(dropSpares, KEEP_MS).unref()
 
 const move = (buffers: ArrayBuffer[]): ArrayBuffer[] => structuredClone(buffers, { transfer: buffers })

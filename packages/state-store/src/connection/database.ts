@@ -5,18 +5,19 @@ import createKnex, { type Knex } from 'knex'
 import type { Client, ClientConfig } from 'pg'
 import type { PostgresConnection } from '../options.ts'
 import { driverError } from './failures.ts'
-import { Connection, type Queryable } from './transaction.ts'
+import { Connection, type Queryable, type Statement } from './transaction.ts'
 
 const CONNECT_TIMEOUT_MS = 10_000
 const GOODBYE_MS = 1000
 
-/** A pool for one attempt. It uses no session state, so PgBouncer in transaction mode can stand in between. */
+/** A pool for one attempt. Behind a pooler it uses no session state, so PgBouncer in transaction mode works. */
 export class Database implements Queryable {
   readonly #knex: Knex
   readonly #schema: string
   readonly #ownsKnex: boolean
   readonly #sockets = new Set<Socket>()
   readonly #inUse = new Set<Client>()
+  readonly #direct = new WeakMap<Client, boolean>()
   #closed = false
 
   constructor(target: PostgresConnection, schema: string) {
@@ -28,7 +29,7 @@ export class Database implements Queryable {
         : this.#createKnex(typeof target === 'string' ? { connectionString: target } : target)
   }
 
-  query<Row extends object = never>(text: string, values?: unknown[]): Promise<Row[]> {
+  query<Row extends object = never>(text: Statement, values?: unknown[]): Promise<Row[]> {
     return this.#withConnection((connection) => connection.query<Row>(text, values))
   }
 
@@ -63,7 +64,7 @@ export class Database implements Queryable {
     this.#inUse.add(client)
     try {
       if (this.#closed) throw new OncewardError('STORE_UNAVAILABLE', 'The session is closed')
-      return await work(new Connection(client, this.#knex, this.#schema))
+      return await work(new Connection(client, this.#knex, this.#schema, await this.#isDirect(client)))
     } catch (error) {
       // After an outage the connection may lead to a demoted primary, or to nothing.
       if (error instanceof OncewardError && error.transient) discard(client)
@@ -73,6 +74,16 @@ export class Database implements Queryable {
       this.#inUse.delete(client)
       await pool.releaseConnection(client)
     }
+  }
+
+  /** A pooler greets with a process id of its own making. A user's pool may reset its connections. */
+  async #isDirect(client: Client): Promise<boolean> {
+    if (this.#ownsKnex && !this.#direct.has(client)) {
+      const asking = new Connection(client, this.#knex, this.#schema, false)
+      const [server] = await asking.query<{ pid: string }>('SELECT pg_backend_pid() AS pid')
+      this.#direct.set(client, Number(server?.pid) === (client as { processID?: number }).processID)
+    }
+    return this.#direct.get(client) === true
   }
 
   #createKnex(config: ClientConfig): Knex {

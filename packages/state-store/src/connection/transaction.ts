@@ -7,8 +7,13 @@ import { lendToUser } from './user-sql.ts'
 
 export interface Queryable {
   /** Every column comes back as text or null, whatever parsers the application has given pg. */
-  query<Row extends object = never>(text: string, values?: unknown[]): Promise<Row[]>
+  query<Row extends object = never>(text: Statement, values?: unknown[]): Promise<Row[]>
 }
+
+export type Statement = string | { readonly text: string }
+
+/** For a statement of every batch, whose planning takes longer than its work. It is prepared where that is safe. */
+export const everyBatch = (text: string): Statement => ({ text })
 
 /** The open transaction of a batch. Every method rejects with an `OncewardError`. */
 export interface PostgresTransaction extends StoreTransaction, Queryable {
@@ -34,20 +39,31 @@ export function asPostgres(transaction: StoreTransaction): PostgresTransaction {
 
 const AS_TEXT = { getTypeParser: () => (value: string) => value } as CustomTypesConfig
 
+const namesByText = new Map<string, string>()
+
+function nameOf(text: string): string {
+  if (!namesByText.has(text)) namesByText.set(text, `onceward_${namesByText.size}`)
+  return namesByText.get(text) as string
+}
+
 export class Connection implements PostgresTransaction {
   readonly kind = 'postgres'
   readonly schema: string
   readonly #client: Client
   readonly #knex: Knex
+  readonly #mayPrepare: boolean
 
-  constructor(client: Client, knex: Knex, schema: string) {
+  constructor(client: Client, knex: Knex, schema: string, mayPrepare: boolean) {
+    this.#mayPrepare = mayPrepare
     this.schema = schema
     this.#client = client
     this.#knex = knex
   }
 
-  async query<Row extends object = never>(text: string, values?: unknown[]): Promise<Row[]> {
-    const result = await this.withClient((client) => client.query({ text, values, types: AS_TEXT }))
+  async query<Row extends object = never>(statement: Statement, values?: unknown[]): Promise<Row[]> {
+    const text = typeof statement === 'string' ? statement : statement.text
+    const name = this.#mayPrepare && text !== statement ? nameOf(text) : undefined
+    const result = await this.withClient((client) => client.query({ name, text, values, types: AS_TEXT }))
     // Several statements in one text give a result each.
     return (Array.isArray(result) ? result.at(-1) : result).rows
   }

@@ -1,5 +1,5 @@
 import { type Commit, partitionKey } from '@onceward/core/connector'
-import type { Queryable } from '../connection/transaction.ts'
+import { everyBatch, type Queryable } from '../connection/transaction.ts'
 import { asJson, type Ownership } from './scope.ts'
 
 /** Moves the offsets, drops their plan and logs the batch, in one round trip. The rows must be locked and checked. */
@@ -14,7 +14,7 @@ export async function moveOffsets(db: Queryable, scope: Ownership, commit: Commi
     moves.set(key, { ...(moves.get(key) ?? { stays: true }), ...lane })
   }
   await db.query(
-    `WITH moved AS (
+    everyBatch(`WITH moved AS (
        UPDATE "${schema}".offsets AS stored
        SET next_offset = coalesce(next."offset", stored.next_offset),
          fingerprint = CASE WHEN next."offset" IS NULL THEN stored.fingerprint ELSE next.fingerprint END,
@@ -32,7 +32,7 @@ export async function moveOffsets(db: Queryable, scope: Ownership, commit: Commi
      )
      SELECT $1, $3, $4, $5, $6, $14, $7, $8, $13, $9, $10, $11, $15, $16, $17, $18, $19,
        1000 * extract(epoch FROM clock_timestamp() - now()), coalesce(jsonb_agg(range), '[]')
-     FROM json_to_recordset($12) AS range (source text, topic text, partition integer, "from" bigint, until bigint)`,
+     FROM json_to_recordset($12) AS range (source text, topic text, partition integer, "from" bigint, until bigint)`),
     [
       pipeline,
       asJson([...moves.values()]),

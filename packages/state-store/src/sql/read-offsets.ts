@@ -1,5 +1,5 @@
 import type { SourcePartition, StoredPosition } from '@onceward/core/connector'
-import type { Queryable } from '../connection/transaction.ts'
+import { everyBatch, type Queryable } from '../connection/transaction.ts'
 import { asJson, type Scope } from './scope.ts'
 
 export interface OffsetRow extends StoredPosition {
@@ -23,10 +23,10 @@ export async function readOffsets(
   { only, lock = false }: { only?: readonly SourcePartition[]; lock?: boolean } = {},
 ): Promise<OffsetRow[]> {
   const rows = await db.query<Row>(
-    `SELECT source, topic, partition, next_offset, fingerprint, plan, epoch, owner
+    everyBatch(`SELECT source, topic, partition, next_offset, fingerprint, plan, epoch, owner
      FROM "${schema}".offsets
      WHERE pipeline = $1 ${only ? `AND ${among('$2')}` : ''}
-     ORDER BY source, topic, partition ${lock ? 'FOR UPDATE' : ''}`,
+     ORDER BY source, topic, partition ${lock ? 'FOR UPDATE' : ''}`),
     only ? [pipeline, asJson(only)] : [pipeline],
   )
   return rows.map(({ next_offset, partition, epoch, plan, ...rest }) => ({

@@ -41,21 +41,21 @@ export function eventTime<T>(name: string, options: EventTimeOptions<T>): Operat
         const cell = table.cell([source, topic, partition])
         return [
           partitionKey({ source, topic, partition }),
-          { status, cell, latest: undefined, floor: Number.NEGATIVE_INFINITY },
+          { status, cell, latest: Number.NaN, floor: Number.NEGATIVE_INFINITY },
         ]
       }),
     )
     // Only the current record can fail, so only its effect is kept to be taken back.
-    let latestBeforeRecord: number | undefined
+    const beforeRecord = { latest: Number.NaN }
     const origins = pass.trackOrigins(() => {
-      if (current) current.lane.latest = latestBeforeRecord
+      if (current) current.lane.latest = beforeRecord.latest
     })
     let current: { part: BatchPart; lane: Lane } | undefined
 
     // A dead letter that is replayed says nothing of how far its partition has come, or whether it is idle.
     const movesTime = context.batch.letters === undefined
     const isCredible = (time: number): boolean => {
-      const timestamp = records.timestampOf(pass.origin)
+      const timestamp = pass.record ? pass.record.timestamp() : records.timestampOf(pass.origin)
       return time <= futureMs + (timestamp < 0 ? pass.time : Math.min(timestamp, pass.time))
     }
 
@@ -70,7 +70,7 @@ export function eventTime<T>(name: string, options: EventTimeOptions<T>): Operat
         const before = latestOf(lane)
         if (origins[0] !== pass.origin) {
           origins[0] = pass.origin
-          latestBeforeRecord = lane.latest
+          beforeRecord.latest = lane.latest
         }
         if (movesTime) lane.latest = time > before && isCredible(time) ? time : before
         pass.eventTime = time

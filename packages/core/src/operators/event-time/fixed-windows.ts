@@ -16,7 +16,11 @@ export function fixedWindows<K, V, State>(
   everyMs: number,
 ): WindowOperator<K, V, State> {
   const { identity, parameters, options, folder, onUpdate, latenessMs } = plan
-  const spec = new TableSpec<State>({ ...identity, parameters }, options, { clock: 'event', composite: true, alwaysDue: true })
+  const spec = new TableSpec<State>({ ...identity, parameters }, options, {
+    clock: 'event',
+    composite: true,
+    alwaysDue: true,
+  })
   const endOf = (cell: Cell<State>): number => (cell.key as [K, number])[1] + sizeMs
   return {
     kind: identity.kind,

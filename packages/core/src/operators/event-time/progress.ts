@@ -18,8 +18,8 @@ export interface Progress {
 export interface Lane {
   readonly status: LaneStatus
   readonly cell: Cell<Progress>
-  /** Its latest time, once it has had an item in this pass. */
-  latest: number | undefined
+  /** Its latest time, and NaN until it has had an item in this pass. As a plain number, it is set in place. */
+  latest: number
   /** Its items' watermark is at least this. */
   floor: number
 }
@@ -40,7 +40,7 @@ export type ClockKeeper = (
 ) => Required<Pick<Step<never>, 'prepare' | 'finish' | 'conclude'>>
 
 export const latestOf = ({ cell, latest }: Lane): number =>
-  latest ?? cell.value?.latest ?? Number.NEGATIVE_INFINITY
+  Number.isNaN(latest) ? (cell.value?.latest ?? Number.NEGATIVE_INFINITY) : latest
 
 export const highestFloor = (stored: readonly Progress[]): number =>
   Math.max(...stored.map(({ floor = Number.NEGATIVE_INFINITY }) => floor))
@@ -57,7 +57,7 @@ export function advance(
   { delayMs, idleMs }: Patience,
 ): PartitionClock {
   const { cell, status } = lane
-  if (lane.latest !== undefined || !cell.value) {
+  if (!Number.isNaN(lane.latest) || !cell.value) {
     table.edit(cell, pass)
     const { floor } = lane
     cell.value = { latest: latestOf(lane), quietSince: pass.time, ...(Number.isFinite(floor) && { floor }) }

@@ -6,11 +6,13 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { fileURLToPath } from 'node:url'
 import { launchChromium } from '../test/support/browser.js'
 
-const TRAFFIC_MS = 60_000
+const TRAFFIC_MS = 62_000
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)))
 const browser = await launchChromium(process.env.CHROMIUM ?? '/usr/bin/chromium')
 const demo = spawn(process.execPath, ['--import', 'tsx', 'packages/examples/demo/main.ts'], {
+  // A database of its own, so that no earlier run is in the picture.
+  env: { ...process.env, DATABASE_URL: '' },
   stdio: ['ignore', 'pipe', 'inherit'],
 })
 const ended = once(demo, 'close')

@@ -7,7 +7,7 @@ import { Screen } from './screen.ts'
 import { startWorker } from './worker.ts'
 
 const TICK_MS = 100
-const KILL_EVERY_MS = 12_000
+const KILL_EVERY_MS = 30_000
 
 /** About 200, in waves, which gives the console's charts something to show. */
 const visitsAt = (tick: number): number =>

@@ -58,6 +58,10 @@ describe('a running pipeline', () => {
     )
   })
 
+  test('keeps up if an interval only takes two batches', () => {
+    expect(sentence({ batches: batches([200, 0, 200, 0, 200]) })).toMatch(/^Keeping up/)
+  })
+
   test('runs late if batches outlast the interval, but not for one slow batch', () => {
     expect(sentence({ batches: batches([0, 0, 0], { write: 1480 }) })).toMatch(
       /^Running late: batches take 1.5 s, .* writing to PostgreSQL, .* raise trigger.every/,

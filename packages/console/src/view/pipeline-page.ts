@@ -14,6 +14,8 @@ export function pageOf(detail: PipelineDetail): PipelinePage {
   const { batches, epochs: _epochs, ranges, ...rest } = detail
   return {
     ...rest,
+    // Those that hold partitions come before those that are gone.
+    workers: detail.workers.toSorted((a, b) => Math.sign(b.partitions) - Math.sign(a.partitions)),
     series: seriesOf(detail),
     batches: batches.toReversed().flatMap((batch) => {
       const own = ranges[batch.id]

@@ -3,6 +3,7 @@ import type uPlot from 'uplot'
 import type { Point, Series } from '../../src/view/series.ts'
 import { ago, clock, compact, count, duration, rate } from '../format.ts'
 import type { Shown } from './card.tsx'
+import { knowsLag } from './lag.ts'
 import { PHASES, totalOf } from './phases.ts'
 import { createPlot, type Drawing } from './plot.ts'
 
@@ -117,12 +118,12 @@ export function Charts({ page }: Shown) {
         <Chart title="Processing time" unit="a batch" {...times} limit={limit} layers={STACK} />
         <Chart
           title="Lag"
-          unit="offsets behind"
+          unit={knowsLag(page) ? 'offsets behind' : 'offsets behind at the last batch'}
           series={series}
           now={page.lag}
           format={count}
           tick={compact}
-          layers={{ lag: (point) => point.lag }}
+          layers={{ lag: ({ lag, at }) => (knowsLag(page) || at <= (page.lastCommitAt ?? 0) ? lag : null) }}
         />
         <Chart
           title="Scheduling delay"

@@ -9,7 +9,10 @@ const IN_SIGHT = 10
 const byName = (a: PartitionView, b: PartitionView): number =>
   a.topic.localeCompare(b.topic) || a.partition - b.partition
 
-export function Partitions({ page: { partitions, partitionCount, workers } }: Shown) {
+export function Partitions({ page }: Shown) {
+  const { partitions, partitionCount, workers, diagnosis } = page
+  // A worker that gets on stores the end of every partition that has a backlog.
+  const getsOn = diagnosis.state === 'running' || diagnosis.state === 'idle'
   const owners = new Map(workers.map((worker) => [worker.id, nameOf(worker)]))
   const most = partitions[0]?.lag || 1
   const note =
@@ -31,7 +34,7 @@ export function Partitions({ page: { partitions, partitionCount, workers } }: Sh
             class: 'number',
             cell: ({ lag, end }) => (
               <span class="lag">
-                {end === null ? '–' : count(lag)}
+                {end === null && !getsOn ? '–' : count(lag)}
                 <span class="track">
                   <span style={{ width: `${(100 * lag) / most}%` }} />
                 </span>

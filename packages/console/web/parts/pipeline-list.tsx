@@ -1,36 +1,40 @@
 import type { PipelineSummary } from '@onceward/state-store/connector'
 import { ago, count, rate, visible } from '../format.ts'
 import { Facts } from './card.tsx'
+import { knowsLag } from './lag.ts'
 import { Emblem, Sentence } from './verdict.tsx'
 
 const WORST_FIRST = ['bad', 'warning', 'good', 'neutral']
 
 const rank = ({ diagnosis }: PipelineSummary): number => WORST_FIRST.indexOf(diagnosis.level)
 
+function Entry({ summary }: { summary: PipelineSummary }) {
+  const { name, diagnosis, recordsPerSecond, lag, liveWorkers, lastCommitAt, now } = summary
+  return (
+    <a class={`verdict listed ${diagnosis.level}`} href={`?${new URLSearchParams({ pipeline: name })}`}>
+      <Emblem diagnosis={diagnosis} />
+      <div class="saying">
+        <h2>{visible(name)}</h2>
+        <Sentence text={diagnosis.sentence} />
+      </div>
+      <Facts
+        facts={{
+          'Records/s': rate(recordsPerSecond),
+          Lag: knowsLag(summary) ? count(lag) : 'unknown',
+          Workers: count(liveWorkers),
+          'Last batch': lastCommitAt ? ago(lastCommitAt, now) : 'none',
+        }}
+      />
+    </a>
+  )
+}
+
 export const PipelineList = ({ pipelines }: { pipelines: readonly PipelineSummary[] }) => (
   <>
     {pipelines
       .toSorted((a, b) => rank(a) - rank(b))
-      .map(({ name, diagnosis, recordsPerSecond, lag, liveWorkers, lastCommitAt, now }) => (
-        <a
-          key={name}
-          class={`verdict listed ${diagnosis.level}`}
-          href={`?${new URLSearchParams({ pipeline: name })}`}
-        >
-          <Emblem diagnosis={diagnosis} />
-          <div class="saying">
-            <h2>{visible(name)}</h2>
-            <Sentence text={diagnosis.sentence} />
-          </div>
-          <Facts
-            facts={{
-              'Records/s': rate(recordsPerSecond),
-              Lag: count(lag),
-              Workers: count(liveWorkers),
-              'Last batch': lastCommitAt ? ago(lastCommitAt, now) : 'none',
-            }}
-          />
-        </a>
+      .map((summary) => (
+        <Entry key={summary.name} summary={summary} />
       ))}
   </>
 )

@@ -20,6 +20,9 @@ export interface Look {
 
 const HEIGHT = 124
 const FONT = '11px Inter, system-ui, sans-serif'
+const WHOLE_STEPS = Array.from({ length: 19 }, (_, power) =>
+  [1, 2, 5].map((step) => step * 10 ** power),
+).flat()
 const TICKS_S = [5, 10, 15, 30, 60, 120, 300, 600, 1800, 3600, 7200, 21_600, 86_400, 604_800, 2_592_000]
 
 /** A canvas cannot resolve `var()` or `light-dark()`, but an element can. */
@@ -51,7 +54,7 @@ export function createPlot(box: HTMLElement, look: Look, current: () => Drawing)
         y: {
           range: (_plot, _min, max) => [
             0,
-            Math.max(1.15 * Math.max(max ?? 0, current().limit?.value ?? 0), 2),
+            Math.max(1.15 * Math.max(max ?? 0, current().limit?.value ?? 0), 4),
           ],
         },
       },
@@ -68,6 +71,7 @@ export function createPlot(box: HTMLElement, look: Look, current: () => Drawing)
           ...axis,
           size: 50,
           space: 22,
+          incrs: WHOLE_STEPS,
           grid: { stroke: colourOf('grid'), width: 1 },
           values: (_plot, values) => values.map((value) => (value === 0 ? '0' : look.format(value))),
         },

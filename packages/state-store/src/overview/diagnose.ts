@@ -36,7 +36,7 @@ export function diagnose(vitals: Vitals): Diagnosis {
   const findings: Record<typeof state, () => Finding> = {
     new: () => ['neutral', 'Not started', 'no worker has claimed this pipeline yet.'],
     starting: () => ['neutral', 'Starting', 'a worker is waiting for its partitions.'],
-    idle: () => ['good', 'Idle', 'all input is processed, and the pipeline is waiting for more.'],
+    idle: () => ['good', 'Idle', 'no input was waiting at the last look.'],
     paused: () => ['neutral', 'Paused', 'nothing is read until you run onceward resume.'],
     stopped: () => [
       'neutral',
@@ -84,7 +84,11 @@ function paceOf(vitals: Vitals): Finding {
 
   const meanMs = sumOf(batches, processingMs) / batches.length
   const intervalMs = profile?.intervalMs
-  if (lag === 0) {
+  // What comes in during one interval may take several batches, which is no backlog.
+  const stepMs = Math.max(1000, intervalMs ?? 0)
+  const clearedAt = batches[lags.lastIndexOf(0)]?.committedAt ?? Number.NEGATIVE_INFINITY
+  const isPassing = now - clearedAt <= 2 * stepMs && lag <= (recordsPerSecond(vitals) * stepMs) / 1000
+  if (lag === 0 || isPassing) {
     const latest = batches.slice(-3)
     if (intervalMs && latest.length === 3 && latest.every((batch) => processingMs(batch) > intervalMs)) {
       const slow = `batches take ${duration(sumOf(latest, processingMs) / 3)}, longer than the interval of ${duration(intervalMs)}`

@@ -33,7 +33,9 @@ export async function readVitals(db: Queryable, scope: Scope): Promise<StoredVit
   if (!head) return undefined
   const workers = await readWorkers(db, scope)
   // Those that cannot commit cannot store the ends of their partitions either.
-  const unstored = sumOf(workers, ({ state, lag }) => (state === 'retrying' ? lag : 0))
+  const unstored = sumOf(workers, ({ state, stalledMs, lag }) =>
+    state === 'retrying' || (state === 'running' && stalledMs > PRESENCE_EVERY_MS / 2) ? lag : 0,
+  )
   const batches = await readBatches(db, scope, head.generation)
   return { ...head, workers, batches, lag: Math.max(head.lag, unstored) }
 }

@@ -21,6 +21,8 @@ export async function measure(
   { from, order, size = '0' }: { readonly from: string; readonly order: string; readonly size?: string },
   values: unknown[],
 ): Promise<Count & { readonly bytes: number }> {
+  // With statistics from before the table grew, the planner would sort all of it. This lasts for the transaction.
+  await db.query('SET LOCAL enable_sort = off; SET LOCAL jit = off')
   const [{ count, bytes } = { count: 0, bytes: 0 }] = await select<{ count: number; bytes: number }>(
     db,
     `SELECT count(*), coalesce(sum(size), 0) AS bytes

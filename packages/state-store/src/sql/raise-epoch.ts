@@ -5,7 +5,10 @@ import { asJson, type Ownership, type Scope } from './scope.ts'
 
 type Row = Record<'epoch' | 'generation' | 'revision', string> & Record<'owner' | 'layout', string | null>
 
-/** Takes partition rows. It waits for a commit that is in flight on them, and fences the rest. */
+/**
+ * Takes partition rows. It waits for a commit that is in flight on them, and fences the rest. Their known ends
+ * go, or a partition that is no longer read would show its last lag for ever.
+ */
 export async function raiseEpoch(db: Queryable, scope: Scope, request: ClaimRequest): Promise<Ownership> {
   const { schema, pipeline } = scope
   const { worker, startPositions, share, guest } = request
@@ -30,7 +33,7 @@ export async function raiseEpoch(db: Queryable, scope: Scope, request: ClaimRequ
          profile = coalesce($7, profile)
        WHERE name = $1
      ), taken AS (
-       UPDATE "${schema}".offsets SET epoch = $2, owner = $3 WHERE pipeline = $1 AND ${among('$6')}
+       UPDATE "${schema}".offsets SET epoch = $2, owner = $3, end_offset = NULL WHERE pipeline = $1 AND ${among('$6')}
      )
      INSERT INTO "${schema}".offsets (pipeline, source, topic, partition, next_offset, fingerprint, epoch, owner)
      SELECT $1, source, topic, partition, "offset", fingerprint, $2, $3

@@ -40,7 +40,7 @@ describe('onceward run', () => {
     ['app.mjs', 'lines.print()'],
     ['app.ts', 'enum Count { Few = 5 }; lines.print(Count.Few as number)'],
   ])('drains %s, with JSON logs on stderr and print on stdout', async ([name, body], { db }) => {
-    const worker = onceward(['run', project(name, body), '--drain'], { DATABASE_URL: db.url })
+    const worker = onceward(['run', project(name, body), '--drain', '--port', '0'], { DATABASE_URL: db.url })
     expect(await worker.exited, worker.stderr).toBe(0)
     expect(worker.stdout).toMatch(/^--- .* ---\n'a'\n'b'\n$/)
     expect(worker.logs).toContainEqual(expect.objectContaining({ level: 'info', records: 2, lag: 0 }))

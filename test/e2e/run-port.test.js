@@ -44,6 +44,8 @@ describe.runIf(brokers)('onceward run --port', () => {
       async () => Object.keys(await series()).filter((name) => /partition_lag/.test(name)).length === 2,
     )
 
+    expect(await answers('/', 200)).toMatch(/<html/)
+
     const stranger = monitor(url)
     expect((await stranger.get('/metrics')).status).toBe(401)
     const { workerPid } = worker.logs.find((log) => log.workerPid)

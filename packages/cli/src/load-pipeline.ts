@@ -1,17 +1,16 @@
 import { existsSync } from 'node:fs'
+import { createRequire } from 'node:module'
 import { resolve } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { OncewardError, type Pipeline } from '@onceward/core'
+
+const BUILT = /[\\/](node_modules|dist)[\\/].*\.js$/
 
 /** Imports a pipeline file. TypeScript is compiled on the fly, without a type check. */
 export async function loadPipeline(file: string): Promise<Pipeline> {
   const path = resolve(file)
   if (!existsSync(path)) throw new OncewardError('INVALID_PIPELINE', `There is no file ${path}`)
-  if (/\.[cm]?tsx?$/.test(path)) {
-    const [esm, cjs] = await Promise.all([import('tsx/esm/api'), import('tsx/cjs/api')])
-    esm.register()
-    cjs.register()
-  }
+  if (/\.[cm]?tsx?$/.test(path)) await registerTypeScript()
   const exported = (await import(pathToFileURL(path).href)).default
   // A file that is compiled to CommonJS has its default export one level down.
   const pipeline = [exported, exported?.default].find((each) => typeof each?.start === 'function' && each.on)
@@ -19,4 +18,18 @@ export async function loadPipeline(file: string): Promise<Pipeline> {
   throw new OncewardError('INVALID_PIPELINE', `${file} does not export a pipeline`, {
     remedy: 'End the file with `export default` and the result of pipeline().',
   })
+}
+
+/**
+ * For a CommonJS project, tsx would also compile the packages that the file requires. The command does not know
+ * the pipelines and errors of such a second copy of Onceward, so built code is left to Node.
+ */
+async function registerTypeScript(): Promise<void> {
+  const [esm, cjs] = await Promise.all([import('tsx/esm/api'), import('tsx/cjs/api')])
+  const loaders = createRequire(import.meta.url).extensions
+  const native = loaders['.js']
+  esm.register()
+  cjs.register()
+  const compiling = loaders['.js']
+  loaders['.js'] = (module, filename) => (BUILT.test(filename) ? native : compiling)(module, filename)
 }

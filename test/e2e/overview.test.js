@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto'
 import { hostname } from 'node:os'
 import { TransientError, text } from '@onceward/core'
 import { kafka } from '@onceward/source-kafka'
@@ -111,4 +112,38 @@ test('a role that may only read gets bounded answers from large tables', async (
     key: { text: 'ff00', encoding: 'hex', cut: false },
     value: { text: '€'.repeat(333), bytes: 15_000, cut: true },
   })
+})
+
+test("a partition's known end leaves its offset and plan alone, and goes with the claim", async ({ db }) => {
+  const session = postgresStore(db.url).open({ pipeline: 'test' })
+  onTestFinished(() => session.close())
+  const lane = { source: 's', topic: 't', partition: 0 }
+  const startPositions = [{ ...lane, offset: 2n, fingerprint: 'f' }]
+  const claim = async () =>
+    (await session.claim({ worker: randomUUID(), startPositions, operators: [], channels: [] })()).right
+  await session.inspect()
+  const lease = await claim()
+  const plan = { until: 5n, time: 1, caughtUp: false, beats: true }
+  await lease.plan([{ ...lane, plan }])
+  await lease.commit({
+    ...{ positions: [], state: [], deadLetters: [], gaps: [], outbox: [], fulfils: [] },
+    ...{ records: 0, shuffled: 0, bytes: 0, lateRecords: 0 },
+    batch: { time: 0, ranges: [] },
+    timing: { schedulingDelayMs: 0, readMs: 0, processMs: 0 },
+    measures: { ends: [{ ...lane, end: 9n }] },
+    writeOutputs() {},
+  })()
+  const { overview } = watch(db.url)
+  expect((await overview.pipeline('test')).lag).toBe(7)
+  expect((await claim()).positions).toEqual([{ ...startPositions[0], plan }])
+  expect((await overview.pipeline('test')).lag).toBe(0)
+})
+
+test('the rows of workers that are gone do not pile up', async ({ db }) => {
+  await totals(db).drain()
+  await db.rows(`
+    INSERT INTO onceward.workers (pipeline, id, host, pid, state, stalled_ms, outbox_stalled_ms, lag, seen_at)
+    SELECT 'test', gen_random_uuid(), 'h', n, 'running', 0, 0, 0, now() - interval '1 hour' FROM generate_series(1, 30) AS n`)
+  await totals(db).drain()
+  expect(await db.number('SELECT count(*) FROM onceward.workers')).toBe(11)
 })

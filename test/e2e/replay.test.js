@@ -243,6 +243,20 @@ describe('a replay of dead letters', () => {
 })
 
 describe.runIf(brokers)('a replay of dead letters from Kafka', () => {
+  test('leaves out a letter whose record has been read again', async ({ db, cluster }) => {
+    const topic = await cluster.createTopic()
+    await cluster.send(topic, ['1', '2', '3', '4'])
+    await db.rows(TABLES)
+    const records = kafka({ brokers, topics: [topic], value: json(), mirrorGroup: false })
+    const source = { ...records, decode: records.decodeValue }
+    await sums(db, source, { isBad: (n) => n > 1 }).drain()
+    const fixed = sums(db, source)
+    for (const to of [2n, 3n]) await (await manage(fixed.pipeline).setOffsets({ to })).apply()
+    await fixed.drain()
+    expect(await replay(fixed)).toMatchObject({ passed: 2 })
+    await expectOnce(db, [1, 2, 3, 4])
+  })
+
   test('gives the records as they were at first, and publishes files and messages once', async ({
     db,
     cluster,

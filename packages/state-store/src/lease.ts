@@ -21,6 +21,7 @@ import { pruneBatches } from './sql/batch-log.ts'
 import { forgetSource } from './sql/forget-source.ts'
 import { insertDeadLetters } from './sql/insert-dead-letters.ts'
 import { insertGaps } from './sql/insert-gaps.ts'
+import { byIndex } from './sql/letter-rows.ts'
 import { moveOffsets } from './sql/move-offsets.ts'
 import { insertOutbox, outboxOf } from './sql/outbox.ts'
 import { readOffsets } from './sql/read-offsets.ts'
@@ -116,7 +117,10 @@ export class PostgresLease implements Lease {
 
   readonly replays: ReplayQueue = {
     planned: (partitions) => plannedLetters(this.#database, this.#mine, partitions),
-    read: (partitions, limits) => queuedLetters(this.#database, this.#mine, partitions, limits),
+    read: (partitions, limits) =>
+      this.#database.transaction((db) =>
+        byIndex(db, () => queuedLetters(db, this.#mine, partitions, limits)),
+      ),
     plan: (ids, time) =>
       this.#database.transaction(async (transaction) => {
         await this.#fence(transaction)

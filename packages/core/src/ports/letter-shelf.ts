@@ -27,7 +27,7 @@ export interface DeadLetterDetails extends DeadLetterSummary {
   readonly headers: readonly RawHeader[]
 }
 
-/** Where a letter's record lies: behind its partition's stored offset, ahead of it, or in neither sense. */
+/** `behind` its partition's stored offset, or `ahead` of it now or since a command moved that back, or neither. */
 export type Standing = 'behind' | 'ahead' | 'unknown-partition' | 'earlier-generation'
 
 export interface LetterSelection extends DeadLetterFilter {

@@ -70,7 +70,9 @@ export class Replayer {
       const letters = await read(after, Math.min(sizer.records, MAX_LETTERS))
       const last = letters.at(-1)
       if (!last) break
+      const started = attempt.settings.clock.elapsed()
       await this.#replay(letters)
+      sizer.observe(letters.length, attempt.settings.clock.elapsed() - started)
       after = last.id
     }
     // Batches of letters see no partition idle, so they do not know when a window is next due.

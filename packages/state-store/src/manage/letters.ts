@@ -4,6 +4,7 @@ import type { Queryable } from '../connection/transaction.ts'
 import {
   BYTES_COLUMNS,
   type BytesRow,
+  byIndex,
   bytesOf,
   PLACE_COLUMNS,
   type PlaceRow,
@@ -29,7 +30,7 @@ const summaryOf = (row: SummaryRow): DeadLetterSummary => ({
 
 export function lettersOf(db: Queryable, { schema, pipeline }: Scope, generation: number): LetterEditor {
   const table = `"${schema}".dead_letters AS letter`
-  const standing = `CASE WHEN generation <> $2 THEN 'earlier-generation' ELSE coalesce((
+  const standing = `CASE WHEN generation <> $2 THEN 'earlier-generation' WHEN reread THEN 'ahead' ELSE coalesce((
     SELECT CASE WHEN letter.record_offset < next_offset THEN 'behind' ELSE 'ahead' END FROM "${schema}".offsets AS stored
     WHERE (stored.pipeline, stored.source, stored.topic, stored.partition) = ($1, letter.source, letter.topic, letter.partition)
   ), 'unknown-partition') END`
@@ -51,7 +52,7 @@ export function lettersOf(db: Queryable, { schema, pipeline }: Scope, generation
   return {
     async list(selection, limit) {
       const text = `SELECT ${SUMMARY_COLUMNS} FROM ${table} WHERE ${selected} ORDER BY id LIMIT ${limit}`
-      return (await query<SummaryRow>(text, selection)).map(summaryOf)
+      return (await byIndex(db, () => query<SummaryRow>(text, selection))).map(summaryOf)
     },
     async get(id) {
       const text = `SELECT ${SUMMARY_COLUMNS}, ${BYTES_COLUMNS} FROM ${table} WHERE ${selected}`

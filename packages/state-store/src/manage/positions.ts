@@ -8,6 +8,7 @@ import {
 import type { Queryable } from '../connection/transaction.ts'
 import { among, readOffsets } from '../sql/read-offsets.ts'
 import { asJson, type Scope } from '../sql/scope.ts'
+import { markReread } from './mark-reread.ts'
 
 type LogRow = Record<'source' | 'topic' | 'partition' | 'until' | 'received', string> & {
   checkpoint: string | null
@@ -47,6 +48,7 @@ export async function setPositions(
   scope: Scope,
   positions: readonly SourcePosition[],
 ): Promise<void> {
+  await markReread(db, scope, positions)
   await removePositions(db, scope, positions)
   await db.query(
     `INSERT INTO "${scope.schema}".offsets (pipeline, source, topic, partition, next_offset, fingerprint, epoch, owner)

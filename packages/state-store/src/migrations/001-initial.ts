@@ -130,6 +130,7 @@ CREATE TABLE "${schema}".dead_letters (
   queued boolean NOT NULL DEFAULT false,
   plan bigint,
   replayed_at timestamptz,
+  reread boolean NOT NULL DEFAULT false,
   PRIMARY KEY (pipeline, id)
 );
 

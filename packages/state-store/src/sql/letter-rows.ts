@@ -1,4 +1,5 @@
 import type { FailureStage, StoredLetter } from '@onceward/core/connector'
+import type { Queryable } from '../connection/transaction.ts'
 
 type Bytes = Pick<StoredLetter, 'key' | 'value' | 'headers'>
 type Text = 'id' | 'source' | 'topic' | 'partition' | 'record_offset' | 'timestamp_ms' | 'operator' | 'error'
@@ -40,4 +41,15 @@ export function bytesOf(row: BytesRow): Bytes {
     value: fromHex(row.value),
     headers: headers.map(([name, value]) => ({ name: Buffer.from(name, 'hex'), value: fromHex(value) })),
   }
+}
+
+/**
+ * For a page of letters by id, in a transaction. Just after many were added or queued, the planner expects few,
+ * and would sort them all for every page.
+ */
+export async function byIndex<Result>(transaction: Queryable, read: () => Promise<Result>): Promise<Result> {
+  await transaction.query('SET LOCAL enable_sort = off')
+  const result = await read()
+  await transaction.query('SET LOCAL enable_sort TO DEFAULT')
+  return result
 }

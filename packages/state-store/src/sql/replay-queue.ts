@@ -88,10 +88,10 @@ export async function settleLetters(
        SET stage = verdict.stage, operator = verdict.operator, error = verdict.error,
          queued = false, plan = NULL, replayed_at = now()
        FROM json_to_recordset($3) AS verdict (id bigint, stage text, operator text, error text)
-       WHERE (letter.pipeline, letter.id) = ($1, verdict.id) AND queued RETURNING 1
+       WHERE (letter.pipeline, letter.id) = ($1, verdict.id) AND letter.id = ANY ($4) AND queued RETURNING 1
      )
      SELECT (SELECT count(*) FROM passed) + (SELECT count(*) FROM failed) AS count`,
-    [pipeline, passed, asJson(verdicts)],
+    [pipeline, passed, asJson(verdicts), failed.map(({ id }) => id)],
   )
   checkAllQueued(settled, passed.length + failed.length)
 }

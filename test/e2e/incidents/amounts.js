@@ -1,10 +1,10 @@
 // A ledger that keeps dead letters. Until it is FIXED, it refuses amounts that come as text.
 import { json, pipeline } from '@onceward/core'
-import { sql, table } from '@onceward/sink-postgres'
+import { table } from '@onceward/sink-postgres'
 import { kafka } from '@onceward/source-kafka'
 import { postgresStore } from '@onceward/state-store'
 
-const { KAFKA_BROKERS, DATABASE_URL, TOPIC, FIXED, HANG_AT } = process.env
+const { KAFKA_BROKERS, DATABASE_URL, TOPIC, FIXED } = process.env
 
 const TABLES = `
   CREATE TABLE IF NOT EXISTS entries (id integer);
@@ -30,15 +30,5 @@ payments
   .aggregate('balance', { initial: () => 0n, add: (sum, { cents }) => sum + cents })
   .map(([account, cents]) => ({ account, cents }))
   .to(table('balances').upsert({ key: ['account'] }))
-
-// For a kill inside a transaction that has written its rows.
-let batches = 0
-payments.to(
-  sql('hang', async () => {
-    if (++batches !== Number(HANG_AT)) return
-    console.log('hanging')
-    await new Promise(() => {})
-  }),
-)
 
 export default app

@@ -70,21 +70,27 @@ describe.runIf(brokers)('a poison record', () => {
     expect(await run(['--drain', '--workers', '1']).exited).toBe(0)
     expect(await lettersIn(db)).toBe(300)
 
-    const inTransaction = start('dead-letters replay', ['--yes'], { ...FIXED, HANG_AT: '2' })
-    await until(() => inTransaction.stdout)
-    await inTransaction.kill('SIGKILL')
-    expect(await lettersIn(db)).toBe(250)
-
-    const proxy = await startPostgresProxy(db.url)
-    onTestFinished(proxy.close)
-    const atCommit = start('dead-letters replay', ['--yes'], { ...FIXED, DATABASE_URL: proxy.url })
-    await proxy.atNextCommit((link, commit) => {
-      link.toClient = () => {}
-      link.server.write(commit)
-      return atCommit.kill('SIGKILL')
-    })
-    await until(async () => (await lettersIn(db)) === 200)
-    expect(await db.number('SELECT sum(cents) FROM balances')).toBe(100)
+    for (const [commitArrives, left] of [
+      [false, 300],
+      [true, 250],
+    ]) {
+      const kill = (link, commit) => {
+        link.toClient = () => {}
+        if (commitArrives) link.server.write(commit)
+        replay.signal('SIGKILL')
+      }
+      const proxy = await startPostgresProxy(db.url, (_link, chunk) => {
+        if (chunk.includes('WITH passed AS')) proxy.atNextCommit(kill)
+      })
+      onTestFinished(proxy.close)
+      const replay = start('dead-letters replay', ['--yes'], { ...FIXED, DATABASE_URL: proxy.url })
+      expect(await replay.exited, replay.stderr).toBe('SIGKILL')
+      await until(async () => (await lettersIn(db)) <= left)
+      expect([await lettersIn(db), await db.number('SELECT sum(cents) FROM balances')]).toEqual([
+        left,
+        300 - left,
+      ])
+    }
 
     const group = run(['--drain', '--workers', '2'], FIXED)
     expect(await group.exited, group.stderr).toBe(0)

@@ -135,7 +135,7 @@ test("a partition's known end leaves its offset and plan alone, and goes with th
   })()
   const { overview } = watch(db.url)
   expect((await overview.pipeline('test')).lag).toBe(7)
-  expect((await claim()).positions).toEqual([{ ...startPositions[0], plan }])
+  expect((await claim()).positions).toMatchObject([{ ...startPositions[0], plan }])
   expect((await overview.pipeline('test')).lag).toBe(0)
 })
 

@@ -5,7 +5,7 @@ import type { RunStatus } from './runner.ts'
 import { Bell, sleep } from './waiting.ts'
 
 /** How long a stop waits for its last report. */
-const FAREWELL_MS = 1000
+const FAREWELL_MS = 3000
 
 /** Tells the store how a worker is doing: at each change, and every few seconds. A failure to do so is harmless. */
 export class Presence {

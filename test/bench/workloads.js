@@ -121,7 +121,7 @@ export function workloads(scale) {
       measure: measureThroughput,
       entries: () =>
         ['onceward', 'upsert'].map((name) =>
-          entry('sum', name, input(5, { keys: scaled(5e6) }), { limitSeconds: 600 }),
+          entry('sum', name, input(10, { keys: scaled(5e6) }), { limitSeconds: 900 }),
         ),
       targets: (medians) => [
         overPeer(medians, 'upsert', 0.5),

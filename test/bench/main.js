@@ -110,7 +110,15 @@ async function measure(bench, workload, earlier) {
   return { entries: { ...(contenders.length > 0 && earlier[workload.name]?.entries), ...entries } }
 }
 
-const services = await startServices()
+// The heap and collector of Kafka's own start script.
+const jvmFlags = [
+  '-Xmx1g',
+  '-Xms1g',
+  '-XX:+UseG1GC',
+  '-XX:MaxGCPauseMillis=20',
+  '-XX:InitiatingHeapOccupancyPercent=35',
+]
+const services = await startServices({ kafka: { jvmFlags } })
 const bench = createBench(services)
 try {
   const comparable = ([, result]) => result.scale === scale && result.machine === machine

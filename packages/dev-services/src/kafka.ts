@@ -11,6 +11,8 @@ type Properties = Readonly<Record<string, string | number | boolean>>
 export interface KafkaOptions {
   /** Brokers in the cluster. Default 1. */
   readonly nodes?: number
+  /** For the heap, the collector and the compiler. By default they favour a quick start. */
+  readonly jvmFlags?: readonly string[]
   /** Changes each broker's properties, for example to add a secured listener. */
   readonly configure?: (defaults: Properties) => Properties
 }
@@ -33,13 +35,8 @@ interface Node {
   readonly controllerPort: number
 }
 
-const JVM_FLAGS = [
-  '-Xmx768m',
-  '-XX:+UseSerialGC',
-  '-XX:TieredStopAtLevel=1',
-  '-XX:-UsePerfData',
-  '-Dorg.slf4j.simpleLogger.defaultLogLevel=warn',
-]
+const QUICK_START = ['-Xmx768m', '-XX:+UseSerialGC', '-XX:TieredStopAtLevel=1']
+const QUIET = ['-XX:-UsePerfData', '-Dorg.slf4j.simpleLogger.defaultLogLevel=warn']
 
 /** Starts Kafka, or rejects with `KafkaUnavailableError` where Java or the jars cannot be had. */
 export async function startKafka(options: KafkaOptions = {}): Promise<LocalKafka> {
@@ -54,7 +51,7 @@ export async function startKafka(options: KafkaOptions = {}): Promise<LocalKafka
 }
 
 async function boot(sandbox: Sandbox, classpath: string, options: KafkaOptions): Promise<LocalKafka> {
-  const { nodes: count = 1, configure = (defaults) => defaults } = options
+  const { nodes: count = 1, jvmFlags = QUICK_START, configure = (defaults) => defaults } = options
   const nodes: Node[] = []
   for (let id = 0; id < count; id++) {
     const [port, controllerPort] = (await freePorts(2)) as [number, number]
@@ -65,7 +62,7 @@ async function boot(sandbox: Sandbox, classpath: string, options: KafkaOptions):
     name,
     file: 'java',
     // The compression libraries unpack native code into the temporary folder.
-    args: [...JVM_FLAGS, `-Djava.io.tmpdir=${sandbox.folder}`, '-cp', classpath, ...args],
+    args: [...jvmFlags, ...QUIET, `-Djava.io.tmpdir=${sandbox.folder}`, '-cp', classpath, ...args],
     killSignal: 'SIGKILL',
   })
 

@@ -1,4 +1,4 @@
-import { startKafka } from './kafka.ts'
+import { type KafkaOptions, startKafka } from './kafka.ts'
 import { startPostgres } from './postgres.ts'
 
 /** Where Kafka and PostgreSQL answer. */
@@ -11,11 +11,11 @@ export interface Services {
 }
 
 /** Starts Kafka and PostgreSQL. `KAFKA_BROKERS` and `DATABASE_URL` replace either. */
-export async function startServices(): Promise<Services> {
+export async function startServices(options: { readonly kafka?: KafkaOptions } = {}): Promise<Services> {
   const { KAFKA_BROKERS, DATABASE_URL } = process.env
   const external = { stop: async (): Promise<void> => {} }
   const starting = [
-    KAFKA_BROKERS ? { ...external, brokers: KAFKA_BROKERS } : startKafka(),
+    KAFKA_BROKERS ? { ...external, brokers: KAFKA_BROKERS } : startKafka(options.kafka),
     DATABASE_URL ? { ...external, databaseUrl: DATABASE_URL } : startPostgres(),
   ] as const
   const stop = async (): Promise<void> => {

@@ -73,10 +73,13 @@ export async function startPostgresProxy(databaseUrl, intercept = () => false) {
   const armed = []
   const proxy = await startProxy({ host: url.hostname, port: Number(url.port || 5432) }, (link) => {
     let movedOffsets = false
+    // Once the statement is prepared, only its name is sent.
+    let mark = 'WITH moved AS'
     link.toServer = (chunk) => {
       if (intercept(link, chunk)) return
       const commitsBatch = movedOffsets && chunk.includes('COMMIT\0')
-      movedOffsets = chunk.includes('WITH moved AS') || (movedOffsets && !commitsBatch)
+      mark = /(onceward_\d+\0)WITH moved AS/.exec(chunk.toString('latin1'))?.[1] ?? mark
+      movedOffsets = chunk.includes(mark) || (movedOffsets && !commitsBatch)
       if (commitsBatch && armed.length > 0) armed.shift()(link, chunk)
       else link.server.write(chunk)
     }

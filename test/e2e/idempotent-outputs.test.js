@@ -71,7 +71,9 @@ describe.runIf(brokers)('an idempotent output', () => {
           if (awaited.length === 0) worker.signal('SIGKILL')
           return false
         }
-        const proxy = await startPostgresProxy(db.url, (_link, chunk) => saw(chunk))
+        const proxy = await startPostgresProxy(db.url, (_link, chunk, moves) =>
+          saw(moves ? 'WITH moved' : chunk),
+        )
         service.onRequest = () => saw('request')
         const worker = start([], proxy.url)
         expect(await worker.exited, worker.stderr).toBe('SIGKILL')

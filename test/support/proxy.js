@@ -67,7 +67,7 @@ export const COMMIT_FAULTS = {
   },
 }
 
-/** A proxy to PostgreSQL. `intercept(link, chunk)` sees what clients send, and returns true to keep it. */
+/** A proxy to PostgreSQL. `intercept(link, chunk, movesOffsets)` sees what clients send, and returns true to keep it. */
 export async function startPostgresProxy(databaseUrl, intercept = () => false) {
   const url = new URL(databaseUrl)
   const armed = []
@@ -76,10 +76,11 @@ export async function startPostgresProxy(databaseUrl, intercept = () => false) {
     // Once the statement is prepared, only its name is sent.
     let mark = 'WITH moved AS'
     link.toServer = (chunk) => {
-      if (intercept(link, chunk)) return
-      const commitsBatch = movedOffsets && chunk.includes('COMMIT\0')
       mark = /(onceward_\d+\0)WITH moved AS/.exec(chunk.toString('latin1'))?.[1] ?? mark
-      movedOffsets = chunk.includes(mark) || (movedOffsets && !commitsBatch)
+      const movesOffsets = chunk.includes(mark)
+      if (intercept(link, chunk, movesOffsets)) return
+      const commitsBatch = movedOffsets && chunk.includes('COMMIT\0')
+      movedOffsets = movesOffsets || (movedOffsets && !commitsBatch)
       if (commitsBatch && armed.length > 0) armed.shift()(link, chunk)
       else link.server.write(chunk)
     }

@@ -167,7 +167,8 @@ describe.runIf(brokers)('topic(), read by the Java consumer', () => {
 // Each example registers its own rules as tests.
 describe('docs/writing-connectors.md', async () => {
   const page = await readFile(repositoryPath('docs/writing-connectors.md'), 'utf8')
-  const examples = [...page.matchAll(/^```ts\n(.*?)^```/gms)].map(([, code]) => code)
+  const blocks = [...page.matchAll(/^```ts\n(.*?)^```/gms)].map(([, code]) => code)
+  const examples = blocks.filter((code) => code.includes('Contract('))
   test('has a source and a sink', () => {
     expect(examples.map((code) => /= (\w+Contract)/.exec(code)?.[1])).toEqual([
       'sourceContract',

@@ -123,6 +123,19 @@ describe.runIf(brokers)('a wrong reply', () => {
     expect(copy.retries).toEqual([])
   })
 
+  test('with too low an end does not make a command take a partition for faulty', async ({ db, cluster }) => {
+    const topic = await cluster.createTopic()
+    await cluster.send(topic, ['a', 'b', 'c'])
+    await collector(db, { topics: [topic] }).drain()
+    let lies = 2
+    const connection = await tampered((apiKey, reply) => {
+      if (apiKey === API.listOffsets && lies-- > 0) return reply.fill(0, reply.length - 8)
+    })
+    const { manage } = collector(db, { topics: [topic], ...connection })
+    expect((await manage.setOffsets({ to: 'earliest', onlyFaulty: true })).moves).toEqual([])
+    expect(lies).toBeLessThan(0)
+  })
+
   test('with a bad checksum is fetched again, and stops the pipeline if it stays bad', async ({
     db,
     cluster,

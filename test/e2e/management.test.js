@@ -174,6 +174,15 @@ test('a reset keeps what a receiver has acknowledged, and does not repeat what i
   expect(seen).toEqual(['a', 'b'])
 })
 
+test('a reset does not empty a table that the pipeline only deletes from', async ({ db }) => {
+  await db.rows("CREATE TABLE users (id text); INSERT INTO users VALUES ('a'), ('b')")
+  const job = testPipeline(db)
+  job.from(items([{ id: 'a' }])).to(table('users').delete({ key: ['id'] }))
+  await job.drain()
+  expect((await failureOf(job.manage.reset({ emptyTables: true }))).code).toBe('CHANGE_REFUSED')
+  expect(await db.column('SELECT id FROM users')).toEqual(['b'])
+})
+
 test('wrong usage exits with 2, as JSON on request, and stored text cannot steer the terminal', async ({
   db,
 }) => {
@@ -192,6 +201,43 @@ test('wrong usage exits with 2, as JSON on request, and stored text cannot steer
 describe.runIf(brokers)('with Kafka', () => {
   const numbers = (topic, options) =>
     kafka({ brokers, topics: [topic], value: text(), startAt: 'earliest', mirrorGroup: false, ...options })
+
+  test('a change that was harmless in its preview is refused once it would count records twice', async ({
+    db,
+    cluster,
+  }) => {
+    const topic = await cluster.createTopic()
+    await cluster.send(topic, ['1'])
+    const job = summing(db, numbers(topic))
+    await job.drain()
+    const change = await job.manage.setOffsets({ to: 1n })
+    expect(change.warnings).toEqual([])
+    await cluster.send(topic, ['10'])
+    await job.drain()
+    expect((await failureOf(change.apply())).code).toBe('CHANGE_REFUSED')
+    await job.drain()
+    expect(await totalOf(db)).toBe(11)
+  })
+
+  test("a change warns before it deletes the only copy of records in a receiver's log", async ({
+    db,
+    cluster,
+  }) => {
+    const topic = await cluster.createTopic()
+    await cluster.send(topic, ['1', '2', '3'])
+    const job = testPipeline(db)
+    const logged = () => db.number('SELECT count(*) FROM onceward.receivers WHERE next_offset = 3')
+    job.from(kafkaReceiver(numbers(topic))).to(
+      sql('broken', async () => {
+        await until(logged)
+        throw new Error('a bug')
+      }),
+    )
+    await failureOf((await job.start()).done)
+    await cluster.admin.deleteTopicRecords({ topic, partitions: [{ partition: 0, offset: '2' }] })
+    for (const change of [await job.manage.reset(), await job.manage.setOffsets({ to: 'earliest' })])
+      expect(change.warnings.join()).toContain('the only copy of up to 2 records')
+  })
 
   test('offsets move to a time, a number or the end, under a running worker and its standby', async ({
     db,

@@ -72,7 +72,7 @@ describe('a replay of dead letters', () => {
     source.push([501])
     const fixed = sums(db, source, { limits: { maxRecords: 100 } })
     const before = await db.number('SELECT max(id) FROM onceward.batches')
-    expect(await replay(fixed)).toEqual({ passed: 250, failed: 0, waiting: 0, ranHere: true })
+    expect(await replay(fixed)).toEqual({ passed: 250, failed: 0, waiting: 0, cancelled: 0, ranHere: true })
     await expectOnce(db, upTo(500))
     expect(await db.rows('SELECT records, ranges FROM onceward.batches WHERE id > $1', [before])).toEqual(
       range(3, () => ({ records: 0, ranges: [] })),
@@ -96,7 +96,7 @@ describe('a replay of dead letters', () => {
     const strict = { onBadRecord: 'stop', breaker: { share: 0.1, records: 5 } }
     const app = sums(db, source, { isBad: (n) => n > 2 && n <= 40, message: 'another bug', ...strict })
     const run = await app.start()
-    expect(await replay(app)).toEqual({ passed: 1, failed: 19, waiting: 0, ranHere: false })
+    expect(await replay(app)).toEqual({ passed: 1, failed: 19, waiting: 0, cancelled: 0, ranHere: false })
     const { letters } = await lettersOf(app).list()
     expect(letters).toMatchObject(ids.map((id) => ({ id: BigInt(id), error: 'another bug', queued: false })))
 
@@ -107,6 +107,16 @@ describe('a replay of dead letters', () => {
       upTo(41).filter((n) => n % 2 === 1 || n === 2),
     )
     expect([run.status.state, app.retries]).toEqual(['running', []])
+  })
+
+  test('does not report letters as passed that another command has taken off the queue', async ({ db }) => {
+    const app = sums(db, await withLetters(db, 4))
+    // A worker seems to be there, so the command waits for it.
+    await db.rows(`UPDATE onceward.workers SET state = 'running', seen_at = now() + interval '1 hour'`)
+    const replaying = replay(app)
+    await until(() => db.number('SELECT count(*) FROM onceward.dead_letters WHERE queued'))
+    await (await lettersOf(app).cancelReplay()).apply()
+    expect(await replaying).toMatchObject({ passed: 0, cancelled: 2 })
   })
 
   test('finds the letter that a table or a result refuses, and lets the others pass', async ({ db }) => {
@@ -212,7 +222,13 @@ describe('a replay of dead letters', () => {
     for (const filter of [{ stage: 'decode' }, { operator: 'total' }, { topic: 'other' }, { ids: [] }])
       expect((await letters.replay(filter)).effects).toEqual([])
     const filter = { stage: 'process', operator: 'map#3', topic: 'items', ids: [1n, 2n, 3n] }
-    expect(await replay(app, filter)).toEqual({ passed: 0, failed: 0, waiting: 3, ranHere: false })
+    expect(await replay(app, filter)).toEqual({
+      passed: 0,
+      failed: 0,
+      waiting: 3,
+      cancelled: 0,
+      ranHere: false,
+    })
     await (await letters.cancelReplay({ ids: [1n] })).apply()
     await (await letters.drop({ ids: [2n] })).apply()
     await manage(app.pipeline).resume()
@@ -253,8 +269,24 @@ describe.runIf(brokers)('a replay of dead letters from Kafka', () => {
     const fixed = sums(db, source)
     for (const to of [2n, 3n]) await (await manage(fixed.pipeline).setOffsets({ to })).apply()
     await fixed.drain()
+    // Undoing a later rewind does not undo the reading.
+    for (const to of [0n, 4n]) await (await manage(fixed.pipeline).setOffsets({ to })).apply()
     expect(await replay(fixed)).toMatchObject({ passed: 2 })
     await expectOnce(db, [1, 2, 3, 4])
+  })
+
+  test('takes the letters of a topic that has been replaced', async ({ db, cluster }) => {
+    const topic = await cluster.createTopic()
+    await cluster.send(topic, ['1', '2', '3'])
+    await db.rows(TABLES)
+    const records = kafka({ brokers, topics: [topic], value: json(), mirrorGroup: false })
+    const source = { ...records, decode: records.decodeValue }
+    await sums(db, source, { isBad: (n) => n > 1 }).drain()
+    await db.rows("UPDATE onceward.offsets SET fingerprint = 'x' || fingerprint")
+    const fixed = sums(db, source)
+    await (await manage(fixed.pipeline).setOffsets({ to: 1n, onlyFaulty: true })).apply()
+    expect(await replay(fixed)).toMatchObject({ passed: 2 })
+    await expectOnce(db, [1, 2, 3])
   })
 
   test('gives the records as they were at first, and publishes files and messages once', async ({
@@ -349,7 +381,7 @@ describe.runIf(brokers)('a replay of dead letters from Kafka', () => {
 
     isBad = () => false
     expect((await lettersOf(app).replay()).warnings.join()).toContain('late by now for sums')
-    expect(await replay(app)).toEqual({ passed: 3, failed: 0, waiting: 0, ranHere: false })
+    expect(await replay(app)).toEqual({ passed: 3, failed: 0, waiting: 0, cancelled: 0, ranHere: false })
     await send({ second: 13, n: 32 }, { second: 21, n: 0 })
     expect(await windows(2)).toEqual([
       { start: 0, sum: 1 },

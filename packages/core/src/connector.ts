@@ -48,6 +48,7 @@ export type { Find } from './ports/lookup.ts'
 export type {
   Activity,
   ManagedPosition,
+  NewPosition,
   StoredTable,
   StoreEditor,
   StoreManager,

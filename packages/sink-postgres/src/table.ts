@@ -57,7 +57,10 @@ export function table(name: string, options: { readonly schema?: string } = {}):
     name: label,
     delivery: 'transactional',
     preview,
-    empty: (transaction) => emptyTable(asPostgres(transaction), target),
+    // A rebuild would not refill a table that is only deleted from.
+    ...(privileges.includes('INSERT') && {
+      empty: (transaction) => emptyTable(asPostgres(transaction), target),
+    }),
     check: (context) => checkTable({ label, target, privileges, fits: prepare }, context),
     async open(context) {
       const createRows = await context.transaction(async (open) => {

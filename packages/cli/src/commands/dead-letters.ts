@@ -147,7 +147,7 @@ async function replay({
   if (options.cancel) return settle(await deadLetters.cancelReplay(filter), options.yes)
   const answer = await settle(await deadLetters.replay(filter), options.yes)
   const { skipped, result } = answer.json as { skipped: number; result?: ReplayResult }
-  const unfinished = skipped + (result?.failed ?? 0) + (result?.waiting ?? 0)
+  const unfinished = skipped + (result ? result.failed + result.waiting + result.cancelled : 0)
   return {
     ...answer,
     lines: [...answer.lines, ...(result ? resultLines(result) : [])],
@@ -155,12 +155,13 @@ async function replay({
   }
 }
 
-function resultLines({ passed, failed, waiting, ranHere }: ReplayResult): string[] {
+function resultLines({ passed, failed, waiting, cancelled, ranHere }: ReplayResult): string[] {
   const doubt = ranHere ? '' : ' Do the workers run the fix?'
   return [
     ...(passed + failed > 0 ? [`Replayed by ${ranHere ? 'this command' : 'the running workers'}.`] : []),
     `Passed and removed: ${passed}.`,
     ...(failed > 0 ? [`Failed again: ${failed}. \`dead-letters list\` has the new errors.${doubt}`] : []),
+    ...(cancelled > 0 ? [`Taken off the queue by another command: ${cancelled}.`] : []),
     ...(waiting > 0
       ? [`Still queued: ${waiting}. The next worker that reads their partition replays them.`]
       : []),

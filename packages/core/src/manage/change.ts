@@ -14,7 +14,7 @@ export type Change<Details = unknown> = ChangeReport &
   Details & {
     /**
      * Fences the workers, works the change out again on what the store holds by then, and makes it, all in one
-     * transaction. Resolves with what it did.
+     * transaction. Resolves with what it did. A change that had no warning and now has one is refused.
      */
     apply(): Promise<ChangeReport & Details>
   }

@@ -4,7 +4,7 @@ import type { Graph } from '../graph/graph.ts'
 import type { Logger } from '../ports/logger.ts'
 import type { StoreManager, StoreView } from '../ports/management.ts'
 import type { Settings } from '../settings.ts'
-import type { Change, ChangeReport, Proposal } from './change.ts'
+import { type Change, type ChangeReport, type Proposal, refused } from './change.ts'
 
 type Work<Result> = (view: StoreView | undefined) => Promise<Result>
 
@@ -34,7 +34,7 @@ export class Managed {
   /** Calls `propose` now for the preview, and again behind the fence if the change is applied. */
   async preview<Details>(propose: Work<Proposal<Details>>): Promise<Change<Details>> {
     const { report } = await this.read(propose)
-    return { ...report, apply: () => this.#apply(propose) }
+    return { ...report, apply: () => this.#apply(propose, report) }
   }
 
   /** The view, for commands that mean nothing before the first run. */
@@ -70,10 +70,16 @@ export class Managed {
     }
   }
 
-  #apply<Details>(propose: Work<Proposal<Details>>): Promise<ChangeReport & Details> {
+  #apply<Details>(propose: Work<Proposal<Details>>, shown: ChangeReport): Promise<ChangeReport & Details> {
     return this.withStore((store) =>
       store.change(async (editor) => {
         const { report, write } = await propose(editor)
+        if (shown.warnings.length === 0 && report.warnings.length > 0) {
+          throw refused(
+            `The preview had no warning, but the pipeline has moved on: ${report.warnings.join(' ')}`,
+            'Pause the pipeline, and look at a new preview.',
+          )
+        }
         await write(editor)
         return report
       }),

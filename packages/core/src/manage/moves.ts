@@ -1,4 +1,6 @@
-import type { OffsetRange, SourcePartition, SourcePosition } from '../offsets.ts'
+import type { OffsetRange, SourcePartition } from '../offsets.ts'
+import type { NewPosition } from '../ports/management.ts'
+import { counted } from './change.ts'
 import type { Aimed } from './target.ts'
 
 /** One partition's part in a change of offsets. */
@@ -12,12 +14,13 @@ export interface OffsetMove extends SourcePartition {
   readonly skipped: bigint
 }
 
-export const positionOf = ({ source, topic, partition, to, extent }: Aimed): SourcePosition => ({
+export const positionOf = ({ source, topic, partition, to, extent, fault }: Aimed): NewPosition => ({
   source,
   topic,
   partition,
   offset: to,
   fingerprint: extent.fingerprint,
+  replaced: fault === 'replaced',
 })
 
 /** `next` is where the pipeline would have read on, if it has read this input at all. */
@@ -48,3 +51,19 @@ export const gapsOf = (moves: readonly OffsetMove[]): OffsetRange[] =>
     }))
 
 export const total = (counts: readonly bigint[]): bigint => counts.reduce((sum, count) => sum + count, 0n)
+
+/** Setting an offset empties a receiver's log, which may hold what Kafka no longer does. */
+export function onlyCopyWarning(aimed: readonly Aimed[]): string | false {
+  const count = total(
+    aimed.map(({ stored, extent, fault }) => {
+      if (stored?.loggedUntil === undefined) return 0n
+      const until =
+        fault === 'replaced' || stored.loggedUntil < extent.earliest ? stored.loggedUntil : extent.earliest
+      return until > stored.offset ? until - stored.offset : 0n
+    }),
+  )
+  return (
+    count > 0n &&
+    `This deletes the only copy of up to ${counted(count, 'record')}, which a receiver has logged and Kafka no longer has. To keep them, let the pipeline process its log first.`
+  )
+}

@@ -3,8 +3,9 @@ import { partitionKey } from '../offsets.ts'
 import { checkOptions, invalidOption } from '../options/checks.ts'
 import type { ManagedPosition } from '../ports/management.ts'
 import { type Change, counted, refused } from './change.ts'
+import { sumOf } from './dead-letters/filter.ts'
 import type { Managed } from './managed.ts'
-import { positionOf, total } from './moves.ts'
+import { onlyCopyWarning, positionOf, total } from './moves.ts'
 import { isShuffle, standingsOf, withSurvey } from './survey.ts'
 import { type Aimed, aimAt } from './target.ts'
 
@@ -38,7 +39,7 @@ export async function reset(managed: Managed, options: ResetOptions = {}): Promi
   return managed.preview(async (found) => {
     const view = managed.existing(found)
     const positions = await view.positions()
-    const { aimed } = await withSurvey(managed, (sources) =>
+    const { aimed } = await withSurvey(managed, positions, (sources) =>
       aimAt(to, sources, (each) => standingsOf(each, positions)),
     )
     const set = new Set(aimed.map(partitionKey))
@@ -46,6 +47,7 @@ export async function reset(managed: Managed, options: ResetOptions = {}): Promi
     // A receiver's log may hold the only copy of what was acknowledged.
     const kept = others.filter(({ isReceived }) => isReceived)
     const removed = others.filter(({ isReceived }) => !isReceived)
+    const letters = sumOf(await view.letters.tally({ standing: 'behind' }))
     const generation = view.generation + 1
     const start = to instanceof Date ? to.toISOString() : `the ${to} offset`
     return {
@@ -56,7 +58,11 @@ export async function reset(managed: Managed, options: ResetOptions = {}): Promi
           ...namesOf(removed).map((name) => `Forget how far the source '${name}' has been read.`),
           ...(emptyTables ? tables.map((name) => `Delete every row of ${name}, whoever wrote it.`) : []),
         ],
-        warnings: [...inputWarnings(aimed, kept), ...outputWarnings(graph, aimed, emptyTables ? [] : tables)],
+        warnings: [
+          ...inputWarnings(aimed, kept),
+          ...outputWarnings(graph, aimed, emptyTables ? [] : tables),
+          ...letterWarnings(letters),
+        ],
         generation,
         tables,
       },
@@ -75,6 +81,13 @@ const namesOf = (positions: readonly ManagedPosition[]): string[] => [
   ...new Set(positions.filter((position) => !isShuffle(position)).map(({ source }) => source)),
 ]
 
+const letterWarnings = (count: number): string[] =>
+  count > 0
+    ? [
+        `${counted(count, 'dead letter')} can no longer be replayed. A record that is not read again then has no effect.`,
+      ]
+    : []
+
 function inputWarnings(aimed: readonly Aimed[], kept: readonly ManagedPosition[]): string[] {
   const deleted = total(aimed.map(({ extent }) => extent.earliest))
   const passed = total(aimed.map(({ to, extent }) => to - extent.earliest))
@@ -83,6 +96,7 @@ function inputWarnings(aimed: readonly Aimed[], kept: readonly ManagedPosition[]
       `Kafka has deleted up to ${counted(deleted, 'record')}, which the new state and output will lack.`,
     passed > 0n &&
       `The new state and output will lack up to ${counted(passed, 'record')} from before the start.`,
+    onlyCopyWarning(aimed),
     ...namesOf(kept).map(
       (name) =>
         `What the receiver '${name}' has delivered cannot be read again. What waits in its log is kept.`,

@@ -4,7 +4,7 @@ import { checkInteger, checkOptions, invalidOption, suggestName } from '../optio
 import type { ManagedPosition, StoreView } from '../ports/management.ts'
 import { type Change, counted, type Proposal, refused } from './change.ts'
 import type { Managed } from './managed.ts'
-import { gapsOf, moveOf, type OffsetMove, positionOf, total } from './moves.ts'
+import { gapsOf, moveOf, type OffsetMove, onlyCopyWarning, positionOf, total } from './moves.ts'
 import { type Standing, type Surveyed, standingsOf, withSurvey } from './survey.ts'
 import { type Aimed, aimAt, checkTarget, type OffsetTarget } from './target.ts'
 
@@ -41,7 +41,9 @@ export async function setOffsets(managed: Managed, options: SetOffsetsOptions): 
   // The sources are asked behind the fence too: an end from before it may lie behind what a worker has read since.
   return managed.preview(async (view) => {
     const positions = (await view?.positions()) ?? []
-    return withSurvey(managed, (sources) => propose(managed, options, { view, positions, sources }))
+    return withSurvey(managed, positions, (sources) =>
+      propose(managed, options, { view, positions, sources }),
+    )
   })
 }
 
@@ -169,6 +171,7 @@ function warningsOf({ graph }: Managed, aimed: readonly Aimed[], moves: readonly
       (topic) =>
         `The topic ${topic} was recreated. What was unread in the old one is gone, and records that were copied from it count twice.`,
     ),
+    onlyCopyWarning(aimed),
     aimed.some(({ stored }) => stored?.plan) &&
       'An idempotent output may have seen a batch that has not committed. Its items may come again under another key.',
   ].filter((warning) => warning !== false)

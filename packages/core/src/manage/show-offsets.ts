@@ -33,7 +33,7 @@ export async function showOffsets(managed: Managed): Promise<OffsetsReport> {
   const positions = await managed.read(async (view) => (await view?.positions()) ?? [])
   try {
     const compare = async (sources: readonly Surveyed[]) => partitionsOf(sources, positions)
-    const partitions = await withSurvey(managed, compare, SOURCE_PATIENCE_MS)
+    const partitions = await withSurvey(managed, positions, compare, SOURCE_PATIENCE_MS)
     return { partitions, lag: partitions.reduce((sum, { lag }) => sum + (lag ?? 0n), 0n), sourceError: null }
   } catch (thrown) {
     const { code, message } = thrown as OncewardError

@@ -23,6 +23,7 @@ export interface Standing extends SourcePartition {
 /** Asks every source that can seek for its partitions. The seekers last until `work` is done, for `ms` at most. */
 export async function withSurvey<Result>(
   managed: Managed,
+  positions: readonly ManagedPosition[],
   work: (sources: readonly Surveyed[]) => Promise<Result>,
   ms = managed.settings.timeoutMs,
 ): Promise<Result> {
@@ -32,7 +33,8 @@ export async function withSurvey<Result>(
       const seeker = source.seeker?.({ logger: managed.logger })
       if (!seeker) return []
       seekers.push(seeker)
-      return [{ source: source.name, seeker, extents: await seeker.extents() }]
+      const stored = positions.filter((position) => position.source === source.name)
+      return [{ source: source.name, seeker, extents: await seeker.extents(stored) }]
     })
     return work((await Promise.all(found)).flat())
   }

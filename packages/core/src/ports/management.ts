@@ -51,7 +51,7 @@ export interface StoreEditor extends StoreView {
   readonly letters: LetterEditor
   setPaused(paused: boolean): Promise<void>
   /** Replaces all that is stored of these partitions: their plans go, and what a receiver has logged of them. */
-  setPositions(positions: readonly SourcePosition[]): Promise<void>
+  setPositions(positions: readonly NewPosition[]): Promise<void>
   removePositions(partitions: readonly SourcePartition[]): Promise<void>
   addGaps(gaps: readonly OffsetRange[]): Promise<void>
   /** Like the next, it covers every table of the operator. */
@@ -60,6 +60,12 @@ export interface StoreEditor extends StoreView {
   /** Raises the generation, and deletes all state, all plans and the shuffle's part of the outbox. */
   beginGeneration(): Promise<void>
   dropEntries(entries: readonly WaitingEntry[]): Promise<void>
+}
+
+/** A position that a command sets. */
+export interface NewPosition extends SourcePosition {
+  /** The stored one is of a topic that has been replaced since. */
+  readonly replaced: boolean
 }
 
 export interface ManagedPosition extends StoredPosition {

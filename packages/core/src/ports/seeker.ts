@@ -11,8 +11,8 @@ export interface Extent extends Partition {
 
 /** A source as commands use it, where reading can start at any offset. It changes nothing, and lives for one command. */
 export interface Seeker {
-  /** The partitions that the source would read now. It takes no notice of what was read before. */
-  extents(): Promise<readonly Extent[]>
+  /** The partitions that the source would read now. An extent that leaves out a `stored` offset must be certain. */
+  extents(stored: readonly Position[]): Promise<readonly Extent[]>
   /** After `extents`: the position's topic is not the one that it was read from, so its offset means nothing. */
   isReplaced(position: Position): boolean
   /** After `extents`: the first offsets whose records are as late as `time`, or the ends, in the same order. */

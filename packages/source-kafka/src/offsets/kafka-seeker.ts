@@ -1,12 +1,12 @@
 import type { Logger } from '@onceward/core'
-import type { Extent, Position, Seeker } from '@onceward/core/connector'
+import { type Extent, type Position, partitionKey, type Seeker } from '@onceward/core/connector'
 import { Client } from '../client/client.ts'
 import { Coordinator } from '../client/coordinator.ts'
 import type { Connection, Subscription } from '../options.ts'
 import { fetchOffsetsRequest } from '../protocol/group-offsets.ts'
 import { listGroupsRequest } from '../protocol/list-groups.ts'
 import { formatFingerprint, parseFingerprint } from '../reading/fingerprint.ts'
-import { Topology } from '../reading/topology.ts'
+import { CONFIRMATION_PAUSE_MS, CONFIRMATIONS, Topology } from '../reading/topology.ts'
 
 const WITHOUT_MEMBERS = ['Empty', 'Dead']
 
@@ -19,7 +19,26 @@ export class KafkaSeeker implements Seeker {
     this.#topology = new Topology(this.#client, subscription, logger)
   }
 
-  async extents(): Promise<Extent[]> {
+  /** One reply can be wrong, and a command would move an offset on the strength of it. */
+  async extents(stored: readonly Position[]): Promise<Extent[]> {
+    const offsets = new Map(
+      stored.map(({ topic, partition, offset }) => [partitionKey({ topic, partition }), offset]),
+    )
+    const isSound = (extent: Extent): boolean => {
+      const offset = offsets.get(partitionKey(extent)) ?? extent.end
+      return extent.earliest <= offset && offset <= extent.end
+    }
+    const sound = new Map<string, Extent>()
+    for (let round = 1; ; round++) {
+      const found = await this.#askExtents()
+      for (const extent of found.filter(isSound)) sound.set(partitionKey(extent), extent)
+      const extents = found.map((extent) => sound.get(partitionKey(extent)) ?? extent)
+      if (round === CONFIRMATIONS || extents.every(isSound)) return extents
+      await this.#client.pause(CONFIRMATION_PAUSE_MS)
+    }
+  }
+
+  async #askExtents(): Promise<Extent[]> {
     const topology = this.#topology
     const partitions = await topology.discover([])
     const earliest = await topology.offsets(partitions, 'earliest')

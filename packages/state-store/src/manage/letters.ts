@@ -30,8 +30,8 @@ const summaryOf = (row: SummaryRow): DeadLetterSummary => ({
 
 export function lettersOf(db: Queryable, { schema, pipeline }: Scope, generation: number): LetterEditor {
   const table = `"${schema}".dead_letters AS letter`
-  const standing = `CASE WHEN generation <> $2 THEN 'earlier-generation' WHEN reread THEN 'ahead' ELSE coalesce((
-    SELECT CASE WHEN letter.record_offset < next_offset THEN 'behind' ELSE 'ahead' END FROM "${schema}".offsets AS stored
+  const standing = `CASE WHEN generation <> $2 THEN 'earlier-generation' WHEN reread <> 'impossible' THEN 'ahead' ELSE coalesce((
+    SELECT CASE WHEN reread = 'impossible' OR letter.record_offset < next_offset THEN 'behind' ELSE 'ahead' END FROM "${schema}".offsets AS stored
     WHERE (stored.pipeline, stored.source, stored.topic, stored.partition) = ($1, letter.source, letter.topic, letter.partition)
   ), 'unknown-partition') END`
   const selected = `pipeline = $1

@@ -1,9 +1,9 @@
 import {
   type ManagedPosition,
+  type NewPosition,
   NO_EPOCH,
   partitionKey,
   type SourcePartition,
-  type SourcePosition,
 } from '@onceward/core/connector'
 import type { Queryable } from '../connection/transaction.ts'
 import { among, readOffsets } from '../sql/read-offsets.ts'
@@ -46,7 +46,7 @@ export async function readPositions(db: Queryable, scope: Scope): Promise<Manage
 export async function setPositions(
   db: Queryable,
   scope: Scope,
-  positions: readonly SourcePosition[],
+  positions: readonly NewPosition[],
 ): Promise<void> {
   await markReread(db, scope, positions)
   await removePositions(db, scope, positions)

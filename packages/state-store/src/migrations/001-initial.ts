@@ -130,7 +130,7 @@ CREATE TABLE "${schema}".dead_letters (
   queued boolean NOT NULL DEFAULT false,
   plan bigint,
   replayed_at timestamptz,
-  reread boolean NOT NULL DEFAULT false,
+  reread text,
   PRIMARY KEY (pipeline, id)
 );
 

@@ -13,6 +13,8 @@ export interface ReplayResult {
   readonly failed: number
   /** Nobody took them. They stay in the queue, for the next worker that reads their partition. */
   readonly waiting: number
+  /** Another command took them off the queue. They stay, as they were. */
+  readonly cancelled: number
   /** This process ran the pipeline, since no worker did. */
   readonly ranHere: boolean
 }
@@ -20,6 +22,8 @@ export interface ReplayResult {
 interface Queued {
   readonly selection: LetterSelection
   readonly count: number
+  /** The letters `around` the selection at that time. Only a letter that passes leaves the store. */
+  readonly stored: number
   readonly since: string
   /** Of the last claim before the letters were queued. */
   readonly epoch: bigint
@@ -30,21 +34,31 @@ const POLL_MS = 100
 const OTHER_GUEST_MS = 5000
 const NEVER = new AbortController().signal
 
+/** Without what may change while a letter stays, such as the stage that it fails at. */
+export const around = ({ ids, upTo, topic, topics }: LetterSelection): LetterSelection => ({
+  ids,
+  upTo,
+  topic,
+  topics,
+})
+
 /** Waits for the workers to empty the queue, and stands in for them if none does. Correctness rests on neither. */
 export function followReplay(managed: Managed, queued: Queued): Promise<ReplayResult> {
   const { since, count } = queued
   const waiting = { ...queued.selection, queued: true, failed: { since, is: false } }
-  // A new failure may be at another stage or operator.
-  const failed = { ...queued.selection, stage: undefined, operator: undefined, failed: { since, is: true } }
+  const all = around(queued.selection)
   return managed.withStore(async (store) => {
     const ranHere = await seeThrough(managed, store, waiting, queued.epoch)
     return store.read(async (view) => {
       const { letters } = managed.existing(view)
+      const tally = async (selection: LetterSelection) => sumOf(await letters.tally(selection))
       const left = {
-        failed: sumOf(await letters.tally(failed)),
-        waiting: sumOf(await letters.tally(waiting)),
+        failed: await tally({ ...all, failed: { since, is: true } }),
+        waiting: await tally({ ...waiting, standing: undefined }),
       }
-      return { passed: Math.max(0, count - left.failed - left.waiting), ...left, ranHere }
+      const ended = Math.max(0, count - left.failed - left.waiting)
+      const passed = Math.min(ended, queued.stored - (await tally(all)))
+      return { passed, ...left, cancelled: ended - passed, ranHere }
     })
   })
 }

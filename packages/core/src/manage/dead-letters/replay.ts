@@ -4,7 +4,7 @@ import type { DeadLetterFilter, LetterSelection, LetterTally, Standing } from '.
 import { type Change, counted } from '../change.ts'
 import type { Managed } from '../managed.ts'
 import { lastIdOf, perTopic, sumOf, unmatchedIds } from './filter.ts'
-import { followReplay, type ReplayResult } from './follow-replay.ts'
+import { around, followReplay, type ReplayResult } from './follow-replay.ts'
 
 /** The figures of a replay. `result` is there once it has been applied. */
 export interface ReplayDetails {
@@ -56,7 +56,7 @@ export async function replayLetters(
 ): Promise<Change<ReplayDetails>> {
   const { graph } = managed
   let upTo: bigint | undefined
-  let queued: { selection: LetterSelection; since: string; epoch: bigint } | undefined
+  let queued: { selection: LetterSelection; since: string; stored: number; epoch: bigint } | undefined
   const change = await managed.preview<ReplayDetails>(async (view) => {
     const { letters: shelf, pausedAt } = managed.existing(view)
     const tallies = await shelf.tally({ ...filter, upTo })
@@ -80,7 +80,8 @@ export async function replayLetters(
         skipped: sumOf(tallies) - sumOf(ready),
       },
       async write({ letters, epoch }) {
-        queued = { selection, since: await letters.queue(selection), epoch }
+        const stored = sumOf(await letters.tally(around(selection)))
+        queued = { selection, since: await letters.queue(selection), stored, epoch }
       },
     }
   })

@@ -168,7 +168,7 @@ describe.runIf(brokers)('topic(), read by the Java consumer', () => {
 describe('docs/writing-connectors.md', async () => {
   const page = await readFile(repositoryPath('docs/writing-connectors.md'), 'utf8')
   const blocks = [...page.matchAll(/^```ts\n(.*?)^```/gms)].map(([, code]) => code)
-  const examples = blocks.filter((code) => code.includes('Contract('))
+  const examples = blocks.filter((code) => /= \w+Contract/.test(code))
   test('has a source and a sink', () => {
     expect(examples.map((code) => /= (\w+Contract)/.exec(code)?.[1])).toEqual([
       'sourceContract',

@@ -1,4 +1,14 @@
 import { defineConfig } from 'vitest/config'
+import { BaseSequencer } from 'vitest/node'
+
+const SLOWEST = /chaos|file-output-targets|ledger/
+
+/** Vitest starts with the largest files, which would leave one core to the slowest at the end. */
+class SlowestFirst extends BaseSequencer {
+  async sort(files) {
+    return (await super.sort(files)).sort((a, b) => SLOWEST.test(b.moduleId) - SLOWEST.test(a.moduleId))
+  }
+}
 
 export default defineConfig({
   test: {
@@ -23,5 +33,6 @@ export default defineConfig({
     ],
     // The end-to-end tests mostly wait, so even two cores run two files at once.
     maxWorkers: 2,
+    sequence: { sequencer: SlowestFirst },
   },
 })

@@ -21,7 +21,7 @@ function withCommit(store, commitOf, changeRequest = (request) => request) {
         const right = new Proxy(
           { ...broken, commit: commitOf({ session, lease, request }) },
           {
-            get: (own, name) => own[name] ?? lease[name]?.bind(lease),
+            get: (own, name) => own[name] ?? lease[name]?.bind?.(lease),
           },
         )
         return { ...claimed, right }

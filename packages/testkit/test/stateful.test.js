@@ -260,7 +260,11 @@ describe('an upgrade', () => {
   })
 
   test.for([
-    ['a rename', (input) => windowed(input, '1m', 'renamed'), 'no operator of that name.*rename its state'],
+    [
+      'a rename',
+      (input) => windowed(input, '1m', 'renamed'),
+      'no operator of that name.*onceward state rename',
+    ],
     [
       "a window's size",
       (input) => windowed(input, '2m'),

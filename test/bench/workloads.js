@@ -51,7 +51,6 @@ export function workloads(scale) {
 
   const JOBS = {
     sum: { check: ({ db }, expected) => checkBalances(db, expected) },
-    'sum-in-table': { check: ({ db }, expected) => checkBalances(db, expected) },
     rows: { check: ({ db }, expected) => checkEntries(db, expected) },
     ledger: { check: ({ db }, expected) => checkLedger(db, expected) },
     window: {
@@ -71,13 +70,11 @@ export function workloads(scale) {
     input: given,
     ...more,
   })
-  const variant = (job, name, given, more) =>
-    entry(job, 'onceward', given, { name, limitSeconds: 400, ...more })
+  const variant = (job, name, given) => entry(job, 'onceward', given, { name, limitSeconds: 400 })
   /** Takes the millions of records for each contender. A slow one gets a prefix, so that its runs stay short. */
   const field = (job, sizes, more) =>
     Object.entries(sizes).map(([contender, millions]) => entry(job, contender, input(millions, more)))
 
-  const manyKeys = input(10, { keys: scaled(5e6) })
   const SUM = {
     onceward: 10,
     'bare-loop': 10,
@@ -123,7 +120,9 @@ export function workloads(scale) {
       race: true,
       measure: measureThroughput,
       entries: () =>
-        ['onceward', 'upsert'].map((name) => entry('sum', name, manyKeys, { limitSeconds: 900 })),
+        ['onceward', 'upsert'].map((name) =>
+          entry('sum', name, input(10, { keys: scaled(5e6) }), { limitSeconds: 900 }),
+        ),
       targets: (medians) => [
         overPeer(medians, 'upsert', 0.5),
         atLeast(
@@ -132,18 +131,6 @@ export function workloads(scale) {
           0.9,
         ),
       ],
-    },
-    {
-      name: 'many-keys-tuned',
-      about:
-        'The same with batches of up to 10 seconds, and with sums that are added in the table instead of state.',
-      onRequest: true,
-      measure: measureThroughput,
-      entries: () => [
-        variant('sum', 'long-batches', manyKeys, { env: { BATCH_TARGET: '10s' } }),
-        variant('sum-in-table', 'no-state', manyKeys, { env: { BATCH_TARGET: '10s' } }),
-      ],
-      targets: () => [],
     },
     {
       name: 'rows',

@@ -3,12 +3,10 @@ import { table } from '@onceward/sink-postgres'
 import { kafka } from '@onceward/source-kafka'
 import { postgresStore } from '@onceward/state-store'
 
-const { KAFKA_BROKERS, DATABASE_URL, TOPIC, JOB, WINDOW_MS, DELAY_MS, BATCH_TARGET, BENCH_TRACE } =
-  process.env
+const { KAFKA_BROKERS, DATABASE_URL, TOPIC, JOB, WINDOW_MS, DELAY_MS, BENCH_TRACE } = process.env
 
 function fromPayments(build, options) {
-  const tuning = BATCH_TARGET && { backpressure: { target: BATCH_TARGET } }
-  const app = pipeline(JOB, { store: postgresStore(DATABASE_URL), ...tuning, ...options })
+  const app = pipeline(JOB, { store: postgresStore(DATABASE_URL), ...options })
   build(app.from(kafka({ brokers: KAFKA_BROKERS, topics: [TOPIC], value: json() })).values())
   return app
 }
@@ -26,16 +24,6 @@ const JOBS = {
   sum: () =>
     fromPayments((payments) =>
       toBalances(payments, { initial: () => 0, add: (sum, { cents }) => sum + cents }),
-    ),
-  'sum-in-table': () =>
-    fromPayments((payments) =>
-      payments.to(
-        table('balances').upsert({
-          key: ['account'],
-          columns: ['account', 'cents'],
-          onConflict: { add: ['cents'] },
-        }),
-      ),
     ),
   rows: () => fromPayments(toEntries),
   window: () =>

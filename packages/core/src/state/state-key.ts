@@ -20,7 +20,7 @@ export function encodeKey(key: unknown): string {
   return stringify(key, true)
 }
 
-/** Every window has such a key, and JSON.stringify writes it in a third of the time. */
+/** Every window has such a key, and JSON.stringify spares it a check and a walk in JavaScript. */
 function isPlainTuple(key: readonly unknown[]): boolean {
   for (const part of key) if (typeof part !== 'string' && !Number.isFinite(part)) return false
   return true

@@ -1,6 +1,6 @@
 import { gzipSync } from 'node:zlib'
 import { json } from '@onceward/core'
-import { stringifyTagged } from '@onceward/core/connector'
+import { stringifyTagged } from '@onceward/core/internal'
 import { csv, directory, objects } from '@onceward/source-files'
 import fc from 'fast-check'
 import { describe, expect } from 'vitest'

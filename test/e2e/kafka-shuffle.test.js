@@ -1,6 +1,6 @@
 import { randomBytes, randomUUID } from 'node:crypto'
-import { MAX_SHUFFLE_MESSAGE_BYTES } from '@onceward/core/connector'
-import { connectionOf } from '@onceward/source-kafka/connector'
+import { MAX_SHUFFLE_MESSAGE_BYTES } from '@onceward/core/internal'
+import { connectionOf } from '@onceward/source-kafka/internal'
 import { describe, expect, onTestFinished } from 'vitest'
 import { shuffleOf } from '../../packages/source-kafka/dist/shuffle/shuffle.js'
 import { uniqueName } from '../support/database.js'

@@ -2,7 +2,7 @@
 import { randomUUID } from 'node:crypto'
 import { OncewardError } from '@onceward/core'
 import { postgresStore } from '@onceward/state-store'
-import { MemoryStore } from '@onceward/testkit'
+import { MemoryStore } from '@onceward/testkit/internal'
 import { describe, expect, onTestFinished } from 'vitest'
 import { test } from '../support/fixtures.js'
 

@@ -1,4 +1,4 @@
-import { MemoryLog } from '@onceward/testkit'
+import { MemoryLog } from '@onceward/testkit/internal'
 
 const clock = {
   now: Date.now,

@@ -1,5 +1,5 @@
 import type { OffsetRange, WorkerVitals } from '@onceward/core'
-import { partitionKey, SHUFFLE } from '@onceward/core/connector'
+import { partitionKey, SHUFFLE } from '@onceward/core/internal'
 
 /** How far a drain has come. */
 export interface Progress {

@@ -1,4 +1,4 @@
-import type { Watched } from '@onceward/console/supervisor'
+import type { Watched } from '@onceward/console/internal'
 import type { Pipeline } from '@onceward/core'
 import { DrainProgress } from './drain-progress.ts'
 import { VITALS_EVERY_MS } from './fleet.ts'
@@ -11,7 +11,7 @@ export async function serveOnPort(
   address: { readonly port: number; readonly host?: string },
   { logger }: Reporter,
 ): Promise<void> {
-  const { serveWatched } = await import('@onceward/console/supervisor')
+  const { serveWatched } = await import('@onceward/console/internal')
   const watched = { name: pipeline.name, on: workers.on.bind(workers), vitals: () => workers.vitals() }
   const { url } = await serveWatched([pipeline], [watched], { ...address, logger })
   logger.info({ url }, `Serving the console, /metrics, /healthz and /readyz at ${url}`)

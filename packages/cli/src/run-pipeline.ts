@@ -1,5 +1,5 @@
 import type { Logger, Pipeline, StartOptions } from '@onceward/core'
-import { locate } from '@onceward/core/connector'
+import { locate } from '@onceward/core/internal'
 
 export type Outcome = 'stopped' | 'drained' | 'failed'
 

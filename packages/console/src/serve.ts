@@ -1,5 +1,5 @@
 import type { Pipeline } from '@onceward/core'
-import { checkOptions } from '@onceward/core/connector'
+import { checkOptions } from '@onceward/core/internal'
 import { Registry } from 'prom-client'
 import { healthRoutes } from './health.ts'
 import { collectInto } from './metrics/collect-metrics.ts'

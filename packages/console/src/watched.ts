@@ -1,5 +1,5 @@
 import { OncewardError, type Pipeline } from '@onceward/core'
-import { invalidOption } from '@onceward/core/connector'
+import { invalidOption } from '@onceward/core/internal'
 
 /** What metrics and health checks use of a pipeline. A supervisor offers the same for its workers. */
 export type Watched = Pick<Pipeline, 'name' | 'on' | 'vitals'>

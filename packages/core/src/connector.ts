@@ -1,63 +1,10 @@
-// For authors of sources, sinks and stores.
-export { checkDecoder, prepareDecoders } from './decoders/decoder.ts'
-export { checkFields, type Field, type Fields, type Row } from './decoders/delimited.ts'
-export { splitQuoted } from './decoders/split-quoted.ts'
-export { validator } from './decoders/validate.ts'
-export { encodeJson } from './encode-json.ts'
-export { abbreviate, locate, messageOf } from './errors.ts'
-export type { Profile } from './graph/profile.ts'
-export { SHUFFLE } from './group/share.ts'
-export { findingOf } from './manage/doctor/finding-of.ts'
-export {
-  type Partition,
-  type Position,
-  partitionKey,
-  type SourcePartition,
-  type SourcePosition,
-} from './offsets.ts'
-export {
-  checkChoice,
-  checkDuration,
-  checkFunction,
-  checkInteger,
-  checkName,
-  checkOptions,
-  invalidOption,
-  suggestName,
-} from './options/checks.ts'
-export { orderOfTexts } from './order-of-texts.ts'
-export { partsOf, reconfigure } from './pipeline.ts'
-export type { CheckContext, Finding } from './ports/check.ts'
-export { type Clock, systemClock } from './ports/clock.ts'
-export {
-  type Cluster,
-  type GroupOptions,
-  MAX_SHUFFLE_MESSAGE_BYTES,
-  type Membership,
-  type Shuffle,
-  type ShuffleTopic,
-} from './ports/cluster.ts'
-export type {
-  LetterEditor,
-  LetterSelection,
-  LetterShelf,
-  LetterTally,
-  Standing,
-} from './ports/letter-shelf.ts'
+// For authors of sources and sinks.
+export { prepareDecoders } from './decoders/decoder.ts'
+export type { Partition, Position } from './offsets.ts'
+export type { CheckContext } from './ports/check.ts'
+export type { Clock } from './ports/clock.ts'
 export type { Find } from './ports/lookup.ts'
-export type {
-  Activity,
-  ManagedPosition,
-  NewPosition,
-  StoredTable,
-  StoreEditor,
-  StoreManager,
-  StoreView,
-  WaitingEntry,
-} from './ports/management.ts'
-export type { Outbox, OutboxEntry, Relay } from './ports/outbox.ts'
-export { PRESENCE_EVERY_MS, type PresenceLog, type WorkerReport } from './ports/presence.ts'
-export type { ReplayOutcome, ReplayQueue, StoredLetter } from './ports/replay-queue.ts'
+export type { OutboxEntry, Relay } from './ports/outbox.ts'
 export type { Extent, Seeker } from './ports/seeker.ts'
 export type { RejectedItem, SinkBuffer, SinkContext, SinkWriter } from './ports/sink.ts'
 export type {
@@ -70,36 +17,4 @@ export type {
   SourceHistory,
   SourceReader,
 } from './ports/source.ts'
-export type {
-  BatchMeasures,
-  BatchTally,
-  ClaimRequest,
-  Commit,
-  DeadLetter,
-  FailureStage,
-  Inspection,
-  KeyShare,
-  Lease,
-  OperatorSignature,
-  Plan,
-  PlannedPosition,
-  StateChanges,
-  StateRow,
-  StoredPosition,
-  StoredState,
-  StoreSession,
-  StoreTransaction,
-} from './ports/store.ts'
-export {
-  checkChannels,
-  checkPositions,
-  checkRevision,
-  checkSignatures,
-  claimedPartitions,
-  NO_EPOCH,
-  nextEpoch,
-} from './ports/store-rules.ts'
-export { pushTo } from './push-to.ts'
-export { murmur2 } from './state/murmur2.ts'
-export { decodeKey, encodeKey } from './state/state-key.ts'
-export { parse as parseTagged, stringify as stringifyTagged } from './state/tagged-json.ts'
+export type { StoreTransaction } from './ports/store.ts'

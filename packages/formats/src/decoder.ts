@@ -1,5 +1,5 @@
 import type { Decoder } from '@onceward/core'
-import { checkOptions, validator } from '@onceward/core/connector'
+import { checkOptions, validator } from '@onceward/core/internal'
 import type { StandardSchemaV1 } from '@standard-schema/spec'
 import type { Format } from './format.ts'
 import { HEADER_BYTES, headerFault, schemaIdOf } from './header.ts'

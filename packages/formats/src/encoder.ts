@@ -1,5 +1,5 @@
 import { type Encoder, OncewardError } from '@onceward/core'
-import { checkInteger, checkOptions, invalidOption, validator } from '@onceward/core/connector'
+import { checkInteger, checkOptions, invalidOption, validator } from '@onceward/core/internal'
 import type { StandardSchemaV1 } from '@standard-schema/spec'
 import type { Format } from './format.ts'
 import { headerOf } from './header.ts'

@@ -1,5 +1,5 @@
 import type { Decoder, Encoder } from '@onceward/core'
-import { checkOptions } from '@onceward/core/connector'
+import { checkOptions } from '@onceward/core/internal'
 import { avroFormat } from './avro/format.ts'
 import { type DecoderOptions, registryDecoder } from './decoder.ts'
 import { ENCODER_OPTIONS, type EncoderOptions, registryEncoder } from './encoder.ts'

@@ -1,6 +1,6 @@
 // Schemas that the user has chosen. A fault in one of them is no record's fault.
 import { OncewardError } from '@onceward/core'
-import { encodeJson, invalidOption, messageOf } from '@onceward/core/connector'
+import { encodeJson, invalidOption, messageOf } from '@onceward/core/internal'
 import type { Format } from './format.ts'
 import type { RegisteredSchema } from './registry/session.ts'
 

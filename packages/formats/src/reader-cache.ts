@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { OncewardError } from '@onceward/core'
-import { messageOf } from '@onceward/core/connector'
+import { messageOf } from '@onceward/core/internal'
 import { LRUCache } from 'lru-cache'
 import pMap from 'p-map'
 import type { Read } from './format.ts'

@@ -1,4 +1,4 @@
-import { parseTagged, stringifyTagged } from '@onceward/core/connector'
+import { parseTagged, stringifyTagged } from '@onceward/core/internal'
 import avsc from 'avsc'
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'

@@ -1,4 +1,4 @@
-import { parseTagged, stringifyTagged } from '@onceward/core/connector'
+import { parseTagged, stringifyTagged } from '@onceward/core/internal'
 import { describe, expect, test } from 'vitest'
 import { protobuf, toProtobuf } from '../dist/index.js'
 import { codecOf, stubRegistry } from './support.js'

@@ -1,5 +1,5 @@
 import type { Sink } from '@onceward/core'
-import { checkFunction, checkInteger, checkName, checkOptions } from '@onceward/core/connector'
+import { checkFunction, checkInteger, checkName, checkOptions } from '@onceward/core/internal'
 import { type CsvOptions, csvFormat } from './formats/csv.ts'
 import type { Format } from './formats/format.ts'
 import {

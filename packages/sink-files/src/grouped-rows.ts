@@ -1,4 +1,4 @@
-import { abbreviate, invalidOption } from '@onceward/core/connector'
+import { abbreviate, invalidOption } from '@onceward/core/internal'
 import { escapePart } from './path-part.ts'
 
 export type DirectoryOf<T> = (item: T) => readonly (string | number | bigint)[]

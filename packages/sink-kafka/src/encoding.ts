@@ -1,5 +1,5 @@
 import { type Encoder, OncewardError } from '@onceward/core'
-import { encodeJson, messageOf } from '@onceward/core/connector'
+import { encodeJson, messageOf } from '@onceward/core/internal'
 
 export type Encode<T> = (given: T | null) => string | Uint8Array | null
 

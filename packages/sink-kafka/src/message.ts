@@ -1,4 +1,4 @@
-import type { EncodedMessage } from '@onceward/source-kafka/connector'
+import type { EncodedMessage } from '@onceward/source-kafka/internal'
 import { checkRaw, isRaw } from './encoding.ts'
 
 type HeaderValue = string | Uint8Array | null

@@ -7,14 +7,14 @@ import {
   checkName,
   checkOptions,
   invalidOption,
-} from '@onceward/core/connector'
+} from '@onceward/core/internal'
 import type { KafkaConnectionOptions } from '@onceward/source-kafka'
 import {
   COMPRESSIONS,
   CONNECTION_OPTIONS,
   type Compression,
   type NewTopic,
-} from '@onceward/source-kafka/connector'
+} from '@onceward/source-kafka/internal'
 import { PLAIN } from './encoding.ts'
 
 /** The options of `topic()`. */

@@ -1,5 +1,5 @@
 import type { Sink } from '@onceward/core'
-import { checkOutputTopic, checkTopic, connectionOf, openTopicWriter } from '@onceward/source-kafka/connector'
+import { checkOutputTopic, checkTopic, connectionOf, openTopicWriter } from '@onceward/source-kafka/internal'
 import { openEncoder } from './encoding.ts'
 import { fieldsOf, headersOf, type Message, timestampOf } from './message.ts'
 import { settingsOf, type TopicOptions } from './options.ts'

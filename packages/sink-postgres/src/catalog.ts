@@ -1,5 +1,5 @@
 import { OncewardError } from '@onceward/core'
-import { abbreviate, suggestName } from '@onceward/core/connector'
+import { abbreviate, suggestName } from '@onceward/core/internal'
 import type { PostgresTransaction } from '@onceward/state-store/connector'
 import {
   type ColumnType,

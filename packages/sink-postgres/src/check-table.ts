@@ -1,4 +1,6 @@
-import { type CheckContext, type Finding, findingOf, locate } from '@onceward/core/connector'
+import type { Finding } from '@onceward/core'
+import type { CheckContext } from '@onceward/core/connector'
+import { findingOf, locate } from '@onceward/core/internal'
 import { asPostgres, type PostgresTransaction } from '@onceward/state-store/connector'
 import { describeTable, type TableInfo, type TableName } from './catalog.ts'
 

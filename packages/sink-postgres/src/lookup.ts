@@ -1,5 +1,6 @@
 import type { Lookup } from '@onceward/core'
-import { asPostgres, textArray } from '@onceward/state-store/connector'
+import { asPostgres } from '@onceward/state-store/connector'
+import { textArray } from '@onceward/state-store/internal'
 import { type Column, describeTable, quote, type TableInfo, type TableName } from './catalog.ts'
 import { checkTable } from './check-table.ts'
 import { keyValues } from './rows/operations.ts'

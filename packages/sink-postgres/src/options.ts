@@ -1,4 +1,4 @@
-import { checkChoice, checkOptions, invalidOption } from '@onceward/core/connector'
+import { checkChoice, checkOptions, invalidOption } from '@onceward/core/internal'
 import type { TableName } from './catalog.ts'
 
 /** Names of fields, checked against the stream's type where that has any. */

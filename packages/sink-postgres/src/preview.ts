@@ -1,5 +1,5 @@
 // What a keyed table would hold, for tests with no database. Defaults and constraints play no part.
-import { encodeKey } from '@onceward/core/connector'
+import { encodeKey } from '@onceward/core/internal'
 import type { UpsertSpec } from './options.ts'
 import { keyValues, partsOf } from './rows/operations.ts'
 import type { Row } from './rows/row-reader.ts'

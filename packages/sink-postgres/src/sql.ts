@@ -1,5 +1,6 @@
 import type { BatchInfo, Sink } from '@onceward/core'
-import { checkFunction, checkName, type SinkBuffer } from '@onceward/core/connector'
+import type { SinkBuffer } from '@onceward/core/connector'
+import { checkFunction, checkName } from '@onceward/core/internal'
 import { asPostgres } from '@onceward/state-store/connector'
 import type { Knex } from 'knex'
 

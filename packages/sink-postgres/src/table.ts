@@ -1,5 +1,5 @@
 import type { Lookup, Sink } from '@onceward/core'
-import { checkOptions } from '@onceward/core/connector'
+import { checkOptions } from '@onceward/core/internal'
 import { asPostgres, type PostgresTransaction } from '@onceward/state-store/connector'
 import { describeTable, type TableInfo } from './catalog.ts'
 import { checkTable, type Privilege } from './check-table.ts'

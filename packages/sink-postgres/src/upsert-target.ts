@@ -1,5 +1,5 @@
 import { OncewardError } from '@onceward/core'
-import { locate } from '@onceward/core/connector'
+import { locate } from '@onceward/core/internal'
 import type { PostgresTransaction } from '@onceward/state-store/connector'
 import type { TableInfo } from './catalog.ts'
 import type { UpsertSpec } from './options.ts'

@@ -7,7 +7,7 @@ import {
   checkName,
   checkOptions,
   invalidOption,
-} from '@onceward/core/connector'
+} from '@onceward/core/internal'
 import { directoryNames, fileNames, type Names } from './disk/names.ts'
 import { checkEncoding } from './formats/encoding.ts'
 import { type FileFormat, type Format, formatOf } from './formats/format.ts'

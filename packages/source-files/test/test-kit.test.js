@@ -1,5 +1,6 @@
 import { pipeline } from '@onceward/core'
-import { MemoryStore, testPipeline } from '@onceward/testkit'
+import { testPipeline } from '@onceward/testkit'
+import { MemoryStore } from '@onceward/testkit/internal'
 import { expect, test } from 'vitest'
 import { csv, directory } from '../src/index.ts'
 

@@ -1,11 +1,6 @@
 import { bytes, type Decoder, nullable, OncewardError, type Source } from '@onceward/core'
-import {
-  checkDecoder,
-  messageOf,
-  prepareDecoders,
-  type RawHeader,
-  type RawRecord,
-} from '@onceward/core/connector'
+import { prepareDecoders, type RawHeader, type RawRecord } from '@onceward/core/connector'
+import { checkDecoder, messageOf } from '@onceward/core/internal'
 import { checkInput } from './checks/check-input.ts'
 import { KafkaMembership } from './group/membership.ts'
 import { KafkaSeeker } from './offsets/kafka-seeker.ts'

@@ -1,4 +1,5 @@
 import { type Decoder, type Duration, OncewardError } from '@onceward/core'
+import type { Partition } from '@onceward/core/connector'
 import {
   checkChoice,
   checkDuration,
@@ -6,8 +7,7 @@ import {
   checkName,
   checkOptions,
   invalidOption,
-  type Partition,
-} from '@onceward/core/connector'
+} from '@onceward/core/internal'
 import type { KafkaConfig } from 'kafkajs'
 
 const KAFKAJS_OPTIONS = [

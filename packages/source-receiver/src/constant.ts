@@ -1,5 +1,5 @@
 import type { Source } from '@onceward/core'
-import { checkOptions } from '@onceward/core/connector'
+import { checkOptions } from '@onceward/core/internal'
 import { entryOf } from './generated/entry.ts'
 import { generatedSource } from './generated/generated-source.ts'
 

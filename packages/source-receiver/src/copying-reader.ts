@@ -1,15 +1,15 @@
 import { randomUUID } from 'node:crypto'
 import type { OncewardError } from '@onceward/core'
-import {
-  locate,
-  type Partition,
-  type Position,
-  type ReadRequest,
-  type Slice,
-  type SourceContext,
-  type SourceHistory,
-  type SourceReader,
+import type {
+  Partition,
+  Position,
+  ReadRequest,
+  Slice,
+  SourceContext,
+  SourceHistory,
+  SourceReader,
 } from '@onceward/core/connector'
+import { locate } from '@onceward/core/internal'
 import { Changes } from './changes.ts'
 import { earlier, overlap } from './log/offsets.ts'
 import { MiB } from './log/options.ts'

@@ -1,5 +1,5 @@
 import type { Decoder } from '@onceward/core'
-import { parseTagged } from '@onceward/core/connector'
+import { parseTagged } from '@onceward/core/internal'
 
 /** Reads what `stringifyTagged` wrote. Text that is not JSON, as a test may send it, stands for itself. */
 export function itemDecoder<T>(): Decoder<T> {

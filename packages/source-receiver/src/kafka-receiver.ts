@@ -1,5 +1,5 @@
 import type { Source } from '@onceward/core'
-import { checkOptions, invalidOption } from '@onceward/core/connector'
+import { checkOptions, invalidOption } from '@onceward/core/internal'
 import { CopyingReader } from './copying-reader.ts'
 import { type LogOptions, maxLogBytesOf } from './log/options.ts'
 

@@ -1,5 +1,5 @@
 import type { Source } from '@onceward/core'
-import { checkOptions, invalidOption } from '@onceward/core/connector'
+import { checkOptions, invalidOption } from '@onceward/core/internal'
 import { type Entry, entryOf } from './generated/entry.ts'
 import { generatedSource } from './generated/generated-source.ts'
 

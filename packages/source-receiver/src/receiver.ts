@@ -1,5 +1,5 @@
 import { type Decoder, type Guarantee, type Source, text } from '@onceward/core'
-import { checkChoice, checkFunction, checkOptions } from '@onceward/core/connector'
+import { checkChoice, checkFunction, checkOptions } from '@onceward/core/internal'
 import type { LogOptions } from './log/options.ts'
 import { pushSource } from './push/push-source.ts'
 import { commonSettings, type ReceiverContext, type RetryOptions } from './push/receiver-settings.ts'

@@ -1,6 +1,6 @@
 import { connect } from 'node:net'
 import { type Decoder, OncewardError, type Source, text } from '@onceward/core'
-import { checkChoice, checkInteger, checkOptions, invalidOption, messageOf } from '@onceward/core/connector'
+import { checkChoice, checkInteger, checkOptions, invalidOption, messageOf } from '@onceward/core/internal'
 import { LineSplitter } from './line-splitter.ts'
 import { type LogOptions, MiB } from './log/options.ts'
 import { pushSource } from './push/push-source.ts'

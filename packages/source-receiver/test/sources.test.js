@@ -1,6 +1,7 @@
 import { json, pipeline } from '@onceward/core'
 import { constant, iterable, kafkaReceiver, queue, receiver, socket } from '@onceward/source-receiver'
-import { MemoryStore, testPipeline } from '@onceward/testkit'
+import { testPipeline } from '@onceward/testkit'
+import { MemoryStore } from '@onceward/testkit/internal'
 import { describe, expect, test } from 'vitest'
 
 const address = { host: '127.0.0.1', port: 9 }

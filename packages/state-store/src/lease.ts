@@ -13,7 +13,7 @@ import {
   type ReplayQueue,
   type StoredPosition,
   type StoredState,
-} from '@onceward/core/connector'
+} from '@onceward/core/internal'
 import * as TE from 'fp-ts/lib/TaskEither.js'
 import type { Database } from './connection/database.ts'
 import type { Connection } from './connection/transaction.ts'

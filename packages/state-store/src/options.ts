@@ -5,7 +5,7 @@ import {
   checkInteger,
   checkOptions,
   invalidOption,
-} from '@onceward/core/connector'
+} from '@onceward/core/internal'
 import type { Knex } from 'knex'
 import type { ClientConfig } from 'pg'
 

@@ -1,12 +1,12 @@
 import type { Logger, OncewardError } from '@onceward/core'
+import type { StoreTransaction } from '@onceward/core/connector'
 import {
   type ClaimRequest,
   checkChannels,
   type Lease,
   locate,
   type StoreSession,
-  type StoreTransaction,
-} from '@onceward/core/connector'
+} from '@onceward/core/internal'
 import { pipe } from 'fp-ts/lib/function.js'
 import * as TE from 'fp-ts/lib/TaskEither.js'
 import type { Database } from './connection/database.ts'

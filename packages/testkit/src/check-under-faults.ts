@@ -1,6 +1,6 @@
 import { inspect, isDeepStrictEqual } from 'node:util'
 import type { Pipeline } from '@onceward/core'
-import { checkFunction, checkInteger, checkOptions, messageOf } from '@onceward/core/connector'
+import { checkFunction, checkInteger, checkOptions, messageOf } from '@onceward/core/internal'
 import { uniformInt } from 'pure-rand/distribution/uniformInt'
 import { xoroshiro128plus } from 'pure-rand/generator/xoroshiro128plus'
 import { type TestOptions, TestRun } from './test-run.ts'

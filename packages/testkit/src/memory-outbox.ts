@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto'
-import type { Commit, Outbox, OutboxEntry } from '@onceward/core/connector'
+import type { OutboxEntry } from '@onceward/core/connector'
+import type { Commit, Outbox } from '@onceward/core/internal'
 
 interface Row extends OutboxEntry {
   readonly id: bigint

@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto'
 import type { OffsetRange, Store } from '@onceward/core'
+import type { StoreTransaction } from '@onceward/core/connector'
 import {
   type BatchTally,
   type ClaimRequest,
@@ -19,8 +20,7 @@ import {
   type StoredPosition,
   type StoredState,
   type StoreSession,
-  type StoreTransaction,
-} from '@onceward/core/connector'
+} from '@onceward/core/internal'
 import * as TE from 'fp-ts/lib/TaskEither.js'
 import { MemoryOutbox } from './memory-outbox.ts'
 

@@ -17,7 +17,7 @@ import {
   partsOf,
   reconfigure,
   suggestName,
-} from '@onceward/core/connector'
+} from '@onceward/core/internal'
 import { type CapturedBatch, capture } from './capture.ts'
 import { ManualClock } from './manual-clock.ts'
 import { MemoryLog, type TestRecord } from './memory-log.ts'

@@ -1,6 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import type { Store } from '@onceward/core'
-import type { Clock, Lease, SourceReader } from '@onceward/core/connector'
+import type { Clock, SourceReader } from '@onceward/core/connector'
+import type { Lease } from '@onceward/core/internal'
 import * as TE from 'fp-ts/lib/TaskEither.js'
 import type { MemoryLog } from './memory-log.ts'
 

@@ -1,4 +1,4 @@
-import { murmur2 } from '@onceward/core/connector'
+import { murmur2 } from '@onceward/core/internal'
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
 import { MemoryGroup } from './memory-group.js'

@@ -1,7 +1,7 @@
 // A group of real workers on one memory store and a manual clock. The test plays coordinator and broker.
 import { json, pipeline, TransientError } from '@onceward/core'
-import { reconfigure } from '@onceward/core/connector'
-import { ManualClock, MemoryLog, MemoryStore } from '../src/index.ts'
+import { reconfigure } from '@onceward/core/internal'
+import { ManualClock, MemoryLog, MemoryStore } from '../src/internal.ts'
 import { range, T0 } from './support.js'
 
 const quiet = { debug() {}, info() {}, warn() {}, error() {} }

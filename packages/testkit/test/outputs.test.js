@@ -1,8 +1,8 @@
 // The engine's side of outputs that are not in the store's transaction.
 import { json, OncewardError, pipeline } from '@onceward/core'
-import { reconfigure } from '@onceward/core/connector'
+import { reconfigure } from '@onceward/core/internal'
 import { describe, expect, test } from 'vitest'
-import { ManualClock, MemoryLog, MemoryStore } from '../src/index.ts'
+import { ManualClock, MemoryLog, MemoryStore } from '../src/internal.ts'
 import { jsonSource, range, sink, T0 } from './support.js'
 
 const quiet = { debug() {}, info() {}, warn() {}, error() {} }

@@ -1,4 +1,4 @@
-import { systemClock } from '@onceward/core/connector'
+import { systemClock } from '@onceward/core/internal'
 import { expect, test } from 'vitest'
 import { MemoryLog, sourceContract } from '../dist/index.js'
 

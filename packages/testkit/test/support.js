@@ -1,6 +1,7 @@
 import { json, pipeline } from '@onceward/core'
 import fc from 'fast-check'
-import { MemoryStore, testPipeline } from '../src/index.ts'
+import { testPipeline } from '../src/index.ts'
+import { MemoryStore } from '../src/internal.ts'
 
 export const SEED = Number(process.env.SEED ?? 4)
 export const RUNS = Number(process.env.RUNS ?? 40)

@@ -1,5 +1,5 @@
 // One of the apps as it is, but with short timeouts, so that faults can follow each other quickly.
-import { reconfigure } from '@onceward/core/connector'
+import { reconfigure } from '@onceward/core/internal'
 
 const { default: app } = await import(String(process.env.APP_FILE))
 

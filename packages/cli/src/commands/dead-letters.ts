@@ -1,5 +1,5 @@
 import type { DeadLetterDetails, DeadLetterFilter, DeadLetterListOptions, ReplayResult } from '@onceward/core'
-import { abbreviate } from '@onceward/core/connector'
+import { abbreviate } from '@onceward/core/internal'
 import { type Command, InvalidArgumentError, Option } from 'commander'
 import { FAILURE } from '../exit.ts'
 import { bytesAsJson, bytesAsLines } from '../manage/bytes.ts'

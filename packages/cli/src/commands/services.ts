@@ -1,5 +1,5 @@
 import { once } from 'node:events'
-import { messageOf } from '@onceward/core/connector'
+import { messageOf } from '@onceward/core/internal'
 import { stopSignal } from '../stop-signal.ts'
 
 /** Returns the exit code. */

@@ -1,6 +1,6 @@
 import { inspect } from 'node:util'
 import type { Key, Management, StateEntry, StatePageOptions } from '@onceward/core'
-import { encodeJson, parseTagged, stringifyTagged } from '@onceward/core/connector'
+import { encodeJson, parseTagged, stringifyTagged } from '@onceward/core/internal'
 import type { Command } from 'commander'
 import { FAILURE } from '../exit.ts'
 import { naturalNumber } from '../manage/arguments.ts'

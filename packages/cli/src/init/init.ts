@@ -1,7 +1,7 @@
 import { lstat, mkdir, readFile, writeFile } from 'node:fs/promises'
 import { join, resolve } from 'node:path'
 import { OncewardError } from '@onceward/core'
-import { invalidOption, messageOf } from '@onceward/core/connector'
+import { invalidOption, messageOf } from '@onceward/core/internal'
 import { manifestOf } from './manifest.ts'
 
 /** What `init()` did. */

@@ -1,5 +1,5 @@
 import { type Logger, type Management, manage, type Pipeline } from '@onceward/core'
-import { encodeJson, locate } from '@onceward/core/connector'
+import { encodeJson, locate } from '@onceward/core/internal'
 import type { Command } from 'commander'
 import { exitWith, FAILURE, USAGE_ERROR } from '../exit.ts'
 import { loadPipeline } from '../load-pipeline.ts'

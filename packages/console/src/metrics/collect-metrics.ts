@@ -1,5 +1,5 @@
 import type { Pipeline } from '@onceward/core'
-import { checkOptions, invalidOption } from '@onceward/core/connector'
+import { checkOptions, invalidOption } from '@onceward/core/internal'
 import { type Registry, register } from 'prom-client'
 import { checkDistinct, listOf, type Watched } from '../watched.ts'
 import { eventMetrics } from './event-metrics.ts'

@@ -1,5 +1,5 @@
 import type { PartitionVitals, WorkerVitals } from '@onceward/core'
-import { partitionKey } from '@onceward/core/connector'
+import { partitionKey } from '@onceward/core/internal'
 import { Gauge, type Registry } from 'prom-client'
 import { combinedHealth } from '../health.ts'
 import type { Watched } from '../watched.ts'

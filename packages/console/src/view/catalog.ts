@@ -1,6 +1,6 @@
 import { OncewardError, type Pipeline } from '@onceward/core'
-import { partsOf } from '@onceward/core/connector'
-import { type Overview, overviewOf } from '@onceward/state-store/connector'
+import { partsOf } from '@onceward/core/internal'
+import { type Overview, overviewOf } from '@onceward/state-store/internal'
 
 /** The pipelines that a console shows. */
 export type Catalog = Pick<Overview, 'pipelines' | 'pipeline' | 'close'>

@@ -1,4 +1,4 @@
-import type { BatchView, PipelineDetail } from '@onceward/state-store/connector'
+import type { BatchView, PipelineDetail } from '@onceward/state-store/internal'
 import { type Series, seriesOf } from './series.ts'
 
 /** What the page shows of one pipeline. The batch log is boiled down, since this is sent every second. */

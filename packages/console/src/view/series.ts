@@ -4,7 +4,7 @@ import {
   type Phase,
   type PipelineDetail,
   processingMs,
-} from '@onceward/state-store/connector'
+} from '@onceward/state-store/internal'
 
 /** The batches of one second, or of one interval if that is longer. Times are their means. */
 export interface Point {

@@ -1,6 +1,6 @@
 import type { OncewardError, Store } from '@onceward/core'
-import { checkOptions, invalidOption } from '@onceward/core/connector'
-import { overviewOf } from '@onceward/state-store/connector'
+import { checkOptions, invalidOption } from '@onceward/core/internal'
+import { overviewOf } from '@onceward/state-store/internal'
 import { type ConsoleServer, LISTEN_OPTIONS, type ListenOptions, listen } from '../server/listen.ts'
 import { viewRoutes } from './view.ts'
 

@@ -1,5 +1,5 @@
-import { locate } from '@onceward/core/connector'
-import type { PipelineSummary } from '@onceward/state-store/connector'
+import { locate } from '@onceward/core/internal'
+import type { PipelineSummary } from '@onceward/state-store/internal'
 import { jsonReply, type Reply, type Routes } from '../server/route.ts'
 import { ASSETS } from './assets.ts'
 import type { Catalog } from './catalog.ts'

@@ -1,4 +1,4 @@
-import type { RangeView } from '@onceward/state-store/connector'
+import type { RangeView } from '@onceward/state-store/internal'
 import { clock, count, duration } from '../format.ts'
 import { Card, type Column, Name, type Shown, Table } from './card.tsx'
 import { PHASES, totalOf } from './phases.ts'

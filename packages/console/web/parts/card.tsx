@@ -1,4 +1,4 @@
-import type { Diagnosis } from '@onceward/state-store/connector'
+import type { Diagnosis } from '@onceward/state-store/internal'
 import type { ComponentChildren } from 'preact'
 import type { PipelinePage } from '../../src/view/pipeline-page.ts'
 import { visible } from '../format.ts'

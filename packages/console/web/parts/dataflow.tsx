@@ -1,4 +1,4 @@
-import type { NodeView } from '@onceward/state-store/connector'
+import type { NodeView } from '@onceward/state-store/internal'
 import { useMemo } from 'preact/hooks'
 import { clock, compact, count, plural, visible } from '../format.ts'
 import { Badge, Card, Empty, Name, Scroller, type Shown } from './card.tsx'

@@ -1,4 +1,4 @@
-import type { DeadLetterView, Excerpt } from '@onceward/state-store/connector'
+import type { DeadLetterView, Excerpt } from '@onceward/state-store/internal'
 import { ago, bytes, estimate, offset, visible } from '../format.ts'
 import { Badge, Card, Empty, Name, type Shown, Table } from './card.tsx'
 

@@ -1,4 +1,4 @@
-import type { PipelineSummary } from '@onceward/state-store/connector'
+import type { PipelineSummary } from '@onceward/state-store/internal'
 
 /** Only a worker looks at the input. With none at work, more may have come than the store knows of. */
 export const knowsLag = ({ diagnosis }: PipelineSummary): boolean =>

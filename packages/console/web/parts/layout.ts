@@ -1,5 +1,5 @@
 import { Graph, layout } from '@dagrejs/dagre'
-import type { NodeView } from '@onceward/state-store/connector'
+import type { NodeView } from '@onceward/state-store/internal'
 
 export interface Box {
   readonly x: number

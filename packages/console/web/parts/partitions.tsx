@@ -1,4 +1,4 @@
-import type { PartitionView } from '@onceward/state-store/connector'
+import type { PartitionView } from '@onceward/state-store/internal'
 import { count, offset, plural } from '../format.ts'
 import { Card, Name, type Shown, Table } from './card.tsx'
 import { nameOf } from './workers.tsx'

@@ -1,4 +1,4 @@
-import type { Phase } from '@onceward/state-store/connector'
+import type { Phase } from '@onceward/state-store/internal'
 
 /** In a batch's order. Each has a colour of its name in the style sheet. */
 export const PHASES: readonly { readonly phase: Phase; readonly label: string; readonly meaning: string }[] =

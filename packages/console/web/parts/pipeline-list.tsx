@@ -1,4 +1,4 @@
-import type { PipelineSummary } from '@onceward/state-store/connector'
+import type { PipelineSummary } from '@onceward/state-store/internal'
 import { ago, count, rate, visible } from '../format.ts'
 import { Facts } from './card.tsx'
 import { knowsLag } from './lag.ts'

@@ -1,4 +1,4 @@
-import type { Diagnosis, PipelineState } from '@onceward/state-store/connector'
+import type { Diagnosis, PipelineState } from '@onceward/state-store/internal'
 import { ago, count, duration, estimate, visible } from '../format.ts'
 import { Facts, type Shown } from './card.tsx'
 import { Icon, type IconName } from './icon.tsx'

@@ -1,4 +1,4 @@
-import type { Diagnosis, WorkerView } from '@onceward/state-store/connector'
+import type { Diagnosis, WorkerView } from '@onceward/state-store/internal'
 import { ago, count, visible } from '../format.ts'
 import { Badge, Card, Name, type Shown, Table } from './card.tsx'
 

@@ -1,4 +1,4 @@
-import { abbreviate } from '@onceward/core/connector'
+import { abbreviate } from '@onceward/core/internal'
 import {
   asBoolean,
   asBytes,

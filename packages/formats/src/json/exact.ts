@@ -1,5 +1,5 @@
 import { json } from '@onceward/core'
-import { abbreviate } from '@onceward/core/connector'
+import { abbreviate } from '@onceward/core/internal'
 import { asDecimal, type Decimal, unitsAt } from '../values/decimals.ts'
 
 const decoder = json()

@@ -1,4 +1,4 @@
-import { encodeJson } from '@onceward/core/connector'
+import { encodeJson } from '@onceward/core/internal'
 import type { Format } from '../format.ts'
 import { type Fields, fieldOf } from '../values/checks.ts'
 import { readExactly } from './exact.ts'

@@ -1,4 +1,4 @@
-import { suggestName } from '@onceward/core/connector'
+import { suggestName } from '@onceward/core/internal'
 import type { Type } from 'protobufjs'
 import { Input } from '../avro/input.ts'
 import { Output } from '../avro/output.ts'

@@ -1,4 +1,4 @@
-import { abbreviate } from '@onceward/core/connector'
+import { abbreviate } from '@onceward/core/internal'
 import protobuf, { type Enum, type Field, type Type } from 'protobufjs'
 import { asEntries, asList, asRecord, checkDepth, type Fields, fieldOf, inField } from '../values/checks.ts'
 import { scalarOf } from './scalars.ts'

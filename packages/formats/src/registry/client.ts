@@ -5,7 +5,7 @@ import type {
   SchemaRegistryAPIClient,
   SchemaRegistryAPIClientArgs,
 } from '@kafkajs/confluent-schema-registry/dist/api/index.js'
-import { messageOf } from '@onceward/core/connector'
+import { messageOf } from '@onceward/core/internal'
 import type { Connection } from './options.ts'
 
 // Node and test runners disagree on what the default import of this module is.

@@ -1,7 +1,7 @@
 import { Agent } from 'node:https'
 import type { SecureContextOptions } from 'node:tls'
 import { type Duration, OncewardError } from '@onceward/core'
-import { checkDuration, checkInteger, checkOptions, invalidOption } from '@onceward/core/connector'
+import { checkDuration, checkInteger, checkOptions, invalidOption } from '@onceward/core/internal'
 
 /** The options of `schemaRegistry()`. */
 export interface SchemaRegistryOptions {

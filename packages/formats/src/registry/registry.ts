@@ -1,4 +1,4 @@
-import { checkOptions, invalidOption } from '@onceward/core/connector'
+import { checkOptions, invalidOption } from '@onceward/core/internal'
 import { type Connection, connectionOf, type SchemaRegistryOptions } from './options.ts'
 import { type Outage, Session } from './session.ts'
 

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { OncewardError } from '@onceward/core'
-import { abbreviate, messageOf } from '@onceward/core/connector'
+import { abbreviate, messageOf } from '@onceward/core/internal'
 import type { SchemaText } from '../format.ts'
 import { type Call, type Reply, send } from './client.ts'
 import type { Connection } from './options.ts'

@@ -1,4 +1,4 @@
-import { checkChoice, invalidOption } from '@onceward/core/connector'
+import { checkChoice, invalidOption } from '@onceward/core/internal'
 import { type Format, fieldsOf, kindOf } from './format.ts'
 import { checkFlag, type GzipOptions, linesFormat } from './lines.ts'
 

@@ -1,6 +1,6 @@
 import { promisify } from 'node:util'
 import { gzip } from 'node:zlib'
-import { checkFunction, encodeJson, invalidOption, stringifyTagged } from '@onceward/core/connector'
+import { checkFunction, encodeJson, invalidOption, stringifyTagged } from '@onceward/core/internal'
 import { type Format, kindOf } from './format.ts'
 
 /** For the formats that are made of lines. */

@@ -1,4 +1,4 @@
-import { checkChoice, invalidOption } from '@onceward/core/connector'
+import { checkChoice, invalidOption } from '@onceward/core/internal'
 import type { BasicType } from 'hyparquet-writer'
 import { type Format, fieldsOf, kindOf } from './format.ts'
 

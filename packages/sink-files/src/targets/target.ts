@@ -1,5 +1,5 @@
 import { OncewardError } from '@onceward/core'
-import { messageOf } from '@onceward/core/connector'
+import { messageOf } from '@onceward/core/internal'
 import type { InParallel } from '../in-parallel.ts'
 
 /** A file system under one root. Paths are relative to it, and joined by slashes. */

@@ -1,7 +1,7 @@
 import http from 'node:http'
 import https from 'node:https'
 import { text } from 'node:stream/consumers'
-import { abbreviate } from '@onceward/core/connector'
+import { abbreviate } from '@onceward/core/internal'
 import { type FailureCode, failure } from './target.ts'
 
 /** Who writes to HDFS. */

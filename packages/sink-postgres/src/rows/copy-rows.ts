@@ -1,5 +1,5 @@
 import type { OncewardError } from '@onceward/core'
-import { pushTo } from '@onceward/core/connector'
+import { pushTo } from '@onceward/core/internal'
 import type { PostgresTransaction } from '@onceward/state-store/connector'
 import copyStreams from 'pg-copy-streams'
 import type { Column, TableInfo } from '../catalog.ts'

@@ -1,4 +1,4 @@
-import { orderOfTexts } from '@onceward/core/connector'
+import { orderOfTexts } from '@onceward/core/internal'
 import type { PostgresTransaction } from '@onceward/state-store/connector'
 import type { Column, TableInfo } from '../catalog.ts'
 import { addDecimals, type Decimal, formatDecimal, parseDecimal } from '../values/decimal.ts'

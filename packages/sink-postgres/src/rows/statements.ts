@@ -1,6 +1,7 @@
 // Set-based statements. Each takes one text array per column, and casts on the server.
-import { pushTo } from '@onceward/core/connector'
-import { type PostgresTransaction, textArray } from '@onceward/state-store/connector'
+import { pushTo } from '@onceward/core/internal'
+import type { PostgresTransaction } from '@onceward/state-store/connector'
+import { textArray } from '@onceward/state-store/internal'
 import type { Column, TableInfo } from '../catalog.ts'
 import type { Cells } from './row-reader.ts'
 

@@ -1,5 +1,5 @@
 import { inspect } from 'node:util'
-import { abbreviate, encodeJson, messageOf } from '@onceward/core/connector'
+import { abbreviate, encodeJson, messageOf } from '@onceward/core/internal'
 import { encodeDouble, encodeReal, integerEncoder, numericEncoder } from './numbers.ts'
 import { encodeDate, timestampEncoder } from './times.ts'
 

@@ -1,5 +1,5 @@
 import { OncewardError } from '@onceward/core'
-import { messageOf } from '@onceward/core/connector'
+import { messageOf } from '@onceward/core/internal'
 
 export const codeOf = (error: unknown): string => (error as NodeJS.ErrnoException | undefined)?.code ?? ''
 

@@ -9,7 +9,7 @@ import {
   type Row,
   splitQuoted,
   validator,
-} from '@onceward/core/connector'
+} from '@onceward/core/internal'
 import type { StandardSchemaV1 } from '@standard-schema/spec'
 import { decodeText } from './encoding.ts'
 import { columnsNamed, findHeader } from './find-header.ts'

@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer'
-import { invalidOption } from '@onceward/core/connector'
+import { invalidOption } from '@onceward/core/internal'
 import iconv from 'iconv-lite'
 
 const UNICODE: Readonly<Record<string, string>> = { utf8: 'utf-8', utf16le: 'utf-16le', utf16be: 'utf-16be' }

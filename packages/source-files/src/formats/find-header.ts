@@ -1,4 +1,4 @@
-import { abbreviate, splitQuoted } from '@onceward/core/connector'
+import { abbreviate, splitQuoted } from '@onceward/core/internal'
 import { decodeText } from './encoding.ts'
 import type { Dialect, SampleState } from './format.ts'
 import { Framer } from './framer.ts'

@@ -1,5 +1,6 @@
 import { type Decoder, OncewardError } from '@onceward/core'
-import { checkDecoder, prepareDecoders, type RawRecord, type Slice } from '@onceward/core/connector'
+import { prepareDecoders, type RawRecord, type Slice } from '@onceward/core/connector'
+import { checkDecoder } from '@onceward/core/internal'
 import { decodeText } from './encoding.ts'
 
 /** How one file is written. It is found once, and stored with each segment. */

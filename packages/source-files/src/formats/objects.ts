@@ -1,5 +1,5 @@
 import { type Decoder, text } from '@onceward/core'
-import { parseTagged, validator } from '@onceward/core/connector'
+import { parseTagged, validator } from '@onceward/core/internal'
 import type { StandardSchemaV1 } from '@standard-schema/spec'
 
 /** Reads the object files of `sink-files`, in which `bigint`, `Date`, `Map`, `Set` and bytes keep their types. */

@@ -1,6 +1,6 @@
 import { dirname } from 'node:path'
 import { OncewardError } from '@onceward/core'
-import { messageOf } from '@onceward/core/connector'
+import { messageOf } from '@onceward/core/internal'
 import { isBadGzip, withContent } from '../disk/content.ts'
 import type { Entry } from '../disk/entry.ts'
 import { codeOf } from '../disk/failures.ts'

@@ -1,4 +1,4 @@
-import { pushTo } from '@onceward/core/connector'
+import { pushTo } from '@onceward/core/internal'
 import type { Entry } from '../disk/entry.ts'
 import type { KnownFile } from '../log/rows.ts'
 import { hasEdges, inspect, isStartOf } from './compare.ts'

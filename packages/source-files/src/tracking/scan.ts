@@ -1,6 +1,6 @@
 import { crc32 } from 'node:zlib'
 import { OncewardError } from '@onceward/core'
-import { messageOf } from '@onceward/core/connector'
+import { messageOf } from '@onceward/core/internal'
 import type { Content } from '../disk/content.ts'
 import { detectDialect } from '../formats/detect-dialect.ts'
 import type { Dialect, SampleState } from '../formats/format.ts'

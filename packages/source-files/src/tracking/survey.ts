@@ -1,5 +1,5 @@
 import { dirname } from 'node:path'
-import { pushTo } from '@onceward/core/connector'
+import { pushTo } from '@onceward/core/internal'
 import { type Entry, isUnchanged } from '../disk/entry.ts'
 import type { KnownFile } from '../log/rows.ts'
 import { hasAll, hasEdges, inspect } from './compare.ts'

@@ -1,4 +1,5 @@
-import { type CheckContext, findingOf } from '@onceward/core/connector'
+import type { CheckContext } from '@onceward/core/connector'
+import { findingOf } from '@onceward/core/internal'
 import { Client } from '../client/client.ts'
 import type { Address, Connection } from '../options.ts'
 import { type Metadata, metadataRequest } from '../protocol/metadata.ts'

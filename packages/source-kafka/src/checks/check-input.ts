@@ -1,4 +1,5 @@
-import { type CheckContext, findingOf } from '@onceward/core/connector'
+import type { CheckContext } from '@onceward/core/connector'
+import { findingOf } from '@onceward/core/internal'
 import { type Settings, subscribesTo } from '../options.ts'
 import { Topology } from '../reading/topology.ts'
 import { type ClusterView, checkCluster } from './check-cluster.ts'

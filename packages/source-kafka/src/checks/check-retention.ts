@@ -1,4 +1,5 @@
-import type { Finding, Position } from '@onceward/core/connector'
+import type { Finding } from '@onceward/core'
+import type { Position } from '@onceward/core/connector'
 import type { Client } from '../client/client.ts'
 import type { Settings } from '../options.ts'
 import { rewritten } from '../reading/fingerprint.ts'

@@ -1,4 +1,5 @@
-import type { CheckContext, Finding } from '@onceward/core/connector'
+import type { Finding } from '@onceward/core'
+import type { CheckContext } from '@onceward/core/connector'
 import kafkajs from 'kafkajs'
 import { describeErrorCode } from '../client/kafkajs-internals.ts'
 import { describeConfigsRequest } from '../protocol/admin.ts'

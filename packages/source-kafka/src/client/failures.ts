@@ -1,5 +1,6 @@
 import { OncewardError } from '@onceward/core'
-import { messageOf, type Partition } from '@onceward/core/connector'
+import type { Partition } from '@onceward/core/connector'
+import { messageOf } from '@onceward/core/internal'
 import type { Address } from '../options.ts'
 import { describeErrorCode } from './kafkajs-internals.ts'
 

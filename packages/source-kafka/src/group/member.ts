@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { OncewardError } from '@onceward/core'
-import { locate } from '@onceward/core/connector'
+import { locate } from '@onceward/core/internal'
 import { Client } from '../client/client.ts'
 import { replyError } from '../client/failures.ts'
 import type { Address } from '../options.ts'

@@ -1,6 +1,6 @@
 import { Worker } from 'node:worker_threads'
 import { OncewardError } from '@onceward/core'
-import { type GroupOptions, locate, type Membership } from '@onceward/core/connector'
+import { type GroupOptions, locate, type Membership } from '@onceward/core/internal'
 import type { Connection } from '../options.ts'
 import { Member } from './member.ts'
 import type { MemberSetup, News, Order } from './messages.ts'

@@ -8,7 +8,7 @@ import {
   nextEpoch,
   partitionKey,
   type SourcePosition,
-} from '@onceward/core/connector'
+} from '@onceward/core/internal'
 import * as TE from 'fp-ts/lib/TaskEither.js'
 import type { Client } from '../client/client.ts'
 import { Transactor } from '../writing/transactor.ts'

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto'
 import { OncewardError, type Store } from '@onceward/core'
-import { checkName, checkOptions, locate } from '@onceward/core/connector'
+import { checkName, checkOptions, locate } from '@onceward/core/internal'
 import * as TE from 'fp-ts/lib/TaskEither.js'
 import { Client } from '../client/client.ts'
 import { CONNECTION_OPTIONS, connectionOf, type KafkaConnectionOptions } from '../options.ts'

@@ -1,5 +1,6 @@
 import type { Logger } from '@onceward/core'
-import { type Extent, type Position, partitionKey, type Seeker } from '@onceward/core/connector'
+import type { Extent, Position, Seeker } from '@onceward/core/connector'
+import { partitionKey } from '@onceward/core/internal'
 import { Client } from '../client/client.ts'
 import { Coordinator } from '../client/coordinator.ts'
 import type { Connection, Subscription } from '../options.ts'

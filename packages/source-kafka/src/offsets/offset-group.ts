@@ -1,4 +1,5 @@
-import type { Position, SourcePosition } from '@onceward/core/connector'
+import type { Position } from '@onceward/core/connector'
+import type { SourcePosition } from '@onceward/core/internal'
 import type { Client } from '../client/client.ts'
 import { Coordinator } from '../client/coordinator.ts'
 import { type Freshness, fetchOffsetsRequest } from '../protocol/group-offsets.ts'

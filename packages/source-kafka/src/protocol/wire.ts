@@ -1,6 +1,6 @@
 // The primitive types of Kafka's protocol. "Flexible" versions have compact lengths and tagged fields.
 
-import { pushTo } from '@onceward/core/connector'
+import { pushTo } from '@onceward/core/internal'
 
 export class WireReader {
   readonly #bytes: Buffer

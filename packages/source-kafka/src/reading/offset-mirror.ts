@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { Logger } from '@onceward/core'
-import { messageOf, type Position, partitionKey } from '@onceward/core/connector'
+import type { Position } from '@onceward/core/connector'
+import { messageOf, partitionKey } from '@onceward/core/internal'
 import { Client } from '../client/client.ts'
 import type { Address, Connection } from '../options.ts'
 import { byTopic } from '../protocol/wire.ts'

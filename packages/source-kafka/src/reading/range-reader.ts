@@ -1,5 +1,6 @@
 import { OncewardError } from '@onceward/core'
-import { locate, partitionKey, type ReadRequest, type Slice } from '@onceward/core/connector'
+import type { ReadRequest, Slice } from '@onceward/core/connector'
+import { locate, partitionKey } from '@onceward/core/internal'
 import type { Client } from '../client/client.ts'
 import { CORRUPT_MESSAGE, OFFSET_OUT_OF_RANGE, replyError, unavailable } from '../client/failures.ts'
 import type { Address, Settings } from '../options.ts'

@@ -1,11 +1,6 @@
 import { OncewardError } from '@onceward/core'
-import {
-  type Partition,
-  type Position,
-  partitionKey,
-  pushTo,
-  type SourceContext,
-} from '@onceward/core/connector'
+import type { Partition, Position, SourceContext } from '@onceward/core/connector'
+import { partitionKey, pushTo } from '@onceward/core/internal'
 import type { Client, Exchange } from '../client/client.ts'
 import { replyError, UNKNOWN_TOPIC, unavailable } from '../client/failures.ts'
 import { type Address, type Subscription, subscribesTo } from '../options.ts'

@@ -1,7 +1,7 @@
 // Each codec learns or caps the output size before it allocates, so a small batch cannot exhaust memory.
 import { gunzipSync } from 'node:zlib'
 import { OncewardError } from '@onceward/core'
-import { messageOf } from '@onceward/core/connector'
+import { messageOf } from '@onceward/core/internal'
 import { corrupt, tooLarge } from './faults.ts'
 import type { RecordBatch } from './record-batch.ts'
 

@@ -1,12 +1,6 @@
 import { OncewardError } from '@onceward/core'
-import type {
-  Partition,
-  Position,
-  ReadRequest,
-  ShuffleTopic,
-  Slice,
-  SourceContext,
-} from '@onceward/core/connector'
+import type { Partition, Position, ReadRequest, Slice, SourceContext } from '@onceward/core/connector'
+import type { ShuffleTopic } from '@onceward/core/internal'
 import { Client } from '../client/client.ts'
 import { type Connection, settingsOf } from '../options.ts'
 import type { NewTopic } from '../protocol/admin.ts'

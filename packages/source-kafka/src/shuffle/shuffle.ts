@@ -1,4 +1,4 @@
-import { MAX_SHUFFLE_MESSAGE_BYTES, type Shuffle, type ShuffleTopic } from '@onceward/core/connector'
+import { MAX_SHUFFLE_MESSAGE_BYTES, type Shuffle, type ShuffleTopic } from '@onceward/core/internal'
 import type { Connection } from '../options.ts'
 import { KafkaRelay } from '../writing/kafka-relay.ts'
 import { MessageList } from '../writing/message-list.ts'

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { Logger } from '@onceward/core'
-import { messageOf, type Position } from '@onceward/core/connector'
+import type { Position } from '@onceward/core/connector'
+import { messageOf } from '@onceward/core/internal'
 import { Client } from '../client/client.ts'
 import { unavailable } from '../client/failures.ts'
 import { refusal } from '../client/refusal.ts'

@@ -1,5 +1,6 @@
 import { OncewardError } from '@onceward/core'
-import { type OutboxEntry, pushTo, type Relay } from '@onceward/core/connector'
+import type { OutboxEntry, Relay } from '@onceward/core/connector'
+import { pushTo } from '@onceward/core/internal'
 import type { Client } from '../client/client.ts'
 import { Coordinator } from '../client/coordinator.ts'
 import { BatchSender, type Queue } from './batch-sender.ts'

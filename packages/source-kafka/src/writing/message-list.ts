@@ -1,5 +1,5 @@
 // The per-message loop: a message is encoded once, as it is added, and copied once, into its batch.
-import { murmur2, pushTo } from '@onceward/core/connector'
+import { murmur2, pushTo } from '@onceward/core/internal'
 import type { PartitionBatch } from '../protocol/produce.ts'
 import { AT } from '../records/record-batch.ts'
 import type { Compression } from './compress.ts'

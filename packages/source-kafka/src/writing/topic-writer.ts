@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import { messageOf, type Relay, type SinkContext } from '@onceward/core/connector'
+import type { Relay, SinkContext } from '@onceward/core/connector'
+import { messageOf } from '@onceward/core/internal'
 import type { Connection } from '../options.ts'
 import type { NewTopic } from '../protocol/admin.ts'
 import type { Compression } from './compress.ts'

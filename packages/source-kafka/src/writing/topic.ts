@@ -1,5 +1,5 @@
 import { OncewardError } from '@onceward/core'
-import { pushTo } from '@onceward/core/connector'
+import { pushTo } from '@onceward/core/internal'
 import type { Client } from '../client/client.ts'
 import { Patience } from '../client/patience.ts'
 import { refusal } from '../client/refusal.ts'

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto'
 import { OncewardError } from '@onceward/core'
-import { invalidOption, messageOf, stringifyTagged } from '@onceward/core/connector'
+import { invalidOption, messageOf, stringifyTagged } from '@onceward/core/internal'
 import { NO_HEADERS, payloadOf, type Row } from '../log/row-format.ts'
 
 /** The items of one batch. They take one offset more than they are, so that an empty batch has a range too. */

@@ -1,13 +1,13 @@
 import { OncewardError, type Source } from '@onceward/core'
-import {
-  checkName,
-  type Partition,
-  type Position,
-  type ReadRequest,
-  type Slice,
-  type SourceContext,
-  type SourceReader,
+import type {
+  Partition,
+  Position,
+  ReadRequest,
+  Slice,
+  SourceContext,
+  SourceReader,
 } from '@onceward/core/connector'
+import { checkName } from '@onceward/core/internal'
 import { itemDecoder } from '../items.ts'
 import { sliceOf } from '../log/slice-of.ts'
 import type { Entry } from './entry.ts'

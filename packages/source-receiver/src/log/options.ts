@@ -1,4 +1,4 @@
-import { checkInteger } from '@onceward/core/connector'
+import { checkInteger } from '@onceward/core/internal'
 
 export const MiB = 1024 * 1024
 

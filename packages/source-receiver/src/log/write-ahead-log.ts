@@ -1,13 +1,6 @@
 import { OncewardError } from '@onceward/core'
-import {
-  locate,
-  type Partition,
-  type Position,
-  partitionKey,
-  type ReadRequest,
-  type Slice,
-  type SourceContext,
-} from '@onceward/core/connector'
+import type { Partition, Position, ReadRequest, Slice, SourceContext } from '@onceward/core/connector'
+import { locate, partitionKey } from '@onceward/core/internal'
 import type { PostgresTransaction } from '@onceward/state-store/connector'
 import type { Changes } from '../changes.ts'
 import type { Row } from './row-format.ts'

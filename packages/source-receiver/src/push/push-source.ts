@@ -1,5 +1,6 @@
 import type { Decoder, Source } from '@onceward/core'
-import { checkDecoder, prepareDecoders } from '@onceward/core/connector'
+import { prepareDecoders } from '@onceward/core/connector'
+import { checkDecoder } from '@onceward/core/internal'
 import { PushReader } from './push-reader.ts'
 import type { ReceiverSettings } from './receiver-settings.ts'
 import { Reception } from './reception.ts'

@@ -1,6 +1,6 @@
 import { setMaxListeners } from 'node:events'
 import { type Logger, OncewardError } from '@onceward/core'
-import { checkOptions, invalidOption, messageOf } from '@onceward/core/connector'
+import { checkOptions, invalidOption, messageOf } from '@onceward/core/internal'
 import type { Changes } from '../changes.ts'
 import { MiB } from '../log/options.ts'
 import { sizeOf } from '../log/row-format.ts'

@@ -1,5 +1,5 @@
 import type { Duration, Guarantee, Logger } from '@onceward/core'
-import { checkDuration, checkName, checkOptions } from '@onceward/core/connector'
+import { checkDuration, checkName, checkOptions } from '@onceward/core/internal'
 import { type LogOptions, maxLogBytesOf } from '../log/options.ts'
 
 /** What `receive` is given. It is of no use after `signal` has aborted and `receive` has returned. */

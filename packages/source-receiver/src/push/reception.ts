@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto'
 import { type Logger, OncewardError } from '@onceward/core'
-import { locate, type Partition, type SourceContext } from '@onceward/core/connector'
+import type { Partition, SourceContext } from '@onceward/core/connector'
+import { locate } from '@onceward/core/internal'
 import { Changes } from '../changes.ts'
 import type { Tenure } from '../log/sql/scope.ts'
 import { FINISH_MS, type WriteAheadLog } from '../log/write-ahead-log.ts'

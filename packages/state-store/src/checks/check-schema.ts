@@ -1,4 +1,5 @@
-import type { CheckContext, Finding } from '@onceward/core/connector'
+import type { Finding } from '@onceward/core'
+import type { CheckContext } from '@onceward/core/connector'
 import type { Database } from '../connection/database.ts'
 import { HAVE_IT_MIGRATED, pendingMigrations } from '../migrations/migrate.ts'
 import { missingPrivileges } from '../migrations/privileges.ts'

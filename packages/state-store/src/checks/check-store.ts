@@ -1,5 +1,6 @@
 import { OncewardError } from '@onceward/core'
-import { type CheckContext, findingOf } from '@onceward/core/connector'
+import type { CheckContext } from '@onceward/core/connector'
+import { findingOf } from '@onceward/core/internal'
 import type { Database } from '../connection/database.ts'
 import { checkSchema } from './check-schema.ts'
 import { checkServer } from './check-server.ts'

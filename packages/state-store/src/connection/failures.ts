@@ -1,5 +1,5 @@
 import { type ErrorCode, OncewardError } from '@onceward/core'
-import { abbreviate, messageOf } from '@onceward/core/connector'
+import { abbreviate, messageOf } from '@onceward/core/internal'
 import type { DatabaseError } from 'pg'
 
 /** By SQLSTATE, or by its two-letter class. */

@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import { OncewardError } from '@onceward/core'
-import { messageOf } from '@onceward/core/connector'
+import { messageOf } from '@onceward/core/internal'
 import type { Knex } from 'knex'
 import type { Client } from 'pg'
 import { driverError, isServerError } from './failures.ts'

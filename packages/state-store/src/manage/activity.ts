@@ -1,4 +1,4 @@
-import type { Activity } from '@onceward/core/connector'
+import type { Activity } from '@onceward/core/internal'
 import type { Queryable } from '../connection/transaction.ts'
 import { diagnose } from '../overview/diagnose.ts'
 import { isLive } from '../overview/pipeline-state.ts'

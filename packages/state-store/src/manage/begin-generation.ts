@@ -1,4 +1,4 @@
-import { SHUFFLE } from '@onceward/core/connector'
+import { SHUFFLE } from '@onceward/core/internal'
 import type { Queryable } from '../connection/transaction.ts'
 import type { Scope } from '../sql/scope.ts'
 import { dropState } from './state.ts'

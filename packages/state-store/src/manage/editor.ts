@@ -1,4 +1,4 @@
-import type { StoreEditor } from '@onceward/core/connector'
+import type { StoreEditor } from '@onceward/core/internal'
 import type { Connection } from '../connection/transaction.ts'
 import { DEAD_AFTER_MS } from '../overview/read-vitals.ts'
 import { insertGaps } from '../sql/insert-gaps.ts'

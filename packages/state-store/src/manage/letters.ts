@@ -1,5 +1,5 @@
 import type { DeadLetterSummary } from '@onceward/core'
-import type { LetterEditor, LetterSelection, Standing } from '@onceward/core/connector'
+import type { LetterEditor, LetterSelection, Standing } from '@onceward/core/internal'
 import type { Queryable } from '../connection/transaction.ts'
 import {
   BYTES_COLUMNS,

@@ -1,5 +1,5 @@
 import { type Logger, OncewardError } from '@onceward/core'
-import type { StoreEditor, StoreManager, StoreView } from '@onceward/core/connector'
+import type { StoreEditor, StoreManager, StoreView } from '@onceward/core/internal'
 import type { Database } from '../connection/database.ts'
 import { exclusively, migrate, pendingMigrations, schemaState } from '../migrations/migrate.ts'
 import { grant } from '../migrations/privileges.ts'

@@ -1,4 +1,4 @@
-import type { NewPosition } from '@onceward/core/connector'
+import type { NewPosition } from '@onceward/core/internal'
 import type { Queryable } from '../connection/transaction.ts'
 import { asJson, type Scope } from '../sql/scope.ts'
 

@@ -1,4 +1,4 @@
-import type { WaitingEntry } from '@onceward/core/connector'
+import type { WaitingEntry } from '@onceward/core/internal'
 import type { Queryable } from '../connection/transaction.ts'
 import type { Scope } from '../sql/scope.ts'
 import { dateOf, millisecondsOf } from './times.ts'

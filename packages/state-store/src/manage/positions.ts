@@ -4,7 +4,7 @@ import {
   NO_EPOCH,
   partitionKey,
   type SourcePartition,
-} from '@onceward/core/connector'
+} from '@onceward/core/internal'
 import type { Queryable } from '../connection/transaction.ts'
 import { among, readOffsets } from '../sql/read-offsets.ts'
 import { asJson, type Scope } from '../sql/scope.ts'

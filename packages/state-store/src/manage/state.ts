@@ -1,4 +1,4 @@
-import type { StoredState, StoredTable, StoreView } from '@onceward/core/connector'
+import type { StoredState, StoredTable, StoreView } from '@onceward/core/internal'
 import type { Queryable } from '../connection/transaction.ts'
 import type { Scope } from '../sql/scope.ts'
 import { COLUMNS, loadState, type Row, stateOf } from '../sql/state-rows.ts'

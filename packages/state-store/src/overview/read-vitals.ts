@@ -1,4 +1,4 @@
-import { PRESENCE_EVERY_MS } from '@onceward/core/connector'
+import { PRESENCE_EVERY_MS } from '@onceward/core/internal'
 import type { Queryable } from '../connection/transaction.ts'
 import { millisecondsOf } from '../manage/times.ts'
 import type { Scope } from '../sql/scope.ts'

@@ -1,6 +1,6 @@
 // All of it is plain JSON. Times are milliseconds since 1970 by the database's clock, and offsets are text.
 import type { NodeDescription, PathDescription } from '@onceward/core'
-import type { BatchMeasures, Profile } from '@onceward/core/connector'
+import type { BatchMeasures, Profile } from '@onceward/core/internal'
 
 /** `failing` is retrying, and `failed` has ended. `stalled` is alive with no progress. `dead` fell silent. */
 export type PipelineState =

@@ -1,4 +1,4 @@
-import type { BatchTally } from '@onceward/core/connector'
+import type { BatchTally } from '@onceward/core/internal'
 import type { Queryable } from '../connection/transaction.ts'
 import type { Scope } from './scope.ts'
 

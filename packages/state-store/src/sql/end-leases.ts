@@ -1,4 +1,4 @@
-import { NO_EPOCH } from '@onceward/core/connector'
+import { NO_EPOCH } from '@onceward/core/internal'
 import type { Queryable } from '../connection/transaction.ts'
 import { readOffsets } from './read-offsets.ts'
 import type { Scope } from './scope.ts'

@@ -1,4 +1,4 @@
-import type { FailureStage, StoredLetter } from '@onceward/core/connector'
+import type { FailureStage, StoredLetter } from '@onceward/core/internal'
 import type { Queryable } from '../connection/transaction.ts'
 
 type Bytes = Pick<StoredLetter, 'key' | 'value' | 'headers'>

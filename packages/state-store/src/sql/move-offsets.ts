@@ -1,4 +1,4 @@
-import { type Commit, partitionKey } from '@onceward/core/connector'
+import { type Commit, partitionKey } from '@onceward/core/internal'
 import { everyBatch, type Queryable } from '../connection/transaction.ts'
 import { asJson, type Ownership } from './scope.ts'
 

@@ -1,4 +1,4 @@
-import type { Commit, Outbox } from '@onceward/core/connector'
+import type { Commit, Outbox } from '@onceward/core/internal'
 import { byteaArray, textArray } from '../connection/binary-array.ts'
 import type { Queryable } from '../connection/transaction.ts'
 import type { Ownership, Scope } from './scope.ts'

@@ -1,4 +1,4 @@
-import { type ClaimRequest, claimedPartitions, nextEpoch } from '@onceward/core/connector'
+import { type ClaimRequest, claimedPartitions, nextEpoch } from '@onceward/core/internal'
 import type { Queryable } from '../connection/transaction.ts'
 import { among, readOffsets } from './read-offsets.ts'
 import { asJson, type Ownership, type Scope } from './scope.ts'

@@ -1,4 +1,4 @@
-import type { SourcePartition, StoredPosition } from '@onceward/core/connector'
+import type { SourcePartition, StoredPosition } from '@onceward/core/internal'
 import { everyBatch, type Queryable } from '../connection/transaction.ts'
 import { asJson, type Scope } from './scope.ts'
 

@@ -1,4 +1,4 @@
-import { checkSignatures, type OperatorSignature } from '@onceward/core/connector'
+import { checkSignatures, type OperatorSignature } from '@onceward/core/internal'
 import type { Queryable } from '../connection/transaction.ts'
 import { asJson, type Scope } from './scope.ts'
 

@@ -1,4 +1,4 @@
-import type { Inspection } from '@onceward/core/connector'
+import type { Inspection } from '@onceward/core/internal'
 import type { Queryable } from '../connection/transaction.ts'
 import type { Scope } from './scope.ts'
 

@@ -1,5 +1,5 @@
 import { OncewardError } from '@onceward/core'
-import type { ReplayOutcome, ReplayQueue, SourcePartition, StoredLetter } from '@onceward/core/connector'
+import type { ReplayOutcome, ReplayQueue, SourcePartition, StoredLetter } from '@onceward/core/internal'
 import type { Queryable } from '../connection/transaction.ts'
 import {
   BYTES_COLUMNS,

@@ -1,4 +1,4 @@
-import type { SourcePartition } from '@onceward/core/connector'
+import type { SourcePartition } from '@onceward/core/internal'
 
 /** Whose rows a statement touches. */
 export interface Scope {

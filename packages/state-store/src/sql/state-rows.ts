@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto'
 import { OncewardError } from '@onceward/core'
-import type { KeyShare, StateChanges, StateRow, StoredState } from '@onceward/core/connector'
+import type { KeyShare, StateChanges, StateRow, StoredState } from '@onceward/core/internal'
 import { byteaArray, integerArray, textArray } from '../connection/binary-array.ts'
 import { sqlStateOf } from '../connection/failures.ts'
 import type { Queryable } from '../connection/transaction.ts'

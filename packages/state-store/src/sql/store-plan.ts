@@ -1,4 +1,4 @@
-import type { PlannedPosition } from '@onceward/core/connector'
+import type { PlannedPosition } from '@onceward/core/internal'
 import type { Queryable } from '../connection/transaction.ts'
 import { asJson, type Scope } from './scope.ts'
 

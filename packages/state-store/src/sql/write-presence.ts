@@ -1,5 +1,5 @@
 import { hostname } from 'node:os'
-import { abbreviate, type WorkerReport } from '@onceward/core/connector'
+import { abbreviate, type WorkerReport } from '@onceward/core/internal'
 import type { Queryable } from '../connection/transaction.ts'
 import { type Scope, storable } from './scope.ts'
 

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto'
 import { inspect, isDeepStrictEqual } from 'node:util'
 import type { Duration, Store } from '@onceward/core'
-import { checkDuration, messageOf, systemClock } from '@onceward/core/connector'
+import { checkDuration, messageOf, systemClock } from '@onceward/core/internal'
 
 /** One case of a contract suite, for any test runner. */
 export interface Rule {

@@ -1,5 +1,6 @@
 import { OncewardError, type Sink, type Source } from '@onceward/core'
-import { type SinkBuffer, systemClock } from '@onceward/core/connector'
+import type { SinkBuffer } from '@onceward/core/connector'
+import { systemClock } from '@onceward/core/internal'
 import { MemoryLog } from '../memory-log.ts'
 
 /** What a record makes the pipeline do: add the item with an id, add a bad item, throw, or be rejected elsewhere. */

@@ -1,5 +1,5 @@
 import type { Delivery } from '@onceward/core'
-import { checkChoice, checkFunction, checkOptions } from '@onceward/core/connector'
+import { checkChoice, checkFunction, checkOptions } from '@onceward/core/internal'
 import { ensure, type Rule, rulesOf } from './rules.ts'
 import type { Action } from './script.ts'
 import { survivesCrashes, survivesRetries, survivesTakeovers } from './sink-faults.ts'

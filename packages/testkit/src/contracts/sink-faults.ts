@@ -1,5 +1,5 @@
 import { OncewardError, TransientError } from '@onceward/core'
-import { messageOf } from '@onceward/core/connector'
+import { messageOf } from '@onceward/core/internal'
 import { ensure } from './rules.ts'
 import type { SinkTrial } from './sink-trial.ts'
 

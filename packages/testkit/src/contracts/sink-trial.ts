@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { type Delivery, type Duration, OncewardError, pipeline, type Sink, type Store } from '@onceward/core'
-import { checkDuration, type SinkWriter, systemClock } from '@onceward/core/connector'
+import type { SinkWriter } from '@onceward/core/connector'
+import { checkDuration, systemClock } from '@onceward/core/internal'
 import { MemoryStore } from '../memory-store.ts'
 import {
   type ContractOptions,

@@ -1,5 +1,6 @@
 import type { Source } from '@onceward/core'
-import { partitionKey, type RawRecord, type ReadRequest, type Slice } from '@onceward/core/connector'
+import type { RawRecord, ReadRequest, Slice } from '@onceward/core/connector'
+import { partitionKey } from '@onceward/core/internal'
 import { ensure } from './rules.ts'
 
 /** A copy of all that a record shows. */

@@ -1,4 +1,5 @@
-import { checkFunction, checkOptions, type Slice } from '@onceward/core/connector'
+import type { Slice } from '@onceward/core/connector'
+import { checkFunction, checkOptions } from '@onceward/core/internal'
 import { ensure, ensureSame, type Rule, rulesOf, show, timeoutOf } from './rules.ts'
 import { copyRecord, recordsOf, type SeenRecord, sizeOf } from './slices.ts'
 import { after, type SourceContractOptions, SourceTrial } from './source-trial.ts'

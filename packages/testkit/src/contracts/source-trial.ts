@@ -1,16 +1,13 @@
 import { randomUUID } from 'node:crypto'
 import type { Source, Store } from '@onceward/core'
+import type { Position, ReadRequest, Slice, SourceReader } from '@onceward/core/connector'
 import {
   type Lease,
-  type Position,
   partitionKey,
-  type ReadRequest,
-  type Slice,
   type SourcePosition,
-  type SourceReader,
   type StoreSession,
   systemClock,
-} from '@onceward/core/connector'
+} from '@onceward/core/internal'
 import * as E from 'fp-ts/lib/Either.js'
 import { MemoryStore } from '../memory-store.ts'
 import { type ContractOptions, ensure, type Fixture, newPipelineName, quiet, within } from './rules.ts'

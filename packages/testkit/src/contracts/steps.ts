@@ -1,6 +1,7 @@
 // Wraps a sink and a store, so that a rule can act before and after each step of a batch.
 import type { Sink, Store } from '@onceward/core'
-import type { Commit, Lease, SinkBuffer, SinkWriter } from '@onceward/core/connector'
+import type { SinkBuffer, SinkWriter } from '@onceward/core/connector'
+import type { Commit, Lease } from '@onceward/core/internal'
 import * as TE from 'fp-ts/lib/TaskEither.js'
 
 /** Gets names such as `'before stage'`. It may throw, or wait. */

@@ -1,4 +1,5 @@
-import { byteaArray, type PostgresTransaction } from '@onceward/state-store/connector'
+import type { PostgresTransaction } from '@onceward/state-store/connector'
+import { byteaArray } from '@onceward/state-store/internal'
 import type { Row } from '../row-format.ts'
 import type { Head } from './claim-heads.ts'
 import { logChanged } from './fence.ts'

@@ -1,4 +1,4 @@
-// For authors of other connectors to Kafka.
+// Shared between Onceward's own packages. It is not public API, and changes in any release.
 export { checkOutputTopic } from './checks/check-output.ts'
 export { CONNECTION_OPTIONS, type Connection, checkTopic, connectionOf } from './options.ts'
 export type { NewTopic } from './protocol/admin.ts'

@@ -1,0 +1,84 @@
+// Shared between Onceward's own packages. It is not public API, and changes in any release.
+export { checkDecoder } from './decoders/decoder.ts'
+export { checkFields, type Field, type Fields, type Row } from './decoders/delimited.ts'
+export { splitQuoted } from './decoders/split-quoted.ts'
+export { validator } from './decoders/validate.ts'
+export { encodeJson } from './encode-json.ts'
+export { abbreviate, locate, messageOf } from './errors.ts'
+export type { Profile } from './graph/profile.ts'
+export { SHUFFLE } from './group/share.ts'
+export { findingOf } from './manage/doctor/finding-of.ts'
+export { partitionKey, type SourcePartition, type SourcePosition } from './offsets.ts'
+export {
+  checkChoice,
+  checkDuration,
+  checkFunction,
+  checkInteger,
+  checkName,
+  checkOptions,
+  invalidOption,
+  suggestName,
+} from './options/checks.ts'
+export { orderOfTexts } from './order-of-texts.ts'
+export { partsOf, reconfigure } from './pipeline.ts'
+export { systemClock } from './ports/clock.ts'
+export {
+  type Cluster,
+  type GroupOptions,
+  MAX_SHUFFLE_MESSAGE_BYTES,
+  type Membership,
+  type Shuffle,
+  type ShuffleTopic,
+} from './ports/cluster.ts'
+export type {
+  LetterEditor,
+  LetterSelection,
+  LetterShelf,
+  LetterTally,
+  Standing,
+} from './ports/letter-shelf.ts'
+export type {
+  Activity,
+  ManagedPosition,
+  NewPosition,
+  StoredTable,
+  StoreEditor,
+  StoreManager,
+  StoreView,
+  WaitingEntry,
+} from './ports/management.ts'
+export type { Outbox } from './ports/outbox.ts'
+export { PRESENCE_EVERY_MS, type PresenceLog, type WorkerReport } from './ports/presence.ts'
+export type { ReplayOutcome, ReplayQueue, StoredLetter } from './ports/replay-queue.ts'
+export type {
+  BatchMeasures,
+  BatchTally,
+  ClaimRequest,
+  Commit,
+  DeadLetter,
+  FailureStage,
+  Inspection,
+  KeyShare,
+  Lease,
+  OperatorSignature,
+  Plan,
+  PlannedPosition,
+  StateChanges,
+  StateRow,
+  StoredPosition,
+  StoredState,
+  StoreSession,
+} from './ports/store.ts'
+export {
+  checkChannels,
+  checkPositions,
+  checkRevision,
+  checkSignatures,
+  claimedPartitions,
+  NO_EPOCH,
+  nextEpoch,
+} from './ports/store-rules.ts'
+export { pushTo } from './push-to.ts'
+export { murmur2 } from './state/murmur2.ts'
+export { decodeKey, encodeKey } from './state/state-key.ts'
+export { parse as parseTagged, stringify as stringifyTagged } from './state/tagged-json.ts'

@@ -19,7 +19,7 @@ const ledger = pipeline('ledger', {
   timeout: '3s',
   retry: { maxDelay: '300ms', giveUpAfter: '1h' },
   // Small enough that batches overlap after a pause, and that state is evicted and loaded again.
-  limits: { maxRecords: 200, cacheBytes: 50_000 },
+  limits: { maxRecords: 200, maxCacheBytes: 50_000 },
 })
 
 const payments = ledger.from(kafka({ brokers: KAFKA_BROKERS, topics: [TOPIC], value: json() })).values()

@@ -47,8 +47,8 @@ const RESULTS = {
     .window('window', slides)
     .transform((items) => [items]),
   inverseWindow: numbers.windowChanges('inverse', sum, slides),
-  tumbling: timed.eventWindow('tumbling', { tumbling: '100ms' }, sum).map(bounds),
-  session: timed.eventWindow('session', { session: '30ms' }, sum).map(bounds),
+  tumbling: timed.eventWindow('tumbling', sum, { tumbling: '100ms' }).map(bounds),
+  session: timed.eventWindow('session', sum, { session: '30ms' }).map(bounds),
   intervalJoin: timed
     .filter(([, n]) => n < 4)
     .intervalJoin(

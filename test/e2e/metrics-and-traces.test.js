@@ -37,7 +37,7 @@ describe('metrics', () => {
       timed.values
         .eventTime('at', { time: (time) => time, maxDelay: '1s' })
         .keyBy(() => 'all')
-        .eventWindow('count', { tumbling: '1s' }, { initial: () => 0, add: (count) => count + 1 })
+        .eventWindow('count', { initial: () => 0, add: (count) => count + 1 }, { tumbling: '1s' })
         .to(nowhere)
       plain.values.to(nowhere)
       const reports = []

@@ -139,7 +139,7 @@ describe.runIf(brokers)('with Kafka', () => {
       .values()
       .eventTime('at', { time: (at) => at, idleAfter: '1ms' })
       .map(() => ['all', 1])
-      .eventWindow('counts', { tumbling: '500ms' }, sum)
+      .eventWindow('counts', sum, { tumbling: '500ms' })
       .to(noting(seen))
     await job.start()
     await until(() => seen.length === 2)

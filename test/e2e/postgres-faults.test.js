@@ -253,7 +253,7 @@ test('works through PgBouncer in transaction mode, from an empty database to a t
     )
   })
 
-  const stuck = totals(db, { url, limits: { maxRecords: 5, cacheBytes: 0 } })
+  const stuck = totals(db, { url, limits: { maxRecords: 5, maxCacheBytes: 0 } })
   let thaw
   const freeze = () =>
     new Promise((resolve) => {

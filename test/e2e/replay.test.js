@@ -353,8 +353,8 @@ describe.runIf(brokers)('a replay of dead letters from Kafka', () => {
       .keyBy(() => 'all')
       .eventWindow(
         'sums',
-        { tumbling: '10s' },
         { initial: () => 0, add: (sum, event) => sum + fail(event).n },
+        { tumbling: '10s' },
       )
       .map(({ start, value }) => ({ start: start.getTime() / 1000, sum: value }))
       .to(table('windows').insert())

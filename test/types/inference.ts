@@ -25,7 +25,7 @@ const best = records
   .mapAsync(async (line) => ({ ...line, rate: 2n }))
   .keyBy((line) => [line.shop, line.sku])
   .mapValues((line) => BigInt(line.cents) * line.rate)
-  .eventWindow('hourly', { tumbling: '1h' }, { initial: () => 0n, add: (sum, cents) => sum + cents })
+  .eventWindow('hourly', { initial: () => 0n, add: (sum, cents) => sum + cents }, { tumbling: '1h' })
   .map(({ key: [shop], value }) => [shop, Number(value)])
   .aggregate('total', MonoidSum)
   .runningTop('best', { count: 3, by: (total) => total })

@@ -26,7 +26,7 @@ export interface PipelineOptions {
     /** A record whose key and value are larger is a bad record. Default 16 MiB. */
     readonly maxRecordBytes?: number
     /** Memory for cached state, as estimated. Default 32 MiB. */
-    readonly cacheBytes?: number
+    readonly maxCacheBytes?: number
     /** Batches wait while the outbox holds this much that is not delivered yet. Default 64 MiB. */
     readonly maxOutboxBytes?: number
   }
@@ -71,7 +71,7 @@ export interface Settings {
   readonly maxBytes: number
   readonly maxRatePerPartition: number | undefined
   readonly maxRecordBytes: number
-  readonly cacheBytes: number
+  readonly maxCacheBytes: number
   readonly maxOutboxBytes: number
   readonly timeoutMs: number
   readonly stuckAfterMs: number
@@ -108,7 +108,7 @@ export function settingsOf(name: string, options: PipelineOptions): Settings {
     'maxBytes',
     'maxRatePerPartition',
     'maxRecordBytes',
-    'cacheBytes',
+    'maxCacheBytes',
     'maxOutboxBytes',
   ])
   checkOptions('retry', retry, ['maxDelay', 'giveUpAfter'])
@@ -132,7 +132,7 @@ export function settingsOf(name: string, options: PipelineOptions): Settings {
     maxBytes: checkInteger('limits.maxBytes', limits.maxBytes ?? 32 * MiB, 1, 256 * MiB),
     maxRatePerPartition: rate === undefined ? undefined : checkInteger('limits.maxRatePerPartition', rate),
     maxRecordBytes: checkInteger('limits.maxRecordBytes', limits.maxRecordBytes ?? 16 * MiB),
-    cacheBytes: checkInteger('limits.cacheBytes', limits.cacheBytes ?? 32 * MiB, 0),
+    maxCacheBytes: checkInteger('limits.maxCacheBytes', limits.maxCacheBytes ?? 32 * MiB, 0),
     maxOutboxBytes: checkInteger('limits.maxOutboxBytes', limits.maxOutboxBytes ?? 64 * MiB),
     sessionTimeoutMs: checkDuration('group.sessionTimeout', sessionTimeout),
     shufflePartitions:

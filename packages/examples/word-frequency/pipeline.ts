@@ -29,7 +29,7 @@ const wordFrequency = pipeline('word-frequency', {
 const stopWords = wordFrequency.broadcast(
   async () =>
     new Set(wordsOf(await readFile(STOP_WORDS || new URL('stop-words.txt', import.meta.url), 'utf8'))),
-  { refresh: '1m' },
+  { refreshEvery: '1m' },
 )
 
 const counts = wordFrequency

@@ -5,7 +5,7 @@ import { uniformInt } from 'pure-rand/distribution/uniformInt'
 import { xoroshiro128plus } from 'pure-rand/generator/xoroshiro128plus'
 import { type TestOptions, TestRun } from './test-run.ts'
 
-export interface FaultCheckOptions extends Omit<TestOptions, 'maxRecords' | 'cacheBytes'> {
+export interface FaultCheckOptions extends Omit<TestOptions, 'maxRecords' | 'maxCacheBytes'> {
   /** Sends the input and moves the clock. It is played once for each run. */
   scenario(run: TestRun): Promise<void>
   /** What must come out the same. By default, every output in any order, and which records are dead letters. */
@@ -65,7 +65,7 @@ export async function checkUnderFaults(
     for (let skipped = 0; skipped < 16; skipped++) random.next()
     const limits = {
       maxRecords: uniformInt(random, 1, 4) ** 2,
-      cacheBytes: uniformInt(random, 0, 1) * 2 ** 25,
+      maxCacheBytes: uniformInt(random, 0, 1) * 2 ** 25,
     }
     const run: TestRun = new TestRun(
       pipeline,

@@ -31,8 +31,8 @@ export interface TestOptions {
   readonly startTime?: Date | number
   /** Replaces the pipeline's `limits.maxRecords`. */
   readonly maxRecords?: number
-  /** Replaces the pipeline's `limits.cacheBytes`. */
-  readonly cacheBytes?: number
+  /** Replaces the pipeline's `limits.maxCacheBytes`. */
+  readonly maxCacheBytes?: number
   /** Stand-ins for lookups, by the name of their table. */
   readonly lookups?: Readonly<Record<string, (key: never) => unknown>>
 }
@@ -72,7 +72,7 @@ export class TestRun {
       'partitions',
       'startTime',
       'maxRecords',
-      'cacheBytes',
+      'maxCacheBytes',
       'lookups',
     ])
     this.#pipeline = pipeline
@@ -216,12 +216,12 @@ export class TestRun {
     const worker = new TestWorker((phase) =>
       this.#armed[0] === phase ? this.#armed.shift() === phase : this.#randomCrash(phase),
     )
-    const { maxRecords, cacheBytes, lookups = {} } = this.#options
+    const { maxRecords, maxCacheBytes, lookups = {} } = this.#options
     const pipeline = reconfigure(this.#pipeline, (settings) => ({
       store: worker.store(this.#store),
       clock: worker.clock(this.#clock),
       timeoutMs: NO_DEADLINE_MS,
-      cacheBytes: cacheBytes ?? settings.cacheBytes,
+      maxCacheBytes: maxCacheBytes ?? settings.maxCacheBytes,
       size: { ...settings.size, maxRecords: maxRecords ?? settings.size.maxRecords, targetMs: undefined },
       standIns: {
         source: (source) =>

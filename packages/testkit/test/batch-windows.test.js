@@ -114,7 +114,7 @@ test.for(['10s', '200s'])(
     const reducer = { reduce: counting(add), inverse: counting(invertible.inverse) }
     const run = testPipeline(
       define((input) => input.reduceByKeyAndWindow('w', reducer, { length }), EVERY_SECOND),
-      { cacheBytes: 0 },
+      { maxCacheBytes: 0 },
     )
     for (const _ of range(210)) {
       calls = 0

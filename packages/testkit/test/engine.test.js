@@ -278,7 +278,7 @@ describe('operators', () => {
     })
 
     const codec = { encode: ({ n }) => Uint8Array.of(n), decode: ([n]) => Object.assign(new Tally(), { n }) }
-    const coded = setUp({ limits: { maxRecords: 1, cacheBytes: 0 } }, bare.world)
+    const coded = setUp({ limits: { maxRecords: 1, maxCacheBytes: 0 } }, bare.world)
     coded.lines.keyBy(String).aggregate('tally', fold, { codec }).values().to(coded.sink())
     coded.send(['b', 'c', 'a'])
     await coded.drain()

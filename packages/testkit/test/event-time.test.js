@@ -73,7 +73,7 @@ describe.for([
   const check = (shape, model) =>
     forAll(anyScenario(anyEvent), async (scenario) => {
       const { run, events } = await playEvents(
-        (keyed) => keyed.eventWindow('w', { ...shape, emit, allowedLateness: `${lateness}ms` }, total),
+        (keyed) => keyed.eventWindow('w', total, { ...shape, emit, allowedLateness: `${lateness}ms` }),
         scenario,
       )
       const { rows, late } = model(events)
@@ -175,7 +175,7 @@ describe('the watermark', () => {
   const minutes = (options) =>
     define((input) =>
       timed(input, options)
-        .eventWindow('w', { tumbling: '1m' }, total)
+        .eventWindow('w', total, { tumbling: '1m' })
         .map(({ start, value }) => [(start - T0) / 60_000, value]),
     )
   const startTime = T0 + 3_600_000
@@ -223,7 +223,7 @@ describe('the watermark', () => {
     const build = (input) =>
       timed(input)
         .filter(([, { n }]) => n.toFixed())
-        .eventWindow('w', { tumbling: '1m' }, total)
+        .eventWindow('w', total, { tumbling: '1m' })
     const run = testPipeline(define(build), { partitions: 1, startTime })
     await send(run, [event(0), event(500, null), event(1), { key: 'a', at: 'soon' }])
     expect([run.state('w'), run.deadLetters.length]).toEqual([[[['a', T0], 2]], 2])
@@ -240,7 +240,7 @@ describe('the watermark', () => {
 
   test('keeps a chained window open when the results left over end exactly at the watermark', async () => {
     const count = { initial: () => 0, add: (n) => n + 1 }
-    const seconds = (keyed, name) => keyed.eventWindow(name, { tumbling: '1s' }, count)
+    const seconds = (keyed, name) => keyed.eventWindow(name, count, { tumbling: '1s' })
     const build = (input) =>
       seconds(
         seconds(timed(input, { maxDelay: '0s' }), 'w').keyBy(() => 'all'),
@@ -259,9 +259,9 @@ describe('the watermark', () => {
     const count = { initial: () => 0, add: (n) => n + 1 }
     const build = (input) =>
       timed(input)
-        .eventWindow('w', { tumbling: '1s' }, count)
+        .eventWindow('w', count, { tumbling: '1s' })
         .keyBy(() => 'all')
-        .eventWindow('all', { tumbling: '1m' }, count)
+        .eventWindow('all', count, { tumbling: '1m' })
     const run = testPipeline(define(build), { partitions: 1 })
     await send(
       run,
@@ -282,12 +282,12 @@ test.for([
   [{ session: '1m' }, 'needs merge'],
 ])('the event window %j is refused when the pipeline is built', ([options, message]) => {
   expect(() =>
-    define((input) => timed(input).eventWindow('w', options, { initial: () => 0, add: total.add })),
+    define((input) => timed(input).eventWindow('w', { initial: () => 0, add: total.add }, options)),
   ).toThrow(message)
 })
 
 test('event times must come first, and before what needs them', () => {
-  expect(() => define((input) => input.eventWindow('w', { tumbling: '1m' }, total))).toThrow(
+  expect(() => define((input) => input.eventWindow('w', total, { tumbling: '1m' }))).toThrow(
     'needs event times',
   )
   expect(() => define((input) => timed(input.count()))).toThrow('each stem from one record')

@@ -30,7 +30,7 @@ const sums = (aggregator, options) => ({
 const windows = (options) => ({
   build: ({ from, to }) =>
     keyed(real(timed(from())), options)
-      .eventWindow('window', { tumbling: '10s' }, SUM)
+      .eventWindow('window', SUM, { tumbling: '10s' })
       .to(to()),
   check: (group, sent) =>
     expect(inAnyOrder(shown(group.output()))).toEqual(
@@ -51,9 +51,9 @@ const CASES = {
   'windows of windows, behind a dedupe': {
     build: ({ from, to }) =>
       keyed(real(timed(from())).dedupe('once', { key: ({ id }) => id, ttl: '1d' }))
-        .eventWindow('small', { tumbling: '5s' }, SUM)
+        .eventWindow('small', SUM, { tumbling: '5s' })
         .map(({ key, value }) => [key < 'c', { n: value }])
-        .eventWindow('large', { tumbling: '20s' }, SUM)
+        .eventWindow('large', SUM, { tumbling: '20s' })
         .to(to()),
     check: (group, sent) =>
       expect(inAnyOrder(shown(group.output()))).toEqual(
@@ -340,8 +340,8 @@ describe('event time in a group', () => {
   const build = ({ from, to }) => {
     const results = keyed(from().eventTime('time', { time: ({ at }) => at, idleAfter: '5s' })).eventWindow(
       'w',
-      { tumbling: '10s' },
       SUM,
+      { tumbling: '10s' },
     )
     results.to(to())
     results.late().to(to('late'))
@@ -380,9 +380,9 @@ describe('event time in a group', () => {
       ({ from, to }) =>
         real(timed(from()))
           .flatMap(() => range(keys, (key) => [key, { n: 1 }]))
-          .eventWindow('small', { tumbling: '5s' }, SUM)
+          .eventWindow('small', SUM, { tumbling: '5s' })
           .map(({ value }) => ['all', { n: value }])
-          .eventWindow('large', { tumbling: '10s' }, SUM)
+          .eventWindow('large', SUM, { tumbling: '10s' })
           .sortBy(({ value }) => value)
           .to(to()),
       { partitions: 1 },
@@ -399,7 +399,7 @@ describe('event time in a group', () => {
       (...topics) =>
       ({ from, to }) => {
         const inputs = topics.map((topic) => timed(from(topic), topic))
-        const results = keyed(inputs.reduce((a, b) => a.union(b))).eventWindow('w', { tumbling: '10s' }, SUM)
+        const results = keyed(inputs.reduce((a, b) => a.union(b))).eventWindow('w', SUM, { tumbling: '10s' })
         results.to(to())
         results.late().to(to('late'))
       }

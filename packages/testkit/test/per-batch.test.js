@@ -212,7 +212,7 @@ test('a broadcast value is loaded once, refreshes between batches, and outlives 
   const load = async () => (++loads === 3 ? Promise.reject(new Error('down')) : loads)
   const run = testPipeline(
     define((input, built) => {
-      const version = built.broadcast(load, { refresh: '1m' })
+      const version = built.broadcast(load, { refreshEvery: '1m' })
       expect(() => version.value).toThrow('before the pipeline had loaded it')
       return input.map(() => version.value)
     }),

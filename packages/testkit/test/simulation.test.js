@@ -35,7 +35,7 @@ const anySchedule = fc.record({
   }),
   maxRecords: fc.integer({ min: 1, max: 20 }),
   maxBytes: fc.constantFrom(1, 300, 1e6),
-  cacheBytes: fc.constantFrom(0, 700, 1e6),
+  maxCacheBytes: fc.constantFrom(0, 700, 1e6),
   trigger: fc.constantFrom('continuous', { every: '100ms' }),
 })
 
@@ -144,7 +144,7 @@ class World {
   }
 
   build(worker) {
-    const { trigger, maxRecords, maxBytes, cacheBytes } = this.schedule
+    const { trigger, maxRecords, maxBytes, maxCacheBytes } = this.schedule
     const faulty =
       (call) =>
       async (...args) => {
@@ -216,7 +216,7 @@ class World {
       onBadRecord: 'dead-letter',
       timeout: '1200ms',
       retry: { maxDelay: '200ms', giveUpAfter: '1d' },
-      limits: { maxRecords, maxBytes, cacheBytes },
+      limits: { maxRecords, maxBytes, maxCacheBytes },
     })
     const moves = sim.from(source).flatMap(function* ({ id, partition, moves, poison }) {
       for (const [index, move] of moves.entries()) yield { ...move, id: `${id}.${index}`, partition, poison }

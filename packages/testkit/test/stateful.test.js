@@ -239,7 +239,7 @@ describe('process', () => {
 
 describe('an upgrade', () => {
   const windowed = (input, size = '1m', name = 'w') =>
-    input.eventTime('t', { time: () => 0 }).eventWindow(name, { tumbling: size }, total)
+    input.eventTime('t', { time: () => 0 }).eventWindow(name, total, { tumbling: size })
   async function upgrade(before, after) {
     const run = testPipeline(define(before))
     await send(run, [['a', 1]])

@@ -51,16 +51,16 @@ export const anyScenario = (anyItem, maxSteps = 8) =>
       { minLength: 1, maxLength: maxSteps, size: 'max' },
     ),
     maxRecords: fc.constantFrom(1, 2, 3, 100),
-    cacheBytes: fc.constantFrom(0, 1e6),
+    maxCacheBytes: fc.constantFrom(0, 1e6),
   })
 
 /** Plays the steps a second apart. Returns the run, and each item with the time at which it was appended. */
 export async function play(
   built,
-  { steps, maxRecords, cacheBytes },
+  { steps, maxRecords, maxCacheBytes },
   recordOf = (item) => ({ value: JSON.stringify(item), partition: 0 }),
 ) {
-  const run = testPipeline(built, { maxRecords, cacheBytes })
+  const run = testPipeline(built, { maxRecords, maxCacheBytes })
   const sent = []
   for (const { items, crashes } of steps) {
     for (const phase of crashes) run.crash(phase)

@@ -31,7 +31,7 @@ const JOBS = {
       payments
         .eventTime('paid-at', { time: (payment) => payment.time, maxDelay: `${DELAY_MS}ms` })
         .keyBy((payment) => payment.account)
-        .eventWindow('count', { tumbling: `${WINDOW_MS}ms` }, { initial: () => 0, add: (count) => count + 1 })
+        .eventWindow('count', { initial: () => 0, add: (count) => count + 1 }, { tumbling: `${WINDOW_MS}ms` })
         .map(({ key, start, value }) => ({ account: key, start: Number(start), payments: value }))
         .to(table('counts').insert()),
     ),

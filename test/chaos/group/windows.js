@@ -16,7 +16,7 @@ const totals = app
   .eventTime('time', { time: ({ at }) => at, maxDelay: '2s', idleAfter: false })
   .filter(({ key }) => key !== undefined)
   .keyBy(({ key }) => key)
-  .eventWindow('total', { tumbling: '10s' }, { initial: () => 0, add: (total, { n }) => total + n })
+  .eventWindow('total', { initial: () => 0, add: (total, { n }) => total + n }, { tumbling: '10s' })
 totals
   .map(({ key, start, value }) => ({ key, start: start.getTime(), total: value }))
   .to(table('windows').insert())

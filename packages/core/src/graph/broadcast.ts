@@ -10,7 +10,7 @@ export interface Broadcast<T> {
 
 export interface BroadcastOptions {
   /** Loads the value again, between two batches, once it is this old. By default it is loaded once. */
-  readonly refresh?: Duration
+  readonly refreshEvery?: Duration
 }
 
 export class BroadcastValue<T> implements Broadcast<T> {
@@ -21,10 +21,11 @@ export class BroadcastValue<T> implements Broadcast<T> {
 
   constructor(load: () => T | Promise<T>, options: BroadcastOptions) {
     checkFunction('The argument of broadcast()', load)
-    checkOptions('broadcast()', options, ['refresh'])
+    checkOptions('broadcast()', options, ['refreshEvery'])
     this.#load = load
+    const { refreshEvery } = options
     this.#refreshMs =
-      options.refresh === undefined ? Number.POSITIVE_INFINITY : checkDuration('refresh', options.refresh)
+      refreshEvery === undefined ? Number.POSITIVE_INFINITY : checkDuration('refreshEvery', refreshEvery)
   }
 
   get value(): T {

@@ -412,10 +412,10 @@ export class Stream<T> {
   eventWindow<K extends Key, V, Result = V>(
     this: KeyedStream<K, V>,
     name: string,
-    options: EventWindowOptions<NoInfer<Result>>,
     aggregator: Aggregator<V, Result>,
+    options: EventWindowOptions<NoInfer<Result>>,
   ): WithLate<WindowResult<K, Result>, [K, V]> {
-    return this.#then(eventWindow<K, V, Result>(name, options, aggregator)).#withLate()
+    return this.#then(eventWindow<K, V, Result>(name, aggregator, options)).#withLate()
   }
 
   /** Joins values with the same key whose event times are close, whichever batches they arrive in. */

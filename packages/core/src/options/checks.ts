@@ -2,7 +2,7 @@ import { closest, distance } from 'fastest-levenshtein'
 import * as E from 'fp-ts/lib/Either.js'
 import { pipe } from 'fp-ts/lib/function.js'
 import { abbreviate, OncewardError } from '../errors.ts'
-import { parseDuration } from './duration.ts'
+import { type Duration, parseDuration } from './duration.ts'
 
 /** Refuses an option. Only plain values are shown, since an object may hold a secret. */
 export function invalidOption(option: string, expected: string, found: unknown): OncewardError {
@@ -55,6 +55,12 @@ export function checkDuration(option: string, value: unknown, { allowZero = fals
   )
 }
 
+/** Checks text that is known only at run time, such as an environment variable, and gives it the type `Duration`. */
+export function duration(text: string | undefined): Duration {
+  checkDuration('The argument of duration()', text, { allowZero: true })
+  return text as Duration
+}
+
 export function checkInteger(option: string, value: unknown, min = 1, max = Number.MAX_SAFE_INTEGER): number {
   if (typeof value === 'number' && Number.isInteger(value) && value >= min && value <= max) return value
   const bounds = max === Number.MAX_SAFE_INTEGER ? `of at least ${min}` : `from ${min} to ${max}`
@@ -68,6 +74,11 @@ export function checkChoice<const Choice extends string>(
 ): Choice {
   if (choices.includes(value as Choice)) return value as Choice
   throw invalidOption(option, choices.map((choice) => `'${choice}'`).join(' or '), value)
+}
+
+/** It may be left out. Text such as 'false' would otherwise count as true. */
+export function checkFlag(option: string, value: unknown): void {
+  if (value !== undefined && typeof value !== 'boolean') throw invalidOption(option, 'true or false', value)
 }
 
 export function checkFunction(option: string, value: unknown): void {

@@ -37,8 +37,8 @@ export class Processor {
       loadDue: (operator, time, limit) =>
         this.committing.then(() => lease.loadDue(operator, time, limit, attempt.graph.keysOf(operator))),
     }
-    this.#emptyCache = () => new StateCache(source, attempt.settings.cacheBytes)
-    this.#state = new StateCache(source, attempt.settings.cacheBytes, lease.emptyTables)
+    this.#emptyCache = () => new StateCache(source, attempt.settings.maxCacheBytes)
+    this.#state = new StateCache(source, attempt.settings.maxCacheBytes, lease.emptyTables)
     const wakeAt = attempt.graph.signatures.length > 0 ? Number.NEGATIVE_INFINITY : Number.POSITIVE_INFINITY
     this.agenda = { wakeAt, drainUntil: Number.NEGATIVE_INFINITY }
   }

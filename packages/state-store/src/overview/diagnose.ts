@@ -145,7 +145,7 @@ function processRemedyOf({ profile }: Vitals): string {
   const nodes = profile?.nodes ?? []
   if (nodes.some(({ kind }) => kind === 'mapAsync')) return 'raise the concurrency of mapAsync'
   if (nodes.some(({ stateful }) => stateful))
-    return 'raise limits.cacheBytes if the state is larger than the cache'
+    return 'raise limits.maxCacheBytes if the state is larger than the cache'
   return 'make the functions cheaper'
 }
 

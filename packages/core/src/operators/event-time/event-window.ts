@@ -50,8 +50,8 @@ const MAX_WINDOWS_PER_ITEM = 1000
 
 export function eventWindow<K, V, State>(
   name: string,
-  options: EventWindowOptions<State>,
   aggregator: Aggregator<V, State>,
+  options: EventWindowOptions<State>,
 ): WindowOperator<K, V, State> {
   const given = options as typeof options &
     Partial<Record<'tumbling' | 'hopping' | 'every' | 'session', Duration>>

@@ -10,7 +10,8 @@ import { type SchemaRegistry, sessionOf } from './registry/registry.ts'
 import type { Session, SubjectVersion } from './registry/session.ts'
 
 /** The options of `avro()`, `protobuf()` and `jsonSchema()`. */
-export interface DecoderOptions<T> {
+export interface RegistryDecoderOptions<T> {
+  /** The result of `schemaRegistry()`. */
   readonly registry: SchemaRegistry
   /** A Standard Schema validator, which checks each decoded value and gives it its type. */
   readonly schema?: StandardSchemaV1<unknown, T>
@@ -21,7 +22,7 @@ export interface DecoderOptions<T> {
 export function registryDecoder<Schema, T>(
   owner: string,
   format: Format<Schema>,
-  options: DecoderOptions<T>,
+  options: RegistryDecoderOptions<T>,
 ): Decoder<T> {
   checkOptions(owner, options, ['registry', 'schema', 'readerSchema'])
   const session = sessionOf(options.registry, 'SOURCE_UNAVAILABLE')
@@ -51,7 +52,7 @@ function readerSchemaLoader<Schema>(
   given: string | object | undefined,
 ): () => Promise<Schema | undefined> {
   if (given === undefined) return async () => undefined
-  if (typeof given === 'object' && given !== null && 'subject' in given) {
+  if (namesVersion(given)) {
     checkOptions('readerSchema', given as SubjectVersion, ['subject', 'version'])
     const version = checkVersion('readerSchema', given as SubjectVersion)
     return async () => {
@@ -62,4 +63,10 @@ function readerSchemaLoader<Schema>(
   const text = textOf('readerSchema', given)
   const schema = usable('readerSchema', () => format.parse({ text, references: new Map() }))
   return async () => schema
+}
+
+/** Any object is a JSON Schema, so `{ subjet, version }` would pass for one that checks nothing. */
+function namesVersion(given: unknown): boolean {
+  if (typeof given !== 'object' || given === null) return false
+  return 'subject' in given || ('version' in given && Object.keys(given).length <= 2 && !('type' in given))
 }

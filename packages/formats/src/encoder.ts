@@ -6,10 +6,11 @@ import { headerOf } from './header.ts'
 import { parseRegistered, textOf, usable } from './own-schema.ts'
 import { checkText, checkVersion } from './registry/options.ts'
 import { type SchemaRegistry, sessionOf } from './registry/registry.ts'
-import type { Reference, RegisteredSchema } from './registry/session.ts'
+import type { RegisteredSchema, SchemaReference } from './registry/session.ts'
 
-/** The options of `toAvro()`, `toProtobuf()` and `toJsonSchema()`. */
-export interface EncoderOptions<T> {
+/** The options of `toAvro()` and `toJsonSchema()`. */
+export interface RegistryEncoderOptions<T> {
+  /** The result of `schemaRegistry()`. */
   readonly registry: SchemaRegistry
   /** A Standard Schema validator. It gives the items their type, and its output is what is encoded. */
   readonly schema?: StandardSchemaV1<T, unknown>
@@ -20,7 +21,7 @@ export interface EncoderOptions<T> {
   /** The schema to write, in place of `version`. The subject must have it, unless `register` is set. */
   readonly writerSchema?: string | object
   /** The registered schemas that `writerSchema` refers to. */
-  readonly references?: readonly Reference[]
+  readonly references?: readonly SchemaReference[]
   /** Adds `writerSchema` to the subject if it is new. Default false. */
   readonly register?: boolean
 }
@@ -38,7 +39,7 @@ export const ENCODER_OPTIONS = [
 export function registryEncoder<Schema, T>(
   owner: string,
   format: Format<Schema>,
-  options: EncoderOptions<T>,
+  options: RegistryEncoderOptions<T>,
 ): Encoder<T> {
   checkOptions(owner, options, ENCODER_OPTIONS)
   const find = schemaFinder(owner, format, options)
@@ -52,6 +53,11 @@ export function registryEncoder<Schema, T>(
       const known = bySubject.get(subject)
       if (known) return known
       const schema = await find(subject)
+      if (schema.encrypts) {
+        throw new OncewardError('UNSUPPORTED', `The schema of '${subject}' has a rule that encrypts`, {
+          remedy: 'Onceward would write the values unencrypted. Choose a subject without that rule.',
+        })
+      }
       const header = headerOf(schema.id)
       const write = usable(`The schema of '${subject}'`, () => format.writer(parseRegistered(format, schema)))
       const encode = (value: T) => Buffer.concat([header, ...write(validate ? validate(value) : value)])
@@ -64,7 +70,7 @@ export function registryEncoder<Schema, T>(
 function schemaFinder<Schema>(
   owner: string,
   format: Format<Schema>,
-  { registry, version, writerSchema, references = [], register = false }: EncoderOptions<unknown>,
+  { registry, version, writerSchema, references = [], register = false }: RegistryEncoderOptions<unknown>,
 ): (subject: string) => Promise<RegisteredSchema> {
   const session = sessionOf(registry, 'OUTPUT_UNAVAILABLE')
   if (typeof register !== 'boolean') throw invalidOption('register', 'true or false', register)

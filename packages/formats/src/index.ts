@@ -1,5 +1,14 @@
-export type { DecoderOptions } from './decoder.ts'
-export type { EncoderOptions } from './encoder.ts'
-export { avro, jsonSchema, protobuf, toAvro, toJsonSchema, toProtobuf } from './formats.ts'
+export type { RegistryDecoderOptions } from './decoder.ts'
+export type { RegistryEncoderOptions } from './encoder.ts'
+export {
+  avro,
+  jsonSchema,
+  type ProtobufEncoderOptions,
+  protobuf,
+  toAvro,
+  toJsonSchema,
+  toProtobuf,
+} from './formats.ts'
 export type { SchemaRegistryOptions } from './registry/options.ts'
 export { type SchemaRegistry, schemaRegistry } from './registry/registry.ts'
+export type { SchemaReference } from './registry/session.ts'

@@ -55,6 +55,11 @@ test('a schema that is only bytes has no length in front, as in Confluent serial
   expect(read('616263')).toEqual(Buffer.from('abc'))
 })
 
+test('nor has a schema that is only a decimal', async () => {
+  const { read, write } = await codec(money)
+  expect([read('0201'), write('5.13')]).toEqual(['5.13', '0201'])
+})
+
 test('agrees with avsc on random values, and skips each of them for a reader that lacks it', async () => {
   const schema = record('All', {
     int: ['int'],
@@ -249,6 +254,8 @@ describe('with a reader schema', () => {
     ['long', 'double', 2n ** 53n + 1n, /rounded/],
     ['int', 'float', 16_777_217, /rounded/],
     ['long', 'int', 1n, /cannot read long/],
+    ['string', money, '19.90', /cannot read string/],
+    [money, 'string', '0.65', /cannot read decimal/],
     [['null', 'int'], 'int', null, /cannot read null/],
     [
       logical('long', 'timestamp-micros'),

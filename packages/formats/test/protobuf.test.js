@@ -86,6 +86,15 @@ test('a field that is absent is its zero, or null if it has presence', async () 
   })
 })
 
+test('the fields of a Struct have the names that Google gives them', async () => {
+  const { read, write } = await codec(
+    proto3('import "google/protobuf/struct.proto"; message M { google.protobuf.Struct a = 1; }'),
+  )
+  const bytes = '000a0a0a080a016b12031a0178'
+  expect(read(bytes)).toMatchObject({ a: { fields: { k: { string_value: 'x', null_value: null } } } })
+  expect(write({ a: { fields: { k: { string_value: 'x' } } } })).toBe(bytes)
+})
+
 test('messages from references are usable, and do not count in the indexes', async () => {
   const stub = await stubRegistry()
   const options =
@@ -124,6 +133,7 @@ test.for([
   ['uint64 a = 1;', { a: -1n }, /out of range/],
   ['int32 a = 1;', { a: 1.5 }, /safe integer/],
   ['int32 a = 1;', { a: null }, /cannot be null/],
+  ['repeated M a = 1;', { a: null }, /cannot be null/],
   ['int32 a = 1;', { b: 1 }, /^b: is not in the schema/],
   ['bytes a = 1;', { a: 'AAAA' }, /needs bytes/],
   ['enum E { A = 0; } E a = 1;', { a: 'toString' }, /one of A/],
@@ -160,6 +170,12 @@ test.for([
 ])('refuses to read %s', async ([, schema, bytes, reason]) => {
   const { read } = await codec(schema)
   expect(() => read(bytes)).toThrow(reason)
+})
+
+test('a closed enum takes only the numbers that it has', async () => {
+  const { write } = await codec(proto2('enum E { A = 0; B = 1; } optional E a = 1;'))
+  expect(write({ a: 1 })).toBe('000801')
+  expect(() => write({ a: 7 })).toThrow('a: needs one of A, B')
 })
 
 test('a message that the schema lacks is refused when the output opens', async () => {

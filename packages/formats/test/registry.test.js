@@ -57,6 +57,18 @@ describe('the cache', () => {
   })
 })
 
+test('an encoder does not write in the clear what a data contract wants encrypted', async () => {
+  const stub = await stubRegistry()
+  const rule = { name: 'pii', kind: 'TRANSFORM', mode: 'WRITEREAD', type: 'ENCRYPT', tags: ['PII'] }
+  const open = (subject, ruleSet) => {
+    stub.add('AVRO', '"int"', { subject, ruleSet })
+    return toAvro({ registry: stub.registry, subject }).open(TARGET)
+  }
+  await expect(open('on', { domainRules: [rule] })).rejects.toMatchObject({ code: 'UNSUPPORTED' })
+  const encode = await open('off', { domainRules: [{ ...rule, disabled: true }], migrationRules: null })
+  expect(encode(1)).toEqual(framed(2, '02'))
+})
+
 describe('a bad record', () => {
   test('is one with no header, and the registry is not asked', async () => {
     const { stub, decoder } = await withInt()

@@ -6,8 +6,8 @@ import { compileReader } from './read.ts'
 import { parseSchema, type Type } from './schema.ts'
 import { compileWriter } from './write.ts'
 
-/** Where the whole schema is `bytes`, Confluent's serializers leave out the length. */
-const isBare = ({ kind, logical }: Type): boolean => kind === 'bytes' && !logical
+/** Where the whole schema is `bytes`, even a decimal, Confluent's serializers leave out the length. */
+const isBare = ({ kind }: Type): boolean => kind === 'bytes'
 
 export const avroFormat: Format<Type> = {
   type: 'AVRO',
@@ -30,7 +30,7 @@ export const avroFormat: Format<Type> = {
   },
 
   writer(type) {
-    if (isBare(type)) return (value) => [asBytes(value)]
+    if (isBare(type)) return (value) => [asBytes(type.logical ? type.logical.encode(value) : value)]
     const write = compileWriter(type)
     const output = new Output()
     return (value) => {

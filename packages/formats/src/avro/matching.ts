@@ -11,10 +11,16 @@ const PROMOTIONS: Readonly<Record<string, readonly string[]>> = {
 
 const unqualified = (name: string): string => name.slice(name.lastIndexOf('.') + 1)
 
+const isDecimal = ({ logical }: Type): boolean => logical?.name === 'decimal'
+
 function matches(writer: Type, reader: Type): boolean {
   // The specification would let microseconds pass for milliseconds.
   if (writer.logical && reader.logical && writer.logical.name !== reader.logical.name) return false
-  if (writer.kind !== reader.kind) return PROMOTIONS[writer.kind]?.includes(reader.kind) ?? false
+  if (writer.kind !== reader.kind) {
+    // It would also take the characters of '19.90' for the bytes of a number.
+    if (isDecimal(writer) || isDecimal(reader)) return false
+    return PROMOTIONS[writer.kind]?.includes(reader.kind) ?? false
+  }
   if ('size' in writer && 'size' in reader && writer.size !== reader.size) return false
   if (!('name' in writer && 'name' in reader)) return true
   return unqualified(writer.name) === unqualified(reader.name) || reader.aliases.includes(writer.name)

@@ -9,6 +9,18 @@ const SOURCES = new Map([
     'confluent/type/decimal.proto',
     'package confluent.type; message Decimal { bytes value = 1; uint32 precision = 2; int32 scale = 3; }',
   ],
+  [
+    // The copy in protobufjs has other names for its fields.
+    'google/protobuf/struct.proto',
+    `package google.protobuf;
+    message Struct { map<string, Value> fields = 1; }
+    message ListValue { repeated Value values = 1; }
+    enum NullValue { NULL_VALUE = 0; }
+    message Value { oneof kind {
+      NullValue null_value = 1; double number_value = 2; string string_value = 3;
+      bool bool_value = 4; Struct struct_value = 5; ListValue list_value = 6;
+    } }`,
+  ],
   ['google/type/date.proto', googleType('Date { int32 year = 1; int32 month = 2; int32 day = 3; }')],
   ['google/type/decimal.proto', googleType('Decimal { string value = 1; }')],
   ['google/type/latlng.proto', googleType('LatLng { double latitude = 1; double longitude = 2; }')],

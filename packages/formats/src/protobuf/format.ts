@@ -36,7 +36,7 @@ export const protobufFormat = (message?: string): Format<Messages> => ({
     if (!indexes || !type) {
       if (message === undefined) throw new Error('it has no message')
       throw new Error(
-        `it has no message '${message}'. ${suggestName(String(message), [...messages.values()].map(nameOf))}`,
+        `it has no message '${message}'. ${suggestName(message, [...messages.values()].map(nameOf))}`,
       )
     }
     const prefix = writeIndexes(indexes)

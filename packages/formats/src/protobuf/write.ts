@@ -28,7 +28,8 @@ function messageConverter(type: Type, compiled: Compiled): Convert {
     for (const { field, convert } of steps) {
       const given = fieldOf(record, field.name)
       try {
-        if (given === null && !field.hasPresence && !messageIn(field)) throw new Error('cannot be null')
+        if (given === null && (field.repeated || !(field.hasPresence || messageIn(field))))
+          throw new Error('cannot be null')
         if (given === undefined || given === null) {
           if (field.required) throw new Error('is required')
           continue
@@ -77,10 +78,15 @@ function valueConverter(field: Field, compiled: Compiled): Convert {
   return wellKnown ? (value, depth) => convert(wellKnown.encode(value), depth) : convert
 }
 
-function enumConverter({ values }: Enum): Convert {
+function enumConverter(type: Enum): Convert {
+  const { values, valuesById } = type
+  // Readers set aside a number that a closed enum, such as those of proto2, has no name for.
+  const isOpen = (type as { _features?: { enum_type?: string } })._features?.enum_type !== 'CLOSED'
   return (value) => {
-    if (typeof value === 'number') return scalarOf('int32').encode(value)
+    if (typeof value === 'number' && (isOpen || value in valuesById)) return scalarOf('int32').encode(value)
     if (typeof value === 'string' && Object.hasOwn(values, value)) return values[value]
-    throw new Error(`needs a number or one of ${abbreviate(Object.keys(values).join(', '))}`)
+    throw new Error(
+      `needs ${isOpen ? 'a number or ' : ''}one of ${abbreviate(Object.keys(values).join(', '))}`,
+    )
   }
 }

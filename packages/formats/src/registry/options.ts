@@ -56,15 +56,15 @@ export function connectionOf({ url: given, auth, ssl, timeout = '10s' }: SchemaR
 function authorizationOf(auth: SchemaRegistryOptions['auth']): Connection['authorization'] {
   if (auth === undefined) return async () => undefined
   if (typeof auth !== 'object' || auth === null) throw invalidSecret('auth must be an object')
+  checkOptions('auth', auth as Record<string, unknown>, ['username', 'password', 'token'])
   if ('token' in auth) {
-    checkOptions('auth', auth, ['token'])
+    if (Object.keys(auth).length > 1) throw invalidSecret('auth takes a token or a username, but not both')
     return async () => {
       const token = typeof auth.token === 'function' ? await auth.token() : auth.token
       if (typeof token === 'string' && /^[!-~]+$/.test(token.trim())) return `Bearer ${token.trim()}`
       throw invalidSecret('auth.token must be ASCII text with no spaces, or a function that gives that')
     }
   }
-  checkOptions('auth', auth, ['username', 'password'])
   if (typeof auth.username !== 'string' || typeof auth.password !== 'string') {
     throw invalidSecret('auth must have a username and a password, or a token')
   }

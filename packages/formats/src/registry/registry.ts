@@ -4,6 +4,7 @@ import { type Outage, Session } from './session.ts'
 
 /** A schema registry, for the `registry` option of decoders and encoders. */
 export interface SchemaRegistry {
+  /** Tells it from other objects. */
   readonly kind: 'schema-registry'
 }
 

@@ -13,22 +13,27 @@ export interface SubjectVersion {
   readonly version?: number
 }
 
-/** A registered schema that another imports, under the name by which it does so. */
-export interface Reference {
+/** A registered schema that another imports. */
+export interface SchemaReference {
+  /** The name by which it is imported: a type's full name, a file's, or a `$ref`. */
   readonly name: string
+  /** The subject that it is registered under. */
   readonly subject: string
+  /** Its version there. */
   readonly version: number
 }
 
 export interface RegisteredSchema extends SchemaText {
   readonly id: number
   readonly type: string
+  /** Its data contract has a rule that encrypts. It is looked at only where a subject is asked for. */
+  readonly encrypts?: boolean
 }
 
 interface Definition {
   readonly type: string
   readonly text: string
-  readonly references: readonly Reference[]
+  readonly references: readonly SchemaReference[]
 }
 
 // The registry's own error codes. A 404 from a proxy, or for a wrong path, has none of them.
@@ -66,7 +71,8 @@ export class Session {
         remedy: 'Register the schema, or correct the subject and version.',
       })
     }
-    return this.#complete(this.#idIn(what, reply), this.#definitionIn(what, reply))
+    const schema = await this.#complete(this.#idIn(what, reply), this.#definitionIn(what, reply))
+    return { ...schema, encrypts: encrypts(reply) }
   }
 
   /** Finds the id that a schema has under a subject. */
@@ -96,13 +102,13 @@ export class Session {
         remedy: 'Register it, or set register: true.',
       })
     }
-    return this.#complete(this.#idIn(what, reply), definition)
+    return { ...(await this.#complete(this.#idIn(what, reply), definition)), encrypts: encrypts(reply) }
   }
 
   async #complete(id: number, { type, text, references }: Definition): Promise<RegisteredSchema> {
     const texts = new Map<string, string>()
     const met = new Set<string>()
-    const gather = async (list: readonly Reference[]): Promise<void> => {
+    const gather = async (list: readonly SchemaReference[]): Promise<void> => {
       for (const reference of list) {
         if (met.has(reference.name)) continue
         if (met.add(reference.name).size > MAX_REFERENCES) {
@@ -180,5 +186,10 @@ const nameOf = ({ subject, version }: SubjectVersion): string =>
 const detailOf = ({ body }: Reply): string =>
   body.message ? `: ${abbreviate(String(body.message), 500)}` : ''
 
-const isReference = (value: Partial<Reference> | null): value is Reference =>
+const isReference = (value: Partial<SchemaReference> | null): value is SchemaReference =>
   typeof value?.name === 'string' && typeof value.subject === 'string' && typeof value.version === 'number'
+
+function encrypts({ body }: Reply): boolean {
+  const rules = Object.values(body.ruleSet ?? {}).flat() as ({ type?: unknown; disabled?: unknown } | null)[]
+  return rules.some((rule) => String(rule?.type).startsWith('ENCRYPT') && !rule?.disabled)
+}

@@ -1,4 +1,4 @@
-import { serve } from '@onceward/console'
+import { serveMonitoring } from '@onceward/console'
 import { custom, manage, pipeline, TransientError } from '@onceward/core'
 import { kafka } from '@onceward/source-kafka'
 import { postgresStore } from '@onceward/state-store'
@@ -110,7 +110,7 @@ test("a pipeline's own port shows its states and charts, and none of its neighbo
       return false
     })
     .print()
-  const server = await serve(app, { port: 0 })
+  const server = await serveMonitoring(app, { port: 0 })
   const run = await app.start({ logger })
   onTestFinished(() => Promise.allSettled([run.stop(), server.close()]))
   for (const name of ['neighbour', '%00'])
@@ -154,7 +154,7 @@ describe.runIf(brokers)('with Kafka', () => {
       .from(kafka({ brokers, topics: [topic], startAt: 'earliest', value }))
       .to({ name: `${MARKUP}\0`, delivery: 'at-most-once', open: async () => ({ buffer }) })
     await (await app.start({ drain: true, logger })).done
-    const server = await serve(app, { port: 0 })
+    const server = await serveMonitoring(app, { port: 0 })
     onTestFinished(server.close)
 
     const { page, card } = await visit(server.url, skip, { viewport: { width: 375, height: 700 } })

@@ -1,4 +1,4 @@
-import { serve } from '@onceward/console'
+import { serveMonitoring } from '@onceward/console'
 import { manage, pipeline, text } from '@onceward/core'
 import { topic as toTopic } from '@onceward/sink-kafka'
 import { sql } from '@onceward/sink-postgres'
@@ -24,7 +24,7 @@ async function served(url, topic, build, options) {
     ...options,
   })
   build(app.from(kafka({ brokers, topics: [topic], value: text(), mirrorGroup: false })).values())
-  const server = await serve(app, { port: 0 })
+  const server = await serveMonitoring(app, { port: 0 })
   onTestFinished(server.close)
   const start = async (startOptions) => {
     const run = await app.start({ logger, ...startOptions })

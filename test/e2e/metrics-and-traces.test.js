@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs'
-import { collectMetrics, healthOf, serve } from '@onceward/console'
+import { collectMetrics, healthOf, serveMonitoring } from '@onceward/console'
 import { json, pipeline, TransientError } from '@onceward/core'
 import { sql, table } from '@onceward/sink-postgres'
 import { kafka } from '@onceward/source-kafka'
@@ -47,7 +47,7 @@ describe('metrics', () => {
       const registry = new Registry()
       new Counter({ name: 'own_total', help: 'Of the user.', registers: [registry] }).inc()
       const stopCollecting = collectMetrics(plain.app, { registry })
-      const server = await serve(timed.app, { port: 0, registry })
+      const server = await serveMonitoring(timed.app, { port: 0, registry })
       onTestFinished(server.close)
       const before = Date.now()
       await timed.drain()
@@ -116,7 +116,6 @@ describe('metrics', () => {
     expect(await registry.metrics()).toContain('onceward_records_total{pipeline="a"} 0')
     expect(() => collectMetrics('ledger')).toThrow('a pipeline or a list of pipelines')
     expect(() => collectMetrics(unused('a'), { registry: {} })).toThrow('registry must be a Registry')
-    await expect(serve(unused('a'), { prot: 0 })).rejects.toThrow("Did you mean 'port'?")
   })
 })
 

@@ -8,7 +8,7 @@ import { vitalsMetrics } from './vitals-metrics.ts'
 /** The options of `collectMetrics()`. */
 export interface MetricsOptions {
   /** By default, prom-client's global registry. */
-  readonly registry?: Registry
+  readonly registry?: Registry | undefined
 }
 
 interface Collector {

@@ -12,11 +12,11 @@ export interface ListenOptions {
   /** 0 picks a free port. */
   readonly port: number
   /** `'127.0.0.1'` by default. An address that is not loopback needs a token. */
-  readonly host?: string
+  readonly host?: string | undefined
   /** What callers must present. By default, the environment's `ONCEWARD_TOKEN`. */
-  readonly token?: string
+  readonly token?: string | undefined
   /** Is told of requests that fail. By default, they go to the console. */
-  readonly logger?: Logger
+  readonly logger?: Logger | undefined
 }
 
 /** A server that is listening. */

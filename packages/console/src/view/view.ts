@@ -15,14 +15,20 @@ export type Answer =
 /** However many people watch, the database is asked this often at most. */
 const SHARED_MS = 800
 
+/** A request can name any pipeline, and each name costs a transaction. */
+const MAX_SHARED = 200
+
 const STATUS = { list: 200, pipeline: 200, unknown: 404, error: 503 }
+
+const BUSY: Answer = { kind: 'error', code: 'TRANSIENT', message: 'Too many pipelines are being asked for.' }
 
 /** The page and its data, from the store alone. */
 export function viewRoutes(catalog: Catalog): Routes {
   const shared = new Map<string | undefined, Promise<Reply>>()
-  const replyFor = (name: string | undefined): Promise<Reply> => {
+  const replyFor = (name: string | undefined): Reply | Promise<Reply> => {
     let reply = shared.get(name)
     if (!reply) {
+      if (shared.size >= MAX_SHARED) return jsonReply(BUSY, STATUS.error)
       reply = read(catalog, name)
         .catch((thrown: unknown): Answer => {
           const { code, reason } = locate(thrown)

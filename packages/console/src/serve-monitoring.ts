@@ -9,22 +9,22 @@ import { catalogOf } from './view/catalog.ts'
 import { viewRoutes } from './view/view.ts'
 import { listOf, type Watched } from './watched.ts'
 
-/** The options of `serve()`. */
-export interface ServeOptions extends ListenOptions {
+/** The options of `serveMonitoring()`. */
+export interface MonitoringOptions extends ListenOptions {
   /** Gets the pipelines' metrics, and is what `/metrics` shows. By default, a new one. */
-  readonly registry?: Registry
+  readonly registry?: Registry | undefined
 }
 
 /**
  * Serves the web console, `/metrics`, `/healthz` and `/readyz` for pipelines that run in this process.
  * Call it before `start()`, so that probes are answered during start-up and no batch goes uncounted.
  */
-export async function serve(
+export async function serveMonitoring(
   pipelines: Pipeline | readonly Pipeline[],
-  options: ServeOptions,
+  options: MonitoringOptions,
 ): Promise<ConsoleServer> {
-  const list = listOf('serve()', pipelines)
-  checkOptions('serve()', options, [...LISTEN_OPTIONS, 'registry'])
+  const list = listOf('serveMonitoring()', pipelines)
+  checkOptions('serveMonitoring()', options, [...LISTEN_OPTIONS, 'registry'])
   return serveWatched(list, list, options)
 }
 
@@ -32,10 +32,10 @@ export async function serve(
 export async function serveWatched(
   pipelines: readonly Pipeline[],
   watched: readonly Watched[],
-  { registry = new Registry(), ...address }: ServeOptions,
+  { registry = new Registry(), ...address }: MonitoringOptions,
 ): Promise<ConsoleServer> {
-  const stopCollecting = collectInto(registry, watched)
   const catalog = catalogOf(pipelines)
+  const stopCollecting = collectInto(registry, watched)
   const routes: Routes = {
     ...viewRoutes(catalog),
     ...healthRoutes(watched),

@@ -1,5 +1,6 @@
 import { execFile, spawnSync } from 'node:child_process'
 import { existsSync, mkdtempSync, readdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs'
+import { createRequire } from 'node:module'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { promisify } from 'node:util'
@@ -57,6 +58,18 @@ describe('onceward run', () => {
     await until(() => worker.stdout)
     expect(await worker.kill('SIGTERM')).toBe(0)
     expect(await db.number('SELECT next_offset FROM onceward.offsets')).toBe(4)
+  })
+
+  test('has a tracing SDK export the spans that it still holds', async ({ db }) => {
+    const sdk = (name) => createRequire(import.meta.url).resolve(`@opentelemetry/${name}`)
+    const body = `import { trace } from '${sdk('api')}'
+      import { BasicTracerProvider, BatchSpanProcessor, ConsoleSpanExporter } from '${sdk('sdk-trace-base')}'
+      const processor = new BatchSpanProcessor(new ConsoleSpanExporter(), { scheduledDelayMillis: 600_000 })
+      trace.setGlobalTracerProvider(new BasicTracerProvider({ spanProcessors: [processor] }))
+      lines.print()`
+    const worker = onceward(['run', project('app.mjs', body), '--drain'], { DATABASE_URL: db.url })
+    expect(await worker.exited, worker.stderr).toBe(0)
+    expect(worker.stdout).toContain("name: 'onceward.batch'")
   })
 
   test('shows readable progress in a terminal', async ({ db, skip }) => {

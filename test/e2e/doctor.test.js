@@ -1,14 +1,16 @@
 import { connect } from 'node:net'
 import { manage } from '@onceward/core'
+import { startPostgres } from '@onceward/dev-services'
 import { topic as toTopic } from '@onceward/sink-kafka'
 import { table } from '@onceward/sink-postgres'
 import { kafka } from '@onceward/source-kafka'
 import { describe, expect, onTestFinished } from 'vitest'
-import { uniqueName } from '../support/database.js'
+import { createDatabase, uniqueName } from '../support/database.js'
 import { brokers, test, testPipeline } from '../support/fixtures.js'
 import { items } from '../support/items.js'
 import { startKafkaProxy, startPostgresProxy, startProxy } from '../support/proxy.js'
 import { withRestrictedRole } from '../support/roles.js'
+import { until } from '../support/until.js'
 
 const HOUR_MS = 3_600_000
 const METADATA = 3
@@ -65,6 +67,24 @@ test('doctor names what is wrong with the database, its tables and their grants,
       /are missing: gaps\n.*unlogged tables: state\n.*lacks: DELETE on outbox/,
     )
   }))
+
+// These settings hold for a whole server, so the test has one of its own.
+test('doctor warns of a server that does not make its writes durable', async () => {
+  const server = await startPostgres()
+  onTestFinished(server.stop)
+  const db = await createDatabase(server.databaseUrl)
+  for (const name of ['fsync', 'full_page_writes']) await db.rows(`ALTER SYSTEM SET ${name} = off`)
+  await db.rows('SELECT pg_reload_conf()')
+  await until(async () => (await db.column('SHOW fsync'))[0] === 'off')
+  const app = testPipeline(db)
+  app.from(items()).print()
+  expect(await examine(app).finally(db.drop)).toMatchObject({
+    ok: true,
+    text: expect.stringMatching(
+      /warning durability postgres: fsync is off.*\nwarning .*full_page_writes is off/,
+    ),
+  })
+})
 
 test("doctor finds state that does not fit the code, and takes a connector's own check", async ({ db }) => {
   const build = (name, check) => {
@@ -132,6 +152,17 @@ describe.runIf(brokers)('doctor on Kafka', () => {
     })
     await cluster.admin.deleteTopicRecords({ topic, partitions: [{ partition: 0, offset: '2' }] })
     expect((await examine(app)).text).toMatch(/error retention .*deleted the offsets \[1, 2\)/)
+  })
+
+  test('warns when most of a log that retention.bytes has cut is unread', async ({ db, cluster }) => {
+    const topic = await cluster.createTopic({ config: { 'retention.bytes': 1e9 } })
+    const app = reading(db, { topics: [topic] })
+    await cluster.send(topic, ['a', 'b'])
+    await app.drain()
+    await cluster.send(topic, ['c', 'd', 'e'])
+    expect((await examine(app)).text).not.toContain('retention.bytes')
+    await cluster.admin.deleteTopicRecords({ topic, partitions: [{ partition: 0, offset: '1' }] })
+    expect((await examine(app)).text).toMatch(/warning retention .*about 75% of what retention.bytes keeps/)
   })
 
   test('reads from the broker what this user may do', async ({ db, cluster }) => {

@@ -131,9 +131,9 @@ describe.for(brokers ? Object.keys(STARTERS) : ['disk'])('files on %s', (name) =
     expect(app.retries.map(({ code }) => code)).toEqual(['OUTPUT_UNAVAILABLE'])
     expect(await linesIn(root)).toEqual([['b', 'b']])
 
-    expect(await app.manage.listOutbox()).toMatchObject([{ token }])
-    expect((await failureOf(app.manage.dropOutbox(['slip']))).code).toBe('CHANGE_REFUSED')
-    await (await app.manage.dropOutbox([token])).apply()
+    expect((await app.manage.outbox.list()).entries).toMatchObject([{ token }])
+    expect((await failureOf(app.manage.outbox.drop(['slip']))).code).toBe('CHANGE_REFUSED')
+    await (await app.manage.outbox.drop([token])).apply()
     await app.drain()
   })
 

@@ -132,7 +132,7 @@ describe.runIf(brokers)('a wrong reply', () => {
       if (apiKey === API.listOffsets && lies-- > 0) return reply.fill(0, reply.length - 8)
     })
     const { manage } = collector(db, { topics: [topic], ...connection })
-    expect((await manage.setOffsets({ to: 'earliest', onlyFaulty: true })).moves).toEqual([])
+    expect((await manage.offsets.set({ to: 'earliest', onlyFaulty: true })).moves).toEqual([])
     expect(lies).toBeLessThan(0)
   })
 

@@ -234,7 +234,8 @@ describe('a replay of dead letters', () => {
     await manage(app.pipeline).resume()
     await app.drain()
     await expectOnce(db, [1, 3, 5, 6, 7])
-    expect(await letters.list({ after: 1n, limit: 1 })).toMatchObject({ total: 2, letters: [{ id: 4n }] })
+    expect(await letters.list({ limit: 1 })).toMatchObject({ total: 2, letters: [{ id: 1n }], next: 1n })
+    expect(await letters.list({ after: 1n, limit: 1 })).toMatchObject({ letters: [{ id: 4n }], next: null })
   })
 
   test('reads a row of a file by the header and the encoding that the file had', async ({ db }) => {
@@ -267,10 +268,10 @@ describe.runIf(brokers)('a replay of dead letters from Kafka', () => {
     const source = { ...records, decode: records.decodeValue }
     await sums(db, source, { isBad: (n) => n > 1 }).drain()
     const fixed = sums(db, source)
-    for (const to of [2n, 3n]) await (await manage(fixed.pipeline).setOffsets({ to })).apply()
+    for (const to of [2n, 3n]) await (await manage(fixed.pipeline).offsets.set({ to })).apply()
     await fixed.drain()
     // Undoing a later rewind does not undo the reading.
-    for (const to of [0n, 4n]) await (await manage(fixed.pipeline).setOffsets({ to })).apply()
+    for (const to of [0n, 4n]) await (await manage(fixed.pipeline).offsets.set({ to })).apply()
     expect(await replay(fixed)).toMatchObject({ passed: 2 })
     await expectOnce(db, [1, 2, 3, 4])
   })
@@ -284,7 +285,7 @@ describe.runIf(brokers)('a replay of dead letters from Kafka', () => {
     await sums(db, source, { isBad: (n) => n > 1 }).drain()
     await db.rows("UPDATE onceward.offsets SET fingerprint = 'x' || fingerprint")
     const fixed = sums(db, source)
-    await (await manage(fixed.pipeline).setOffsets({ to: 1n, onlyFaulty: true })).apply()
+    await (await manage(fixed.pipeline).offsets.set({ to: 1n, onlyFaulty: true })).apply()
     expect(await replay(fixed)).toMatchObject({ passed: 2 })
     await expectOnce(db, [1, 2, 3])
   })

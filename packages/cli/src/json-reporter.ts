@@ -1,5 +1,6 @@
 import { destination, pino } from 'pino'
 import { describeError } from './describe-error.ts'
+import { escapedLines } from './escaped.ts'
 import { progressText } from './progress-bar.ts'
 import type { Reporter } from './reporter.ts'
 
@@ -8,9 +9,11 @@ const PROGRESS_EVERY_MS = 5000
 /** One line of JSON per event, on stderr, so that stdout is left to `print()`. */
 export function jsonReporter(): Reporter {
   const logger = pino(
-    // A supervised worker has described its errors already.
     {
+      // JSON lets some control characters stand, and a log is often read in a terminal.
+      hooks: { streamWrite: escapedLines },
       formatters: { level: (level) => ({ level }) },
+      // A supervised worker has described its errors already.
       serializers: { err: (error) => (error instanceof Error ? describeError(error) : error) },
     },
     destination({ fd: 2, sync: true }),

@@ -1,6 +1,7 @@
 import { styleText } from 'node:util'
 import type { BatchReport } from '@onceward/core'
 import type { Progress } from './drain-progress.ts'
+import { escapedLines } from './escaped.ts'
 import { progressBar, progressText } from './progress-bar.ts'
 import type { Reporter } from './reporter.ts'
 
@@ -8,9 +9,6 @@ const LINE_EVERY_MS = 1000
 const ERASE_LINE = '\r\x1b[2K'
 
 const count = (value: number | bigint): string => value.toLocaleString('en-US', { maximumFractionDigits: 0 })
-
-/** An error may quote a record, whose control characters must not reach the terminal. */
-const printable = (text: string): string => text.replace(/[^\P{Cc}\n]/gu, '\ufffd')
 
 /** A line of progress a second at most, on stderr. In a drain, a bar below the log takes its place. */
 export function terminalReporter(): Reporter {
@@ -50,16 +48,16 @@ export function terminalReporter(): Reporter {
   return {
     logger: {
       debug() {},
-      info: (_fields, message) => line(printable(message)),
-      warn: (_fields, message) => line(styleText('yellow', printable(message))),
+      info: (_fields, message) => line(escapedLines(message)),
+      warn: (_fields, message) => line(styleText('yellow', escapedLines(message))),
       error(fields, message) {
         const { code, err } = fields as { code?: string; err?: Error }
-        line(styleText('red', printable(code ? `${code}: ${message}` : message)))
+        line(styleText('red', escapedLines(code ? `${code}: ${message}` : message)))
         const { stack = '' } = (err?.cause ?? {}) as Error
         const usersFrames = stack
           .split('\n')
           .filter((frame) => /^\s+at (?!.*(node:|node_modules|\/dist\/|<anonymous>\)))/.test(frame))
-        for (const frame of usersFrames.slice(0, 5)) process.stderr.write(`${printable(frame)}\n`)
+        for (const frame of usersFrames.slice(0, 5)) process.stderr.write(`${escapedLines(frame)}\n`)
       },
     },
     batch(report, worker) {

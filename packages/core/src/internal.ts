@@ -4,6 +4,7 @@ export { checkFields, type Field, type Fields, type Row } from './decoders/delim
 export { splitQuoted } from './decoders/split-quoted.ts'
 export { validator } from './decoders/validate.ts'
 export { encodeJson } from './encode-json.ts'
+export { flushTraces } from './engine/flush-traces.ts'
 export { abbreviate, locate, messageOf } from './errors.ts'
 export type { Profile } from './graph/profile.ts'
 export { SHUFFLE } from './group/share.ts'
@@ -38,14 +39,12 @@ export type {
   Standing,
 } from './ports/letter-shelf.ts'
 export type {
-  Activity,
   ManagedPosition,
   NewPosition,
   StoredTable,
   StoreEditor,
   StoreManager,
   StoreView,
-  WaitingEntry,
 } from './ports/management.ts'
 export type { Outbox } from './ports/outbox.ts'
 export { PRESENCE_EVERY_MS, type PresenceLog, type WorkerReport } from './ports/presence.ts'

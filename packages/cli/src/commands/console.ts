@@ -1,7 +1,7 @@
 import { once } from 'node:events'
 import type { Command } from 'commander'
 import { hostOption, portOption } from '../address-options.ts'
-import { command, respond } from '../manage/command.ts'
+import { command, fail } from '../manage/command.ts'
 import { stopSignal } from '../stop-signal.ts'
 
 interface Options {
@@ -41,6 +41,6 @@ async function serveUntilStopped(
     await stopped
     await server.close()
   } catch (error) {
-    await respond({ json }, () => Promise.reject(error))
+    fail({ json }, error)
   }
 }

@@ -2,6 +2,7 @@ import type { DeadLetterDetails, DeadLetterFilter, DeadLetterListOptions, Replay
 import { abbreviate } from '@onceward/core/internal'
 import { type Command, InvalidArgumentError, Option } from 'commander'
 import { FAILURE } from '../exit.ts'
+import { choiceOnce, naturalNumber, once } from '../manage/arguments.ts'
 import { bytesAsJson, bytesAsLines } from '../manage/bytes.ts'
 import { changeCommand, settle, withChange } from '../manage/change.ts'
 import { type Answer, type Invocation, pipelineCommand, withPipeline } from '../manage/command.ts'
@@ -21,10 +22,14 @@ const withFilters = (command: Command): Command =>
       ...text.split(',').map(idOf),
     ])
     .addOption(
-      new Option('--stage <stage>', 'only those that failed there').choices(['decode', 'process', 'output']),
+      choiceOnce(new Option('--stage <stage>', 'only those that failed there'), [
+        'decode',
+        'process',
+        'output',
+      ]),
     )
-    .option('--operator <name>', 'only those that failed in this source, operator or output')
-    .option('--topic <topic>', 'only those of this topic')
+    .option('--operator <name>', 'only those that failed in this source, operator or output', once(String))
+    .option('--topic <topic>', 'only those of this topic', once(String))
 
 const filterOf = ({ id: ids, stage, operator, topic }: FilterOptions): DeadLetterFilter => ({
   ids,
@@ -43,7 +48,7 @@ export function addDeadLetters(program: Command): void {
     }),
   )
     .option('--after <id>', 'start after this id', idOf)
-    .option('--limit <n>', 'list at most n (default: 50)', Number)
+    .option('--limit <n>', 'list at most n (default: 50)', naturalNumber)
     .action(withPipeline(list))
 
   pipelineCommand(group, 'show', {
@@ -89,7 +94,7 @@ async function list({
 }: Invocation<FilterOptions & DeadLetterListOptions>): Promise<Answer> {
   const { after, limit } = options
   const page = await management.deadLetters.list({ ...filterOf(options), after, limit })
-  const { total, letters } = page
+  const { total, letters, next } = page
   const rows = letters.map(({ id, createdAt, topic, partition, offset, stage, operator, queued, error }) => [
     id,
     createdAt,
@@ -101,13 +106,11 @@ async function list({
     `${queued ? '(queued for replay) ' : ''}${abbreviate(error, 100)}`,
   ])
   const headings = ['ID', 'SINCE', 'TOPIC', 'PARTITION', 'OFFSET', 'STAGE', 'OPERATOR', 'ERROR']
-  const more = `${letters.length} of ${total}. For later ones, add --after ${letters.at(-1)?.id}.`
+  const more = `${letters.length} of ${total}. For later ones, add --after ${next}.`
   return {
     json: page,
     lines:
-      rows.length > 0
-        ? [...table(headings, rows), ...(total > rows.length ? [more] : [])]
-        : ['No dead letters.'],
+      rows.length > 0 ? [...table(headings, rows), ...(next === null ? [] : [more])] : ['No dead letters.'],
   }
 }
 
@@ -145,8 +148,9 @@ async function replay({
 }: Invocation<FilterOptions & { cancel?: boolean; yes?: boolean }>): Promise<Answer> {
   const filter = filterOf(options)
   if (options.cancel) return settle(await deadLetters.cancelReplay(filter), options.yes)
-  const answer = await settle(await deadLetters.replay(filter), options.yes)
-  const { skipped, result } = answer.json as { skipped: number; result?: ReplayResult }
+  const preview = { ...(await deadLetters.replay(filter)), result: null }
+  const answer = await settle(preview, options.yes)
+  const { skipped, result } = answer.json as { skipped: number; result: ReplayResult | null }
   const unfinished = skipped + (result ? result.failed + result.waiting + result.cancelled : 0)
   return {
     ...answer,

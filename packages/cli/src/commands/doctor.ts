@@ -1,4 +1,4 @@
-import type { DoctorOptions, Finding } from '@onceward/core'
+import type { DoctorFinding, DoctorOptions } from '@onceward/core'
 import type { Command } from 'commander'
 import { FAILURE } from '../exit.ts'
 import { pipelineCommand, withPipeline } from '../manage/command.ts'
@@ -20,12 +20,13 @@ export function addDoctor(program: Command): void {
     )
 }
 
-function linesOf(findings: readonly Finding[]): string[] {
+function linesOf(findings: readonly DoctorFinding[]): string[] {
   const rows = findings.flatMap(({ level, subject, message, remedy }) => [
     [level === 'ok' ? level : level.toUpperCase(), subject, message],
     ...(remedy ? [['', '', `→ ${remedy}`]] : []),
   ])
-  const count = (level: Finding['level']): number => findings.filter((each) => each.level === level).length
+  const count = (level: DoctorFinding['level']): number =>
+    findings.filter((each) => each.level === level).length
   return [
     ...table(undefined, rows),
     '',

@@ -22,7 +22,7 @@ export function addOffsets(program: Command): void {
     examples: ['offsets show pipeline.ts'],
   }).action(
     withPipeline(async ({ management }) => {
-      const report = await management.offsets()
+      const report = await management.offsets.show()
       return { json: report, lines: linesOf(report) }
     }),
   )
@@ -57,7 +57,7 @@ export function addOffsets(program: Command): void {
         } = options
         const to = group === undefined ? options.to : { group }
         if (to === undefined) throw new OncewardError('INVALID_OPTION', 'Give either --to or --from-group')
-        return management.setOffsets({ to, sources, topics, partitions, onlyFaulty })
+        return management.offsets.set({ to, sources, topics, partitions, onlyFaulty })
       }),
     )
 }

@@ -13,7 +13,7 @@ export function addOutbox(program: Command): void {
     examples: ['outbox list pipeline.ts'],
   }).action(
     withPipeline(async ({ management }) => {
-      const entries = await management.listOutbox()
+      const { entries } = await management.outbox.list()
       const rows = entries.map(({ output, token, bytes, createdAt }) => [output, token, bytes, createdAt])
       const lines =
         rows.length > 0 ? table(['OUTPUT', 'TOKEN', 'BYTES', 'COMMITTED'], rows) : ['The outbox is empty.']
@@ -26,5 +26,5 @@ export function addOutbox(program: Command): void {
     examples: ['outbox drop pipeline.ts 0b9d6c1e-52f4-4c53-9a4e-7d1f3a8c2e60 --yes'],
   })
     .argument('<tokens...>', 'as outbox list or an error gives them')
-    .action(withChange(({ management, args }) => management.dropOutbox(args)))
+    .action(withChange(({ management, args }) => management.outbox.drop(args)))
 }

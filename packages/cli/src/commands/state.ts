@@ -1,5 +1,5 @@
 import { inspect } from 'node:util'
-import type { Key, Management, StateEntry, StatePageOptions } from '@onceward/core'
+import type { Key, Management, StateEntry, StateListOptions } from '@onceward/core'
 import { encodeJson, parseTagged, stringifyTagged } from '@onceward/core/internal'
 import type { Command } from 'commander'
 import { FAILURE } from '../exit.ts'
@@ -21,7 +21,7 @@ export function addState(program: Command): void {
     .option('--limit <n>', 'keys on a page (default: 100)', naturalNumber)
     .option('--after <cursor>', 'go on after the page that gave this cursor')
     .action(
-      withPipeline<StatePageOptions>(({ management, args: [name], options: { limit, after } }) =>
+      withPipeline<StateListOptions>(({ management, args: [name], options: { limit, after } }) =>
         name === undefined ? listTables(management) : listKeys(management, name, { limit, after }),
       ),
     )
@@ -41,18 +41,18 @@ export function addState(program: Command): void {
   })
     .argument('<from>', 'its name in the store')
     .argument('<to>', 'its name in the new code')
-    .action(withChange(({ management, args: [from = '', to = ''] }) => management.renameState(from, to)))
+    .action(withChange(({ management, args: [from = '', to = ''] }) => management.state.rename(from, to)))
 
   changeCommand(state, 'drop', {
     summary: 'delete the state of one operator, and keep the offsets',
     examples: ['state drop pipeline.ts balance --yes'],
   })
     .argument('<operator>', OPERATOR)
-    .action(withChange(({ management, args: [name = ''] }) => management.dropState(name)))
+    .action(withChange(({ management, args: [name = ''] }) => management.state.drop(name)))
 }
 
 async function listTables(management: Management): Promise<Answer> {
-  const tables = await management.stateTables()
+  const { tables } = await management.state.list()
   const rows = tables.map(({ name, kind, version, keys, conflict }) => [
     name,
     kind,
@@ -65,8 +65,8 @@ async function listTables(management: Management): Promise<Answer> {
   return { json: { tables }, lines }
 }
 
-async function listKeys(management: Management, name: string, options: StatePageOptions): Promise<Answer> {
-  const { entries, next } = await management.listState(name, options)
+async function listKeys(management: Management, name: string, options: StateListOptions): Promise<Answer> {
+  const { entries, next } = await management.state.list(name, options)
   const rows = entries.map(({ key, value }) => [stringifyTagged(key), shown(value, Number.POSITIVE_INFINITY)])
   return {
     json: { entries: entries.map(asJson), next },
@@ -76,7 +76,7 @@ async function listKeys(management: Management, name: string, options: StatePage
 
 async function get(management: Management, name: string, text: string): Promise<Answer> {
   for (const key of readingsOf(text)) {
-    const entry = await management.getState(name, key)
+    const entry = await management.state.get(name, key)
     if (entry) return { json: { entry: asJson(entry) }, lines: shown(entry.value, 100).split('\n') }
   }
   return { json: { entry: null }, lines: [`'${name}' has no state for the key ${text}.`], exitCode: FAILURE }

@@ -1,5 +1,5 @@
 import type { OffsetTarget } from '@onceward/core'
-import { InvalidArgumentError } from 'commander'
+import { InvalidArgumentError, type Option } from 'commander'
 
 const ISO_TIME = /^(\d{4}-\d\d-\d\d)(T\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:\d\d))?$/
 
@@ -25,3 +25,17 @@ export function naturalNumber(text: string): number {
 export const each =
   <Value>(parse: (text: string) => Value) =>
   (text: string, before: Value[] = []): Value[] => [...before, parse(text)]
+
+/** For an option that other commands let be repeated. Here the first would be dropped without a word. */
+export const once =
+  <Value>(parse: (text: string) => Value) =>
+  (text: string, before: Value | undefined): Value => {
+    if (before === undefined) return parse(text)
+    throw new InvalidArgumentError('It can be given only once.')
+  }
+
+/** `choices()` does its check in a parser of its own, which a second one would replace. */
+export function choiceOnce(option: Option, choices: readonly string[]): Option {
+  const check = option.choices(choices).parseArg as (text: string) => string
+  return option.argParser(once(check))
+}

@@ -2,9 +2,9 @@ import { isUtf8 } from 'node:buffer'
 
 const ROW = 16
 
-/** For JSON: `base64` is exact, and `text` is there if the bytes are UTF-8. */
+/** For JSON: `base64` is exact, and `text` is null unless the bytes are UTF-8. */
 export const bytesAsJson = (bytes: Buffer | null): object | null =>
-  bytes && { base64: bytes.toString('base64'), text: isUtf8(bytes) ? bytes.toString() : undefined }
+  bytes && { base64: bytes.toString('base64'), text: isUtf8(bytes) ? bytes.toString() : null }
 
 /** A heading with the size, and then text as it is or anything else as a hex dump. Lines are escaped on their way out. */
 export function bytesAsLines(name: string, bytes: Buffer | null): string[] {

@@ -1,9 +1,9 @@
-import { type Logger, type Management, manage, type Pipeline } from '@onceward/core'
+import { type Logger, type Management, manage, type OncewardError, type Pipeline } from '@onceward/core'
 import { encodeJson, locate } from '@onceward/core/internal'
 import type { Command } from 'commander'
+import { escaped, escapedLines } from '../escaped.ts'
 import { exitWith, FAILURE, USAGE_ERROR } from '../exit.ts'
 import { loadPipeline } from '../load-pipeline.ts'
-import { escaped } from './text.ts'
 
 /** What a command prints on stdout: `json` under `--json`, and otherwise `lines`, each of which is escaped. */
 export interface Answer {
@@ -69,15 +69,30 @@ export async function respond({ json }: { json?: boolean }, work: () => Promise<
     console.log(json ? jsonLine(answer.json) : answer.lines.map(escaped).join('\n'))
     exitWith(answer.exitCode ?? 0)
   } catch (thrown) {
-    const { code, message, remedy, where } = locate(thrown)
-    if (json) console.log(jsonLine({ error: { code, message, remedy, where } }))
-    else console.error(`${code}: ${message}`.split('\n').map(escaped).join('\n'))
-    exitWith(code === 'INVALID_OPTION' ? USAGE_ERROR : FAILURE)
+    fail({ json }, thrown)
   }
 }
 
+/** Prints the error, and exits. */
+export function fail({ json }: { json?: boolean }, thrown: unknown): void {
+  const error = locate(thrown)
+  if (json) console.log(errorLine(error))
+  else console.error(escapedLines(`${error.code}: ${error.message}`))
+  exitWith(error.code === 'INVALID_OPTION' ? USAGE_ERROR : FAILURE)
+}
+
 export function reportUsageAsJson(text: string): void {
-  console.log(jsonLine({ error: { code: 'INVALID_OPTION', message: text.replace(/^error: /, '').trim() } }))
+  const message = text.replace(/^error: /, '').trim()
+  console.log(errorLine({ code: 'INVALID_OPTION', message, remedy: undefined, where: {} }))
+}
+
+function errorLine({
+  code,
+  message,
+  remedy,
+  where,
+}: Pick<OncewardError, 'code' | 'message' | 'remedy' | 'where'>): string {
+  return jsonLine({ error: { code, message, remedy: remedy ?? null, where } })
 }
 
 /** The escapes are JSON's own, so the value stays the same. */

@@ -1,11 +1,6 @@
-export type Cell = string | number | bigint | Date | null | undefined
+import { escaped } from '../escaped.ts'
 
-/** Spells out control characters, and those that reorder text, so that stored text cannot steer a terminal. */
-export const escaped = (text: string): string =>
-  text.replace(
-    /[\p{Cc}\p{Bidi_Control}\p{Zl}\p{Zp}]/gu,
-    (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`,
-  )
+export type Cell = string | number | bigint | Date | null | undefined
 
 const isNumeric = (cell: Cell): cell is number | bigint =>
   typeof cell === 'number' || typeof cell === 'bigint'

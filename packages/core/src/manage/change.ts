@@ -3,20 +3,20 @@ import type { StoreEditor } from '../ports/management.ts'
 
 /** What a change would do, or has done, in sentences. */
 export interface ChangeReport {
-  /** Empty if there is nothing to do. */
+  /** A sentence for each thing that changes. Empty if there is nothing to do. */
   readonly effects: readonly string[]
   /** What to know first, such as that records would count twice. */
   readonly warnings: readonly string[]
 }
 
-/** A change that has been worked out, but not made. */
-export type Change<Details = unknown> = ChangeReport &
+/** A change that has been worked out, but not made. `Outcome` is what only making it can tell. */
+export type Change<Details = unknown, Outcome = unknown> = ChangeReport &
   Details & {
     /**
      * Fences the workers, works the change out again on what the store holds by then, and makes it, all in one
      * transaction. Resolves with what it did. A change that had no warning and now has one is refused.
      */
-    apply(): Promise<ChangeReport & Details>
+    apply(): Promise<ChangeReport & Details & Outcome>
   }
 
 /** A command's answer to what the store holds. Working it out must write nothing. */

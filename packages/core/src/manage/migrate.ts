@@ -19,7 +19,8 @@ function roleOf(owner: string, options: MigrateOptions): string | undefined {
 }
 
 export function migrationSql({ settings }: Managed, options: MigrateOptions): string {
-  const sql = settings.store.migrationSql?.(roleOf('migrationSql()', options))
+  const role = roleOf('migrationSql()', options)
+  const sql = settings.store.migrationSql?.(role)
   if (sql !== undefined) return sql
   throw new OncewardError('UNSUPPORTED', "The pipeline's store has no tables", { pipeline: settings.name })
 }

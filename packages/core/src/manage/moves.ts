@@ -1,12 +1,19 @@
-import type { OffsetRange, SourcePartition } from '../offsets.ts'
+import type { OffsetRange } from '../offsets.ts'
 import type { NewPosition } from '../ports/management.ts'
 import { counted } from './change.ts'
 import type { Aimed } from './target.ts'
 
 /** One partition's part in a change of offsets. */
-export interface OffsetMove extends SourcePartition {
+export interface OffsetMove {
+  /** The source's name. */
+  readonly source: string
+  /** The topic's name. */
+  readonly topic: string
+  /** The partition's number. */
+  readonly partition: number
   /** Null if it had no offset, or one of a topic that has been replaced since. */
   readonly from: bigint | null
+  /** The next offset to read. */
   readonly to: bigint
   /** Offsets that are read a second time. They may have holes, so the records may be fewer. */
   readonly repeated: bigint

@@ -1,15 +1,28 @@
 import { invalidOption } from '../options/checks.ts'
-import type { WaitingEntry } from '../ports/management.ts'
+import type { OutboxEntrySummary } from '../ports/management.ts'
 import { type Change, refused } from './change.ts'
 import type { Managed } from './managed.ts'
+
+/** The commands of `onceward outbox`. */
+export interface OutboxCommands {
+  /** The oldest 100 entries of each output. */
+  list(): Promise<{ readonly entries: readonly OutboxEntrySummary[] }>
+  /** Gives up entries that cannot be delivered, or are known to have arrived. */
+  drop(tokens: readonly string[]): Promise<Change>
+}
 
 /** No delivery takes more at once, so those in doubt are among them. */
 const LISTED_PER_OUTPUT = 100
 
-export const listOutbox = (managed: Managed): Promise<readonly WaitingEntry[]> =>
-  managed.read((view) => managed.existing(view).oldestEntries(LISTED_PER_OUTPUT))
+export const outboxCommands = (managed: Managed): OutboxCommands => ({
+  list: () =>
+    managed.read(async (view) => ({
+      entries: await managed.existing(view).oldestEntries(LISTED_PER_OUTPUT),
+    })),
+  drop: (tokens) => dropEntries(managed, tokens),
+})
 
-export async function dropOutbox(managed: Managed, tokens: readonly string[]): Promise<Change> {
+async function dropEntries(managed: Managed, tokens: readonly string[]): Promise<Change> {
   if (!Array.isArray(tokens) || tokens.length === 0)
     throw invalidOption('tokens', 'a list that is not empty', tokens)
   return managed.preview(async (view) => {

@@ -9,7 +9,16 @@ import { parse } from '../state/tagged-json.ts'
 import type { Managed } from './managed.ts'
 
 /** One table of stored state. An operator's further tables are named `operator/part`. */
-export interface StateSummary extends Pick<OperatorSignature, 'name' | 'kind' | 'parameters' | 'version'> {
+export interface StateSummary {
+  /** As the operator was named in the code that stored it. */
+  readonly name: string
+  /** The kind of operator, such as `aggregate`. */
+  readonly kind: string
+  /** Settings under which the state would mean something else, such as a window's size. */
+  readonly parameters: Readonly<Record<string, string | number>>
+  /** The operator's `version`. */
+  readonly version: number
+  /** How many keys have state. */
   readonly keys: number
   /** Why the pipeline's code cannot take it over, or null if it can. */
   readonly conflict: string | null
@@ -17,6 +26,7 @@ export interface StateSummary extends Pick<OperatorSignature, 'name' | 'kind' | 
 
 /** The state of one key. */
 export interface StateEntry {
+  /** As `keyBy` gave it. */
   readonly key: Key
   /** As the operator would get it. Where the code has no such operator, it is read as JSON, or left as bytes. */
   readonly value: unknown
@@ -27,7 +37,7 @@ export interface StateEntry {
 }
 
 /** Which page of keys to list. */
-export interface StatePageOptions {
+export interface StateListOptions {
   /** Default 100, and 10,000 at most. */
   readonly limit?: number | undefined
   /** The `next` of the page before. */
@@ -36,8 +46,9 @@ export interface StatePageOptions {
 
 /** Keys in the order of their JSON. */
 export interface StatePage {
+  /** At most `limit`. */
   readonly entries: readonly StateEntry[]
-  /** Null on the last page. */
+  /** The `after` of the next page, or null on the last. */
   readonly next: string | null
 }
 
@@ -63,7 +74,7 @@ export function stateTables(managed: Managed): Promise<StateSummary[]> {
   })
 }
 
-export async function getState(managed: Managed, name: string, key: Key): Promise<StateEntry | undefined> {
+export async function getState(managed: Managed, name: string, key: Key): Promise<StateEntry | null> {
   let encoded: string
   try {
     encoded = encodeKey(key)
@@ -74,16 +85,16 @@ export async function getState(managed: Managed, name: string, key: Key): Promis
     const view = managed.existing(found)
     const read = await readerOf(managed, view, name)
     const row = await view.stateOf(name, encoded)
-    return row && read(row)
+    return row ? read(row) : null
   })
 }
 
 export async function listState(
   managed: Managed,
   name: string,
-  options: StatePageOptions = {},
+  options: StateListOptions = {},
 ): Promise<StatePage> {
-  checkOptions('listState()', options, ['limit', 'after'])
+  checkOptions('state.list()', options, ['limit', 'after'])
   const { limit = 100, after = '' } = options
   checkInteger('limit', limit, 1, 10_000)
   if (typeof after !== 'string' || !/^[\w-]*$/.test(after))
@@ -101,7 +112,7 @@ export async function listState(
 }
 
 export function unknownState(name: string, known: readonly string[]): OncewardError {
-  return new OncewardError('INVALID_OPTION', `The store has no state named '${name}'`, {
+  return new OncewardError('NOT_FOUND', `The store has no state named '${name}'`, {
     remedy: suggestName(String(name), known),
   })
 }

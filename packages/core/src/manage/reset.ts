@@ -13,18 +13,19 @@ import { type Aimed, aimAt } from './target.ts'
 export interface ResetOptions {
   /** Where Kafka sources start again. Default `'earliest'`. */
   readonly to?: 'earliest' | 'latest' | Date | undefined
-  /** Deletes every row of the tables that `table()` outputs write, in the same transaction. */
+  /** Deletes every row of the tables that `table()` outputs write, in the same transaction. Default false. */
   readonly emptyTables?: boolean | undefined
 }
 
-export interface Restart {
-  /** The new one. */
+/** What a reset reports beside its sentences. */
+export interface ResetDetails {
+  /** The generation that it begins. */
   readonly generation: number
   /** The tables that `table()` outputs write. */
   readonly tables: readonly string[]
 }
 
-export async function reset(managed: Managed, options: ResetOptions = {}): Promise<Change<Restart>> {
+export async function reset(managed: Managed, options: ResetOptions): Promise<Change<ResetDetails>> {
   checkOptions('reset()', options, ['to', 'emptyTables'])
   const { to = 'earliest', emptyTables = false } = options
   if (to !== 'earliest' && to !== 'latest' && !(to instanceof Date && to.getTime() >= 0))

@@ -10,15 +10,21 @@ import { type Aimed, aimAt, checkTarget, type OffsetTarget } from './target.ts'
 
 /** Where to move the offsets, and which. By default, those of every partition of every Kafka source. */
 export interface SetOffsetsOptions {
+  /** Where reading is to go on. */
   readonly to: OffsetTarget
+  /** Only the sources of these names. */
   readonly sources?: readonly string[] | undefined
+  /** Only these topics. */
   readonly topics?: readonly string[] | undefined
+  /** Only the partitions of these numbers. */
   readonly partitions?: readonly number[] | undefined
-  /** Only partitions that cannot be read on: retention has overtaken them, or they were recreated or truncated. */
+  /** Only partitions that retention has overtaken, or that were recreated or truncated. Default false. */
   readonly onlyFaulty?: boolean | undefined
 }
 
-export interface Moves {
+/** What `offsets.set()` reports beside its sentences. */
+export interface SetOffsetsDetails {
+  /** One for each partition whose offset is written. */
   readonly moves: readonly OffsetMove[]
 }
 
@@ -28,8 +34,11 @@ const FILTERS = [
   ['partitions', 'partition'],
 ] as const
 
-export async function setOffsets(managed: Managed, options: SetOffsetsOptions): Promise<Change<Moves>> {
-  checkOptions('setOffsets()', options, ['to', 'sources', 'topics', 'partitions', 'onlyFaulty'])
+export async function setOffsets(
+  managed: Managed,
+  options: SetOffsetsOptions,
+): Promise<Change<SetOffsetsDetails>> {
+  checkOptions('offsets.set()', options, ['to', 'sources', 'topics', 'partitions', 'onlyFaulty'])
   checkTarget(options.to)
   for (const [option] of FILTERS) {
     const given = options[option]
@@ -37,6 +46,8 @@ export async function setOffsets(managed: Managed, options: SetOffsetsOptions): 
       throw invalidOption(option, 'a list that is not empty', given)
   }
   for (const partition of options.partitions ?? []) checkInteger('A partition', partition, 0)
+  const { onlyFaulty = false } = options
+  if (typeof onlyFaulty !== 'boolean') throw invalidOption('onlyFaulty', 'true or false', onlyFaulty)
   checkSeekable(managed, options.sources)
   // The sources are asked behind the fence too: an end from before it may lie behind what a worker has read since.
   return managed.preview(async (view) => {
@@ -69,7 +80,7 @@ async function propose(
   managed: Managed,
   options: SetOffsetsOptions,
   found: Findings,
-): Promise<Proposal<Moves>> {
+): Promise<Proposal<SetOffsetsDetails>> {
   const { view, positions, sources } = found
   const standings = new Map(sources.map((source) => [source, standingsOf(source, positions)]))
   const all = [...standings.values()].flat()

@@ -1,28 +1,38 @@
-import type { OncewardError } from '../errors.ts'
-import { partitionKey, type SourcePartition } from '../offsets.ts'
+import type { ErrorCode, OncewardError } from '../errors.ts'
+import { partitionKey } from '../offsets.ts'
 import type { ManagedPosition } from '../ports/management.ts'
 import type { Managed } from './managed.ts'
-import { isShuffle, type Standing, type Surveyed, standingsOf, withSurvey } from './survey.ts'
+import { total } from './moves.ts'
+import { isShuffle, type Surveyed, standingsOf, withSurvey } from './survey.ts'
 
 /** Where the pipeline stands in one partition. What is not known is null. */
-export interface PartitionOffsets extends SourcePartition {
+export interface PartitionOffsets {
+  /** The source's name. */
+  readonly source: string
+  /** For a file, its path. */
+  readonly topic: string
+  /** The partition's number. */
+  readonly partition: number
   /** The next offset to read. */
   readonly offset: bigint | null
+  /** The first offset that the source still has. */
   readonly earliest: bigint | null
+  /** The offset up to which it can be read. */
   readonly end: bigint | null
   /** Offsets left to read. They may have holes, so the records may be fewer. */
   readonly lag: bigint | null
   /** `lost`: unread records were deleted. `replaced`: the topic was recreated. `truncated`: it ends before the offset. */
-  readonly fault: NonNullable<Standing['fault']> | null
+  readonly fault: 'lost' | 'replaced' | 'truncated' | null
 }
 
 /** The stored offsets, beside what the sources hold now. */
 export interface OffsetsReport {
+  /** Those that the sources have now, and then any others that are stored. */
   readonly partitions: readonly PartitionOffsets[]
-  /** Null if a source could not be asked. */
+  /** The sum of the partitions' lags. Null if a source could not be asked, or has records and no valid offset. */
   readonly lag: bigint | null
   /** Why a source could not be asked. */
-  readonly sourceError: Pick<OncewardError, 'code' | 'message'> | null
+  readonly sourceError: { readonly code: ErrorCode; readonly message: string } | null
 }
 
 /** A look at the store must not wait long for a broker that is down. */
@@ -34,7 +44,7 @@ export async function showOffsets(managed: Managed): Promise<OffsetsReport> {
   try {
     const compare = async (sources: readonly Surveyed[]) => partitionsOf(sources, positions)
     const partitions = await withSurvey(managed, positions, compare, SOURCE_PATIENCE_MS)
-    return { partitions, lag: partitions.reduce((sum, { lag }) => sum + (lag ?? 0n), 0n), sourceError: null }
+    return { partitions, lag: totalLag(partitions), sourceError: null }
   } catch (thrown) {
     const { code, message } = thrown as OncewardError
     return { partitions: partitionsOf([], positions), lag: null, sourceError: { code, message } }
@@ -65,3 +75,9 @@ function partitionsOf(
 
 const lagOf = (offset: bigint | null, end: bigint | null): bigint | null =>
   offset === null || end === null ? null : end > offset ? end - offset : 0n
+
+/** A backlog that cannot be measured must not pass for none. */
+function totalLag(partitions: readonly PartitionOffsets[]): bigint | null {
+  const isUnknown = partitions.some(({ lag, earliest, end }) => lag === null && earliest !== end)
+  return isUnknown ? null : total(partitions.map(({ lag }) => lag ?? 0n))
+}

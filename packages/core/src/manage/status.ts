@@ -1,16 +1,20 @@
-import type { Activity } from '../ports/management.ts'
+import type { PipelineActivity } from '../ports/management.ts'
 import type { Managed } from './managed.ts'
 import { type OffsetsReport, showOffsets } from './show-offsets.ts'
 
 /** A pipeline at a glance. */
-export interface PipelineStatus extends Activity, OffsetsReport {
+export interface PipelineStatus extends PipelineActivity, OffsetsReport {
+  /** Its name. */
   readonly pipeline: string
+  /** A worker has claimed partitions in this store. */
   readonly hasRun: boolean
+  /** 1, plus one for each reset. */
   readonly generation: number
+  /** Null unless it is paused. */
   readonly pausedAt: Date | null
 }
 
-const UNKNOWN: Activity = {
+const UNKNOWN: PipelineActivity = {
   state: 'new',
   diagnosis: 'Not started: the pipeline has never run on this store.',
   workers: [],

@@ -26,11 +26,12 @@ export function checkTarget(to: unknown): asserts to is OffsetTarget {
     (typeof to === 'bigint' && to >= 0n) ||
     (to instanceof Date && to.getTime() >= 0)
   if (isValid) return
+  const isObject = typeof to === 'object' && to !== null && !Array.isArray(to)
+  if (isObject) checkOptions('to', to as { group: string }, ['group'])
   const { group } = (to ?? {}) as { group?: unknown }
   if (typeof group !== 'string' || group === '') {
     throw invalidOption('to', "'earliest', 'latest', a Date from 1970 on, a bigint or { group }", to)
   }
-  checkOptions('to', to as { group: string }, ['group'])
 }
 
 /** Finds the target in the chosen partitions of each source. A consumer group may leave some out. */

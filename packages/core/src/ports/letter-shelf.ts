@@ -1,30 +1,53 @@
-import type { RawHeader } from './source.ts'
-import type { DeadLetter, FailureStage } from './store.ts'
-
 /** Chooses dead letters. A letter must match all that is given. */
 export interface DeadLetterFilter {
+  /** Only these letters. An empty list matches none. */
   readonly ids?: readonly bigint[] | undefined
-  readonly stage?: FailureStage | undefined
+  /** Only those that failed at this stage. */
+  readonly stage?: DeadLetterSummary['stage'] | undefined
+  /** Only those that failed in this source, operator or output. */
   readonly operator?: string | undefined
+  /** Only those of this topic. */
   readonly topic?: string | undefined
 }
 
 /** A dead letter without its bytes. */
-export interface DeadLetterSummary extends Omit<DeadLetter, 'key' | 'value' | 'headers'> {
+export interface DeadLetterSummary {
+  /** Later letters have higher ids. */
   readonly id: bigint
+  /** The generation in which it was read. */
   readonly generation: number
+  /** When it was set aside. */
   readonly createdAt: Date
+  /** The source's name. */
+  readonly source: string
+  /** For a file, its path. */
+  readonly topic: string
+  /** The partition's number. */
+  readonly partition: number
+  /** The record's offset. */
+  readonly offset: bigint
+  /** The record's time, in milliseconds since 1970. Negative if it has none. */
+  readonly timestamp: number
+  /** Where it failed: in the decoder, in a user function, or as an item of an output. */
+  readonly stage: 'decode' | 'process' | 'output'
+  /** The source, operator or output in which it failed. */
+  readonly operator: string
+  /** Why it failed. */
+  readonly error: string
   /** It waits to be replayed. */
   readonly queued: boolean
   /** When a replay of it last failed. `stage`, `operator` and `error` are from then. */
-  readonly replayedAt: Date | undefined
+  readonly replayedAt: Date | null
 }
 
 /** A dead letter with the record as it was read. */
 export interface DeadLetterDetails extends DeadLetterSummary {
+  /** Null if the record has none. */
   readonly key: Buffer | null
+  /** Null for a tombstone. */
   readonly value: Buffer | null
-  readonly headers: readonly RawHeader[]
+  /** In the record's order. */
+  readonly headers: readonly { readonly name: Buffer; readonly value: Buffer | null }[]
 }
 
 /** `behind` its partition's stored offset, or `ahead` of it now or since a command moved that back, or neither. */

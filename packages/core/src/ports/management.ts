@@ -32,7 +32,7 @@ export interface StoreView {
   /** Whether a worker has lately shown that it is alive. It is a hint, which nothing may rest on. */
   hasWorkers(): Promise<boolean>
   positions(): Promise<readonly ManagedPosition[]>
-  activity(): Promise<Activity>
+  activity(): Promise<PipelineActivity>
   stateTables(): Promise<readonly StoredTable[]>
   countState(table: string): Promise<number>
   stateOf(table: string, key: string): Promise<StoredState | undefined>
@@ -43,7 +43,7 @@ export interface StoreView {
     limit: number,
   ): Promise<{ readonly rows: readonly StoredState[]; readonly next: string | undefined }>
   /** Up to `limit` of each output, oldest first. */
-  oldestEntries(limit: number): Promise<readonly WaitingEntry[]>
+  oldestEntries(limit: number): Promise<readonly OutboxEntrySummary[]>
 }
 
 /** The same inside a change, where no worker can commit or claim. */
@@ -59,7 +59,7 @@ export interface StoreEditor extends StoreView {
   dropState(operator: string): Promise<void>
   /** Raises the generation, and deletes all state, all plans and the shuffle's part of the outbox. */
   beginGeneration(): Promise<void>
-  dropEntries(entries: readonly WaitingEntry[]): Promise<void>
+  dropEntries(entries: readonly OutboxEntrySummary[]): Promise<void>
 }
 
 /** A position that a command sets. */
@@ -80,15 +80,19 @@ export interface StoredTable extends OperatorSignature {
 }
 
 /** Committed output that is not delivered yet. */
-export interface WaitingEntry {
+export interface OutboxEntrySummary {
+  /** The output that it is for. */
   readonly output: string
+  /** Names the entry, in errors and for `outbox.drop()`. */
   readonly token: string
+  /** Its size in the store. */
   readonly bytes: number
+  /** When it was committed. */
   readonly createdAt: Date
 }
 
 /** How a pipeline is doing, by what its workers have stored. Counts over 10,000 are estimates. */
-export interface Activity {
+export interface PipelineActivity {
   /** `failing` is retrying, and `failed` has ended. `stalled` is alive with no progress. `dead` fell silent. */
   readonly state:
     | 'new'
@@ -111,13 +115,16 @@ export interface Activity {
     readonly partitions: number
     readonly seenAt: Date
   }[]
+  /** Over the latest batches. */
   readonly recordsPerSecond: number
   /** Of this generation. */
   readonly lastCommitAt: Date | null
   /** It stays after the pipeline has recovered. */
   readonly lastError: { readonly code: string; readonly message: string; readonly at: Date } | null
+  /** How many are stored. */
   readonly deadLetters: number
   /** Ranges that were skipped. */
   readonly gaps: number
+  /** Committed output that is not delivered yet. */
   readonly outbox: { readonly entries: number; readonly oldestAt: Date | null }
 }

@@ -1,4 +1,4 @@
-import type { Activity } from '@onceward/core/internal'
+import type { PipelineActivity } from '@onceward/core'
 import type { Queryable } from '../connection/transaction.ts'
 import { diagnose } from '../overview/diagnose.ts'
 import { isLive } from '../overview/pipeline-state.ts'
@@ -11,7 +11,7 @@ import type { Scope } from '../sql/scope.ts'
 const timeOf = (ms: number | null | undefined): Date | null => (ms ? new Date(ms) : null)
 
 /** The same findings as the console shows. The pipeline must be known. */
-export async function readActivity(db: Queryable, scope: Scope): Promise<Activity> {
+export async function readActivity(db: Queryable, scope: Scope): Promise<PipelineActivity> {
   const vitals = (await readVitals(db, scope)) as StoredVitals
   const { state, sentence } = diagnose(vitals)
   const [error] = vitals.workers.flatMap((worker) => worker.error ?? []).sort((a, b) => b.at - a.at)

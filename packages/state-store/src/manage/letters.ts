@@ -25,7 +25,7 @@ const summaryOf = (row: SummaryRow): DeadLetterSummary => ({
   generation: Number(row.generation),
   createdAt: dateOf(row.created_at) as Date,
   queued: row.queued === 't',
-  replayedAt: dateOf(row.replayed_at),
+  replayedAt: dateOf(row.replayed_at) ?? null,
 })
 
 export function lettersOf(db: Queryable, { schema, pipeline }: Scope, generation: number): LetterEditor {

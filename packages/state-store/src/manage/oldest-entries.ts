@@ -1,4 +1,4 @@
-import type { WaitingEntry } from '@onceward/core/internal'
+import type { OutboxEntrySummary } from '@onceward/core'
 import type { Queryable } from '../connection/transaction.ts'
 import type { Scope } from '../sql/scope.ts'
 import { dateOf, millisecondsOf } from './times.ts'
@@ -7,7 +7,7 @@ export async function oldestEntries(
   db: Queryable,
   { schema, pipeline }: Scope,
   limit: number,
-): Promise<WaitingEntry[]> {
+): Promise<OutboxEntrySummary[]> {
   const rows = await db.query<Record<'channel' | 'token' | 'bytes' | 'created_at', string>>(
     `SELECT channel, token, bytes, ${millisecondsOf('created_at')} AS created_at FROM (
        SELECT channel, token, length(payload) AS bytes, created_at, row_number() OVER (PARTITION BY channel ORDER BY id) AS rank

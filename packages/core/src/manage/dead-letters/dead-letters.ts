@@ -4,24 +4,33 @@ import type { DeadLetterDetails, DeadLetterFilter, DeadLetterSummary } from '../
 import type { Change } from '../change.ts'
 import type { Managed } from '../managed.ts'
 import { checkFilter, checkId, sumOf } from './filter.ts'
+import type { ReplayResult } from './follow-replay.ts'
 import { removeLetters } from './remove.ts'
 import { type ReplayDetails, replayLetters } from './replay.ts'
 
 /** A filter, and a page of what matches. */
 export interface DeadLetterListOptions extends DeadLetterFilter {
-  /** Start after this id, such as the last of the page before. */
+  /** Start after this id, such as the `next` of the page before. */
   readonly after?: bigint | undefined
   /** Default 50, and at most 10,000. */
   readonly limit?: number | undefined
 }
 
-/** The commands for a pipeline's dead letters. With no filter, each takes all letters. */
+/** Dead letters, oldest first. */
+export interface DeadLetterPage {
+  /** At most `limit`. */
+  readonly letters: readonly DeadLetterSummary[]
+  /** The `after` of the next page, or null on the last. */
+  readonly next: bigint | null
+  /** All that match, on any page. */
+  readonly total: number
+}
+
+/** The commands of `onceward dead-letters`. With no filter, each takes all letters. */
 export interface DeadLetterCommands {
-  /** Oldest first. `total` counts all that match, on any page. */
-  list(
-    options?: DeadLetterListOptions,
-  ): Promise<{ readonly total: number; readonly letters: readonly DeadLetterSummary[] }>
-  /** Rejects with `NOT_FOUND` if there is no such letter. */
+  /** A page of letters, without their bytes. */
+  list(options?: DeadLetterListOptions): Promise<DeadLetterPage>
+  /** One letter with its record. Rejects with `NOT_FOUND` if there is no such letter. */
   show(id: bigint): Promise<DeadLetterDetails>
   /** Deletes letters for good. */
   drop(filter?: DeadLetterFilter): Promise<Change<{ readonly letters: number }>>
@@ -29,7 +38,7 @@ export interface DeadLetterCommands {
    * Puts each letter through the pipeline once, and removes it in the transaction that holds its effects.
    * Running workers do that. If there are none, `apply()` runs the pipeline for these letters alone.
    */
-  replay(filter?: DeadLetterFilter): Promise<Change<ReplayDetails>>
+  replay(filter?: DeadLetterFilter): Promise<Change<ReplayDetails, { readonly result: ReplayResult }>>
   /** Takes letters that still wait for their replay off the queue. They stay dead letters. */
   cancelReplay(filter?: DeadLetterFilter): Promise<Change<{ readonly letters: number }>>
 }
@@ -37,19 +46,19 @@ export interface DeadLetterCommands {
 export function deadLetterCommands(managed: Managed): DeadLetterCommands {
   return {
     async list(options = {}) {
-      const filter = checkFilter('list()', options, ['after', 'limit'])
+      const filter = checkFilter('deadLetters.list()', options, ['after', 'limit'])
       const after = options.after === undefined ? undefined : checkId('after', options.after)
       const limit = checkInteger('limit', options.limit ?? 50, 1, 10_000)
       return managed.read(async (view) => {
-        const { letters } = managed.existing(view)
-        return {
-          total: sumOf(await letters.tally(filter)),
-          letters: await letters.list({ ...filter, after }, limit),
-        }
+        const { letters: shelf } = managed.existing(view)
+        const found = await shelf.list({ ...filter, after }, limit + 1)
+        const letters = found.slice(0, limit)
+        const next = found.length > limit ? (letters.at(-1) as DeadLetterSummary).id : null
+        return { letters, next, total: sumOf(await shelf.tally(filter)) }
       })
     },
     async show(id) {
-      checkId('The argument of show()', id)
+      checkId('The argument of deadLetters.show()', id)
       return managed.read(async (view) => {
         const letter = await managed.existing(view).letters.get(id)
         if (letter) return letter
@@ -59,9 +68,9 @@ export function deadLetterCommands(managed: Managed): DeadLetterCommands {
         })
       })
     },
-    drop: async (filter = {}) => removeLetters(managed, 'drop', checkFilter('drop()', filter)),
-    replay: async (filter = {}) => replayLetters(managed, checkFilter('replay()', filter)),
+    drop: async (filter = {}) => removeLetters(managed, 'drop', checkFilter('deadLetters.drop()', filter)),
+    replay: async (filter = {}) => replayLetters(managed, checkFilter('deadLetters.replay()', filter)),
     cancelReplay: async (filter = {}) =>
-      removeLetters(managed, 'unqueue', checkFilter('cancelReplay()', filter)),
+      removeLetters(managed, 'unqueue', checkFilter('deadLetters.cancelReplay()', filter)),
   }
 }

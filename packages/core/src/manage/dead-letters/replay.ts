@@ -6,13 +6,12 @@ import type { Managed } from '../managed.ts'
 import { lastIdOf, perTopic, sumOf, unmatchedIds } from './filter.ts'
 import { around, followReplay, type ReplayResult } from './follow-replay.ts'
 
-/** The figures of a replay. `result` is there once it has been applied. */
+/** What a replay reports beside its sentences. */
 export interface ReplayDetails {
   /** The letters that it takes on. */
   readonly letters: number
   /** Those that match, but cannot be replayed. The warnings say why. */
   readonly skipped: number
-  readonly result?: ReplayResult
 }
 
 const OBSTACLES: Readonly<Record<Exclude<Standing, 'behind'> | 'shuffle', string>> = {
@@ -53,10 +52,10 @@ function cautions({ operators }: Graph, paused: boolean): string[] {
 export async function replayLetters(
   managed: Managed,
   filter: DeadLetterFilter,
-): Promise<Change<ReplayDetails>> {
+): Promise<Change<ReplayDetails, { readonly result: ReplayResult }>> {
   const { graph } = managed
   let upTo: bigint | undefined
-  let queued: { selection: LetterSelection; since: string; stored: number; epoch: bigint } | undefined
+  let queued: { selection: LetterSelection; since: string; stored: number; epoch: bigint }
   const change = await managed.preview<ReplayDetails>(async (view) => {
     const { letters: shelf, pausedAt } = managed.existing(view)
     const tallies = await shelf.tally({ ...filter, upTo })
@@ -91,7 +90,7 @@ export async function replayLetters(
       const report = await change.apply()
       return {
         ...report,
-        result: queued && (await followReplay(managed, { ...queued, count: report.letters })),
+        result: await followReplay(managed, { ...queued, count: report.letters }),
       }
     },
   }

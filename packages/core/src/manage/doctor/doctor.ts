@@ -13,11 +13,18 @@ export interface DoctorOptions {
   readonly timeout?: Duration | undefined
 }
 
+/** A finding as `doctor()` gives it. */
+export interface DoctorFinding extends Omit<Finding, 'remedy'> {
+  /** What to do. Null for `ok`. */
+  readonly remedy: string | null
+}
+
 /** What `doctor()` found. */
 export interface DoctorReport {
-  /** The store could be read, and no finding is an error. */
+  /** No finding is an error. */
   readonly ok: boolean
-  readonly findings: readonly Finding[]
+  /** The store first, then the pipeline, its sources, its lookups and its outputs. */
+  readonly findings: readonly DoctorFinding[]
 }
 
 type Part = readonly [subject: string, part: Checkable]
@@ -71,9 +78,16 @@ export async function doctor(managed: Managed, options: DoctorOptions): Promise<
   }
 
   const all = (await Promise.all(parts.map(examine)).finally(() => access.close())).flat()
-  // Connectors that share a server report the same of it.
-  const findings = [
-    ...new Map(all.map((finding) => [`${finding.subject}\0${finding.message}`, finding])).values(),
-  ]
-  return { ok: (await access.wasRead()) && findings.every(({ level }) => level !== 'error'), findings }
+  // The store's own check may pass where reading fails, as on a locked table. The cause must show somewhere.
+  if (!all.some(isError))
+    await access.read().catch((error: unknown) => all.unshift(findingOf('store', error)))
+  const findings = distinct(all).map(({ remedy = null, ...finding }) => ({ ...finding, remedy }))
+  return { ok: !findings.some(isError), findings }
 }
+
+const isError = ({ level }: Pick<Finding, 'level'>): boolean => level === 'error'
+
+/** Connectors that share a server report the same of it, but may judge it differently. */
+const distinct = (findings: readonly Finding[]): Finding[] => [
+  ...new Map(findings.map((each) => [`${each.subject}\0${each.level}\0${each.message}`, each])).values(),
+]

@@ -31,7 +31,7 @@ export class StoreAccess {
     this.#managed = managed
     const late = () =>
       new OncewardError('STORE_UNAVAILABLE', `The store did not answer within ${timeoutMs} ms`)
-    this.#contents = inBackground(managed.within(timeoutMs, this.#read(), late))
+    this.#contents = inBackground(managed.within(timeoutMs, this.#load(), late))
   }
 
   async positions(source: string): Promise<readonly SourcePosition[]> {
@@ -59,11 +59,9 @@ export class StoreAccess {
     report({ ...about, level: 'ok', message: 'What is stored fits the code' })
   }
 
-  wasRead(): Promise<boolean> {
-    return this.#contents.then(
-      () => true,
-      () => false,
-    )
+  /** Rejects with the reason if the store could not be read. */
+  async read(): Promise<void> {
+    await this.#contents
   }
 
   async close(): Promise<void> {
@@ -74,7 +72,7 @@ export class StoreAccess {
     return this.#contents.catch(() => Promise.reject(new StoreOutOfReach()))
   }
 
-  async #read(): Promise<Contents> {
+  async #load(): Promise<Contents> {
     const { settings, graph, logger } = this.#managed
     const { name: pipeline, store } = settings
     this.#session = store.open({ pipeline, logger, sources: graph.sources.map(({ source }) => source) })

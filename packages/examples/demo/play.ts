@@ -1,10 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import type pg from 'pg'
 import { formatVisit, randomVisit } from '../page-popularity/traffic.ts'
-import type { Input } from './input.ts'
+import { topTen } from '../run/views.ts'
+import { count, Screen } from '../stage/screen.ts'
+import type { Stage } from '../stage/stage.ts'
+import { startWorker } from '../stage/worker.ts'
 import { readScores, Tally } from './scores.ts'
-import { Screen } from './screen.ts'
-import { startWorker } from './worker.ts'
+
+export const APP = 'page-popularity'
 
 const TICK_MS = 100
 const KILL_EVERY_MS = 30_000
@@ -13,24 +15,17 @@ const KILL_EVERY_MS = 30_000
 const visitsAt = (tick: number): number =>
   Math.round(200 + 70 * Math.sin(tick / 45) + 25 * Math.sin(tick / 13))
 
-export interface Stage {
-  readonly input: Input
-  readonly db: pg.Pool
-  readonly databaseUrl: string
-  readonly seconds: number
-  readonly interrupted: AbortSignal
-}
-
 /** Sends traffic, kills the worker now and then, and returns whether the table came out right. */
-export async function play({ input, db, databaseUrl, seconds, interrupted }: Stage): Promise<boolean> {
-  const env = { ...input.env, DATABASE_URL: databaseUrl }
+export async function play({ input, db, env, seconds, interrupted }: Stage): Promise<boolean> {
   const screen = new Screen()
   const tally = new Tally()
-  const before = await readScores(db, 'page_popularity')
+  const showTopTen = async (): Promise<void> =>
+    screen.show(`Top ten, with ${count(tally.visits)} visits sent`, await topTen(db))
+  const before = await readScores(db)
   const endAt = Date.now() + 1000 * seconds
   let killAt = Date.now() + Math.min(5000, 400 * seconds)
   let kills = 0
-  let worker = startWorker(env)
+  let worker = startWorker(APP, env)
 
   try {
     // However short the run, it does not end before a kill.
@@ -42,27 +37,26 @@ export async function play({ input, db, databaseUrl, seconds, interrupted }: Sta
       if (worker.working && Date.now() >= killAt) {
         await worker.kill('SIGKILL')
         screen.say(`Killed the worker (pid ${worker.pid}) with SIGKILL in mid-stream. Restarting it.`)
-        worker = startWorker(env)
+        worker = startWorker(APP, env)
         killAt = Date.now() + KILL_EVERY_MS
         kills++
       }
-      if (tick % (process.stdout.isTTY ? 5 : 20) === 0)
-        screen.showTopTen(await readScores(db, 'top_pages'), tally.visits)
+      if (tick % (screen.refreshMs / TICK_MS) === 0) await showTopTen()
       await sleep(TICK_MS)
     }
   } finally {
     await worker.kill('SIGTERM')
   }
 
-  const drain = startWorker(env, ['--drain'])
+  const drain = startWorker(APP, env, ['--drain'])
   await drain.exited
   if (drain.failure) throw drain.failure
-  const after = await readScores(db, 'page_popularity')
-  screen.showTopTen(await readScores(db, 'top_pages'), tally.visits)
+  const after = await readScores(db)
+  await showTopTen()
   screen.keep()
 
   const differences = tally.differences(before, after)
-  const summary = `${tally.visits.toLocaleString('en-US')} visits and ${kills} SIGKILL${kills === 1 ? '' : 's'}`
+  const summary = `${count(tally.visits)} visits and ${kills} SIGKILL${kills === 1 ? '' : 's'}`
   screen.say(
     differences.length === 0
       ? `\nExactly once: after ${summary}, all ${after.size} scores match what the generator sent.`

@@ -1,16 +1,11 @@
 import type pg from 'pg'
 import type { Visit } from '../page-popularity/traffic.ts'
+import { readFigures } from '../stage/figures.ts'
 
 export type Scores = ReadonlyMap<string, number>
 
-/** Best first. Empty until the worker has created the table. */
-export async function readScores(db: pg.Pool, table: 'page_popularity' | 'top_pages'): Promise<Scores> {
-  const [{ found }] = (await db.query('SELECT to_regclass($1) AS found', [table])).rows
-  const rows = found
-    ? (await db.query(`SELECT page, score FROM ${table} ORDER BY score DESC, page`)).rows
-    : []
-  return new Map(rows.map(({ page, score }) => [page, score]))
-}
+export const readScores = async (db: pg.Pool): Promise<Scores> =>
+  new Map(await readFigures(db, 'SELECT page, score FROM page_popularity'))
 
 /** What the generator sent, summed apart from the pipeline and in whole hundredths, so with no rounding. */
 export class Tally {

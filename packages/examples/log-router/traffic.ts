@@ -1,6 +1,3 @@
-import { once } from 'node:events'
-import { fileURLToPath } from 'node:url'
-
 const USERS = 50
 const MINUTE_MS = 60_000
 const PATHS = ['/', '/search', '/cart', '/checkout', '/account']
@@ -16,11 +13,4 @@ export function randomLogLine(now = Date.now(), random = Math.random): string {
     status: below(50) === 0 ? 500 : 200,
     ms: 5 + below(400),
   })
-}
-
-// Run as a program, it prints as many lines as its argument says.
-if (process.argv[1] === fileURLToPath(import.meta.url)) {
-  for (let left = Number(process.argv[2] ?? 1000); left > 0; left--) {
-    if (!process.stdout.write(`${randomLogLine()}\n`)) await once(process.stdout, 'drain')
-  }
 }

@@ -1,3 +1,5 @@
+import { below } from '../stage/random.ts'
+
 export interface Visit {
   readonly page: string
   readonly clicks: number
@@ -6,8 +8,6 @@ export interface Visit {
 }
 
 const PAGES = 100
-
-const below = (limit: number): number => Math.floor(Math.random() * limit)
 
 /** A visit to one of 100 pages. The favourites drift with time, so the top ten keeps moving. */
 export function randomVisit(): Visit {

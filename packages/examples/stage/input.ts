@@ -11,8 +11,9 @@ export interface Input {
   close(): Promise<void>
 }
 
-export async function kafkaInput(brokers: string): Promise<Input> {
-  const topic = `page-visits-${Date.now()}`
+/** The topic is a new one, so that made-up records never land among real ones. */
+export async function kafkaInput(brokers: string, app: string): Promise<Input> {
+  const topic = `${app}-input-${Date.now()}`
   const client = new kafkajs.Kafka({ brokers: brokers.split(','), logLevel: kafkajs.logLevel.NOTHING })
   const admin = client.admin()
   await admin.createTopics({ topics: [{ topic, numPartitions: 4 }], waitForLeaders: false })
@@ -25,7 +26,7 @@ export async function kafkaInput(brokers: string): Promise<Input> {
   })
   await producer.connect()
   return {
-    description: `Kafka at ${brokers}`,
+    description: `the topic ${topic} at ${brokers}`,
     env: { KAFKA_BROKERS: brokers, TOPIC: topic, INPUT_FILE: '' },
     send: async (lines) => void (await producer.send({ topic, messages: lines.map((value) => ({ value })) })),
     close: () => producer.disconnect(),

@@ -3,7 +3,6 @@ import { once } from 'node:events'
 import { fileURLToPath } from 'node:url'
 
 const CLI = fileURLToPath(new URL('../../cli/bin/onceward.js', import.meta.url))
-const PIPELINE = fileURLToPath(new URL('../page-popularity/pipeline.ts', import.meta.url))
 
 export interface Worker {
   readonly pid: number | undefined
@@ -16,9 +15,14 @@ export interface Worker {
   kill(signal: NodeJS.Signals): Promise<void>
 }
 
-/** `onceward run` on page-popularity, as a process of its own. */
-export function startWorker(env: Readonly<Record<string, string>>, flags: readonly string[] = []): Worker {
-  const child = spawn(process.execPath, [CLI, 'run', PIPELINE, ...flags], {
+/** `onceward run` on a reference app, as a process of its own. */
+export function startWorker(
+  app: string,
+  env: Readonly<Record<string, string>>,
+  flags: readonly string[] = [],
+): Worker {
+  const file = fileURLToPath(new URL(`../${app}/pipeline.ts`, import.meta.url))
+  const child = spawn(process.execPath, [CLI, 'run', file, ...flags], {
     env: { ...process.env, ...env },
     stdio: ['ignore', 'ignore', 'pipe'],
   })
@@ -28,7 +32,8 @@ export function startWorker(env: Readonly<Record<string, string>>, flags: readon
     working: false,
     failure: undefined as Error | undefined,
     exited: once(child, 'close').then(([code]) => {
-      if (code) worker.failure = new Error(`The worker exited with code ${code}:\n${log}`)
+      // A higher code stands for a second signal: the terminal's Ctrl-C reaches the worker before ours does.
+      if (code && code < 128) worker.failure = new Error(`The worker exited with code ${code}:\n${log}`)
     }),
     kill(signal: NodeJS.Signals) {
       child.kill(signal)

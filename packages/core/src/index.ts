@@ -1,3 +1,5 @@
+import './only-copy.ts'
+
 export { bytes, custom, type Decoder, nullable } from './decoders/decoder.ts'
 export { type DelimitedOptions, delimited } from './decoders/delimited.ts'
 export { json } from './decoders/json.ts'

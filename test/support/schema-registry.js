@@ -4,7 +4,7 @@ import { mkdir, mkdtemp, rename, rm } from 'node:fs/promises'
 import { homedir } from 'node:os'
 import { dirname, join } from 'node:path'
 import { promisify } from 'node:util'
-import { freePorts } from '@onceward/dev-services'
+import { freePorts } from '@onceward/dev-services/internal'
 import { until } from './until.js'
 
 const VERSION = '2.3.1.Final'

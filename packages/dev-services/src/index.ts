@@ -1,5 +1,4 @@
-export { type KafkaOptions, type LocalKafka, startKafka } from './kafka.ts'
+export { type BrokerProperties, type LocalKafka, type LocalKafkaOptions, startKafka } from './kafka.ts'
 export { KafkaUnavailableError, kafkaClasspath } from './kafka-jars.ts'
-export { freePorts } from './ports.ts'
 export { type LocalPostgres, startPostgres } from './postgres.ts'
-export { type Services, startServices } from './services.ts'
+export { type Services, type ServicesOptions, startServices } from './services.ts'

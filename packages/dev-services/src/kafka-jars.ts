@@ -15,8 +15,10 @@ const FETCH_TIMEOUT_MS = 300_000
 
 /** This machine cannot run Kafka. The message is one line, with the remedy. */
 export class KafkaUnavailableError extends Error {
+  /** Always `KafkaUnavailableError`. */
   override readonly name = 'KafkaUnavailableError'
 
+  /** @internal */
   constructor(reason: string, cause?: unknown) {
     super(`Kafka cannot be started: ${reason}. Install Java ${MIN_JAVA} and Maven, or set KAFKA_BROKERS.`, {
       cause,

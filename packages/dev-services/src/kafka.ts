@@ -2,19 +2,22 @@ import { randomBytes } from 'node:crypto'
 import { writeFile } from 'node:fs/promises'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
+import { checkFunction, checkInteger, checkOptions, invalidOption } from '@onceward/core/internal'
 import { kafkaClasspath } from './kafka-jars.ts'
 import { freePorts, kafkaAnswers, LOOPBACK } from './ports.ts'
 import { type Command, Sandbox } from './sandbox.ts'
 
-type Properties = Readonly<Record<string, string | number | boolean>>
+/** The settings of a broker, by their names in `server.properties`. */
+export type BrokerProperties = Readonly<Record<string, string | number | boolean>>
 
-export interface KafkaOptions {
-  /** Brokers in the cluster. Default 1. */
+/** The options of `startKafka()`. */
+export interface LocalKafkaOptions {
+  /** Brokers in the cluster, up to 9. Default 1. */
   readonly nodes?: number
   /** For the heap, the collector and the compiler. By default they favour a quick start. */
   readonly jvmFlags?: readonly string[]
-  /** Changes each broker's properties, for example to add a secured listener. */
-  readonly configure?: (defaults: Properties) => Properties
+  /** Changes each broker's properties, for example to add a secured listener. By default they stay as they are. */
+  readonly configure?: (defaults: BrokerProperties) => BrokerProperties
 }
 
 /** An Apache Kafka cluster in KRaft mode on loopback ports, with its data in a temporary folder. */
@@ -35,23 +38,38 @@ interface Node {
   readonly controllerPort: number
 }
 
+const MAX_NODES = 9
 const QUICK_START = ['-Xmx768m', '-XX:+UseSerialGC', '-XX:TieredStopAtLevel=1']
 const QUIET = ['-XX:-UsePerfData', '-Dorg.slf4j.simpleLogger.defaultLogLevel=warn']
 
 /** Starts Kafka, or rejects with `KafkaUnavailableError` where Java or the jars cannot be had. */
-export async function startKafka(options: KafkaOptions = {}): Promise<LocalKafka> {
+export async function startKafka(options: LocalKafkaOptions = {}): Promise<LocalKafka> {
+  const settings = kafkaSettings(options)
   const classpath = await kafkaClasspath()
   const sandbox = new Sandbox(tmpdir(), 'kafka')
   try {
-    return await boot(sandbox, classpath, options)
+    return await boot(sandbox, classpath, settings)
   } catch (error) {
     await sandbox.close()
     throw error
   }
 }
 
-async function boot(sandbox: Sandbox, classpath: string, options: KafkaOptions): Promise<LocalKafka> {
-  const { nodes: count = 1, jvmFlags = QUICK_START, configure = (defaults) => defaults } = options
+export function kafkaSettings(options: LocalKafkaOptions): Required<LocalKafkaOptions> {
+  checkOptions('startKafka()', options, ['nodes', 'jvmFlags', 'configure'])
+  const { nodes = 1, jvmFlags = QUICK_START, configure = (defaults) => defaults } = options
+  if (!Array.isArray(jvmFlags) || jvmFlags.some((flag) => typeof flag !== 'string')) {
+    throw invalidOption('jvmFlags', 'a list of strings', jvmFlags)
+  }
+  checkFunction('configure', configure)
+  return { nodes: checkInteger('nodes', nodes, 1, MAX_NODES), jvmFlags, configure }
+}
+
+async function boot(
+  sandbox: Sandbox,
+  classpath: string,
+  { nodes: count, jvmFlags, configure }: Required<LocalKafkaOptions>,
+): Promise<LocalKafka> {
   const nodes: Node[] = []
   for (let id = 0; id < count; id++) {
     const [port, controllerPort] = (await freePorts(2)) as [number, number]
@@ -85,12 +103,12 @@ async function boot(sandbox: Sandbox, classpath: string, options: KafkaOptions):
 
   const brokerAt = (node: number) => {
     const broker = brokers[node]
-    if (!broker) throw new RangeError(`There is no broker ${node} in a cluster of ${count}`)
+    if (!broker) throw invalidOption('The broker', `a whole number from 0 to ${count - 1}`, node)
     return broker
   }
   return {
     brokers: nodes.map(({ port }) => `${LOOPBACK}:${port}`).join(','),
-    kill: (node, signal) => brokerAt(node).server.end(signal),
+    kill: async (node, signal) => brokerAt(node).server.end(signal),
     async restart(node) {
       const broker = brokerAt(node)
       broker.server = sandbox.start(broker.command)
@@ -100,7 +118,7 @@ async function boot(sandbox: Sandbox, classpath: string, options: KafkaOptions):
   }
 }
 
-function properties({ id, port, controllerPort }: Node, nodes: readonly Node[]): Properties {
+function properties({ id, port, controllerPort }: Node, nodes: readonly Node[]): BrokerProperties {
   const replicas = Math.min(nodes.length, 3)
   const inSync = Math.min(nodes.length, 2)
   return {

@@ -8,6 +8,7 @@ import { type Account, Sandbox } from './sandbox.ts'
 
 /** A PostgreSQL server on a loopback port, with its data in a temporary folder. */
 export interface LocalPostgres {
+  /** With the superuser's password, which is random. */
   readonly databaseUrl: string
   /** Ends the server with no checkpoint, so that `restart` goes through crash recovery. */
   crash(): Promise<void>

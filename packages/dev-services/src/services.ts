@@ -1,21 +1,34 @@
-import { type KafkaOptions, startKafka } from './kafka.ts'
+import { checkOptions } from '@onceward/core/internal'
+import { kafkaSettings, type LocalKafkaOptions, startKafka } from './kafka.ts'
 import { startPostgres } from './postgres.ts'
+import { embeddedPackage } from './postgres-binaries.ts'
+
+/** The options of `startServices()`. */
+export interface ServicesOptions {
+  /** As for `startKafka()`, and with its defaults. */
+  readonly kafka?: LocalKafkaOptions
+}
 
 /** Where Kafka and PostgreSQL answer. */
 export interface Services {
   /** `host:port`, several joined by commas. */
   readonly brokers: string
+  /** A `postgres://` URL, with the password. */
   readonly databaseUrl: string
   /** Stops what was started here, and deletes its data. */
   stop(): Promise<void>
 }
 
 /** Starts Kafka and PostgreSQL. `KAFKA_BROKERS` and `DATABASE_URL` replace either. */
-export async function startServices(options: { readonly kafka?: KafkaOptions } = {}): Promise<Services> {
+export async function startServices(options: ServicesOptions = {}): Promise<Services> {
+  checkOptions('startServices()', options, ['kafka'])
+  const kafka = kafkaSettings(options.kafka ?? {})
   const { KAFKA_BROKERS, DATABASE_URL } = process.env
+  // A later failure would be told only once Kafka has been fetched, started and stopped.
+  if (!DATABASE_URL) embeddedPackage()
   const external = { stop: async (): Promise<void> => {} }
   const starting = [
-    KAFKA_BROKERS ? { ...external, brokers: KAFKA_BROKERS } : startKafka(options.kafka),
+    KAFKA_BROKERS ? { ...external, brokers: KAFKA_BROKERS } : startKafka(kafka),
     DATABASE_URL ? { ...external, databaseUrl: DATABASE_URL } : startPostgres(),
   ] as const
   const stop = async (): Promise<void> => {

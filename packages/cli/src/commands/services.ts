@@ -1,19 +1,24 @@
 import { once } from 'node:events'
-import { messageOf } from '@onceward/core/internal'
+import { locate } from '@onceward/core/internal'
 import { stopSignal } from '../stop-signal.ts'
+
+/** An address from the environment may hold `&` or `$`. */
+const shellWord = (text: string): string =>
+  /^[\w@:/.,-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`
 
 /** Returns the exit code. */
 export async function services({ json = false }: { json?: boolean }): Promise<number> {
   const stopped = once(stopSignal(), 'abort')
   try {
     const { startServices } = await import('@onceward/dev-services').catch((cause: unknown) => {
-      throw new Error('This command needs the package @onceward/dev-services.', { cause })
+      const remedy = 'Install its tarball, onceward-dev-services, as a development dependency.'
+      throw new Error(`This command needs @onceward/dev-services. ${remedy}`, { cause })
     })
     const { brokers, databaseUrl, stop } = await startServices()
     console.log(
       json
         ? JSON.stringify({ brokers, databaseUrl })
-        : `export KAFKA_BROKERS=${brokers}\nexport DATABASE_URL=${databaseUrl}`,
+        : `export KAFKA_BROKERS=${shellWord(brokers)}\nexport DATABASE_URL=${shellWord(databaseUrl)}`,
     )
     // With both services given from outside, nothing else keeps the process waiting.
     const keepAlive = setInterval(() => {}, 2 ** 30)
@@ -22,7 +27,7 @@ export async function services({ json = false }: { json?: boolean }): Promise<nu
     await stop()
     return 0
   } catch (error) {
-    console.error(messageOf(error))
+    console.error(locate(error).message)
     return 1
   }
 }

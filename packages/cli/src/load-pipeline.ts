@@ -3,6 +3,8 @@ import { createRequire } from 'node:module'
 import { resolve } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { OncewardError, type Pipeline } from '@onceward/core'
+import { messageOf } from '@onceward/core/internal'
+import { importPrefix } from './installation.ts'
 
 const BUILT = /[\\/](node_modules|dist)[\\/].*\.js$/
 
@@ -11,12 +13,25 @@ export async function loadPipeline(file: string): Promise<Pipeline> {
   const path = resolve(file)
   if (!existsSync(path)) throw new OncewardError('INVALID_PIPELINE', `There is no file ${path}`)
   if (/\.[cm]?tsx?$/.test(path)) await registerTypeScript()
-  const exported = (await import(pathToFileURL(path).href)).default
+  const exported = (await import(pathToFileURL(path).href).catch(explainMissingPackage)).default
   // A file that is compiled to CommonJS has its default export one level down.
   const pipeline = [exported, exported?.default].find((each) => typeof each?.start === 'function' && each.on)
   if (pipeline) return pipeline
   throw new OncewardError('INVALID_PIPELINE', `${file} does not export a pipeline`, {
     remedy: 'End the file with `export default` and the result of pipeline().',
+  })
+}
+
+/** Node's own message would send the user to a registry, where these names are not ours. */
+function explainMissingPackage(cause: unknown): never {
+  const [, name] = /^Cannot find (?:package|module) '(@?onceward(?:\/[\w/-]+)?)'/.exec(messageOf(cause)) ?? []
+  if (name === undefined) throw cause
+  const prefix = importPrefix()
+  throw new OncewardError('INVALID_PIPELINE', `The pipeline needs ${name}, which was not found`, {
+    remedy: `${name}/`.startsWith(prefix)
+      ? 'Install it in the project of the pipeline file, as this command was installed. It is on no registry.'
+      : `In this installation, the imports are '${prefix}core', '${prefix}source-kafka' and so on.`,
+    cause,
   })
 }
 

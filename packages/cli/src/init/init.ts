@@ -2,15 +2,20 @@ import { lstat, mkdir, readFile, writeFile } from 'node:fs/promises'
 import { join, resolve } from 'node:path'
 import { OncewardError } from '@onceward/core'
 import { invalidOption, messageOf } from '@onceward/core/internal'
+import { CLI_FOLDER, importPrefix } from '../installation.ts'
 import { manifestOf } from './manifest.ts'
+import { originFor } from './origin.ts'
 
 /** What `init()` did. */
 export interface InitReport {
   /** As an absolute path. */
   readonly folder: string
+  /** The names of the files that were written. */
   readonly created: readonly string[]
   /** Files that were there already, and that the project works without. */
   readonly kept: readonly string[]
+  /** The one to install the project with: pnpm inside a pnpm workspace, and otherwise npm. */
+  readonly packageManager: 'npm' | 'pnpm'
 }
 
 const DISPENSABLE = ['README.md', '.gitignore']
@@ -27,20 +32,22 @@ const TSCONFIG = {
   },
 }
 
-const template = (name: string): Promise<string> =>
-  readFile(new URL(`../../template/${name}`, import.meta.url), 'utf8')
+const template = async (name: string): Promise<string> =>
+  (await readFile(join(CLI_FOLDER, 'template', name), 'utf8')).replaceAll('@onceward/', importPrefix())
 const asJson = (value: object): string => `${JSON.stringify(value, null, 2)}\n`
 
 /** Writes a small project with a pipeline and its test. It never overwrites a file, and installs nothing. */
 export async function init(path = '.'): Promise<InitReport> {
   if (typeof path !== 'string' || path === '') throw invalidOption('The folder', 'a path', path)
   const folder = resolve(path)
+  const origin = originFor(folder)
+  const { packageManager } = origin
   const files = new Map([
-    ['package.json', asJson(manifestOf(folder))],
+    ['package.json', asJson(manifestOf(folder, origin))],
     ['tsconfig.json', asJson(TSCONFIG)],
     ['pipeline.ts', await template('pipeline.ts')],
     ['pipeline.test.ts', await template('pipeline.test.ts')],
-    ['README.md', await template('README.md')],
+    ['README.md', (await template('README.md')).replace('npm install', `${packageManager} install`)],
     ['.gitignore', 'node_modules\n'],
   ])
 
@@ -63,5 +70,5 @@ export async function init(path = '.'): Promise<InitReport> {
       cause,
     })
   }
-  return { folder, created, kept }
+  return { folder, created, kept, packageManager }
 }

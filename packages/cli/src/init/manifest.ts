@@ -1,27 +1,15 @@
-import { existsSync } from 'node:fs'
-import { basename, join } from 'node:path'
-import { fileURLToPath } from 'node:url'
-import { OncewardError } from '@onceward/core'
-
-/** Where a new project gets a package from: the installation that this command runs from. */
-function locationOf(name: string): string {
-  const folder = fileURLToPath(new URL(`../../../${name}`, import.meta.url))
-  if (existsSync(join(folder, 'package.json'))) return `file:${folder}`
-  throw new OncewardError('UNSUPPORTED', `@onceward/${name} is not installed beside the command`, {
-    remedy: 'Install it, or run init from a checkout of Onceward.',
-  })
-}
-
-const packages = (...names: string[]): Record<string, string> =>
-  Object.fromEntries(names.map((name) => [`@onceward/${name}`, locationOf(name)]))
+import { basename } from 'node:path'
+import type { Origin } from './origin.ts'
 
 /** The `package.json` of a new project. */
-export function manifestOf(folder: string): object {
+export function manifestOf(folder: string, origin: Origin): object {
   const words = basename(folder)
     .toLowerCase()
     .match(/[a-z\d]+/g)
+  const name = words?.join('-').slice(0, 200) ?? 'pipeline'
   return {
-    name: words?.join('-').slice(0, 200) ?? 'pipeline',
+    // A project cannot depend on a package of its own name.
+    name: name === 'onceward' ? 'pipeline' : name,
     private: true,
     type: 'module',
     engines: { node: '>=20.19' },
@@ -30,12 +18,9 @@ export function manifestOf(folder: string): object {
       doctor: 'onceward doctor pipeline.ts',
       test: 'tsc && vitest run',
     },
-    dependencies: {
-      ...packages('cli', 'core', 'sink-postgres', 'source-kafka', 'state-store'),
-      zod: '^4.6.7',
-    },
+    dependencies: { ...origin.dependencies, zod: '^4.6.7' },
     devDependencies: {
-      ...packages('testkit'),
+      ...origin.devDependencies,
       '@types/node': '^20.19.0',
       typescript: '^7.0.2',
       vitest: '^4.1.12',

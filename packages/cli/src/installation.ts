@@ -1,0 +1,24 @@
+import { existsSync, readFileSync } from 'node:fs'
+import { dirname, join } from 'node:path'
+import { fileURLToPath } from 'node:url'
+
+/** The parts of a `package.json` that are read here. */
+export interface Manifest {
+  readonly dependencies?: Readonly<Record<string, string>>
+  readonly devDependencies?: Readonly<Record<string, string>>
+  readonly peerDependencies?: Readonly<Record<string, string>>
+}
+
+/** The folder of this package. */
+export const CLI_FOLDER = dirname(dirname(fileURLToPath(import.meta.url)))
+
+export function manifestIn(folder: string): Manifest | undefined {
+  const file = join(folder, 'package.json')
+  return existsSync(file) ? JSON.parse(readFileSync(file, 'utf8').trimStart()) : undefined
+}
+
+/** Whether this is the one package `onceward`, in which the parts have no manifests of their own. */
+export const isAllInOne = (): boolean => !existsSync(join(CLI_FOLDER, 'package.json'))
+
+/** What stands before `core` or `source-kafka` in a user's import. */
+export const importPrefix = (): string => (isAllInOne() ? 'onceward/' : '@onceward/')

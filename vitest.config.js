@@ -1,7 +1,7 @@
 import { defineConfig } from 'vitest/config'
 import { BaseSequencer } from 'vitest/node'
 
-const SLOWEST = /chaos|file-output-targets|ledger/
+const SLOWEST = /chaos|install\.test|file-output-targets|ledger/
 
 /** Vitest starts with the largest files, which would leave one core to the slowest at the end. */
 class SlowestFirst extends BaseSequencer {
@@ -23,7 +23,7 @@ export default defineConfig({
       {
         test: {
           name: 'e2e',
-          include: ['test/e2e/**/*.test.js', 'test/chaos/*.test.js'],
+          include: ['test/e2e/**/*.test.js', 'test/chaos/*.test.js', 'test/install/*.test.js'],
           globalSetup: 'test/support/global-setup.js',
           // These limits only end a test that hangs. No test depends on being quick.
           testTimeout: 300_000,

@@ -1,9 +1,12 @@
 // Bundles the page into dist/web, so that an installed package needs none of the page's libraries.
-import { copyFileSync, readFileSync, writeFileSync } from 'node:fs'
+import { copyFileSync, existsSync, readFileSync, writeFileSync } from 'node:fs'
 import { fileURLToPath } from 'node:url'
 import { build } from 'esbuild'
 
 const here = (path) => fileURLToPath(new URL(path, import.meta.url))
+// In an installation from git, npm has put the libraries at the repository's root.
+const installed = (path) =>
+  [here(`../node_modules/${path}`), here(`../../../node_modules/${path}`)].find(existsSync)
 const FONT = '@fontsource-variable/inter'
 
 await build({
@@ -19,11 +22,8 @@ await build({
 })
 
 for (const name of ['index.html', 'icon.svg']) copyFileSync(here(name), here(`../dist/web/${name}`))
-copyFileSync(
-  here(`../node_modules/${FONT}/files/inter-latin-wght-normal.woff2`),
-  here('../dist/web/inter.woff2'),
-)
-const licence = (name) => `${name}\n\n${readFileSync(here(`../node_modules/${name}/LICENSE`), 'utf8')}`
+copyFileSync(installed(`${FONT}/files/inter-latin-wght-normal.woff2`), here('../dist/web/inter.woff2'))
+const licence = (name) => `${name}\n\n${readFileSync(installed(`${name}/LICENSE`), 'utf8')}`
 writeFileSync(
   here('../dist/web/licenses.txt'),
   ['preact', 'uplot', '@dagrejs/dagre', FONT].map(licence).join('\n\n'),

@@ -188,8 +188,11 @@ describe.for(brokers ? Object.keys(STARTERS) : ['disk'])('files on %s', (name) =
     const long = ['x'.repeat(255), 'x'.repeat(256), 'x'.repeat(100_000), '张'.repeat(90), '/'.repeat(90)]
     const values = [...ordinary, ...Object.keys(escaped), ...long]
     const root = await newRoot(name)
-    const { stage, relay } = await openOutput(root)
-    await relay.deliver((await stage(values.map((value, index) => [value, String(index)]))).entries)
+    const { stage, relay, warnings } = await openOutput(root)
+    const { entries } = await stage(values.map((value, index) => [value, String(index)]))
+    // The second time, as after a crash, each is looked for under its name.
+    await relay.deliver([...entries, ...entries])
+    expect(warnings).toEqual([])
 
     const directories = (await linesIn(root)).sort((a, b) => a[1] - b[1]).map(([directory]) => directory)
     expect(directories.slice(0, -4)).toEqual([...ordinary, ...Object.values(escaped), long[0]])

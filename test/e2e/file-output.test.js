@@ -51,7 +51,9 @@ describe('formats', () => {
     db,
   }) => {
     const values = [{ big: 2n ** 63n, text: 'a\nb', at: new Date(0) }, null, { n: Number.NaN }, new Map()]
-    const { path, content, refused } = await write(db, values, (out) => out.jsonLines({ gzip: true }))
+    const { path, content, refused } = await write(db, values, (out) =>
+      out.jsonLines({ compression: 'gzip' }),
+    )
     expect(path).toMatch(/\d\.jsonl\.gz$/)
     expect(gunzipSync(content).toString()).toBe(
       '{"big":9223372036854775808,"text":"a\\nb","at":"1970-01-01T00:00:00.000Z"}\nnull\n',
@@ -86,7 +88,7 @@ describe('formats', () => {
       n: 2n ** 60n + BigInt(index),
       at: new Date(index),
     }))
-    const format = (out) => out.csv({ columns: ['the;text', 'n', 'at'], separator: ';', gzip: true })
+    const format = (out) => out.csv({ columns: ['the;text', 'n', 'at'], separator: ';', compression: 'gzip' })
     const { root, refused } = await write(db, [...rows, { n: {} }, 'no row'], format)
     const query = `SELECT * FROM read_csv($1, delim = ';', header = true, allow_quoted_nulls = false, types = {'at': 'TIMESTAMP'})`
     expect(await duck(query, `${root.url}/*.csv.gz`)).toEqual(rows)
@@ -102,8 +104,8 @@ describe('formats', () => {
   })
 
   test('DuckDB reads Parquet back, with its types, nulls and Hive partitions', async ({ db }) => {
-    const columns = {
-      id: 'integer',
+    const fields = {
+      id: 'bigint',
       name: 'text',
       score: 'number',
       ok: 'boolean',
@@ -121,7 +123,7 @@ describe('formats', () => {
     rows.push({ id: 2n ** 63n - 1n, name: null, score: null, ok: null, at: null, raw: null })
     const bad = [{ id: 2n ** 63n }, { id: 1.5 }, { id: 1n, name: 5 }, { id: 1n, at: new Date(Number.NaN) }]
     const shardOf = ({ id }) => (id > 3000 ? 'last' : 'rest')
-    const format = (out) => out.parquet({ columns, directory: (row) => [`shard=${shardOf(row)}`] })
+    const format = (out) => out.parquet({ fields, directory: (row) => [`shard=${shardOf(row)}`] })
     const { root, refused } = await write(db, [...rows, ...bad], format)
 
     const read = await duck('SELECT * FROM read_parquet($1) ORDER BY id', `${root.url}/**/*.parquet`)
@@ -129,7 +131,7 @@ describe('formats', () => {
       rows.map((row) => ({ ...row, shard: shardOf(row) })),
     )
     expect(refused).toEqual(
-      matching(/integer column 'id'/, /cannot hold 1.5/, /text column 'name'/, /invalid Date/),
+      matching(/bigint column 'id'/, /cannot hold 1.5/, /text column 'name'/, /invalid Date/),
     )
   })
 })

@@ -7,6 +7,9 @@ import { uniqueName } from './database.js'
 import { readTree } from './file-tree.js'
 import { startJavaServer } from './java-server.js'
 
+/** Servers and clients must agree on how each of these is written in a URL. */
+const ODD_NAME = 'a root+%41;é&'
+
 export async function startDisk() {
   const folder = await mkdtemp(join(tmpdir(), 'onceward-files-'))
   return {
@@ -27,7 +30,7 @@ export async function startHdfs() {
     port,
     stop,
     newRoot() {
-      const base = `/open/${uniqueName('a root')}`
+      const base = `/open/${uniqueName(ODD_NAME)}`
       const entryOf = (word) => {
         const [path, content] = word.split(':')
         return [
@@ -48,6 +51,8 @@ export async function startHdfs() {
 }
 
 export async function startS3() {
+  // For the workers too: whatever the machine's settings, the SDK asks no metadata service.
+  process.env.AWS_EC2_METADATA_DISABLED = 'true'
   const [{ port, stop }, { S3, paginateListObjectsV2 }] = await Promise.all([
     startJavaServer('test/support/s3/LocalS3.java'),
     import('@aws-sdk/client-s3'),
@@ -57,7 +62,6 @@ export async function startS3() {
     region: 'us-east-1',
     credentials: { accessKeyId: 'test', secretAccessKey: 'test-secret' },
     forcePathStyle: true,
-    defaultsMode: 'standard',
   }
   const client = new S3(structuredClone(s3))
   const Bucket = 'bucket'
@@ -73,7 +77,7 @@ export async function startS3() {
       return stop()
     },
     newRoot() {
-      const prefix = `${uniqueName('a root')}/`
+      const prefix = `${uniqueName(ODD_NAME)}/`
       return {
         url: `s3://${Bucket}/${prefix}`,
         options: { s3 },

@@ -1,8 +1,6 @@
 import { abbreviate, invalidOption } from '@onceward/core/internal'
 import { escapePart } from './path-part.ts'
 
-export type DirectoryOf<T> = (item: T) => readonly (string | number | bigint)[]
-
 /** With the longest root and file name, a path still fits S3's and macOS's 1,024 bytes. */
 const MAX_DIRECTORY_BYTES = 512
 

@@ -1,4 +1,13 @@
-export { type FileOutputs, type FilesOptions, files, type LayoutOptions } from './files.ts'
-export type { CsvOptions } from './formats/csv.ts'
-export type { GzipOptions, TextOptions } from './formats/lines.ts'
-export type { ParquetOptions } from './formats/parquet.ts'
+export { type FileOutputs, files } from './files.ts'
+export type {
+  CsvOutputOptions,
+  FileOutputOptions,
+  FileRootOptions,
+  HdfsOptions,
+  LineOutputOptions,
+  ParquetOutputOptions,
+  ParquetType,
+  S3Credentials,
+  S3Options,
+  TextOutputOptions,
+} from './options.ts'

@@ -51,18 +51,24 @@ export class Publisher implements Relay {
     const waiting = files.filter(({ staged }) => listed.has(staged))
     const missing = await this.#unpublished(files.filter(({ staged }) => !listed.has(staged)))
     // This is a second listing, since another worker may have begun during the first.
-    const isLost =
-      missing.length > 0 && !(await target.list(staging)).some((name) => name.startsWith(RECEIPT))
+    const isWhole = missing.length === 0 || (await this.#hasReceipt(staging))
 
-    if (!isLost && waiting.length > 0) {
+    if (isWhole && waiting.length > 0) {
       await target.write(`${staging}/${RECEIPT}${randomUUID()}`, Buffer.from(token))
       await target.persist([staging])
     }
     const moved = await each(waiting, ({ staged, published }) => target.move(staged, published))
     await target.persist(manifest.directories)
 
-    if (isLost) throw this.#loss(token, missing)
-    this.#noteTaken([...missing, ...(await this.#unpublished(waiting.filter((_, index) => !moved[index])))])
+    const gone = [...missing, ...(await this.#unpublished(waiting.filter((_, index) => !moved[index])))]
+    if (gone.length === 0) return
+    // No reader takes the receipt. If that is gone too, the staged files were deleted.
+    if (!(await this.#hasReceipt(staging))) throw this.#loss(token, gone)
+    this.#noteTaken(gone)
+  }
+
+  async #hasReceipt(staging: string): Promise<boolean> {
+    return (await this.#output.target.list(staging)).some((name) => name.startsWith(RECEIPT))
   }
 
   async #unpublished(files: readonly BatchFile[]): Promise<BatchFile[]> {
@@ -73,10 +79,10 @@ export class Publisher implements Relay {
 
   #noteTaken(files: readonly BatchFile[]): void {
     const { logger, pipeline, name, target } = this.#output
-    if (!files[0]) return
+    const { published } = files[0] as BatchFile
     logger.warn(
       { pipeline, operator: name, files: files.length },
-      `${files.length} files, such as ${target.root}/${files[0].published}, went away while their batch was being published. ` +
+      `${files.length} files, such as ${target.root}/${published}, went away while their batch was being published. ` +
         'They are taken to have been moved by a reader, and are not written again.',
     )
   }

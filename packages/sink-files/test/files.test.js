@@ -1,6 +1,7 @@
 import { files } from '@onceward/sink-files'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
+import { parquetFormat } from '../dist/formats/parquet.js'
 import { inParallel } from '../dist/in-parallel.js'
 import { decodeManifest, filesOf, newManifest } from '../dist/manifest.js'
 import { escapePart } from '../dist/path-part.js'
@@ -74,11 +75,36 @@ test.for([
   [() => files(`/${'x/'.repeat(200)}`), /over 300 bytes/],
   [() => files('out', { name: '../x' }), /name must be/],
   [() => files('out', { maxOpenFiles: 0 }), /maxOpenFiles must be/],
-  [() => files('out').text({ gzp: true }), /Did you mean 'gzip'/],
+  [() => files('out', { hdfs: 'hush' }), /hdfs must be of type object/],
+  [() => files('out', { s3: { forcePathStyle: 'hush' } }), /s3.forcePathStyle must be of type boolean/],
+  [() => files('out', { s3: { credentials: { secretAccessKey: 'hush' } } }), /must have accessKeyId/],
+  [() => files('out').text({ compression: 'zstd' }), /compression must be 'none' or 'gzip'/],
   [() => files('out').jsonLines({ directory: 'a' }), /directory must be a function/],
   [() => files('out').csv({ columns: ['a', 'a'] }), /different field names/],
-  [() => files('out').parquet({ columns: { a: 'string' } }), /column 'a' must be 'text' or/],
+  [() => files('out').parquet({ fields: { a: 'string' } }), /field 'a' must be 'text' or/],
 ])('a wrong option is refused at once, and no secret is shown: %$', ([build, message]) => {
   expect(build).toThrow(message)
   expect(build).not.toThrow('hush')
+})
+
+test.for([
+  ['files()', 'maxOpenFiles', (options) => files('out', options)],
+  ['hdfs', 'delegationToken', (hdfs) => files('out', { hdfs })],
+  ['s3', 'endpoint', (s3) => files('out', { s3 })],
+  ['s3.credentials', 'sessionToken', (credentials) => files('out', { s3: { credentials } })],
+  ['text()', 'line', files('out').text],
+  ['jsonLines()', 'compression', files('out').jsonLines],
+  ['objects()', 'directory', files('out').objects],
+  ['csv()', 'columns', files('out').csv],
+  ['parquet()', 'fields', files('out').parquet],
+])('%s refuses an unknown option, and names the nearest: %s', ([, option, build]) => {
+  expect(() => build({ [option.slice(0, -1)]: undefined })).toThrow(`Did you mean '${option}'?`)
+})
+
+test("a Parquet 'integer' is a safe one, as in delimited(), and a 'bigint' has 64 bits", () => {
+  const { rowOf } = parquetFormat({ fields: { small: 'integer', big: 'bigint' } })
+  expect(rowOf({ small: 5n, big: 5 })).toEqual([5n, 5n])
+  expect(rowOf({ small: 1 - 2 ** 53, big: -(2n ** 63n) })).toEqual([1n - 2n ** 53n, -(2n ** 63n)])
+  for (const row of [{ small: 2n ** 53n }, { small: '5' }, { big: 2 ** 53 }, { big: 2n ** 63n }])
+    expect(() => rowOf(row)).toThrow('cannot hold')
 })

@@ -1,19 +1,11 @@
 import { checkChoice, invalidOption } from '@onceward/core/internal'
+import type { CsvOutputOptions } from '../options.ts'
 import { type Format, fieldsOf, kindOf } from './format.ts'
-import { checkFlag, type GzipOptions, linesFormat } from './lines.ts'
+import { linesFormat } from './lines.ts'
 
-/** The shape of a CSV file. */
-export interface CsvOptions<T> extends GzipOptions {
-  /** The fields to write, in order. Others are left out. */
-  readonly columns: readonly (keyof T & string)[]
-  /** Starts each file with the columns' names. Default `true`. */
-  readonly header?: boolean
-  /** Default `','`. */
-  readonly separator?: ',' | ';' | '|' | '\t'
-}
-
-export function csvFormat<T>(options: CsvOptions<T>): Format<T, string> {
-  const { columns } = options
+export function csvFormat<T>(options: CsvOutputOptions<T>): Format<T, string> {
+  const { columns, header = true } = options
+  if (typeof header !== 'boolean') throw invalidOption('header', 'true or false', header)
   const isList = Array.isArray(columns) && columns.length > 0 && new Set(columns).size === columns.length
   if (!isList || columns.some((name) => typeof name !== 'string')) {
     throw invalidOption('columns', 'a list of different field names', columns)
@@ -39,5 +31,5 @@ export function csvFormat<T>(options: CsvOptions<T>): Format<T, string> {
     return row
   }
   const names = columns.map((name) => cellOf(name, name)).join(separator)
-  return linesFormat('.csv', options, rowOf, checkFlag('header', options.header ?? true) ? `${names}\n` : '')
+  return linesFormat('.csv', options, rowOf, header ? `${names}\n` : '')
 }

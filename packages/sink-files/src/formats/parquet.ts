@@ -1,17 +1,13 @@
 import { checkChoice, invalidOption } from '@onceward/core/internal'
 import type { BasicType } from 'hyparquet-writer'
+import type { ParquetOutputOptions, ParquetType } from '../options.ts'
 import { type Format, fieldsOf, kindOf } from './format.ts'
 
-type ColumnType = 'text' | 'number' | 'integer' | 'boolean' | 'timestamp' | 'bytes'
-
-/** The shape of a Parquet file. */
-export interface ParquetOptions<T> {
-  /** The fields to write, in order, and their types. Others are left out. Every column may hold null. */
-  readonly columns: { readonly [Field in keyof T & string]?: ColumnType }
-}
+const isInt64 = (value: unknown): value is number | bigint =>
+  typeof value === 'bigint' ? BigInt.asIntN(64, value) === value : Number.isSafeInteger(value)
 
 /** `cellOf` gives `undefined` for a value that the type would alter. */
-const TYPES: Record<ColumnType, { readonly stored: BasicType; cellOf(value: unknown): unknown }> = {
+const TYPES: Record<ParquetType, { readonly stored: BasicType; cellOf(value: unknown): unknown }> = {
   text: {
     stored: 'STRING',
     cellOf: (value) => (typeof value === 'string' && value.isWellFormed() ? value : undefined),
@@ -19,11 +15,9 @@ const TYPES: Record<ColumnType, { readonly stored: BasicType; cellOf(value: unkn
   number: { stored: 'DOUBLE', cellOf: (value) => (typeof value === 'number' ? value : undefined) },
   integer: {
     stored: 'INT64',
-    cellOf(value) {
-      if (Number.isSafeInteger(value)) return BigInt(value as number)
-      return typeof value === 'bigint' && BigInt.asIntN(64, value) === value ? value : undefined
-    },
+    cellOf: (value) => (isInt64(value) && Number.isSafeInteger(Number(value)) ? BigInt(value) : undefined),
   },
+  bigint: { stored: 'INT64', cellOf: (value) => (isInt64(value) ? BigInt(value) : undefined) },
   boolean: { stored: 'BOOLEAN', cellOf: (value) => (typeof value === 'boolean' ? value : undefined) },
   timestamp: {
     stored: 'TIMESTAMP',
@@ -36,17 +30,17 @@ const TYPES: Record<ColumnType, { readonly stored: BasicType; cellOf(value: unkn
   },
 }
 
-export function parquetFormat<T>({ columns: given }: ParquetOptions<T>): Format<T, unknown[]> {
+export function parquetFormat<T>({ fields: given }: ParquetOutputOptions<T>): Format<T, unknown[]> {
   if (
     typeof given !== 'object' ||
     given === null ||
     Array.isArray(given) ||
     Object.keys(given).length === 0
   ) {
-    throw invalidOption('columns', "field names with their types, such as { id: 'text' }", given)
+    throw invalidOption('fields', "an object such as { id: 'text' }", given)
   }
   const columns = Object.entries(given).map(([name, choice]) => {
-    const type = checkChoice(`The type of the column '${name}'`, choice, Object.keys(TYPES) as ColumnType[])
+    const type = checkChoice(`The type of field '${name}'`, choice, Object.keys(TYPES) as ParquetType[])
     return { name, type, ...TYPES[type] }
   })
   return {

@@ -125,5 +125,12 @@ async function writeDurably(path: string, bytes: Uint8Array): Promise<void> {
 
 async function syncDirectory(path: string): Promise<void> {
   const directory = await open(path, 'r')
-  await directory.sync().finally(() => directory.close())
+  try {
+    await directory.sync()
+  } catch (error) {
+    // Some mounts have no way to sync a directory. PostgreSQL lets the same two codes pass.
+    if (codeOf(error) !== 'EINVAL' && codeOf(error) !== 'EBADF') throw error
+  } finally {
+    await directory.close()
+  }
 }

@@ -2,34 +2,25 @@ import { userInfo } from 'node:os'
 import { resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { OncewardError } from '@onceward/core'
-import { checkOptions, invalidOption } from '@onceward/core/internal'
+import { invalidOption } from '@onceward/core/internal'
+import type { FileRootOptions, HdfsOptions, S3Options } from '../options.ts'
+import { checkHdfsOptions, checkS3Options } from './check-options.ts'
 import { Disk } from './disk.ts'
 import { Hdfs } from './hdfs.ts'
 import { S3 } from './s3.ts'
 import type { Target, TargetContext } from './target.ts'
-import type { HdfsOptions } from './webhdfs-client.ts'
-
-export interface TargetOptions {
-  /** Used with a `webhdfs://` root. */
-  readonly hdfs?: HdfsOptions
-  /** Used with an `s3://` root: the configuration of the AWS SDK's `S3Client`, such as `region` and `endpoint`. */
-  readonly s3?: object
-}
 
 type Connect = (context: TargetContext) => Promise<Target>
 
 const MAX_ROOT_BYTES = 300
 
 /** Checks a root, and says how to reach it. A URL may hold a secret, so no error repeats it. */
-export function parseRoot(root: unknown, { hdfs = {}, s3 = {} }: TargetOptions): Connect {
+export function parseRoot(root: unknown, { hdfs = {}, s3 = {} }: FileRootOptions): Connect {
   if (typeof root !== 'string' || root === '' || root.includes('\0')) {
     throw invalidOption('The root of files()', 'a path, or a webhdfs:// or s3:// URL', root)
   }
-  checkOptions('hdfs', hdfs, ['user', 'delegationToken'])
-  if (Object.values(hdfs).some((value) => value !== undefined && typeof value !== 'string')) {
-    throw new OncewardError('INVALID_OPTION', 'hdfs.user and hdfs.delegationToken must be text')
-  }
-  if (typeof s3 !== 'object' || s3 === null) throw new OncewardError('INVALID_OPTION', 's3 must be an object')
+  checkHdfsOptions(hdfs)
+  checkS3Options(s3)
 
   const [, scheme, authority = '', rest = ''] = /^([a-z][a-z\d+.-]*):\/\/([^/]*)(.*)$/is.exec(root) ?? []
   switch (scheme?.toLowerCase()) {
@@ -71,7 +62,7 @@ function onHdfs(server: string, defaultPort: number, base: string, options: Hdfs
   }
 }
 
-function onS3(bucket: string, path: string, config: object): Connect {
+function onS3(bucket: string, path: string, config: S3Options): Connect {
   if (!/^[\w.-]+$/.test(bucket))
     throw badRoot('has no valid bucket name. Endpoint and credentials go in the s3 option')
   const address = { root: `s3://${bucket}${path}`, bucket, prefix: `${path}/`.slice(1), config }

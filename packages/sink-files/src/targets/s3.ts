@@ -1,6 +1,7 @@
 import type * as Sdk from '@aws-sdk/client-s3'
 import { OncewardError } from '@onceward/core'
 import type { InParallel } from '../in-parallel.ts'
+import type { S3Options } from '../options.ts'
 import { type FailureCode, failure, type Target, type TargetContext } from './target.ts'
 
 interface S3Address {
@@ -8,8 +9,12 @@ interface S3Address {
   readonly bucket: string
   /** Of every key. It ends with a slash unless it is empty. */
   readonly prefix: string
-  readonly config: object
+  readonly config: S3Options
 }
+
+/** These come with the status 400, and yet may pass. A reply to HEAD has no code, so it is `Unknown`. */
+const PASSING =
+  /^(BadDigest|ExpiredToken|IncompleteBody|RequestTimeout|TokenRefreshRequired|KMS\.ThrottlingException|Unknown)$/
 
 /** S3 has no directories and no rename, but an object appears whole and is durable once it is acknowledged. */
 export class S3 implements Target {
@@ -19,6 +24,7 @@ export class S3 implements Target {
   readonly #client: Sdk.S3
   readonly #each: InParallel
   readonly #options: { readonly abortSignal: AbortSignal }
+  #takesConditions = true
 
   private constructor({ root, bucket, prefix }: S3Address, client: Sdk.S3, { each, signal }: TargetContext) {
     this.root = root
@@ -32,7 +38,12 @@ export class S3 implements Target {
 
   static async open(address: S3Address, context: TargetContext): Promise<S3> {
     const sdk = await loadSdk()
-    const client = new sdk.S3(address.config)
+    const { credentials } = address.config
+    // The SDK adds a field to the keys that it is given.
+    const client = new sdk.S3({
+      ...address.config,
+      credentials: typeof credentials === 'object' ? { ...credentials } : credentials,
+    } as Sdk.S3ClientConfig)
     await client.config.region().catch((cause: unknown) => {
       throw new OncewardError('INVALID_OPTION', `No valid region is set for ${address.root}`, {
         remedy: 'Set s3.region, or AWS_REGION.',
@@ -53,8 +64,7 @@ export class S3 implements Target {
   }
 
   async move(from: string, to: string): Promise<boolean> {
-    const CopySource = `${this.#bucket}/${this.#prefix}${from}`.split('/').map(encodeURIComponent).join('/')
-    const copied = await this.#found(this.#client.copyObject({ ...this.#at(to), CopySource }, this.#options))
+    const copied = await this.#found(this.#copyOnce(from, to))
     if (copied) await this.#delete(from)
     return copied
   }
@@ -81,6 +91,27 @@ export class S3 implements Target {
     await this.#each(await this.list(directory), (name) => this.#delete(`${directory}/${name}`))
   }
 
+  /** To write a file again would give it a new time and version, and send a second event to its readers. */
+  async #copyOnce(from: string, to: string): Promise<void> {
+    if (!this.#takesConditions) return this.#copy(from, to)
+    try {
+      await this.#copy(from, to, { IfNoneMatch: '*' })
+    } catch (error) {
+      if (![400, 412, 501].includes(statusOf(error))) throw error
+      // Other servers may refuse the condition, or apply it to the source.
+      if (await isFound(this.#client.headObject(this.#at(to), this.#options))) return
+      await this.#copy(from, to)
+      this.#takesConditions = false
+    }
+  }
+
+  async #copy(from: string, to: string, condition?: { IfNoneMatch: '*' }): Promise<void> {
+    const CopySource = `${this.#bucket}/${this.#prefix}${from}`.split('/').map(encodeURIComponent).join('/')
+    const reply = await this.#client.copyObject({ ...this.#at(to), CopySource, ...condition }, this.#options)
+    // A copy can fail after its status 200 is sent. The SDK notices only an empty body, or one that ends in `</Error>`.
+    if (!reply.CopyObjectResult?.ETag) throw new Error('the copy was not confirmed')
+  }
+
   #delete(path: string): Promise<boolean> {
     return this.#found(this.#client.deleteObject(this.#at(path), this.#options))
   }
@@ -90,26 +121,31 @@ export class S3 implements Target {
   }
 
   #found(request: Promise<unknown>): Promise<boolean> {
-    const isMissing = (error: Error) => error.name === 'NoSuchKey' || error.name === 'NotFound'
-    return this.#must(
-      request.then(
-        () => true,
-        (error: Error) => (isMissing(error) ? false : Promise.reject(error)),
-      ),
-    )
+    return this.#must(isFound(request))
   }
 
   #must<T>(request: Promise<T>): Promise<T> {
-    return request.catch((error: Sdk.S3ServiceException) => {
+    return request.catch((error: Error) => {
       // The SDK's error can hold the signed request, session token included, so it is not kept as the cause.
       throw failure(codeOf(error), this.root, new Error(`${error.name}: ${error.message || 'no reply'}`))
     })
   }
 }
 
-function codeOf({ name, $metadata }: Sdk.S3ServiceException): FailureCode {
-  const status = $metadata?.httpStatusCode ?? 0
-  if (['ExpiredToken', 'RequestTimeout', 'RequestTimeTooSkewed'].includes(name)) return 'OUTPUT_UNAVAILABLE'
+function isFound(request: Promise<unknown>): Promise<boolean> {
+  return request.then(
+    () => true,
+    (error: Error) =>
+      error.name === 'NoSuchKey' || error.name === 'NotFound' ? false : Promise.reject(error),
+  )
+}
+
+const statusOf = (error: unknown): number => (error as Sdk.S3ServiceException).$metadata?.httpStatusCode ?? 0
+
+function codeOf(error: Error): FailureCode {
+  const status = statusOf(error)
+  if (status === 400 ? PASSING.test(error.name) : error.name === 'RequestTimeTooSkewed')
+    return 'OUTPUT_UNAVAILABLE'
   if (status === 401 || status === 403) return 'ACCESS_DENIED'
   return [301, 400, 404, 405, 501].includes(status) ? 'OUTPUT_REFUSED' : 'OUTPUT_UNAVAILABLE'
 }

@@ -2,15 +2,8 @@ import http from 'node:http'
 import https from 'node:https'
 import { text } from 'node:stream/consumers'
 import { abbreviate } from '@onceward/core/internal'
+import type { HdfsOptions } from '../options.ts'
 import { type FailureCode, failure } from './target.ts'
-
-/** Who writes to HDFS. */
-export interface HdfsOptions {
-  /** For simple authentication. By default the URL's user, or else `HADOOP_USER_NAME`, or else the process's. */
-  readonly user?: string
-  /** For a cluster with Kerberos. It takes the place of `user`. */
-  readonly delegationToken?: string
-}
 
 export interface HdfsAddress extends HdfsOptions {
   readonly root: string
@@ -40,6 +33,7 @@ const LASTING: Readonly<Record<string, FailureCode>> = {
   InvalidPathException: 'OUTPUT_REFUSED',
   ParentNotDirectoryException: 'OUTPUT_REFUSED',
   PathComponentTooLongException: 'OUTPUT_REFUSED',
+  UnsupportedOperationException: 'OUTPUT_REFUSED',
 }
 
 /** Requests to Hadoop's REST interface. */
@@ -112,8 +106,8 @@ export class WebHdfsClient {
     if (remote) {
       const [line = ''] = `${remote.exception}: ${remote.message}`.split('\n')
       const message = abbreviate(delegationToken ? line.replaceAll(delegationToken, '***') : line, 600)
-      // A standby node cannot check a token, and says so with a SecurityException.
-      const code = line.includes('StandbyException') ? undefined : LASTING[remote.exception]
+      // A node that is not active yet cannot check a token, and says so inside a SecurityException.
+      const code = /(Standby|Retriable)Exception/.test(line) ? undefined : LASTING[remote.exception]
       return failure(code ?? 'OUTPUT_UNAVAILABLE', root, new Error(message))
     }
     // An error page may repeat the URL with its token, so it is not shown.
@@ -121,6 +115,9 @@ export class WebHdfsClient {
       return failure('ACCESS_DENIED', root, new Error(`HTTP status ${status}`))
     if (status >= 500 || status === 429)
       return failure('OUTPUT_UNAVAILABLE', root, new Error(`HTTP status ${status}`))
+    // A listing is streamed, so a failure after its first 1,000 names only cuts it short.
+    if (status === 200 && body.startsWith('{'))
+      return failure('OUTPUT_UNAVAILABLE', root, new Error('the reply broke off'))
     const hint = `HTTP status ${status} is no WebHDFS reply. The port must be the name node's HTTP port, usually 9870`
     return failure('OUTPUT_REFUSED', root, new Error(hint))
   }

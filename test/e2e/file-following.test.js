@@ -129,6 +129,22 @@ test('a copy is not read, and stands in for the original even if it lacks the la
   expect(app.logs).toContainEqual(expect.stringContaining('lacks its last lines'))
 })
 
+test('a rotated file whose compression stalls is not read a second time', async ({ db }) => {
+  const { folder, log, app } = follow(db)
+  log.append('a\n')
+  await app.start()
+  await app.waitFor(1)
+  log.rename('app.log.1')
+  const whole = gzipSync('a\n')
+  folder.write('app.log.1.gz', whole.subarray(0, -4))
+  await app.waitForLog(/app.log.1.gz is not a complete gzip file/)
+  folder.append('app.log.1.gz', whole.subarray(-4))
+  rmSync(folder.at('app.log.1'))
+  log.append('b\n')
+  expect(await app.waitFor(1)).toEqual(['b'])
+  expect(await db.column('SELECT logged_bytes::int FROM onceward.files')).toEqual([2, 2])
+})
+
 test.for(['', 'c\nd\ne\n'])(
   'a file that is replaced by %j with no copy stops the pipeline',
   async (text, { db }) => {

@@ -122,6 +122,7 @@ describe('csv()', () => {
 
   test.for([
     ['id,rat\na,1\n', /no header with 'rate'. The nearest row is 'id,rat'/],
+    ['Title\rid,rate,note\na,1,x\nb,2,y\n', /no header with 'id', 'rate'/],
     ['id,rate,rate\na,1,2\n', /has 'rate' more than once/],
     ['id;rate\na;1,5\n', /f:2: rate: '1,5' has a comma.*decimal: ','/],
     ['id;rate\na;1.234\n', /f:2: rate: '1.234' may have a thousands separator/],

@@ -1,5 +1,5 @@
-export { type CsvOptions, csv } from './formats/csv.ts'
+export { type CsvInputOptions, csv } from './formats/csv.ts'
 export type { FileFormat } from './formats/format.ts'
 export { objects } from './formats/objects.ts'
-export type { DirectoryOptions, FileOptions } from './options.ts'
+export type { DirectoryInputOptions, FileInputOptions } from './options.ts'
 export { directory, type FileRecord, file } from './sources.ts'

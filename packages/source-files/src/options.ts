@@ -13,8 +13,8 @@ import { checkEncoding } from './formats/encoding.ts'
 import { type FileFormat, type Format, formatOf } from './formats/format.ts'
 
 /** The options of `file()`. */
-export interface FileOptions<V> {
-  /** Offsets are stored under its absolute form. */
+export interface FileInputOptions<V> {
+  /** What to read. Offsets are stored under its absolute form. */
   readonly path: string
   /** A decoder for each line, or `csv()`. Default `text()`. */
   readonly value?: Decoder<V> | FileFormat<V>
@@ -38,7 +38,7 @@ export interface FileOptions<V> {
 }
 
 /** The options of `directory()`. */
-export interface DirectoryOptions<V> extends FileOptions<V> {
+export interface DirectoryInputOptions<V> extends FileInputOptions<V> {
   /** A glob for the name, or, if it has a slash, for the path below the directory. Default `'*'`. */
   readonly pattern?: string
   /** Reads subdirectories too. Default `false`. */
@@ -77,13 +77,13 @@ const SHARED = [
   'name',
 ] as const
 
-export function fileSettings<V>(options: FileOptions<V>): Settings<V> {
+export function fileSettings<V>(options: FileInputOptions<V>): Settings<V> {
   checkOptions('file()', options, SHARED)
   const settings = settingsOf({ ...options, name: options.name ?? 'file', follow: true })
   return { ...settings, names: fileNames(settings.topic, options.rotated) }
 }
 
-export function directorySettings<V>(options: DirectoryOptions<V>): Settings<V> {
+export function directorySettings<V>(options: DirectoryInputOptions<V>): Settings<V> {
   checkOptions('directory()', options, [...SHARED, 'pattern', 'recursive', 'follow', 'maxFiles'])
   const { pattern = '*', recursive = false, follow = false, rotated } = options
   const settings = settingsOf(options)
@@ -98,7 +98,7 @@ export function directorySettings<V>(options: DirectoryOptions<V>): Settings<V> 
   return { ...settings, names: directoryNames(settings.topic, { pattern, recursive, follow, rotated }) }
 }
 
-function settingsOf<V>(options: DirectoryOptions<V>): Omit<Settings<V>, 'names'> {
+function settingsOf<V>(options: DirectoryInputOptions<V>): Omit<Settings<V>, 'names'> {
   const { path, rotated, finishedAfter, follow = false } = options
   checkText('path', 'a path', path)
   if (rotated !== undefined) checkText('rotated', "a glob such as 'app-*.log.gz'", rotated)

@@ -1,9 +1,9 @@
 import type { Source } from '@onceward/core'
 import type { RawRecord } from '@onceward/core/connector'
 import {
-  type DirectoryOptions,
+  type DirectoryInputOptions,
   directorySettings,
-  type FileOptions,
+  type FileInputOptions,
   fileSettings,
   type Settings,
 } from './options.ts'
@@ -20,16 +20,17 @@ export interface FileRecord<V> {
   readonly path: string
   /** The line on which the record starts, counted from 1. */
   readonly line: number
+  /** What the decoder made of it. */
   readonly value: V
 }
 
 /** Follows a growing file through its rotations. */
-export function file<V = string>(options: FileOptions<V>): Source<FileRecord<V>> {
+export function file<V = string>(options: FileInputOptions<V>): Source<FileRecord<V>> {
   return sourceOf(fileSettings(options))
 }
 
 /** Reads each file that is in a directory, or arrives there, once. */
-export function directory<V = string>(options: DirectoryOptions<V>): Source<FileRecord<V>> {
+export function directory<V = string>(options: DirectoryInputOptions<V>): Source<FileRecord<V>> {
   return sourceOf(directorySettings(options))
 }
 

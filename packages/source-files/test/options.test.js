@@ -18,3 +18,11 @@ test.for([
 ])('a wrong option is refused with: %s', ([message, build]) => {
   expect(build).toThrow(message)
 })
+
+test.for([
+  ['file()', 'finishedAfter', file],
+  ['directory()', 'recursive', directory],
+  ['csv()', 'separator', csv],
+])('%s refuses an unknown option, and names the nearest: %s', ([, option, build]) => {
+  expect(() => build({ [option.slice(0, -1)]: undefined })).toThrow(`Did you mean '${option}'?`)
+})

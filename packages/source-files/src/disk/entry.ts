@@ -1,4 +1,4 @@
-import type { BigIntStats } from 'node:fs'
+import { type BigIntStats, statSync } from 'node:fs'
 import { stat } from 'node:fs/promises'
 import { unlessGone } from './failures.ts'
 
@@ -13,7 +13,21 @@ export interface Entry {
   readonly changedAt: number
 }
 
-export const inodeOf = ({ ino, birthtimeNs }: BigIntStats): string => `${ino}:${birthtimeNs}`
+let knowsBirths: boolean | undefined
+
+/**
+ * Where Linux's `statx` is missing or forbidden, Node gives a file's ctime as its birth, which then changes with
+ * every write and rename. `/proc` shows that, since with `statx` it has no birth at all.
+ */
+function probeBirths(): boolean {
+  const proc = process.platform === 'linux' && statSync('/proc', { bigint: true, throwIfNoEntry: false })
+  return !proc || proc.birthtimeNs !== proc.ctimeNs
+}
+
+export function inodeOf({ ino, birthtimeNs }: BigIntStats): string {
+  knowsBirths ??= probeBirths()
+  return `${ino}:${knowsBirths ? birthtimeNs : 0}`
+}
 
 export const isUnchanged = (a: Omit<Entry, 'path' | 'changedAt'>, b: Entry): boolean =>
   a.inode === b.inode && a.size === b.size && a.modifiedMs === b.modifiedMs

@@ -8,6 +8,17 @@ export function unlessGone(error: unknown): undefined {
   if (!/^E(NOENT|NOTDIR|LOOP)$/.test(codeOf(error))) throw error
 }
 
+export function damagedGzip(path: string, topic: string, cause: unknown): OncewardError {
+  return new OncewardError('INPUT_CORRUPT', `${path} is damaged or incomplete gzip: ${messageOf(cause)}`, {
+    topic,
+    remedy: 'Replace the file with a whole one, or remove it.',
+    cause,
+  })
+}
+
+export const incompleteGzip = (path: string): string =>
+  `${path} is not a complete gzip file. It is not read until it is.`
+
 /** Gives a failure of the file system its code. */
 export function diskError(cause: unknown, topic: string): unknown {
   if (!(cause instanceof Error) || !('syscall' in cause)) return cause

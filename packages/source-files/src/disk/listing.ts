@@ -9,6 +9,8 @@ import { isHidden } from './names.ts'
 
 /** A change in the same tick of the file system's clock leaves a directory's time as it is. */
 const COARSEST_TICK_MS = 2000
+/** On mounted buckets, a directory's time does not change with its names. */
+const RELIST_EVERY_MS = 60_000
 const BUSY_FOR_MS = 10_000
 /** Of the files that have not changed lately, this many are looked at in each refresh, in turn. */
 const CALM_FILES_PER_REFRESH = 32
@@ -19,7 +21,8 @@ interface Folder {
   readonly stamp: string
   /** When that stamp was first seen. */
   readonly seenAt: number
-  readonly trusted: boolean
+  /** Until then, the same stamp means the same names. */
+  readonly trustedUntil: number
   readonly files: ReadonlySet<string>
   readonly folders: readonly string[]
 }
@@ -67,7 +70,7 @@ export class Listing {
   async hasMovedOn(path: string): Promise<boolean> {
     const folder = this.#folders.get(path)
     if (!folder) return false
-    this.#folders.set(path, { ...folder, trusted: false })
+    this.#folders.set(path, { ...folder, trustedUntil: 0 })
     return stampOf(await stat(path).catch(unlessGone)) !== folder.stamp
   }
 
@@ -104,11 +107,12 @@ export class Listing {
       throw new OncewardError('INPUT_NOT_FOUND', `There is no directory ${path}`, { topic, remedy })
     }
     const stamp = stampOf(stats)
-    if (before?.stamp === stamp && before.trusted) return before.folders
+    if (before?.stamp === stamp && performance.now() < before.trustedUntil) return before.folders
 
     this.relisted = true
     const seenAt = before?.stamp === stamp ? before.seenAt : performance.now()
-    const trusted = performance.now() - seenAt > COARSEST_TICK_MS
+    const trustedUntil =
+      performance.now() - seenAt > COARSEST_TICK_MS ? performance.now() + RELIST_EVERY_MS : 0
     const prefix = join(path, sep)
     const files = new Set<string>()
     const folders: string[] = []
@@ -127,7 +131,7 @@ export class Listing {
         )
       }
     }
-    this.#folders.set(path, { stamp, seenAt, trusted, files, folders })
+    this.#folders.set(path, { stamp, seenAt, trustedUntil, files, folders })
     if (Math.max(due.size - this.entries.size, files.size) > maxFiles) throw this.#tooMany()
     return folders
   }

@@ -16,7 +16,7 @@ import { columnsNamed, findHeader } from './find-header.ts'
 import { type Dialect, type FileFormat, FORMAT, type Format } from './format.ts'
 
 /** The options of `csv()`. */
-export interface CsvOptions<F extends Fields, Output> {
+export interface CsvInputOptions<F extends Fields, Output> {
   /** The name and type of each column to read, as in `delimited()`. Other columns are ignored. */
   readonly fields: F
   /** Checks the row further, after its fields are converted. */
@@ -34,7 +34,7 @@ const MAYBE_THOUSANDS = /^[+-]?[1-9]\d{0,2}\.\d{3}$/
 
 /** Rows of a table, for the `value` of `file()` or `directory()`. Quoted fields may hold line breaks. */
 export function csv<const F extends Fields, Output = Row<F>>(
-  options: CsvOptions<F, Output>,
+  options: CsvInputOptions<F, Output>,
 ): FileFormat<Output> {
   checkOptions('csv()', options, ['fields', 'schema', 'separator', 'header', 'decimal'])
   const { schema, separator, header = true, decimal } = options

@@ -60,7 +60,13 @@ function firstRows(sample: Buffer, dialect: Dialect, separator: string, finished
     let columns: string[]
     try {
       text = decodeText(bytes, framer.start, framer.end, dialect.encoding)
-      columns = splitQuoted(text, separator)
+      // Where a title ends with a carriage return and the rows with line feeds, all rows would pass for one header.
+      columns = text
+        .replace(/"[^"]*"/g, '')
+        .trim()
+        .includes('\n')
+        ? [text]
+        : splitQuoted(text, separator)
     } catch {
       // A title need not be a valid row.
       columns = [text]

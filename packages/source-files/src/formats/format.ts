@@ -3,7 +3,7 @@ import { prepareDecoders, type RawRecord, type Slice } from '@onceward/core/conn
 import { checkDecoder } from '@onceward/core/internal'
 import { decodeText } from './encoding.ts'
 
-/** How one file is written. It is found once, and stored with each segment. */
+/** How one file is written. It is found once, and stored as JSON with each segment and dead letter. */
 export interface Dialect {
   readonly encoding: string
   /** A line feed may also have a carriage return before it. */
@@ -36,6 +36,7 @@ export const FORMAT = Symbol('format')
 
 /** A format that needs to see the file, and not only a line of it. `csv()` makes one. */
 export interface FileFormat<V> {
+  /** @internal */
   readonly [FORMAT]: Format<V>
 }
 

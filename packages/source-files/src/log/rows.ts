@@ -1,3 +1,5 @@
+// A stored format. Each field that has no column goes into `details` under its name, so to rename one or to
+// change its meaning needs a new version of the log.
 import type { Dialect } from '../formats/format.ts'
 
 /** How far a file has been cut into segments, and what tells it from other files. */

@@ -1,9 +1,8 @@
 import { dirname } from 'node:path'
 import { OncewardError } from '@onceward/core'
-import { messageOf } from '@onceward/core/internal'
 import { isBadGzip, withContent } from '../disk/content.ts'
 import type { Entry } from '../disk/entry.ts'
-import { codeOf } from '../disk/failures.ts'
+import { codeOf, damagedGzip, incompleteGzip } from '../disk/failures.ts'
 import type { KnownFile } from '../log/rows.ts'
 import { hasEdges } from './compare.ts'
 import { type Phase, type Scan, scan } from './scan.ts'
@@ -51,7 +50,7 @@ export class Appender {
   warnOfUnread(file: KnownFile): void {
     const { logger, settings } = this.#scope
     const message = this.#partialGzip.has(file)
-      ? `${file.path} is not a complete gzip file. It is not read until it is.`
+      ? incompleteGzip(file.path)
       : `${file.path}:${file.lines + 1} is not complete. It is not read until it has a line ending, or the file is finished.`
     logger.warn({ topic: settings.topic }, message)
   }
@@ -94,16 +93,7 @@ export class Appender {
         ledger.forget(file)
         await ledger.save()
       }
-      if (!isBadGzip(cause)) throw cause
-      throw new OncewardError(
-        'INPUT_CORRUPT',
-        `${file.path} is damaged or incomplete gzip: ${messageOf(cause)}`,
-        {
-          topic: settings.topic,
-          remedy: 'Replace the file with a whole one, or remove it.',
-          cause,
-        },
-      )
+      throw isBadGzip(cause) ? damagedGzip(file.path, settings.topic, cause) : cause
     }
   }
 }

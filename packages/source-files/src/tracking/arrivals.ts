@@ -1,5 +1,7 @@
 import { pushTo } from '@onceward/core/internal'
+import { isBadGzip, withContent } from '../disk/content.ts'
 import type { Entry } from '../disk/entry.ts'
+import { codeOf, damagedGzip, incompleteGzip } from '../disk/failures.ts'
 import type { KnownFile } from '../log/rows.ts'
 import { hasEdges, inspect, isStartOf } from './compare.ts'
 import type { Scope } from './scope.ts'
@@ -67,9 +69,11 @@ export class Arrivals {
     if (originals.length === 0) return 'new'
     if (Date.now() - entry.changedAt < COPY_SETTLES_MS) return 'wait'
     if (entry.size === 0) return 'copy'
+    const isWhole = await this.#isWhole(entry)
+    // A compression that has stalled may yet make a copy. The file is judged again when it changes.
+    if (!isWhole) return isWhole === false ? 'copy' : 'wait'
     for (const { entry: source, file } of originals) {
       const verdict = await inspect(source, signal, async (original) => {
-        // Gzip that is not whole is no copy yet, and is reported as a file of its own.
         if (await inspect(entry, signal, (copy) => isStartOf(copy, original))) {
           // Until some of the original is logged, nothing would lead back to the copy after a truncation.
           return file?.logged ? 'copy' : 'wait'
@@ -86,6 +90,22 @@ export class Arrivals {
       if (verdict !== 'new') return verdict ?? 'wait'
     }
     return 'new'
+  }
+
+  /** Gives `undefined` if the file has moved. */
+  async #isWhole(entry: Entry): Promise<boolean | undefined> {
+    const { settings, logger, signal, draining } = this.#scope
+    try {
+      return await withContent(entry, signal, async (content) => {
+        if (content.gzip) await content.digest(Number.POSITIVE_INFINITY)
+        return true
+      })
+    } catch (cause) {
+      if (!isBadGzip(cause)) throw cause
+      if (draining || codeOf(cause) !== 'Z_BUF_ERROR') throw damagedGzip(entry.path, settings.topic, cause)
+      logger.warn({ topic: settings.topic }, incompleteGzip(entry.path))
+      return false
+    }
   }
 
   /** Files such as `part-1` and `part-2`, which were both asked for, are never copies of each other. */

@@ -77,14 +77,18 @@ describe('socket()', () => {
     ])
   })
 
-  test("with unfinishedLine: 'accept', takes a last line after a close, but not after a reset", async ({
+  test("with onUnfinishedLine: 'accept', takes a last line after a close, but not after a reset", async ({
     db,
   }) => {
     const server = await startLineServer((connection, index) => {
       if (index === 0) connection.write('first\ncut')
       if (index === 1) connection.end('last')
     })
-    const copy = await copier(db, socket({ ...server.address, unfinishedLine: 'accept', retry }), keepingBad)
+    const copy = await copier(
+      db,
+      socket({ ...server.address, onUnfinishedLine: 'accept', retry }),
+      keepingBad,
+    )
     await copy.start()
     await copy.waitFor(1)
     server.connections[0].resetAndDestroy()

@@ -3,11 +3,17 @@ import { checkOptions } from '@onceward/core/internal'
 import { entryOf } from './generated/entry.ts'
 import { generatedSource } from './generated/generated-source.ts'
 
+/** The options of `constant()`. */
+export interface ConstantOptions {
+  /** Stored with the offsets, so several constants need one each. Default `'constant'`. */
+  readonly name?: string
+}
+
 /**
  * The same items in every batch, as Spark's `ConstantInputDStream`. Under the continuous trigger they come once
- * a second, and in a drain once. `name` is stored with the offsets, and is `'constant'` by default.
+ * a second, and in a drain once.
  */
-export function constant<T>(items: readonly T[], options: { readonly name?: string } = {}): Source<T> {
+export function constant<T>(items: readonly T[], options: ConstantOptions = {}): Source<T> {
   checkOptions('constant()', options, ['name'])
   const first = entryOf('The argument of constant()', items)
   return generatedSource(options.name ?? 'constant', {

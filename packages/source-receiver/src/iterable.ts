@@ -4,16 +4,21 @@ import { setImmediate as nextTurn } from 'node:timers/promises'
 import { type Decoder, OncewardError, type Source } from '@onceward/core'
 import { checkOptions, invalidOption, messageOf, stringifyTagged } from '@onceward/core/internal'
 import { itemDecoder } from './items.ts'
-import { type LogOptions, MiB } from './log/options.ts'
+import { MiB } from './log/options.ts'
 import { pushSource } from './push/push-source.ts'
-import { commonSettings, type ReceiverContext, type RetryOptions } from './push/receiver-settings.ts'
+import { commonSettings, type OwnContext, type PushOptions } from './push/receiver-settings.ts'
 import { Defective } from './push/records.ts'
 
 type Items<T> = AsyncIterable<T> | Iterable<T>
-type Given<T> = Items<T> | ((context: { readonly signal: AbortSignal }) => Items<T>)
+
+/** An iterable, or a function that makes one. `signal` aborts when receiving must end. */
+export type IterableInput<T> =
+  | AsyncIterable<T>
+  | Iterable<T>
+  | ((context: { readonly signal: AbortSignal }) => AsyncIterable<T> | Iterable<T>)
 
 /** The options of `iterable()`. */
-export interface IterableOptions extends LogOptions, RetryOptions {
+export interface IterableOptions extends PushOptions {
   /** The log and the offsets are stored under it, so several iterables need one each. Default `'iterable'`. */
   readonly name?: string
   /** The function gives the same items each time, so those that are logged can be skipped. Default `false`. */
@@ -34,13 +39,13 @@ const REPLAYED = {
 
 /** The text or bytes that an iterable gives, each through the decoder `value`. */
 export function iterable<V>(
-  items: Given<string | Uint8Array>,
+  items: IterableInput<string | Uint8Array>,
   options: IterableOptions & { readonly value: Decoder<V> },
 ): Source<V>
 /** The items of an iterable, or of a function that makes one. They may be any values that state can hold. */
-export function iterable<T>(items: Given<T>, options?: IterableOptions): Source<T>
+export function iterable<T>(items: IterableInput<T>, options?: IterableOptions): Source<T>
 export function iterable(
-  items: Given<unknown>,
+  items: IterableInput<unknown>,
   options: IterableOptions & { readonly value?: Decoder<unknown> } = {},
 ): Source<unknown> {
   checkOptions('iterable()', options, ['name', 'value', 'replayable', 'maxLogBytes', 'retry'])
@@ -50,7 +55,7 @@ export function iterable(
     checkIterable(items)
     if (replayable) throw invalidOption('A replayable iterable', 'a function that makes it anew', items)
   }
-  const receive = async (context: ReceiverContext<unknown>): Promise<void> => {
+  const receive = async (context: OwnContext): Promise<void> => {
     const { signal } = context
     // An iterable may never give its next item, so a stop does not wait for that.
     const aborted = once(signal, 'abort')
@@ -89,7 +94,7 @@ function iteratorOf(items: Items<unknown>, signal: AbortSignal): AsyncIterator<u
 
 async function copy(
   iterator: AsyncIterator<unknown> | Iterator<unknown>,
-  { checkpoint, signal, write, ready }: ReceiverContext<unknown>,
+  { checkpoint, signal, write, ready }: OwnContext,
   isRaw: boolean,
   replayable: boolean,
 ): Promise<void> {

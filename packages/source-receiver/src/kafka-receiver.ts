@@ -1,7 +1,7 @@
 import type { Source } from '@onceward/core'
 import { checkOptions, invalidOption } from '@onceward/core/internal'
 import { CopyingReader } from './copying-reader.ts'
-import { type LogOptions, maxLogBytesOf } from './log/options.ts'
+import { maxLogBytesOf, type ReceiverLogOptions } from './log/options.ts'
 
 const INTAKE = {
   guarantee: 'exactly-once',
@@ -9,7 +9,7 @@ const INTAKE = {
 } as const
 
 /** Copies a `kafka()` source into the write-ahead log, and runs batches from there. The items are the same. */
-export function kafkaReceiver<T>(source: Source<T>, options: LogOptions = {}): Source<T> {
+export function kafkaReceiver<T>(source: Source<T>, options: ReceiverLogOptions = {}): Source<T> {
   if (typeof source?.open !== 'function' || typeof source.decode !== 'function') {
     throw invalidOption('The argument of kafkaReceiver()', 'a kafka() source', source)
   }

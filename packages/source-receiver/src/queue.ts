@@ -1,22 +1,32 @@
-import type { Source } from '@onceward/core'
+import { OncewardError, type Source } from '@onceward/core'
 import { checkOptions, invalidOption } from '@onceward/core/internal'
 import { type Entry, entryOf } from './generated/entry.ts'
 import { generatedSource } from './generated/generated-source.ts'
 
+/** The options of `queue()`. */
+export interface QueueOptions {
+  /** Stored with the offsets, so several queues need one each. Default `'queue'`. */
+  readonly name?: string
+}
+
 /**
  * One list of items for each batch, as Spark's `queueStream`. More lists may be pushed on `batches` while the
- * pipeline runs. `name` is stored with the offsets, and is `'queue'` by default.
+ * pipeline runs.
  */
-export function queue<T>(
-  batches: readonly (readonly T[])[],
-  options: { readonly name?: string } = {},
-): Source<T> {
+export function queue<T>(batches: readonly (readonly T[])[], options: QueueOptions = {}): Source<T> {
   checkOptions('queue()', options, ['name'])
   if (!Array.isArray(batches)) throw invalidOption('The argument of queue()', 'a list of lists', batches)
   const entries: Entry[] = []
+  let lastTaken: readonly T[] | undefined
   const current = (): readonly Entry[] => {
+    if (batches[entries.length - 1] !== lastTaken) {
+      throw new OncewardError('INPUT_REWRITTEN', 'Lists were taken off a queue(), or replaced', {
+        remedy: 'Only push lists on it.',
+      })
+    }
     for (const items of batches.slice(entries.length)) {
       entries.push(entryOf('Each batch of queue()', items, entries.at(-1)))
+      lastTaken = items
     }
     return entries
   }

@@ -1,11 +1,10 @@
 import { type Decoder, type Guarantee, type Source, text } from '@onceward/core'
 import { checkChoice, checkFunction, checkOptions } from '@onceward/core/internal'
-import type { LogOptions } from './log/options.ts'
 import { pushSource } from './push/push-source.ts'
-import { commonSettings, type ReceiverContext, type RetryOptions } from './push/receiver-settings.ts'
+import { commonSettings, type PushOptions, type ReceiverContext } from './push/receiver-settings.ts'
 
 /** The options of `receiver()`. */
-export interface ReceiverOptions<V> extends LogOptions, RetryOptions {
+export interface ReceiverOptions<V> extends PushOptions {
   /** The log and the offsets are stored under it. */
   readonly name: string
   /**

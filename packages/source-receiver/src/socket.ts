@@ -2,15 +2,16 @@ import { connect } from 'node:net'
 import { type Decoder, OncewardError, type Source, text } from '@onceward/core'
 import { checkChoice, checkInteger, checkOptions, invalidOption, messageOf } from '@onceward/core/internal'
 import { LineSplitter } from './line-splitter.ts'
-import { type LogOptions, MiB } from './log/options.ts'
+import { MiB } from './log/options.ts'
 import { pushSource } from './push/push-source.ts'
-import { commonSettings, type ReceiverContext, type RetryOptions } from './push/receiver-settings.ts'
+import { commonSettings, type OwnContext, type PushOptions } from './push/receiver-settings.ts'
 import { Defective } from './push/records.ts'
 
 /** The options of `socket()`. */
-export interface SocketOptions<V> extends LogOptions, RetryOptions {
+export interface SocketOptions<V> extends PushOptions {
   /** The server to connect to. */
   readonly host: string
+  /** The server's TCP port. */
   readonly port: number
   /** Decodes each line. Default `text()`. */
   readonly value?: Decoder<V>
@@ -19,10 +20,10 @@ export interface SocketOptions<V> extends LogOptions, RetryOptions {
   /** A longer line is a bad record. Default 1 MiB. */
   readonly maxLineBytes?: number
   /** What a last line with no line feed is, when the server closes the connection. Default `'bad-record'`. */
-  readonly unfinishedLine?: 'bad-record' | 'accept'
+  readonly onUnfinishedLine?: 'bad-record' | 'accept'
 }
 
-type Peer = Required<Pick<SocketOptions<unknown>, 'host' | 'port' | 'maxLineBytes' | 'unfinishedLine'>>
+type Peer = Required<Pick<SocketOptions<unknown>, 'host' | 'port' | 'maxLineBytes' | 'onUnfinishedLine'>>
 
 const CONNECT_TIMEOUT_MS = 10_000
 const KEEP_ALIVE_MS = 30_000
@@ -41,27 +42,24 @@ export function socket<V = string>(options: SocketOptions<V>): Source<V> {
     'value',
     'name',
     'maxLineBytes',
-    'unfinishedLine',
+    'onUnfinishedLine',
     'maxLogBytes',
     'retry',
   ])
-  const { host, name = 'socket', value = text() as Decoder<V>, unfinishedLine = 'bad-record' } = options
+  const { host, name = 'socket', value = text() as Decoder<V>, onUnfinishedLine = 'bad-record' } = options
   if (typeof host !== 'string' || !host) throw invalidOption('host', 'a host name or an address', host)
   const peer: Peer = {
     host,
     port: checkInteger('port', options.port, 1, 65_535),
     maxLineBytes: checkInteger('maxLineBytes', options.maxLineBytes ?? MiB, 1, 16 * MiB),
-    unfinishedLine: checkChoice('unfinishedLine', unfinishedLine, ['bad-record', 'accept']),
+    onUnfinishedLine: checkChoice('onUnfinishedLine', onUnfinishedLine, ['bad-record', 'accept']),
   }
-  const receive = (context: ReceiverContext<unknown>): Promise<void> => readLines(peer, context)
+  const receive = (context: OwnContext): Promise<void> => readLines(peer, context)
   return pushSource({ ...commonSettings({ ...options, name }), intake: INTAKE, receive }, value)
 }
 
 /** One connection. It always ends in an error, since a socket has no end of input. */
-async function readLines(
-  peer: Peer,
-  { signal, write, ready, logger }: ReceiverContext<unknown>,
-): Promise<void> {
+async function readLines(peer: Peer, { signal, write, ready, logger }: OwnContext): Promise<void> {
   const { host, port } = peer
   const splitter = new LineSplitter(peer.maxLineBytes)
   const buffer = Buffer.alloc(READ_BYTES)
@@ -87,7 +85,7 @@ async function readLines(
   if (rest && signal.aborted) {
     logger.warn({ host, port }, `A line that ${host}:${port} was still sending is dropped.`)
   } else if (rest) {
-    const isTaken = rest instanceof Defective || (!cause && peer.unfinishedLine === 'accept')
+    const isTaken = rest instanceof Defective || (!cause && peer.onUnfinishedLine === 'accept')
     void write([
       isTaken ? rest : new Defective(rest, 'a line that had no line feed when the connection ended'),
     ])

@@ -36,7 +36,6 @@ test.for([
 test.for([
   [() => socket({ ...address, port: '9999' }), /port must be a whole number from 1 to 65535/],
   [() => socket({ port: 1 }), /host must be/],
-  [() => socket({ ...address, maxLineByte: 1 }), /Did you mean 'maxLineBytes'/],
   [() => socket({ ...address, value: JSON.parse }), /value must be a decoder/],
   [() => socket({ ...address, retry: { maxDelay: 5 } }), /retry.maxDelay must be a duration/],
   [() => iterable('text'), /must be an iterable, or a function/],
@@ -48,6 +47,18 @@ test.for([
   [() => constant([() => 1]), /must hold plain values: a function cannot be stored/],
 ])('wrong use is refused with $1', ([build, message]) => {
   expect(build).toThrow(message)
+})
+
+test.for([
+  ['socket()', 'onUnfinishedLine', socket],
+  ['iterable()', 'replayable', (options) => iterable([], options)],
+  ['receiver()', 'guarantee', receiver],
+  ['retry', 'maxDelay', (retry) => socket({ ...address, retry })],
+  ['kafkaReceiver()', 'maxLogBytes', (options) => kafkaReceiver(queue([]), options)],
+  ['constant()', 'name', (options) => constant([], options)],
+  ['queue()', 'name', (options) => queue([], options)],
+])('%s refuses an unknown option, and names the nearest: %s', ([, option, build]) => {
+  expect(() => build({ [option.slice(0, -1)]: undefined })).toThrow(`Did you mean '${option}'?`)
 })
 
 test('a receiver refuses a store that cannot hold its log', async () => {
@@ -111,6 +122,14 @@ describe('queue()', () => {
     const run = testPipeline(copying([queue([[1, 2], [3], [4]])]).app)
     await run.advance('0s')
     expect(batchesOf(run)).toEqual([[1, 2], [3], [4]])
+  })
+
+  test('stops if lists are taken off it, since those pushed next would be passed over', async () => {
+    const batches = [[1], [2]]
+    const source = queue(batches)
+    batches.shift()
+    batches.push([3])
+    await expect(copying([source]).drain()).rejects.toMatchObject({ code: 'INPUT_REWRITTEN' })
   })
 
   test('gives each item once through crashes, when a list is larger than a batch', async () => {

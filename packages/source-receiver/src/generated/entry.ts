@@ -5,7 +5,7 @@ import { NO_HEADERS, payloadOf, type Row } from '../log/row-format.ts'
 
 /** The items of one batch. They take one offset more than they are, so that an empty batch has a range too. */
 export interface Entry extends Row {
-  /** Stands for these items and all before them. */
+  /** Stands for these items and all before them. It is stored, so it does not depend on the format of rows. */
   readonly digest: string
 }
 
@@ -20,13 +20,13 @@ export function entryOf(option: string, items: unknown, before?: Entry): Entry {
       })
     }
   })
-  const payload = payloadOf(records, [...records.keys()])
   const from = before?.until ?? 0n
   const hash = createHash('sha256').update(before?.digest ?? '')
+  for (const { value } of records) hash.update('\n').update(value)
   return {
     from,
     until: from + BigInt(items.length + 1),
-    payload,
-    digest: hash.update(payload).digest('base64url'),
+    payload: payloadOf(records, [...records.keys()]),
+    digest: hash.digest('base64url'),
   }
 }

@@ -18,12 +18,23 @@ describe('the default codec', () => {
       fc.constantFrom(null, undefined, true),
     ]
     const property = fc.property(
-      fc.anything({ key, values, withMap: true, withSet: true, maxDepth: 3 }),
+      fc.anything({ key, values, withMap: true, withSet: true, withNullPrototype: true, maxDepth: 3 }),
       (value) => {
         expect(parse(Buffer.from(stringify(value)).toString())).toStrictEqual(value)
       },
     )
     fc.assert(property, { seed: 1, numRuns: 2000 })
+  })
+
+  test('writes each tag as it is stored for good', () => {
+    const value = [
+      [1n, Number.NaN, -0, undefined, new Date(0), new Map([[1, 2]]), new Set([1])],
+      [Buffer.from('a'), new Uint8Array([97]), { $a: 1 }, Object.assign(Object.create(null), { a: 1 })],
+    ]
+    expect(value.map((part) => stringify(part))).toEqual([
+      '[{"$bigint":"1"},{"$number":"NaN"},-0,{"$undefined":0},{"$date":"1970-01-01T00:00:00.000Z"},{"$map":[[1,2]]},{"$set":[1]}]',
+      '[{"$buffer":"YQ=="},{"$uint8array":"YQ=="},{"$object":[["$a",1]]},{"$dictionary":{"a":1}}]',
+    ])
   })
 
   test('refuses what would not come back', () => {
@@ -47,6 +58,7 @@ describe('keys', () => {
         { a: 1, b: 2 },
         { b: 2, a: 1 },
       ],
+      [{ a: 1 }, Object.assign(Object.create(null), { a: 1 })],
       [new Date(1), new Date(1)],
       [Buffer.from([1]), new Uint8Array([1])],
     ]

@@ -34,8 +34,12 @@ function stringifyObject(value: object, sortFields: boolean, depth: number): str
   switch (Object.getPrototypeOf(value)) {
     case Array.prototype:
       return list(value as unknown[])
-    case Object.prototype:
     case null: {
+      // With a prototype, it would come back with entries such as `constructor`. Keys only have to compare equal.
+      const plain = stringifyObject({ ...value }, sortFields, depth)
+      return sortFields ? plain : `{"$dictionary":${plain}}`
+    }
+    case Object.prototype: {
       const fields = value as Record<string, unknown>
       const names = sortFields ? Object.keys(fields).sort() : Object.keys(fields)
       if (names[0]?.startsWith('$')) return `{"$object":${list(names.map((name) => [name, fields[name]]))}}`
@@ -93,6 +97,8 @@ function untag(tag: string, content: unknown): unknown {
       return new Set(revive(content) as unknown[])
     case '$object':
       return Object.fromEntries(revive(content) as [string, unknown][])
+    case '$dictionary':
+      return Object.setPrototypeOf(revive(content), null)
     case '$buffer':
       return Buffer.from(content as string, 'base64')
     case '$uint8array':

@@ -59,6 +59,8 @@ export class Pass implements ItemContext {
   readonly #checkEachRecord: boolean
   #journal: (() => void)[] | undefined
   #changedState = false
+  /** State holds changes of a failed record, which may be why a later one fails. */
+  #tainted = false
 
   constructor(options: PassOptions) {
     this.#options = options
@@ -72,18 +74,16 @@ export class Pass implements ItemContext {
     this.origin = origin
     this.#changedState = false
     if (!this.#checkEachRecord) return true
-    const { verdicts, round } = this.#options
-    this.#journal = round >= CAREFUL_ROUND || verdicts.suspects.has(origin) ? [] : undefined
-    return !verdicts.excluded.has(origin)
+    this.#openJournal()
+    return !this.#options.verdicts.excluded.has(origin)
   }
 
   /** The current record has thrown. */
   fail(error: unknown): void {
     const verdict = this.#judge(error)
-    if (this.#changedState && !this.#journal) this.#suspect()
-    else this.undone.set(this.origin, verdict)
+    if (this.#undoState()) this.undone.set(this.origin, verdict)
+    else this.#suspect()
 
-    for (const undo of this.#journal?.reverse() ?? []) undo()
     for (const buffer of this.#buffers) {
       if (buffer.origins.at(-1) !== this.origin) continue
       while (buffer.origins.at(-1) === this.origin) buffer.origins.pop()
@@ -120,8 +120,8 @@ export class Pass implements ItemContext {
   }
 
   /**
-   * Carries on with held items, by default all in order. Other records have run since, so a failure has no
-   * undo: its record is left out of the next pass.
+   * Carries on with held items, by default all in order. Other records have run since, so a failed record
+   * cannot be wholly undone, and is left out of the next pass.
    */
   resume<T>(
     label: string,
@@ -129,13 +129,13 @@ export class Pass implements ItemContext {
     work: (item: T, index: number) => void,
     order: Iterable<number> = held.items.keys(),
   ): Promise<void> {
-    return this.#each(label, order, (index) => work(held.restore(index), index), true)
+    return this.#each(label, order, (index) => work(this.#restore(held, index), index), true)
   }
 
   /** Like `resume`, for items that only waited for their state. The next pass has that, and judges them in turn. */
   resumeLoaded<T>(label: string, held: Held<T>, work: (item: T) => void): Promise<void> {
     const final = this.#options.round >= LAST_RESORT_ROUND
-    return this.#each(label, held.items.keys(), (index) => work(held.restore(index)), final)
+    return this.#each(label, held.items.keys(), (index) => work(this.#restore(held, index)), final)
   }
 
   /** Emits results that stem from many records. A failure names the result's key. */
@@ -174,12 +174,34 @@ export class Pass implements ItemContext {
         if (this.origin < 0) {
           this.badResult ??= this.resultError(this.origin, verdict)
         } else {
-          if (final) this.#options.verdicts.excluded.set(this.origin, verdict)
+          if (final && !this.#tainted) this.#options.verdicts.excluded.set(this.origin, verdict)
+          this.#undoState()
           this.#suspect()
         }
       }
       if (turns.isOver()) await turns.next()
     }
+    this.#journal = undefined
+  }
+
+  #restore<T>(held: Held<T>, index: number): T {
+    const item = held.restore(index)
+    this.#changedState = false
+    if (this.#checkEachRecord) this.#openJournal()
+    return item
+  }
+
+  #openJournal(): void {
+    const { verdicts, round } = this.#options
+    this.#journal = round >= CAREFUL_ROUND || verdicts.suspects.has(this.origin) ? [] : undefined
+  }
+
+  /** Takes back what the current item did to state. Returns false if that was not journalled. */
+  #undoState(): boolean {
+    for (const undo of this.#journal?.reverse() ?? []) undo()
+    const isUndone = !this.#changedState || this.#journal !== undefined
+    this.#tainted ||= !isUndone
+    return isUndone
   }
 
   /** Throws unless the item is to blame and the pass may go on without it. */

@@ -66,7 +66,7 @@ export class Processor {
     for (const [origin, verdict] of rejected) {
       const refusal = this.#refuse(input, origin, verdict)
       if (refusal) throw refusal
-      input.verdicts.excluded.set(origin, verdict)
+      input.verdicts.reject(origin, verdict)
     }
     this.dropState()
     return this.process(input)
@@ -84,6 +84,7 @@ export class Processor {
     const records = new RecordIndex(input.parts)
     const turns = new Turns(settings.clock, () => this.#attempt.pause())
     state.trim()
+    input.verdicts.reopen()
     for (let round = 1; ; round++) {
       const pass = new Pass({
         time: input.info.time,

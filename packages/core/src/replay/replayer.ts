@@ -92,7 +92,7 @@ export class Replayer {
       processor.dropState()
       if (letters.length === 1) {
         const verdict: Verdict = { stage: 'output', operator: error.where.operator ?? '', error }
-        input.verdicts.excluded.set(0, verdict)
+        input.verdicts.reject(0, verdict)
         return this.#commit(processor.process(input))
       }
     }

@@ -9,6 +9,7 @@ import type { SinkContext, SinkWriter } from '../ports/sink.ts'
 import type { ClaimRequest, Inspection, Lease } from '../ports/store.ts'
 import type { Endpoints } from '../processing/wiring.ts'
 import type { Attempt } from './attempt.ts'
+import { checkNotRenamed } from './check-renamed.ts'
 
 export type Partitions = ReadonlyMap<SourceNode, readonly Partition[]>
 
@@ -60,6 +61,8 @@ export async function claim(
   const { session, graph } = attempt
   const partitions = await discover(attempt, stored, inputs)
   const storedKeys = new Set(stored.positions.map(partitionKey))
+  const unread = named(partitions).filter((each) => !storedKeys.has(partitionKey(each)))
+  checkNotRenamed(graph, stored.positions, unread)
   let startPositions: SourcePosition[] = []
   for (const [node, reader] of attempt.readers) {
     const source = node.source.name

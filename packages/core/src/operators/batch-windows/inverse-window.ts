@@ -69,7 +69,7 @@ export function inverseWindow<K, V>(
       const { pass, label, emit } = context
       const [totals, partials] = [context.state.table(totalsSpec), context.state.table(partialsSpec)]
       const slides = new Slides(shape, context)
-      let pane = slides.paneAt(pass.time)
+      let pane: Pane | undefined
 
       const step = statefulStep(
         context,
@@ -114,8 +114,11 @@ export function inverseWindow<K, V>(
       }
 
       return {
-        push: afterWindow ? held.push : pane ? step.push : () => {},
-        prepare: slides.prepare,
+        push: afterWindow ? held.push : (pair) => pane && step.push(pair),
+        async prepare() {
+          await slides.prepare()
+          pane = slides.paneAt(pass.time)
+        },
         beat: slides.beat,
         async finish() {
           const { time } = context.inputBeat()

@@ -60,6 +60,13 @@ export class WindowShape {
   }
 }
 
+function withPane(busy: readonly Pane[], added: Pane): Pane[] {
+  const touched = busy.filter(([enters, leaves]) => enters <= added[1] && added[0] <= leaves)
+  const slides = [added, ...touched].flat()
+  const merged: Pane = [Math.min(...slides), Math.max(...slides)]
+  return [...busy.filter((pane) => !touched.includes(pane)), merged].sort((a, b) => a[0] - b[0])
+}
+
 /**
  * Decides, for one pass, which slide to emit. Every slide that has content is emitted once and in order, one
  * per batch, however long the pipeline was down. Of the empty ones in between, only the latest is.
@@ -81,9 +88,11 @@ export class Slides {
   readonly prepare = (): Promise<void> => this.#table.load()
   readonly beat = (): Beat => this.#beat
 
-  /** The pane of items that arrive at `time`. There is none between windows that are shorter than their slide. */
-  paneAt(time: number): Pane | undefined {
+  /** The pane of items that arrive at `arrival`. There is none between windows that are shorter than their slide. */
+  paneAt(arrival: number): Pane | undefined {
     const { lengthMs } = this.#shape
+    // The batch time of a group's new leader may be behind the slides that the one before it has emitted.
+    const time = Math.max(arrival, (this.#cell.value?.slide ?? Number.NEGATIVE_INFINITY) + 1)
     const pane = [this.#slideFrom(time), this.#slideFrom(time + lengthMs)] as const
     return pane[0] < pane[1] ? pane : undefined
   }
@@ -96,8 +105,7 @@ export class Slides {
       slide: this.#slideFrom(time) - slideMs,
       busy: [],
     }
-    const last = busy.at(-1)
-    if (added) busy = last && added[0] <= last[1] ? busy.with(-1, [last[0], added[1]]) : [...busy, added]
+    if (added) busy = withPane(busy, added)
 
     const next = Math.max(
       slide + slideMs,

@@ -33,7 +33,8 @@ export function window<T>(place: WindowPlace, options: WindowOptions & StateOpti
             const cell = table.cell([pass.time, ...pane])
             await table.load()
             table.edit(cell, pass)
-            cell.value = held.items
+            // A former leader of the group may have had a batch with this time.
+            cell.value = cell.value?.concat(held.items) ?? held.items
           }
           const slide = slides.advance(time, pane)
           if (slide === undefined) return

@@ -138,6 +138,17 @@ describe.runIf(brokers)('offsets in a Kafka group', () => {
     expect(await until(() => commits - before)).toBe(1)
   })
 
+  test('are refused if a newer release wrote them', async ({ cluster }) => {
+    const [input, groupId] = [await cluster.createTopic(), uniqueName('group')]
+    await listener(groupId, [reading(input)]).drain()
+    const consumer = cluster.client.consumer({ groupId, maxWaitTimeInMs: 50 })
+    await consumer.subscribe({ topics: [input] })
+    await consumer.run({ autoCommit: false, eachMessage: async () => {} })
+    await consumer.commitOffsets([{ topic: input, partition: 0, offset: '0', metadata: 'onceward.v2 {}' }])
+    await consumer.disconnect()
+    expect((await failureOf(listener(groupId, [reading(input)]).drain())).code).toBe('INCOMPATIBLE_STATE')
+  })
+
   test('are refused for what a group cannot keep', async ({ cluster }) => {
     const [input, group] = [await cluster.createTopic(), uniqueName('group')]
     const refusal = async (sources, options) =>

@@ -1,3 +1,4 @@
+import { OncewardError } from '@onceward/core'
 import type { Position } from '@onceward/core/connector'
 import type { SourcePosition } from '@onceward/core/internal'
 import type { Client } from '../client/client.ts'
@@ -21,6 +22,7 @@ export interface GroupContents {
 const NOBODY: Holder = { epoch: 0n, owner: '' }
 /** An offset with other metadata was committed by a consumer or a tool, and is taken as it is. */
 const METADATA = /^onceward\.v1 (\d+) (\S+) (\S*)$/
+const OF_ANY_VERSION = /^onceward\.v\d+ /
 
 /** The offsets of a consumer group. The metadata of each holds its fingerprint, and who wrote it. */
 export class OffsetGroup {
@@ -39,6 +41,17 @@ export class OffsetGroup {
     const positions: (SourcePosition & Holder)[] = []
     let holder = NOBODY
     for (const { topic, partition, offset, metadata } of offsets) {
+      if (OF_ANY_VERSION.test(metadata) && !METADATA.test(metadata)) {
+        throw new OncewardError(
+          'INCOMPATIBLE_STATE',
+          `The group ${this.name} holds an offset in an unknown form`,
+          {
+            topic,
+            partition,
+            remedy: 'Run the newer code that wrote it.',
+          },
+        )
+      }
       const [, epoch = '0', owner = '', fingerprint] = METADATA.exec(metadata) ?? []
       const writer = { epoch: BigInt(epoch), owner }
       if (writer.epoch > holder.epoch) holder = writer

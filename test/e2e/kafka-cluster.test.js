@@ -5,8 +5,12 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { startKafka } from '@onceward/dev-services'
 import { freePorts } from '@onceward/dev-services/internal'
+import { checkConnection } from '@onceward/source-kafka/internal'
 import kafkajs from 'kafkajs'
-import { afterAll, beforeAll, describe, expect } from 'vitest'
+import { afterAll, beforeAll, describe, expect, onTestFinished } from 'vitest'
+import { Client } from '../../packages/source-kafka/dist/client/client.js'
+import { CODE } from '../../packages/source-kafka/dist/protocol/error-codes.js'
+import { fetchRequest } from '../../packages/source-kafka/dist/protocol/fetch.js'
 import { connectCluster } from '../support/cluster.js'
 import { collector } from '../support/collector.js'
 import { failureOf, brokers as sharedBrokers, test } from '../support/fixtures.js'
@@ -15,6 +19,8 @@ import { forwarder, valuesIn } from '../support/kafka-output.js'
 import { until } from '../support/until.js'
 
 const PASSWORD = 'open-sesame-123'
+/** Of logins with SCRAM-SHA-256. It is below the default reauthenticationThreshold, and below what a restart takes. */
+const SESSION_MS = 3000
 let folder
 let kafka
 let cluster
@@ -41,6 +47,7 @@ function securedListener(ports, keyStore) {
         `user_app="${PASSWORD}" user_limited="${PASSWORD}"`,
       ),
       'listener.name.secure.scram-sha-256.sasl.jaas.config': module('scram.Scram'),
+      'listener.name.secure.scram-sha-256.connections.max.reauth.ms': SESSION_MS,
       'listener.name.secure.scram-sha-512.sasl.jaas.config': module('scram.Scram'),
       'listener.name.secure.oauthbearer.sasl.jaas.config': module(
         'oauthbearer.OAuthBearer',
@@ -50,10 +57,10 @@ function securedListener(ports, keyStore) {
   }
 }
 
-function unsignedToken() {
+function unsignedToken(secondsLeft = 3600) {
   const encode = (claims) => Buffer.from(JSON.stringify(claims)).toString('base64url')
   const now = Math.floor(Date.now() / 1000)
-  return `${encode({ alg: 'none' })}.${encode({ sub: 'app', iat: now - 10, exp: now + 3600 })}.`
+  return `${encode({ alg: 'none' })}.${encode({ sub: 'app', iat: now - 7200, exp: now + secondsLeft })}.`
 }
 
 describe.runIf(sharedBrokers)('a cluster of three', () => {
@@ -94,12 +101,10 @@ describe.runIf(sharedBrokers)('a cluster of three', () => {
   test.for(['plain', 'scram-sha-256', 'scram-sha-512', 'oauthbearer'])(
     'is read over TLS with %s',
     async (mechanism, { db }) => {
-      const sasl = {
-        mechanism,
-        username: 'app',
-        password: PASSWORD,
-        oauthBearerProvider: async () => ({ value: unsignedToken() }),
-      }
+      const sasl =
+        mechanism === 'oauthbearer'
+          ? { mechanism, oauthBearerProvider: async () => ({ value: unsignedToken() }) }
+          : { mechanism, username: 'app', password: PASSWORD }
       expect(await collector(db, { ...secure, sasl }).drainValues()).toEqual([
         'secret 0',
         'secret 1',
@@ -122,18 +127,58 @@ describe.runIf(sharedBrokers)('a cluster of three', () => {
     },
   )
 
+  test('refuses an expired token at once', async ({ db }) => {
+    const sasl = {
+      mechanism: 'oauthbearer',
+      oauthBearerProvider: async () => ({ value: unsignedToken(-60) }),
+    }
+    const copy = collector(db, { ...secure, sasl }, { retry: { giveUpAfter: '0s' } })
+    expect(await failureOf(copy.start())).toMatchObject({
+      code: 'ACCESS_DENIED',
+      message: expect.stringContaining('invalid_token'),
+    })
+  })
+
+  test('keeps heartbeats on their own thread after a login with a password', async ({ db }) => {
+    const copy = collector(db, {
+      ...secure,
+      sasl: { mechanism: 'plain', username: 'app', password: PASSWORD },
+    })
+    await copy.start({ standby: true })
+    await copy.waitFor(3)
+    expect(copy.logs.join()).not.toContain('heartbeats share the main thread')
+  })
+
+  test('is not read from a follower, whose log may be stale', async () => {
+    const topic = await cluster.createTopic({ replicaAssignment: [{ partition: 0, replicas: [0, 1] }] })
+    const connection = checkConnection({ brokers: kafka.brokers })()
+    const client = new Client(connection)
+    onTestFinished(() => client.close())
+    const request = fetchRequest([{ topic, partition: 0, offset: 0n, maxBytes: 1 }], {
+      maxBytes: 1,
+      holdMs: 0,
+    })
+    const codeAt = async (node) =>
+      (await client.send(connection.seeds[node], request)).partitions[0].errorCode
+    await cluster.send(topic, ['on both'])
+    expect([await codeAt(0), await codeAt(1)]).toEqual([CODE.none, CODE.notLeader])
+  })
+
   test('is refused at once if its certificate is not trusted', async ({ db }) => {
     const error = await failureOf(collector(db, { ...secure, ssl: true }).start())
     expect(error).toMatchObject({ code: 'ACCESS_DENIED', message: expect.stringContaining('certificate') })
   })
 
-  test('heals when a leader moves and when a broker restarts', async ({ db }) => {
+  test('heals when a leader moves and when a broker restarts, and renews a short login meanwhile', async ({
+    db,
+  }) => {
     const placement = {
       replicaAssignment: [{ partition: 0, replicas: [0] }],
       config: { 'min.insync.replicas': 1 },
     }
     const topic = await cluster.createTopic(placement)
-    const copy = collector(db, { brokers: kafka.brokers, topics: [topic] })
+    const sasl = { mechanism: 'scram-sha-256', username: 'app', password: PASSWORD }
+    const copy = collector(db, { ...secure, topics: [topic], sasl })
     const run = await copy.start()
     await java.send(topic, [{ value: 'a' }])
     await copy.waitFor(1)

@@ -156,6 +156,22 @@ describe.runIf(brokers)('a wrong reply', () => {
   })
 })
 
+describe.runIf(brokers)('a quota', () => {
+  test('slows reading down, and is no fault', async ({ db, cluster }) => {
+    const topic = await cluster.createTopic()
+    await cluster.send(topic, ['a'])
+    let throttles = 8
+    const connection = await tampered((apiKey, reply) => {
+      // After the correlation id: 10 ms of throttling, no error, no session and no topics.
+      if (apiKey === API.fetch && throttles-- > 0)
+        return Buffer.concat([reply.subarray(0, 4), Buffer.of(0, 0, 0, 10), Buffer.alloc(10)])
+    })
+    const copy = collector(db, { topics: [topic], ...connection })
+    expect(await copy.drainValues()).toEqual(['a'])
+    expect(copy.retries).toEqual([])
+  })
+})
+
 describe.runIf(brokers)('a misspelt topic', () => {
   test('fails at start-up by name, and is not created', async ({ db, cluster }) => {
     const topic = uniqueName('misspelt')

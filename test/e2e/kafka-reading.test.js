@@ -3,11 +3,12 @@ import { randomBytes } from 'node:crypto'
 import { json, nullable, text } from '@onceward/core'
 import { sql } from '@onceward/sink-postgres'
 import { kafka } from '@onceward/source-kafka'
-import { describe, expect } from 'vitest'
+import { describe, expect, onTestFinished, vi } from 'vitest'
 import { collector } from '../support/collector.js'
 import { uniqueName } from '../support/database.js'
 import { brokers, failureOf, requireProgram, test, testPipeline } from '../support/fixtures.js'
 import { range } from '../support/items.js'
+import { API, tappedSockets } from '../support/kafka-tap.js'
 import { seededRandom } from '../support/random.js'
 import { until } from '../support/until.js'
 
@@ -288,6 +289,14 @@ describe.runIf(brokers)('where reading starts', () => {
     await until(() => copy.logs.some((line) => line.includes(`${prefix}-a matched the pattern and is gone`)))
   })
 
+  test("a pattern leaves out a shuffle, which has its pipeline's name", async ({ db, cluster }) => {
+    const topic = await cluster.createTopic()
+    const shuffle = await cluster.createTopic({ topic: `onceward.${topic}.0123456789ab.shuffle-1` })
+    await cluster.send(topic, ['input'])
+    await cluster.send(shuffle, ['parcel'])
+    expect(await collector(db, { topics: new RegExp(topic) }).drainValues()).toEqual(['input'])
+  })
+
   test('a date starts at the first record from then on, in chosen partitions', async ({ db, cluster }) => {
     const topic = await cluster.createTopic({ partitions: 3 })
     const base = Date.now() - 60_000
@@ -312,6 +321,47 @@ describe.runIf(brokers)('where reading starts', () => {
     expect((await failure([0, 1].map((partition) => ({ topic, partition, offset: 5n })))).message).toContain(
       'past the end',
     )
+  })
+})
+
+describe.runIf(brokers)('the end of a partition', () => {
+  test('comes with the wait that it ends, and is asked for again the next time', async ({ cluster }) => {
+    const topic = await cluster.createTopic({ partitions: 2 })
+    let questions = 0
+    const socketFactory = tappedSockets((apiKey, send) => {
+      if (apiKey === API.ListOffsets) questions++
+      send()
+    })
+    const reader = kafka({ brokers, topics: [topic], socketFactory }).open({ pipeline: 'test' })
+    onTestFinished(() => reader.close())
+    const positions = (await reader.partitions([])).map((each) => ({
+      ...each,
+      offset: 0n,
+      fingerprint: null,
+    }))
+    const send = (partition) => cluster.send(topic, [{ partition, value: 'x' }])
+    // Only a wait that was short counts, however slow this machine is.
+    let now = performance.now()
+    const clock = vi.spyOn(performance, 'now').mockImplementation(() => (now += 0.001))
+    onTestFinished(() => clock.mockRestore())
+
+    await send(1)
+    await reader.waitForInput(positions)
+    expect([await reader.ends(positions), questions]).toEqual([[0n, 1n], 0])
+    await send(0)
+    expect([await reader.ends(positions), questions]).toEqual([[1n, 1n], 1])
+
+    // The engine gave this wait up for a batch, during which more came.
+    const abandoned = reader.waitForInput(positions)
+    await reader.ends(positions)
+    await abandoned
+    await send(0)
+    expect(await reader.ends(positions)).toEqual([2n, 1n])
+
+    await reader.waitForInput(positions)
+    await send(1)
+    now += 1000
+    expect(await reader.ends(positions)).toEqual([2n, 2n])
   })
 })
 

@@ -1,6 +1,6 @@
 import { randomBytes, randomUUID } from 'node:crypto'
 import { MAX_SHUFFLE_MESSAGE_BYTES } from '@onceward/core/internal'
-import { connectionOf } from '@onceward/source-kafka/internal'
+import { checkConnection } from '@onceward/source-kafka/internal'
 import { describe, expect, onTestFinished } from 'vitest'
 import { shuffleOf } from '../../packages/source-kafka/dist/shuffle/shuffle.js'
 import { uniqueName } from '../support/database.js'
@@ -11,7 +11,7 @@ const logger = { debug() {}, info() {}, warn() {}, error() {} }
 
 function testShuffle(partitions) {
   const topic = uniqueName('onceward.shuffle')
-  const shuffle = shuffleOf(connectionOf({ brokers }), { topic, partitions })
+  const shuffle = shuffleOf(checkConnection({ brokers })(), { topic, partitions })
   const ended = new AbortController()
   onTestFinished(() => ended.abort())
   const open = () => {

@@ -2,6 +2,7 @@ import { connect } from 'node:net'
 
 export const API = {
   Produce: 0,
+  ListOffsets: 2,
   OffsetFetch: 9,
   InitProducerId: 22,
   AddPartitionsToTxn: 24,

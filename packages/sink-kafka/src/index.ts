@@ -1,3 +1,3 @@
-export type { Message } from './message.ts'
-export type { TopicOptions } from './options.ts'
+export type { Message, MessageFields } from './message.ts'
+export type { NewTopicOptions, TopicOptions } from './options.ts'
 export { topic } from './topic.ts'

@@ -1,23 +1,23 @@
 import type { EncodedMessage } from '@onceward/source-kafka/internal'
 import { checkRaw, isRaw } from './encoding.ts'
 
-type HeaderValue = string | Uint8Array | null
-
-interface Fields<K, V> {
+/** A message in full. Other fields are ignored, so a record from `kafka()` is one. */
+export interface MessageFields<K = unknown, V = unknown> {
+  /** By default there is none. */
   readonly key?: K | null
   /** `null` makes a tombstone. */
   readonly value: V | null
   /** As a list, a name may repeat. In an object, a header that is `undefined` is left out. */
   readonly headers?:
-    | readonly { readonly name: string; readonly value: HeaderValue }[]
-    | Readonly<Record<string, HeaderValue | undefined>>
+    | readonly { readonly name: string; readonly value: string | Uint8Array | null }[]
+    | Readonly<Record<string, string | Uint8Array | null | undefined>>
   /** A `Date`, or milliseconds since 1970. By default, when its batch was processed. */
   readonly timestamp?: Date | number
 }
 
 /** What `topic()` takes: a message or a Kafka record, a pair of key and value, or text or bytes with no key. */
 export type Message<K = unknown, V = unknown> =
-  Fields<K, V> | readonly [K | null, V | null] | (V & (string | Uint8Array))
+  MessageFields<K, V> | readonly [K | null, V | null] | (V & (string | Uint8Array))
 
 const NO_HEADERS: EncodedMessage['headers'] = []
 /** What a record that has no time is read with. */
@@ -25,11 +25,11 @@ const NO_TIMESTAMP = -1
 /** Keeps the difference of two times exact when it is encoded. */
 const MAX_TIMESTAMP = 2 ** 52
 
-export function fieldsOf<K, V>(message: Message<K, V>): Fields<K, V> {
+export function fieldsOf<K, V>(message: Message<K, V>): MessageFields<K, V> {
   if (isRaw(message)) return { value: message as V }
   const isPair = Array.isArray(message) && message.length === 2
   const fields = (isPair ? { key: message[0], value: message[1] } : message) as
-    | Fields<K, V>
+    | MessageFields<K, V>
     | null
     | undefined
   // Taking a forgotten value for a tombstone would delete data.
@@ -39,7 +39,7 @@ export function fieldsOf<K, V>(message: Message<K, V>): Fields<K, V> {
   )
 }
 
-export function headersOf({ headers }: Fields<unknown, unknown>): EncodedMessage['headers'] {
+export function headersOf({ headers }: MessageFields<unknown, unknown>): EncodedMessage['headers'] {
   if (headers === undefined) return NO_HEADERS
   if (!Array.isArray(headers) && Object.prototype.toString.call(headers) !== '[object Object]') {
     throw new TypeError('headers must be a plain object, or a list of { name, value }')
@@ -56,7 +56,10 @@ export function headersOf({ headers }: Fields<unknown, unknown>): EncodedMessage
   })
 }
 
-export function timestampOf({ timestamp = NO_TIMESTAMP }: Fields<unknown, unknown>, now: number): number {
+export function timestampOf(
+  { timestamp = NO_TIMESTAMP }: MessageFields<unknown, unknown>,
+  now: number,
+): number {
   if (timestamp === NO_TIMESTAMP) return now
   const ms = timestamp instanceof Date ? timestamp.getTime() : timestamp
   if (Number.isInteger(ms) && ms >= 0 && ms < MAX_TIMESTAMP) return ms

@@ -1,5 +1,10 @@
 import type { Sink } from '@onceward/core'
-import { checkOutputTopic, checkTopic, connectionOf, openTopicWriter } from '@onceward/source-kafka/internal'
+import {
+  checkConnection,
+  checkOutputTopic,
+  checkTopic,
+  openTopicWriter,
+} from '@onceward/source-kafka/internal'
 import { openEncoder } from './encoding.ts'
 import { fieldsOf, headersOf, type Message, timestampOf } from './message.ts'
 import { settingsOf, type TopicOptions } from './options.ts'
@@ -10,21 +15,17 @@ export function topic<K = unknown, V = unknown>(
   options: TopicOptions<K, V>,
 ): Sink<Message<NoInfer<K>, NoInfer<V>>> {
   const settings = settingsOf(checkTopic(name), options)
-  // Missing brokers are refused only at the start, so a test can import a pipeline with none set.
-  if (options.brokers) connectionOf(options)
+  const connection = checkConnection(options)
 
   return {
     name: settings.name,
     delivery: 'relayed',
     check: (context) =>
-      checkOutputTopic(
-        { connection: connectionOf(options), topic: name, creates: !!settings.create },
-        context,
-      ),
+      checkOutputTopic({ connection: connection(), topic: name, creates: !!settings.create }, context),
     async open(context) {
       const id = `onceward.${context.pipeline}.${context.pipelineId}.output.${settings.name}`
       const writer = await openTopicWriter(
-        { ...settings, connection: connectionOf(options), topic: name, id },
+        { ...settings, connection: connection(), topic: name, id },
         context,
       )
       const encodeKey = await openEncoder(settings.key, name, 'key')

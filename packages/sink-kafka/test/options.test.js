@@ -10,7 +10,9 @@ test.for([
   ['out', { partition: 0 }, 'partition must be a function'],
   ['out', { create: { partitions: 0 } }, 'create.partitions must be'],
   ['out', { create: { config: 'compact' } }, 'create.config must be an object'],
-  ['out', { brokers: 'kafka://user:secret@host' }, /^Each broker must be 'host:port'\.$/],
+  ['out', { create: { partitons: 3 } }, "Did you mean 'partitions'?"],
+  ['out', { create: { config: { 'retention.ms': undefined } } }, "create.config['retention.ms'] must be"],
+  ['out', { discoverEvery: '30d' }, "discoverEvery must be at most '1d'"],
 ])('topic(%j, %j) is refused at once', ([name, options, message]) => {
   expect(() => topic(name, options)).toThrow(message)
 })

@@ -1,3 +1,5 @@
+export type { KafkaConnectionOptions } from './connection.ts'
 export { type KafkaHeader, type KafkaRecord, kafka } from './kafka.ts'
 export { type KafkaOffsetsOptions, kafkaOffsets } from './offsets/kafka-offsets.ts'
-export type { KafkaConnectionOptions, KafkaSourceOptions, StartAt } from './options.ts'
+export type { KafkaSourceOptions, StartAt } from './options.ts'
+export type { KafkaSasl } from './sasl.ts'

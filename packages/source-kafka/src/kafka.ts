@@ -2,24 +2,34 @@ import { bytes, type Decoder, nullable, OncewardError, type Source } from '@once
 import { prepareDecoders, type RawHeader, type RawRecord } from '@onceward/core/connector'
 import { checkDecoder, messageOf } from '@onceward/core/internal'
 import { checkInput } from './checks/check-input.ts'
+import { checkConnection } from './connection.ts'
 import { KafkaMembership } from './group/membership.ts'
 import { KafkaSeeker } from './offsets/kafka-seeker.ts'
-import { connectionOf, type KafkaSourceOptions, SETTINGS, settingsOf } from './options.ts'
+import { type KafkaSourceOptions, SETTINGS, settingsOf, topicNamesOf } from './options.ts'
 import { KafkaReader } from './reading/kafka-reader.ts'
 import { shuffleOf } from './shuffle/shuffle.ts'
 
+/** A header of a record. */
 export interface KafkaHeader {
+  /** Decoded as UTF-8. */
   readonly name: string
+  /** Null and empty differ. */
   readonly value: Buffer | null
 }
 
-export interface KafkaRecord<K, V> {
+/** What `kafka()` gives for each record. */
+export interface KafkaRecord<K = Buffer | null, V = Buffer | null> {
+  /** The topic that it was read from. */
   readonly topic: string
+  /** Its partition, counted from 0. */
   readonly partition: number
+  /** Its place in the partition. Offsets may have gaps. */
   readonly offset: bigint
-  /** Milliseconds since 1970. */
+  /** Milliseconds since 1970, by the producer or the broker as the topic is set. -1 if it has none. */
   readonly timestamp: number
+  /** What the `key` decoder made of it. */
   readonly key: K
+  /** What the `value` decoder made of it. */
   readonly value: V
   /** In the producer's order. A name may repeat. */
   readonly headers: readonly KafkaHeader[]
@@ -35,8 +45,7 @@ export function kafka<K = Buffer | null, V = Buffer | null>(
   options: KafkaSourceOptions<K, V>,
 ): Source<KafkaRecord<K, V>> {
   const settings = settingsOf(options)
-  // Missing brokers are refused only at the start, so a test can import a pipeline with none set.
-  if (options.brokers) connectionOf(options)
+  const connection = checkConnection(options)
   const { key = nullable(bytes()) as Decoder<K>, value = nullable(bytes()) as Decoder<V> } = options
   checkDecoder('key', key)
   checkDecoder('value', value)
@@ -51,14 +60,14 @@ export function kafka<K = Buffer | null, V = Buffer | null>(
   }
   return {
     name: settings.name,
-    open: (context) => new KafkaReader({ ...settings, connection: connectionOf(options) }, context),
-    seeker: ({ logger }) => new KafkaSeeker(connectionOf(options), settings.subscription, logger),
-    check: (context) => checkInput({ ...settings, connection: connectionOf(options) }, context),
-    topics: settings.subscription instanceof RegExp ? undefined : [...settings.subscription.keys()],
+    open: (context) => new KafkaReader({ ...settings, connection: connection() }, context),
+    seeker: ({ logger }) => new KafkaSeeker(connection(), settings.subscription, logger),
+    check: (context) => checkInput({ ...settings, connection: connection() }, context),
+    topics: topicNamesOf(settings.subscription),
     intake: settings.onDataLoss === 'skip' ? SKIPS_LOST_RECORDS : undefined,
     cluster: {
-      join: (group) => new KafkaMembership(connectionOf(options), group),
-      shuffle: (topic) => shuffleOf(connectionOf(options), topic),
+      join: (group) => new KafkaMembership(connection(), group),
+      shuffle: (topic) => shuffleOf(connection(), topic),
     },
     prepare: (slices) => prepareDecoders(slices, { key, value }),
     // Spread, since it is no part of the type.

@@ -2,33 +2,14 @@ import { type Decoder, type Duration, OncewardError } from '@onceward/core'
 import type { Partition } from '@onceward/core/connector'
 import {
   checkChoice,
-  checkDuration,
   checkInteger,
   checkName,
   checkOptions,
   invalidOption,
+  partitionKey,
 } from '@onceward/core/internal'
-import type { KafkaConfig } from 'kafkajs'
-
-const KAFKAJS_OPTIONS = [
-  'ssl',
-  'sasl',
-  'clientId',
-  'connectionTimeout',
-  'authenticationTimeout',
-  'reauthenticationThreshold',
-  'requestTimeout',
-  'socketFactory',
-] as const
-
-/** The names in `KafkaConnectionOptions`, for `checkOptions`. */
-export const CONNECTION_OPTIONS = ['brokers', ...KAFKAJS_OPTIONS] as const
-
-/** How to reach the cluster. All but `brokers` are kafkajs's own options, with times in milliseconds. */
-export interface KafkaConnectionOptions extends Pick<KafkaConfig, (typeof KAFKAJS_OPTIONS)[number]> {
-  /** `host:port` of one or more brokers, as a list or joined by commas. `undefined` is refused at the start. */
-  readonly brokers: string | readonly string[] | undefined
-}
+import { CONNECTION_OPTIONS, type Connection, checkWait, type KafkaConnectionOptions } from './connection.ts'
+import type { TopicMetadata } from './protocol/metadata.ts'
 
 /** Where to begin when nothing is stored yet. */
 export type StartAt =
@@ -37,7 +18,8 @@ export type StartAt =
   | Date
   | readonly { readonly topic: string; readonly partition: number; readonly offset: bigint }[]
 
-export interface KafkaSourceOptions<K, V> extends KafkaConnectionOptions {
+/** The options of `kafka()`. */
+export interface KafkaSourceOptions<K = Buffer | null, V = Buffer | null> extends KafkaConnectionOptions {
   /** Topic names, a pattern, or chosen partitions such as `{ payments: [0, 1] }`. */
   readonly topics: readonly string[] | RegExp | Readonly<Record<string, readonly number[]>>
   /** Default `'earliest'`. Partitions that appear later are always read from their beginning. */
@@ -46,7 +28,7 @@ export interface KafkaSourceOptions<K, V> extends KafkaConnectionOptions {
   readonly key?: Decoder<K>
   /** Default `nullable(bytes())`. */
   readonly value?: Decoder<V>
-  /** Stored with the offsets. Needed only to tell apart two sources that read the same topic name. */
+  /** Stored with the offsets. It tells apart two sources that read the same topic name. Default `'kafka'`. */
   readonly name?: string
   /** What to do when retention has deleted unread records. `'skip'` records the loss. Default `'stop'`. */
   readonly onDataLoss?: 'stop' | 'skip'
@@ -58,17 +40,6 @@ export interface KafkaSourceOptions<K, V> extends KafkaConnectionOptions {
   readonly maxFetchBytes?: number
   /** A record batch that decompresses to more stops the pipeline. Default 64 MiB. */
   readonly maxDecompressedBytes?: number
-}
-
-export interface Address {
-  readonly host: string
-  readonly port: number
-}
-
-/** Checked connection options. */
-export interface Connection {
-  readonly seeds: readonly Address[]
-  readonly config: Omit<KafkaConnectionOptions, 'brokers'>
 }
 
 /** A pattern, or topics with their chosen partitions, where `undefined` means all. */
@@ -92,6 +63,8 @@ export type SourceSettings = Omit<Settings, 'connection'>
 export const SETTINGS = Symbol('settings')
 
 const MiB = 1024 * 1024
+/** It holds the name of its pipeline, which a pattern may well match. */
+const SHUFFLE_TOPIC = /^onceward\..+\.shuffle-\d+$/
 
 export function settingsOf(options: KafkaSourceOptions<unknown, unknown>): SourceSettings {
   checkOptions('kafka()', options, [
@@ -115,43 +88,39 @@ export function settingsOf(options: KafkaSourceOptions<unknown, unknown>): Sourc
   ) {
     throw invalidOption('mirrorGroup', 'a group name or false', mirrorGroup)
   }
+  const subscription = subscriptionOf(options.topics)
   return {
     name: checkName('name', options.name ?? 'kafka'),
-    subscription: subscriptionOf(options.topics),
-    startAt: checkStartAt(options.startAt ?? 'earliest'),
+    subscription,
+    startAt: checkStartAt(options.startAt ?? 'earliest', subscription),
     onDataLoss: checkChoice('onDataLoss', options.onDataLoss ?? 'stop', ['stop', 'skip']),
     mirrorGroup,
-    discoverEveryMs: checkDuration('discoverEvery', options.discoverEvery ?? '5s'),
+    discoverEveryMs: checkWait('discoverEvery', options.discoverEvery ?? '5s'),
     maxFetchBytes: checkInteger('maxFetchBytes', maxFetchBytes, 1, 1024 * MiB),
     maxDecompressedBytes: checkInteger('maxDecompressedBytes', maxDecompressedBytes, 1, 1024 * MiB),
   }
 }
 
-/** Checks the connection options. Does no I/O. */
-export function connectionOf(options: KafkaConnectionOptions): Connection {
-  const { brokers } = options
-  const list = typeof brokers === 'string' ? brokers.split(',') : brokers
-  if (!Array.isArray(list) || list.length === 0)
-    throw invalidOption('brokers', "'host:port' or a list of them", brokers)
-  const seeds = list.map((broker): Address => {
-    const [, bracketed, plain, port] = /^\s*(?:\[([\da-f:.]+)\]|([\w.-]+)):(\d{1,5})\s*$/i.exec(broker) ?? []
-    // The value is not shown, since a URL put here may hold a password.
-    if (!port || Number(port) > 65_535)
-      throw new OncewardError('INVALID_OPTION', "Each broker must be 'host:port'")
-    return { host: bracketed ?? (plain as string), port: Number(port) }
-  })
-  return { seeds, config: Object.fromEntries(KAFKAJS_OPTIONS.map((name) => [name, options[name]])) }
-}
-
 /** Refuses a name that Kafka would. */
 export function checkTopic(topic: unknown): string {
-  if (typeof topic === 'string' && /^[\w.-]{1,249}$/.test(topic)) return topic
+  if (typeof topic === 'string' && /^(?!\.\.?$)[\w.-]{1,249}$/.test(topic)) return topic
   throw invalidOption('A topic name', "1 to 249 letters, digits, '.', '_' or '-'", topic)
 }
 
 export function subscribesTo(subscription: Subscription, { topic, partition }: Partition): boolean {
-  if (subscription instanceof RegExp) return subscription.test(topic)
+  if (subscription instanceof RegExp) return subscription.test(topic) && !SHUFFLE_TOPIC.test(topic)
   return subscription.has(topic) && (subscription.get(topic)?.includes(partition) ?? true)
+}
+
+/** Whether it reads any partition of a topic that the cluster lists. */
+export function covers(subscription: Subscription, { name, internal }: TopicMetadata): boolean {
+  if (!(subscription instanceof RegExp)) return subscription.has(name)
+  return !internal && subscribesTo(subscription, { topic: name, partition: 0 })
+}
+
+/** `undefined` for a pattern. */
+export function topicNamesOf(subscription: Subscription): string[] | undefined {
+  return subscription instanceof RegExp ? undefined : [...subscription.keys()]
 }
 
 function subscriptionOf(topics: KafkaSourceOptions<unknown, unknown>['topics']): Subscription {
@@ -171,11 +140,12 @@ function subscriptionOf(topics: KafkaSourceOptions<unknown, unknown>['topics']):
   )
 }
 
-function checkStartAt(startAt: StartAt): StartAt {
+function checkStartAt(startAt: StartAt, subscription: Subscription): StartAt {
   if (startAt === 'earliest' || startAt === 'latest') return startAt
   if (startAt instanceof Date && startAt.getTime() >= 0) return startAt
   if (!Array.isArray(startAt))
     throw invalidOption('startAt', "'earliest', 'latest', a Date or a list of offsets", startAt)
+  const seen = new Set<string>()
   for (const entry of startAt) {
     checkOptions('An entry of startAt', entry, ['topic', 'partition', 'offset'])
     checkTopic(entry.topic)
@@ -183,6 +153,13 @@ function checkStartAt(startAt: StartAt): StartAt {
     if (typeof entry.offset !== 'bigint' || entry.offset < 0n) {
       throw invalidOption('An offset', 'a bigint such as 42n', entry.offset)
     }
+    const { topic, partition } = entry
+    const key = partitionKey({ topic, partition })
+    if (seen.has(key) || !subscribesTo(subscription, entry)) {
+      const reason = `startAt names a partition ${seen.has(key) ? 'twice' : 'that is not among topics'}`
+      throw new OncewardError('INVALID_OPTION', reason, { topic, partition })
+    }
+    seen.add(key)
   }
   return startAt
 }

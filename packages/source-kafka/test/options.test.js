@@ -1,15 +1,20 @@
 import { expect, test } from 'vitest'
 import { kafka } from '../src/index.ts'
 
+const START = { topic: 't', partition: 0, offset: 5n }
+
 test.for([
-  [{ brokers: [] }, 'brokers must be'],
-  [{ brokers: 'sasl://me:secret@host:9092' }, /^Each broker must be 'host:port'\.$/],
   [{ topics: 'payments' }, 'topics must be a list'],
   [{ topics: ['a b'] }, 'A topic name'],
+  [{ topics: ['..'] }, 'A topic name'],
+  [{ topics: { t: { partitions: [0] } } }, 'topics.t must be a list of partition numbers'],
   [{ topic: 'payments' }, "Did you mean 'topics'?"],
   [{ startAt: 'beginning' }, 'startAt must be'],
   [{ startAt: [{ topic: 't', partition: 0, offset: 5 }] }, 'a bigint'],
+  [{ startAt: [{ topic: 't', partition: 0, ofset: 5n }] }, "Did you mean 'offset'?"],
+  [{ startAt: [{ ...START, topic: 'u' }] }, 'a partition that is not among topics'],
+  [{ startAt: [START, { ...START, offset: 6n }] }, 'a partition twice'],
   [{ value: JSON.parse }, 'value must be a decoder'],
-])('%j is refused', ([options, message]) => {
-  expect(() => kafka({ brokers: 'localhost:9092, [::1]:9092', topics: ['t'], ...options })).toThrow(message)
+])('%o is refused', ([options, message]) => {
+  expect(() => kafka({ brokers: undefined, topics: ['t'], ...options })).toThrow(message)
 })

@@ -1,8 +1,9 @@
 import type { CheckContext } from '@onceward/core/connector'
 import { findingOf } from '@onceward/core/internal'
+import { askMetadata } from '../client/ask-metadata.ts'
 import { Client } from '../client/client.ts'
-import type { Address, Connection } from '../options.ts'
-import { type Metadata, metadataRequest } from '../protocol/metadata.ts'
+import type { Address, Connection } from '../connection.ts'
+import type { Metadata } from '../protocol/metadata.ts'
 
 /** A release is known by the key and version of a request that it was the first to take. */
 const RELEASES = { '2.3': [1, 11], '2.5': [9, 7], '2.8': [3, 10] } as const
@@ -15,18 +16,16 @@ export interface ClusterView {
 
 /** Reaches every broker, and runs `checkTopics` meanwhile. With no `topics`, it asks for all. */
 export async function checkCluster(
-  { seeds, config }: Connection,
+  connection: Connection,
   needs: { readonly topics: readonly string[] | undefined; readonly release: Release },
   context: CheckContext,
   checkTopics: (cluster: ClusterView) => Promise<unknown>,
 ): Promise<void> {
   const { timeoutMs, signal, report } = context
-  const client = new Client({ seeds, config: { ...config, requestTimeout: timeoutMs } })
+  const client = new Client({ ...connection, requestTimeoutMs: timeoutMs })
   signal.addEventListener('abort', () => client.close())
   try {
-    const seed = await client.anyBroker()
-    const ask = (version: 4 | 10) => metadataRequest(needs.topics, version, { withOperations: true })
-    const metadata = await client.send(seed, ask(10), ask(4))
+    const metadata = await askMetadata(client, needs.topics, { withOperations: true })
     const brokers = [...metadata.brokers].map(([id, address]) =>
       checkBroker(client, `kafka broker ${id}`, address, needs.release, context),
     )

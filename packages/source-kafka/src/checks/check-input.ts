@@ -1,7 +1,7 @@
 import type { CheckContext } from '@onceward/core/connector'
 import { findingOf } from '@onceward/core/internal'
-import { type Settings, subscribesTo } from '../options.ts'
-import { Topology } from '../reading/topology.ts'
+import { covers, type Settings, subscribesTo, topicNamesOf } from '../options.ts'
+import { CREATE_INPUT, Topology } from '../reading/topology.ts'
 import { type ClusterView, checkCluster } from './check-cluster.ts'
 import { checkRetention } from './check-retention.ts'
 import { checkTopic } from './check-topic.ts'
@@ -9,18 +9,16 @@ import { checkTopic } from './check-topic.ts'
 const MISSING = {
   level: 'error',
   message: 'The topic does not exist',
-  remedy: 'Check the spelling and the brokers, or create it. Onceward never creates an input topic.',
+  remedy: CREATE_INPUT,
 } as const
 
 const silent = (): void => {}
 
 export function checkInput(settings: Settings, context: CheckContext): Promise<void> {
   const { connection, subscription } = settings
-  const named = subscription instanceof RegExp ? undefined : [...subscription.keys()]
+  const named = topicNamesOf(subscription)
   return checkCluster(connection, { topics: named, release: '2.3' }, context, async (cluster) => {
-    const matches = [...cluster.metadata.topics.values()].filter(
-      ({ name, internal }) => !internal && subscribesTo(subscription, { topic: name, partition: 0 }),
-    )
+    const matches = [...cluster.metadata.topics.values()].filter((topic) => covers(subscription, topic))
     const topics = named ?? matches.map(({ name }) => name)
     if (topics.length === 0) {
       const remedy = 'Check the pattern, and that this user may describe the topics.'

@@ -1,5 +1,6 @@
 import type { CheckContext } from '@onceward/core/connector'
-import type { Connection } from '../options.ts'
+import type { Connection } from '../connection.ts'
+import { CREATE_OUTPUT } from '../writing/topic-rules.ts'
 import { checkCluster } from './check-cluster.ts'
 import { checkTopic } from './check-topic.ts'
 
@@ -7,7 +8,7 @@ const CREATED = { level: 'ok', message: 'The next start creates it' } as const
 const MISSING = {
   level: 'error',
   message: 'The topic does not exist',
-  remedy: 'Check the spelling and the brokers, create it, or set the create option.',
+  remedy: CREATE_OUTPUT,
 } as const
 
 /** The `check` of a sink that writes to a topic. */

@@ -1,12 +1,14 @@
 import { setMaxListeners } from 'node:events'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { OncewardError } from '@onceward/core'
-import type { Address, Connection } from '../options.ts'
+import type { Address, Connection } from '../connection.ts'
 import { connectionError, type Outage } from './failures.ts'
 import { type BrokerLink, Dialer, type RawRequest } from './kafkajs-internals.ts'
 
 /** A request, and how to read its reply. */
 export interface Exchange<Reply> extends RawRequest {
+  /** How long the broker may hold it on purpose, which does not count against the timeout. */
+  readonly holdMs?: number
   decode(payload: Buffer): Reply
 }
 
@@ -25,7 +27,7 @@ export class Client {
     this.#dialer = new Dialer(connection)
     this.#seeds = connection.seeds
     setMaxListeners(0, this.#closed.signal)
-    this.#timeoutMs = connection.config.requestTimeout ?? 30_000
+    this.#timeoutMs = connection.requestTimeoutMs
   }
 
   /** The address of a broker that answers: the first of the seeds to do so. */
@@ -38,16 +40,21 @@ export class Client {
     return this.#seed
   }
 
-  async call<Result>(address: Address, work: (link: BrokerLink) => Promise<Result>): Promise<Result> {
+  async call<Result>(
+    address: Address,
+    work: (link: BrokerLink) => Promise<Result>,
+    holdMs = 0,
+  ): Promise<Result> {
+    const timeoutMs = this.#timeoutMs + holdMs
     const key = `${address.host}:${address.port}`
     const link = this.#links.get(key) ?? this.#dialer.dial(address)
     this.#links.set(key, link)
     let giveUp = (): void => {}
     // The socket keeps the process alive while a reply is due. The timer must not do so after close.
-    const timer = setTimeout(() => giveUp(), this.#timeoutMs).unref()
+    const timer = setTimeout(() => giveUp(), timeoutMs).unref()
     try {
       return await new Promise<Result>((resolve, reject) => {
-        giveUp = () => reject(new Error(`no reply within ${this.#timeoutMs} ms`))
+        giveUp = () => reject(new Error(`no reply within ${timeoutMs} ms`))
         link.then(work).then(resolve, reject)
       })
     } catch (error) {
@@ -60,7 +67,7 @@ export class Client {
 
   /** Sends the first of these versions of a request that the broker knows. */
   send<Reply>(address: Address, ...versions: Exchange<Reply>[]): Promise<Reply> {
-    return this.call(address, async (link) => {
+    const work = async (link: BrokerLink): Promise<Reply> => {
       const exchange = versions.find(({ apiKey, apiVersion }) => link.supports(apiKey, apiVersion))
       if (!exchange) {
         throw new OncewardError(
@@ -72,7 +79,8 @@ export class Client {
         )
       }
       return exchange.decode(await link.send(exchange))
-    })
+    }
+    return this.call(address, work, versions[0]?.holdMs)
   }
 
   /** Rejects when the client is closed. */

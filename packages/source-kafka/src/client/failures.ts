@@ -1,13 +1,9 @@
 import { OncewardError } from '@onceward/core'
 import type { Partition } from '@onceward/core/connector'
 import { messageOf } from '@onceward/core/internal'
-import type { Address } from '../options.ts'
+import type { Address } from '../connection.ts'
+import { CODE } from '../protocol/error-codes.ts'
 import { describeErrorCode } from './kafkajs-internals.ts'
-
-export const OFFSET_OUT_OF_RANGE = 1
-export const CORRUPT_MESSAGE = 2
-export const UNKNOWN_TOPIC = 3
-const TOPIC_AUTHORIZATION_FAILED = 29
 
 /** The retried error of a client, by what the client is for. */
 export type Outage = 'SOURCE_UNAVAILABLE' | 'OUTPUT_UNAVAILABLE' | 'STORE_UNAVAILABLE'
@@ -19,7 +15,7 @@ export function unavailable(reason: string, where: Partial<Partition> = {}): Onc
 /** An error code in a broker's reply. All but a refused permission are worth another attempt. */
 export function replyError(code: number, { topic, partition }: Partial<Partition> = {}): OncewardError {
   const reason = `Kafka answered ${describeErrorCode(code)}`
-  return code === TOPIC_AUTHORIZATION_FAILED
+  return code === CODE.topicDenied
     ? new OncewardError('ACCESS_DENIED', reason, {
         topic,
         remedy: 'Grant this user Read and Describe on the topic.',

@@ -2,13 +2,14 @@
 // kafkajs connects, encrypts, authenticates and frames. This module lends that out for raw requests.
 import { createRequire } from 'node:module'
 import type { Socket } from 'node:net'
-import kafkajs, { type Broker } from 'kafkajs'
-import type { Address, Connection } from '../options.ts'
+import kafkajs, { type AuthenticationProviderArgs, type Broker, type Mechanism } from 'kafkajs'
+import type { Address, Connection } from '../connection.ts'
 import { FrameAssembler } from './frame-assembler.ts'
 import { openSocket } from './open-socket.ts'
 
 interface InternalConnection {
   readonly socket: Socket
+  readonly sessionLifetime: { toNumber(): number }
   chunks: Buffer[]
   processData(chunk: Buffer): void
   readonly requestQueue: { readonly pending: unknown[]; scheduleCheckPendingRequests(): void }
@@ -20,11 +21,7 @@ interface InternalPool {
   send(exchange: object): Promise<{ payload: Buffer }>
 }
 
-interface GroupRequests extends Pick<Broker, 'offsetCommit'> {
-  findGroupCoordinator(request: { groupId: string; coordinatorType: 0 }): Promise<{ coordinator: Address }>
-}
-
-interface InternalBroker extends GroupRequests, Pick<Broker, 'connect'> {
+interface InternalBroker extends Pick<Broker, 'connect'> {
   readonly versions: Record<number, { readonly minVersion: number; readonly maxVersion: number } | undefined>
 }
 
@@ -39,6 +36,9 @@ const Encoder: new () => { writeBuffer(bytes: Buffer): unknown } = require('kafk
 const protocolErrors: {
   errorCodes: { code: number; type: string; message: string }[]
 } = require('kafkajs/src/protocol/error')
+const oauthBearer: (
+  sasl: object,
+) => Mechanism['authenticationProvider'] = require('kafkajs/src/broker/saslAuthenticator/oauthBearer')
 
 const FETCH_CONNECTION = 1
 
@@ -54,7 +54,7 @@ export interface RawRequest {
   readonly body: Buffer
 }
 
-export interface BrokerLink extends GroupRequests {
+export interface BrokerLink {
   supports(apiKey: number, apiVersion: number): boolean
   /** Resolves with the bytes after the correlation id. Fetches travel on a socket of their own. */
   send(request: RawRequest): Promise<Buffer>
@@ -65,16 +65,20 @@ export class Dialer {
   readonly #cluster: InternalCluster
   readonly #sockets = new Set<Socket>()
   readonly #hasUsersSockets: boolean
+  readonly #renewBeforeMs: number
   #closed = false
 
-  constructor({ config }: Connection) {
-    this.#hasUsersSockets = config.socketFactory !== undefined
-    const createSocket = config.socketFactory ?? openSocket
+  constructor(connection: Connection) {
+    const { ssl, sasl, clientId, socketFactory } = connection
+    this.#hasUsersSockets = socketFactory !== undefined
+    this.#renewBeforeMs = connection.reauthenticationThresholdMs
+    const createSocket = socketFactory ?? openSocket
     const client = new kafkajs.Kafka({
-      ...config,
       brokers: [],
-      clientId: config.clientId ?? 'onceward',
-      connectionTimeout: config.connectionTimeout ?? 10_000,
+      ssl,
+      sasl: sasl && loginFor(sasl),
+      clientId,
+      connectionTimeout: connection.connectionTimeoutMs,
       // Its check polls every 100 ms on each connection. The caller sets a timer per request instead.
       enforceRequestTimeout: false,
       logLevel: kafkajs.logLevel.NOTHING,
@@ -96,6 +100,7 @@ export class Dialer {
     for (const connection of connectionPool.pool) {
       stopIdleTimer(connection)
       dropFrames(connection)
+      paceRenewals(connection, this.#renewBeforeMs)
       if (this.#hasUsersSockets) assembleFrames(connection)
     }
     const broker = this.#cluster.brokerPool.createBroker({ connectionPool, logger: this.#cluster.rootLogger })
@@ -103,17 +108,20 @@ export class Dialer {
     // Two first fetches at once would otherwise each open the same connection.
     await connectionPool.getConnection(FETCH_CONNECTION)
     return {
-      findGroupCoordinator: (request) => broker.findGroupCoordinator(request),
-      offsetCommit: (request) => broker.offsetCommit(request),
       supports(apiKey, apiVersion) {
         const range = broker.versions[apiKey]
         return range !== undefined && range.minVersion <= apiVersion && apiVersion <= range.maxVersion
       },
       async send({ body, ...api }) {
-        const { payload } = await connectionPool.send({
-          request: { ...api, encode: () => new Encoder().writeBuffer(body) },
-          response: { decode: (bytes: Buffer) => ({ payload: bytes }), parse: (decoded: unknown) => decoded },
-        })
+        const { payload } = await connectionPool
+          .send({
+            request: { ...api, encode: () => new Encoder().writeBuffer(body) },
+            response: {
+              decode: (bytes: Buffer) => ({ payload: bytes }),
+              parse: (decoded: unknown) => decoded,
+            },
+          })
+          .catch(asRefusedRenewal)
         return payload
       },
     }
@@ -124,6 +132,36 @@ export class Dialer {
     this.#closed = true
     for (const socket of this.#sockets) socket.destroy(new Error('the client is closed'))
   }
+}
+
+/** Always a copy. kafkajs adds a function to it, which would keep the options from reaching another thread. */
+function loginFor(sasl: NonNullable<Connection['sasl']>): NonNullable<Connection['sasl']> {
+  if (sasl.mechanism !== 'oauthbearer' || 'authenticationProvider' in sasl) return { ...sasl }
+  // Kafka turns a token down with a reply that has text and no error code, which kafkajs takes for a yes.
+  const response = {
+    decode: (bytes: Buffer) => bytes.subarray(4),
+    parse(verdict: Buffer): undefined {
+      if (verdict.length > 0) throw new Error(verdict.toString())
+    },
+  }
+  const authenticationProvider = ({ saslAuthenticate, ...rest }: AuthenticationProviderArgs) =>
+    oauthBearer(sasl)({ ...rest, saslAuthenticate: ({ request }) => saslAuthenticate({ request, response }) })
+  return { mechanism: sasl.mechanism, authenticationProvider }
+}
+
+/**
+ * With a session shorter than the threshold, as a token near its end gives, kafkajs would log in again for
+ * every request. Kafka allows that once a second.
+ */
+function paceRenewals(connection: InternalConnection, renewBeforeMs: number): void {
+  Object.defineProperty(connection, 'reauthenticationThreshold', {
+    get: () => Math.min(renewBeforeMs, Math.floor(connection.sessionLifetime.toNumber() / 2)),
+  })
+}
+
+/** After a first login has passed, this is no fault of the options, and a new connection mends it. */
+function asRefusedRenewal(error: { type?: string }): never {
+  throw error.type === 'ILLEGAL_SASL_STATE' ? new Error('the login cannot be renewed so soon') : error
 }
 
 /** kafkajs 2.2.4 re-arms a 1 ms timer for ever after the first reply, even with nothing queued. */

@@ -3,7 +3,9 @@ import { OncewardError } from '@onceward/core'
 import { locate } from '@onceward/core/internal'
 import { Client } from '../client/client.ts'
 import { replyError } from '../client/failures.ts'
-import type { Address } from '../options.ts'
+import type { Address } from '../connection.ts'
+import { CODE } from '../protocol/error-codes.ts'
+import { findCoordinatorRequest } from '../protocol/find-coordinator.ts'
 import { assignSlots } from './assign-slots.ts'
 import type { MemberSetup, News, Order } from './messages.ts'
 import { heartbeat, type Identity, joinGroup, leaveGroup, syncGroup } from './requests.ts'
@@ -12,12 +14,7 @@ import { heartbeat, type Identity, joinGroup, leaveGroup, syncGroup } from './re
 const HEARTBEAT_MS = 300
 const LEAVE_PATIENCE_MS = 2000
 
-const ILLEGAL_GENERATION = 22
-const UNKNOWN_MEMBER_ID = 25
-const INVALID_SESSION_TIMEOUT = 26
-const REBALANCE_IN_PROGRESS = 27
-const GROUP_AUTHORIZATION_FAILED = 30
-const MEMBER_ID_REQUIRED = 79
+const REJOIN: readonly number[] = [CODE.rebalanceInProgress, CODE.memberIdRequired]
 
 /** One member of a group: joins, sends heartbeats, and joins again whenever the coordinator says so. */
 export class Member {
@@ -105,18 +102,17 @@ export class Member {
 
   /** False for the answers that call for joining again. */
   #accept(errorCode: number): boolean {
-    if (errorCode === UNKNOWN_MEMBER_ID) this.#identity = { ...this.#identity, memberId: '' }
-    if (errorCode === UNKNOWN_MEMBER_ID || errorCode === ILLEGAL_GENERATION) this.#loseSlots()
-    else if (![0, REBALANCE_IN_PROGRESS, MEMBER_ID_REQUIRED].includes(errorCode))
-      throw this.#errorOf(errorCode)
+    if (errorCode === CODE.unknownMember) this.#identity = { ...this.#identity, memberId: '' }
+    if (errorCode === CODE.unknownMember || errorCode === CODE.illegalGeneration) this.#loseSlots()
+    else if (errorCode !== CODE.none && !REJOIN.includes(errorCode)) throw this.#errorOf(errorCode)
     this.#lastContact = performance.now()
-    this.#mustJoin ||= errorCode !== 0
-    return errorCode === 0
+    this.#mustJoin ||= errorCode !== CODE.none
+    return errorCode === CODE.none
   }
 
   #errorOf(errorCode: number): OncewardError {
-    if (errorCode === GROUP_AUTHORIZATION_FAILED) return groupDenied(this.#setup.group)
-    if (errorCode !== INVALID_SESSION_TIMEOUT) return replyError(errorCode)
+    if (errorCode === CODE.groupDenied) return groupDenied(this.#setup.group)
+    if (errorCode !== CODE.invalidSessionTimeout) return replyError(errorCode)
     return new OncewardError(
       'INVALID_OPTION',
       `The broker refuses a session timeout of ${this.#setup.sessionTimeoutMs} ms`,
@@ -158,23 +154,16 @@ export class Member {
   }
 
   async #findCoordinator(): Promise<Address> {
-    const client = this.#client
-    const request = { groupId: this.#setup.group, coordinatorType: 0 } as const
-    const found = await client.call(await client.anyBroker(), (link) =>
-      link.findGroupCoordinator(request).catch((error: { code?: unknown }) => {
-        throw error.code === GROUP_AUTHORIZATION_FAILED ? groupDenied(request.groupId) : error
-      }),
-    )
-    return found.coordinator
+    const request = findCoordinatorRequest('group', this.#setup.group)
+    const found = await this.#client.send(await this.#client.anyBroker(), request)
+    if (found.errorCode !== CODE.none) throw this.#errorOf(found.errorCode)
+    return found
   }
 
   /** The reply to a join takes up to a session timeout. */
   #connect(): Client {
     const { connection, sessionTimeoutMs } = this.#setup
-    return new Client({
-      ...connection,
-      config: { ...connection.config, requestTimeout: sessionTimeoutMs + 2000 },
-    })
+    return new Client({ ...connection, requestTimeoutMs: sessionTimeoutMs + 2000 })
   }
 }
 

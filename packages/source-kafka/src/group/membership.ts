@@ -1,7 +1,7 @@
 import { Worker } from 'node:worker_threads'
 import { OncewardError } from '@onceward/core'
 import { type GroupOptions, locate, type Membership } from '@onceward/core/internal'
-import type { Connection } from '../options.ts'
+import type { Connection } from '../connection.ts'
 import { Member } from './member.ts'
 import type { MemberSetup, News, Order } from './messages.ts'
 
@@ -28,7 +28,7 @@ export class KafkaMembership implements Membership {
       this.#onLeft = resolve
     })
     const setup = { connection, ...options }
-    if (canCrossThreads(connection.config)) {
+    if (canCrossThreads(connection)) {
       this.#startThread(setup)
       return
     }

@@ -1,6 +1,6 @@
 // What a membership and the thread that keeps it alive say to each other.
 import type { ErrorCode } from '@onceward/core'
-import type { Connection } from '../options.ts'
+import type { Connection } from '../connection.ts'
 
 export interface MemberSetup {
   readonly connection: Connection

@@ -3,6 +3,7 @@ import type { Exchange } from '../client/client.ts'
 import { WireReader, WireWriter } from '../protocol/wire.ts'
 
 const PROTOCOL_TYPE = 'onceward'
+/** Workers of two releases meet in a rolling upgrade, so a change in what members say needs a new name. */
 const PROTOCOL = 'slots-1'
 
 export interface Identity {

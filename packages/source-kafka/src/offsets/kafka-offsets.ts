@@ -3,7 +3,7 @@ import { OncewardError, type Store } from '@onceward/core'
 import { checkName, checkOptions, locate } from '@onceward/core/internal'
 import * as TE from 'fp-ts/lib/TaskEither.js'
 import { Client } from '../client/client.ts'
-import { CONNECTION_OPTIONS, connectionOf, type KafkaConnectionOptions } from '../options.ts'
+import { CONNECTION_OPTIONS, checkConnection, type KafkaConnectionOptions } from '../connection.ts'
 import { claimGroup, GENERATION } from './group-lease.ts'
 import { OffsetGroup } from './offset-group.ts'
 import { sourceFinder } from './source-finder.ts'
@@ -18,15 +18,14 @@ export interface KafkaOffsetsOptions extends KafkaConnectionOptions {
 export function kafkaOffsets(options: KafkaOffsetsOptions): Store {
   checkOptions('kafkaOffsets()', options, ['group', ...CONNECTION_OPTIONS])
   const name = checkName('group', options.group)
-  // Missing brokers are refused only at the start, so a test can import a pipeline with none set.
-  if (options.brokers) connectionOf(options)
+  const connection = checkConnection(options)
   const pipelineId = createHash('sha256').update(name).digest('hex').slice(0, 12)
 
   return {
     offsetsOnly: true,
     open({ pipeline, sources }) {
       const sourceOf = sourceFinder(sources, { pipeline, group: name })
-      const client = new Client(connectionOf(options), 'STORE_UNAVAILABLE')
+      const client = new Client(connection(), 'STORE_UNAVAILABLE')
       const group = new OffsetGroup(client, name, sourceOf)
       return {
         async inspect() {

@@ -2,12 +2,14 @@ import type { Logger } from '@onceward/core'
 import type { Extent, Position, Seeker } from '@onceward/core/connector'
 import { partitionKey } from '@onceward/core/internal'
 import { Client } from '../client/client.ts'
+import { confirmed } from '../client/confirm.ts'
 import { Coordinator } from '../client/coordinator.ts'
-import type { Connection, Subscription } from '../options.ts'
+import type { Connection } from '../connection.ts'
+import type { Subscription } from '../options.ts'
 import { fetchOffsetsRequest } from '../protocol/group-offsets.ts'
 import { listGroupsRequest } from '../protocol/list-groups.ts'
 import { formatFingerprint, parseFingerprint } from '../reading/fingerprint.ts'
-import { CONFIRMATION_PAUSE_MS, CONFIRMATIONS, Topology } from '../reading/topology.ts'
+import { Topology } from '../reading/topology.ts'
 
 const WITHOUT_MEMBERS = ['Empty', 'Dead']
 
@@ -30,13 +32,12 @@ export class KafkaSeeker implements Seeker {
       return extent.earliest <= offset && offset <= extent.end
     }
     const sound = new Map<string, Extent>()
-    for (let round = 1; ; round++) {
+    const ask = async (): Promise<Extent[]> => {
       const found = await this.#askExtents()
       for (const extent of found.filter(isSound)) sound.set(partitionKey(extent), extent)
-      const extents = found.map((extent) => sound.get(partitionKey(extent)) ?? extent)
-      if (round === CONFIRMATIONS || extents.every(isSound)) return extents
-      await this.#client.pause(CONFIRMATION_PAUSE_MS)
+      return found.map((extent) => sound.get(partitionKey(extent)) ?? extent)
     }
+    return confirmed(this.#client, ask, (extents) => extents.every(isSound))
   }
 
   async #askExtents(): Promise<Extent[]> {

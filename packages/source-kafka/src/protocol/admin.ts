@@ -5,11 +5,10 @@ import { WireReader, WireWriter } from './wire.ts'
 const TIMEOUT_MS = 10_000
 const RESOURCE_TYPE = { topic: 2, broker: 4 } as const
 
-/** How to create a topic. What is left out is the cluster's default. */
+/** What is left out is the cluster's default. */
 export interface NewTopic {
   readonly partitions?: number
   readonly replicationFactor?: number
-  /** Topic settings by Kafka's names, such as `'cleanup.policy'`. */
   readonly config?: Readonly<Record<string, string | number | boolean>>
 }
 

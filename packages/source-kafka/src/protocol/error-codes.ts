@@ -1,6 +1,8 @@
-/** Kafka's error codes, as far as writing tells them apart. */
+/** Kafka's error codes, as far as Onceward tells them apart. */
 export const CODE = {
   none: 0,
+  offsetOutOfRange: 1,
+  corruptMessage: 2,
   unknownTopic: 3,
   leaderNotAvailable: 5,
   notLeader: 6,
@@ -15,6 +17,10 @@ export const CODE = {
   recordListTooLarge: 18,
   notEnoughReplicas: 19,
   notEnoughReplicasAfterAppend: 20,
+  illegalGeneration: 22,
+  unknownMember: 25,
+  invalidSessionTimeout: 26,
+  rebalanceInProgress: 27,
   topicDenied: 29,
   groupDenied: 30,
   clusterDenied: 31,
@@ -29,6 +35,7 @@ export const CODE = {
   transactionalIdDenied: 53,
   notAttempted: 55,
   storageError: 56,
+  memberIdRequired: 79,
   invalidRecord: 87,
   unstableOffsets: 88,
 } as const

@@ -16,19 +16,28 @@ export interface AbortedTransaction {
 export interface Fetched extends Partition {
   readonly errorCode: number
   readonly highWatermark: bigint
+  /** Where `read_committed` ends. */
+  readonly lastStable: bigint
   /** The aborted transactions that overlap `records`. */
   readonly aborted: readonly AbortedTransaction[]
   /** Record batches as they lie in the log. The last may be cut off. */
   readonly records: Buffer
 }
 
+export interface FetchReply {
+  /** Over a quota, Kafka answers with no partitions, and hears nothing more for this long. */
+  readonly throttleMs: number
+  readonly partitions: readonly Fetched[]
+}
+
+/** Version 10 is the last that only a leader serves. To a later one, a former leader answers with a stale log. */
 export function fetchRequest(
   targets: readonly FetchTarget[],
-  { maxBytes, maxWaitMs }: { maxBytes: number; maxWaitMs: number },
-): Exchange<Fetched[]> {
+  { maxBytes, holdMs }: { maxBytes: number; holdMs: number },
+): Exchange<FetchReply> {
   const out = new WireWriter()
   out.int32(-1) // replica id: a consumer
-  out.int32(maxWaitMs).int32(1).int32(maxBytes) // wait for one byte
+  out.int32(holdMs).int32(1).int32(maxBytes) // wait for one byte
   out.int8(1) // read_committed
   out.int32(0).int32(-1) // no fetch session
   out.structs(byTopic(targets), ({ topic, items }) =>
@@ -37,13 +46,13 @@ export function fetchRequest(
       out.int64(target.offset).int64(-1n).int32(target.maxBytes)
     }),
   )
-  out.int32(0).string('') // no forgotten topics, no rack
-  return { apiName: 'Fetch', apiKey: 1, apiVersion: 11, body: out.finish(), decode }
+  out.int32(0) // no forgotten topics
+  return { apiName: 'Fetch', apiKey: 1, apiVersion: 10, holdMs, body: out.finish(), decode }
 }
 
-function decode(bytes: Buffer): Fetched[] {
+function decode(bytes: Buffer): FetchReply {
   const wire = new WireReader(bytes)
-  wire.int32() // throttle time
+  const throttleMs = wire.int32()
   const replyCode = wire.int16()
   if (replyCode !== 0) throw replyError(replyCode)
   wire.int32() // session id
@@ -53,11 +62,19 @@ function decode(bytes: Buffer): Fetched[] {
       const partition = wire.int32()
       const errorCode = wire.int16()
       const highWatermark = wire.int64()
-      wire.raw(16) // last stable offset, log start offset
+      const lastStable = wire.int64()
+      wire.int64() // log start offset
       const aborted = wire.structs(() => ({ producerId: wire.int64(), firstOffset: wire.int64() }))
-      wire.int32() // preferred replica
-      return { topic, partition, errorCode, highWatermark, aborted, records: wire.raw(wire.int32()) }
+      return {
+        topic,
+        partition,
+        errorCode,
+        highWatermark,
+        lastStable,
+        aborted,
+        records: wire.raw(wire.int32()),
+      }
     })
   })
-  return topics.flat()
+  return { throttleMs, partitions: topics.flat() }
 }

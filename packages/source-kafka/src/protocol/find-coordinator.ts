@@ -1,5 +1,5 @@
 import type { Exchange } from '../client/client.ts'
-import type { Address } from '../options.ts'
+import type { Address } from '../connection.ts'
 import type { Reply } from './error-codes.ts'
 import { WireReader, WireWriter } from './wire.ts'
 

@@ -1,6 +1,7 @@
 import type { Partition } from '@onceward/core/connector'
 import type { Exchange } from '../client/client.ts'
 import { firstError, type Reply } from './error-codes.ts'
+import { decodePartitionErrors } from './partition-errors.ts'
 import { byTopic, WireReader, WireWriter } from './wire.ts'
 
 export interface GroupOffset extends Partition {
@@ -20,13 +21,29 @@ export function writeOffsets(out: WireWriter, offsets: readonly GroupOffset[]): 
   )
 }
 
+/** A commit from outside the group, which Kafka takes only while the group has no members. */
+export function plainCommitRequest(group: string, offsets: readonly GroupOffset[]): Exchange<Reply> {
+  const out = new WireWriter().string(group).int32(-1).string('') // no generation, no member
+  const body = writeOffsets(out, offsets).finish()
+  return { apiName: 'OffsetCommit', apiKey: 8, apiVersion: 6, body, decode: decodePartitionErrors }
+}
+
 /** Asked for `stable` offsets, Kafka does not answer while a transaction is about to change one. */
 export type Freshness = 'stable' | 'latest'
 
-/** All offsets of a group. */
-export function fetchOffsetsRequest(group: string, freshness: Freshness): Exchange<GroupOffsets> {
+/**
+ * All offsets of a group, or only one. Kafka lists all by those that it has, so it waits for a partition's
+ * first commit only if it is asked for that partition.
+ */
+export function fetchOffsetsRequest(
+  group: string,
+  freshness: Freshness,
+  only?: Partition,
+): Exchange<GroupOffsets> {
   const out = new WireWriter(true).noTags().string(group)
-  out.structs(undefined, () => {}) // every topic
+  out.structs(only && [only], ({ topic, partition }) =>
+    out.string(topic).array([partition], () => out.int32(partition)),
+  )
   out.int8(freshness === 'stable' ? 1 : 0).noTags()
   return { apiName: 'OffsetFetch', apiKey: 9, apiVersion: 7, body: out.finish(), decode }
 }

@@ -15,7 +15,9 @@ export function listOffsetsRequest(
   partitions: readonly Partition[],
   query: OffsetQuery,
 ): Exchange<ListedOffset[]> {
-  const timestamp = query instanceof Date ? BigInt(query.getTime()) : query === 'earliest' ? -2n : -1n
+  // Negative times have meanings of their own.
+  const timestamp =
+    query instanceof Date ? BigInt(Math.max(0, query.getTime())) : query === 'earliest' ? -2n : -1n
   const out = new WireWriter()
   out.int32(-1) // replica id: a consumer
   out.int8(query === 'written' ? 0 : 1) // isolation level

@@ -109,15 +109,20 @@ export class WireWriter {
     return this
   }
 
-  /** An array of structures, or null. */
-  structs<T>(items: readonly T[] | undefined, write: (item: T) => void): this {
+  /** `undefined` is written as null. */
+  array<T>(items: readonly T[] | undefined, write: (item: T) => void): this {
     if (this.#flexible) this.#varint(items ? items.length + 1 : 0)
     else this.int32(items?.length ?? -1)
-    for (const item of items ?? []) {
+    for (const item of items ?? []) write(item)
+    return this
+  }
+
+  /** An array of structures. */
+  structs<T>(items: readonly T[] | undefined, write: (item: T) => void): this {
+    return this.array(items, (item) => {
       write(item)
       this.noTags()
-    }
-    return this
+    })
   }
 
   noTags(): this {

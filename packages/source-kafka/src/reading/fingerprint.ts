@@ -2,7 +2,10 @@ import { crc32c } from '@node-rs/crc32'
 import { OncewardError } from '@onceward/core'
 import type { Position, RawRecord } from '@onceward/core/connector'
 
-/** Stored as `topic id/offset/digest`. The last two are missing until a record has been read. */
+/**
+ * Stored as `topic id/offset/digest`. The last two are missing until a record has been read. Further parts are
+ * ignored, so another kind of digest must go in a part of its own: a changed one would look like a rewritten log.
+ */
 export interface Fingerprint {
   readonly topicId: string
   readonly record: { readonly offset: bigint; readonly digest: string } | undefined

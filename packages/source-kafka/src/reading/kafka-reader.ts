@@ -1,3 +1,4 @@
+import type { OncewardError } from '@onceward/core'
 import type {
   Partition,
   Position,
@@ -7,25 +8,24 @@ import type {
   SourceHistory,
   SourceReader,
 } from '@onceward/core/connector'
+import type { BackgroundSender } from '../client/background-sender.ts'
 import { Client } from '../client/client.ts'
-import { OFFSET_OUT_OF_RANGE, replyError } from '../client/failures.ts'
-import type { Address, Settings } from '../options.ts'
-import { fetchRequest } from '../protocol/fetch.ts'
+import { confirmed } from '../client/confirm.ts'
+import type { Settings } from '../options.ts'
 import { parseFingerprint, rewritten } from './fingerprint.ts'
-import { OffsetMirror } from './offset-mirror.ts'
+import { LongPoll } from './long-poll.ts'
+import { offsetMirror } from './offset-mirror.ts'
 import { RangeReader } from './range-reader.ts'
 import { startPositions } from './start-positions.ts'
-import { CONFIRMATION_PAUSE_MS, CONFIRMATIONS, Topology } from './topology.ts'
-
-const POLL_MS = 1000
+import { Topology } from './topology.ts'
 
 export class KafkaReader implements SourceReader {
   readonly #settings: Settings
   readonly #client: Client
   readonly #topology: Topology
   readonly #ranges: RangeReader
-  readonly #mirror: OffsetMirror | undefined
-  readonly #polls = new Map<string, Promise<void>>()
+  readonly #mirror: BackgroundSender | undefined
+  readonly #poll: LongPoll
   #discovered: { readonly partitions: Partition[]; readonly at: number } | undefined
 
   constructor(settings: Settings, { pipeline, logger }: SourceContext) {
@@ -34,7 +34,8 @@ export class KafkaReader implements SourceReader {
     this.#client = new Client(connection)
     this.#topology = new Topology(this.#client, subscription, logger)
     this.#ranges = new RangeReader(this.#client, this.#topology, settings)
-    this.#mirror = mirrorGroup ? new OffsetMirror(connection, mirrorGroup, logger) : undefined
+    this.#poll = new LongPoll(this.#client, this.#topology)
+    this.#mirror = mirrorGroup ? offsetMirror(connection, mirrorGroup, logger) : undefined
   }
 
   async partitions(stored: readonly Position[]): Promise<readonly Partition[]> {
@@ -49,21 +50,16 @@ export class KafkaReader implements SourceReader {
   }
 
   async ends(positions: readonly Position[]): Promise<readonly bigint[]> {
-    for (let round = 1; ; round++) {
-      const stable = await this.#topology.offsets(positions, 'stable')
-      const ahead = positions.filter(({ offset }, index) => offset > (stable[index] as bigint))
-      if (ahead.length === 0) return stable
-
-      const written = await this.#topology.offsets(ahead, 'written')
-      const shrunk = ahead.findIndex(({ offset }, index) => offset > (written[index] as bigint))
-      // Twice in a row, this is a start offset that was given inside an open transaction.
-      if (shrunk < 0 && round > 1) return stable
-      if (shrunk < 0) continue
-      if (round >= CONFIRMATIONS)
-        throw rewritten(`it now ends at ${written[shrunk]}`, ahead[shrunk] as Position)
-      await this.#client.pause(CONFIRMATION_PAUSE_MS)
-      await this.#topology.discover(positions)
+    const heard = this.#poll.takeEnds(positions)
+    const unheard = positions.filter((_, index) => heard[index] === undefined)
+    const ask = async (isRepeat: boolean): Promise<bigint[] | OncewardError> => {
+      if (isRepeat) await this.#topology.discover(positions)
+      return this.#askEnds(unheard)
     }
+    const asked = await confirmed(this.#client, ask, Array.isArray)
+    if (!Array.isArray(asked)) throw asked
+    let next = 0
+    return heard.map((end) => end ?? (asked[next++] as bigint))
   }
 
   async read(requests: readonly ReadRequest[], maxBytes: number): Promise<readonly Slice[]> {
@@ -76,11 +72,8 @@ export class KafkaReader implements SourceReader {
     return slices
   }
 
-  async waitForInput(positions: readonly Position[]): Promise<void> {
-    const leaders = [...this.#topology.byLeader(positions, (position) => position)]
-    await (leaders.length > 0
-      ? Promise.race(leaders.map((led) => this.#poll(...led)))
-      : this.#client.pause(POLL_MS))
+  waitForInput(positions: readonly Position[]): Promise<void> {
+    return this.#poll.wait(positions)
   }
 
   committed(positions: readonly Position[]): void {
@@ -92,24 +85,16 @@ export class KafkaReader implements SourceReader {
     await this.#mirror?.close()
   }
 
-  /** A fetch that the broker holds until there is input. One that is still out is shared. */
-  #poll(leader: Address, positions: readonly Position[]): Promise<void> {
-    const key = `${leader.host}:${leader.port}`
-    const poll =
-      this.#polls.get(key) ?? this.#longFetch(leader, positions).finally(() => this.#polls.delete(key))
-    this.#polls.set(key, poll)
-    return poll
-  }
+  /** Returns an error if a log seems to end before its position. */
+  async #askEnds(positions: readonly Position[]): Promise<bigint[] | OncewardError> {
+    const stable = await this.#topology.offsets(positions, 'stable')
+    const ahead = positions.filter(({ offset }, index) => offset > (stable[index] as bigint))
+    if (ahead.length === 0) return stable
 
-  async #longFetch(leader: Address, positions: readonly Position[]): Promise<void> {
-    const targets = positions.map((position) => ({ ...position, maxBytes: 1 }))
-    const replies = await this.#client.send(
-      leader,
-      fetchRequest(targets, { maxBytes: 1, maxWaitMs: POLL_MS }),
-    )
-    const failed = replies.find(({ errorCode }) => errorCode !== 0)
-    // The next plan and read find out why an offset is out of range.
-    if (failed?.errorCode === OFFSET_OUT_OF_RANGE) await this.#client.pause(CONFIRMATION_PAUSE_MS)
-    else if (failed) throw replyError(failed.errorCode, failed)
+    const written = await this.#topology.offsets(ahead, 'written')
+    const shrunk = ahead.findIndex(({ offset }, index) => offset > (written[index] as bigint))
+    if (shrunk >= 0) return rewritten(`it now ends at ${written[shrunk]}`, ahead[shrunk] as Position)
+    // The first reply was wrong, or a start offset was given inside an open transaction.
+    return this.#topology.offsets(positions, 'stable')
   }
 }

@@ -2,14 +2,17 @@ import { OncewardError } from '@onceward/core'
 import type { ReadRequest, Slice } from '@onceward/core/connector'
 import { locate, partitionKey } from '@onceward/core/internal'
 import type { Client } from '../client/client.ts'
-import { CORRUPT_MESSAGE, OFFSET_OUT_OF_RANGE, replyError, unavailable } from '../client/failures.ts'
-import type { Address, Settings } from '../options.ts'
+import { CONFIRMATION_PAUSE_MS, CONFIRMATIONS } from '../client/confirm.ts'
+import { replyError, unavailable } from '../client/failures.ts'
+import type { Address } from '../connection.ts'
+import type { Settings } from '../options.ts'
+import { CODE } from '../protocol/error-codes.ts'
 import { type Fetched, type FetchTarget, fetchRequest } from '../protocol/fetch.ts'
 import { Arena } from '../records/arena.ts'
 import { corrupt } from '../records/faults.ts'
 import { free } from '../records/large-buffers.ts'
 import { SliceBuilder } from './slice-builder.ts'
-import { CONFIRMATION_PAUSE_MS, CONFIRMATIONS, type Topology } from './topology.ts'
+import type { Topology } from './topology.ts'
 
 /** How large a partition's records and batches were last time, to size its next fetch. */
 interface Density {
@@ -19,6 +22,8 @@ interface Density {
 
 const FIRST_GUESS: Density = { bytesPerOffset: 200, batchBytes: 16 * 1024 }
 const CORRUPT_FETCHES = 3
+/** The records are there, so a broker answers at once. But before Kafka 3.8, tiered storage gets only this long. */
+const HOLD_MS = 5000
 
 /** Reads ranges, with one fetch at a time to each leader. It keeps no records between reads. */
 export class RangeReader {
@@ -57,10 +62,13 @@ export class RangeReader {
     let stalls = 0
     for (let open = builders; open.length > 0; open = open.filter((builder) => !builder.done)) {
       const targets = open.map((builder) => this.#targetOf(builder))
-      const exchange = fetchRequest(targets, { maxBytes: this.#settings.maxFetchBytes, maxWaitMs: 0 })
-      const replies = new Map(
-        (await this.#client.send(leader, exchange)).map((reply) => [partitionKey(reply), reply]),
-      )
+      const exchange = fetchRequest(targets, { maxBytes: this.#settings.maxFetchBytes, holdMs: HOLD_MS })
+      const { throttleMs, partitions } = await this.#client.send(leader, exchange)
+      if (throttleMs > 0 && partitions.length === 0) {
+        await this.#client.pause(throttleMs)
+        continue
+      }
+      const replies = new Map(partitions.map((reply) => [partitionKey(reply), reply]))
       let advanced = false
       for (const builder of open) {
         const { topic, partition } = builder.request.position
@@ -69,7 +77,7 @@ export class RangeReader {
         if (reply && !builder.done) await this.#absorb(builder, reply, corruptions)
         advanced ||= builder.done || builder.fetchOffset !== before
       }
-      const fetched = [...replies.values()].map(({ records }) => records).find(({ length }) => length > 0)
+      const fetched = partitions.map(({ records }) => records).find(({ length }) => length > 0)
       if (fetched && !open.some((builder) => builder.uses(fetched.buffer))) free([fetched])
       stalls = advanced ? 0 : stalls + 1
       if (stalls > CONFIRMATIONS)
@@ -92,9 +100,9 @@ export class RangeReader {
   async #absorb(builder: SliceBuilder, reply: Fetched, corruptions: { count: number }): Promise<void> {
     const { topic, partition, errorCode } = reply
     try {
-      if (errorCode === OFFSET_OUT_OF_RANGE) return await this.#outOfRange(builder)
-      if (errorCode === CORRUPT_MESSAGE) throw corrupt('the broker cannot read it', builder.fetchOffset)
-      if (errorCode !== 0) throw replyError(errorCode)
+      if (errorCode === CODE.offsetOutOfRange) return await this.#outOfRange(builder)
+      if (errorCode === CODE.corruptMessage) throw corrupt('the broker cannot read it', builder.fetchOffset)
+      if (errorCode !== CODE.none) throw replyError(errorCode)
       await builder.absorb(reply)
     } catch (thrown) {
       const error = locate(thrown, { topic, partition })

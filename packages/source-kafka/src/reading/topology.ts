@@ -1,16 +1,19 @@
 import { OncewardError } from '@onceward/core'
 import type { Partition, Position, SourceContext } from '@onceward/core/connector'
 import { partitionKey, pushTo } from '@onceward/core/internal'
+import { askMetadata } from '../client/ask-metadata.ts'
 import type { Client, Exchange } from '../client/client.ts'
-import { replyError, UNKNOWN_TOPIC, unavailable } from '../client/failures.ts'
-import { type Address, type Subscription, subscribesTo } from '../options.ts'
+import { confirmed } from '../client/confirm.ts'
+import { replyError, unavailable } from '../client/failures.ts'
+import type { Address } from '../connection.ts'
+import { covers, type Subscription, subscribesTo, topicNamesOf } from '../options.ts'
+import { CODE } from '../protocol/error-codes.ts'
 import { listOffsetsRequest, type OffsetQuery } from '../protocol/list-offsets.ts'
-import { type Metadata, metadataRequest, type TopicMetadata } from '../protocol/metadata.ts'
+import type { Metadata, TopicMetadata } from '../protocol/metadata.ts'
 import { parseFingerprint, rewritten } from './fingerprint.ts'
 
-/** One reply can be stale or wrong, so bad news must be heard this often before it stops the pipeline. */
-export const CONFIRMATIONS = 4
-export const CONFIRMATION_PAUSE_MS = 400
+export const CREATE_INPUT =
+  'Check the spelling and the brokers, or create it. Onceward never creates an input topic.'
 
 /** Which partitions the subscription has, and which broker leads each. */
 export class Topology {
@@ -29,16 +32,19 @@ export class Topology {
   /** Asks the cluster, and checks its answer against what has been read before. Sorted. */
   async discover(stored: readonly Position[]): Promise<Partition[]> {
     const known = stored.filter((position) => subscribesTo(this.#subscription, position))
-    const names = this.#subscription instanceof RegExp ? undefined : [...this.#subscription.keys()]
-    for (let round = 1; ; round++) {
-      const broker = await this.#client.anyBroker()
-      this.#metadata = await this.#client.send(broker, metadataRequest(names, 10), metadataRequest(names, 4))
-      const doubt = this.#doubt(known)
-      if (!doubt) return this.#partitions()
-      if (round < CONFIRMATIONS) await this.#client.pause(CONFIRMATION_PAUSE_MS)
-      else if (doubt instanceof OncewardError) throw doubt
-      else this.#acceptVanished(doubt)
+    const names = topicNamesOf(this.#subscription)
+    const ask = async () => {
+      this.#metadata = await askMetadata(this.#client, names)
+      return { fault: this.#fault(known), vanished: this.#newlyVanished(known) }
     }
+    const { fault, vanished } = await confirmed(
+      this.#client,
+      ask,
+      (found) => !found.fault && found.vanished.size === 0,
+    )
+    if (fault) throw fault
+    for (const topic of vanished) this.#acceptVanished(topic)
+    return this.#partitions()
   }
 
   topicId(topic: string): string {
@@ -65,7 +71,7 @@ export class Topology {
     return partitions.map(({ topic, partition }) => {
       const reply = byKey.get(partitionKey({ topic, partition }))
       if (!reply) throw unavailable('Kafka left a partition out of its reply', { topic, partition })
-      if (reply.errorCode !== 0) throw replyError(reply.errorCode, reply)
+      if (reply.errorCode !== CODE.none) throw replyError(reply.errorCode, reply)
       return reply.offset
     })
   }
@@ -79,11 +85,8 @@ export class Topology {
   }
 
   #topics(): TopicMetadata[] {
-    const subscription = this.#subscription
     return [...this.#metadata.topics.values()]
-      .filter(
-        ({ name, internal }) => !(subscription instanceof RegExp) || (!internal && subscription.test(name)),
-      )
+      .filter((topic) => covers(this.#subscription, topic))
       .sort((a, b) => (a.name < b.name ? -1 : 1))
   }
 
@@ -95,32 +98,37 @@ export class Topology {
       .filter((partition) => subscribesTo(this.#subscription, partition))
   }
 
-  /** What is wrong with the metadata: an error, or the name of a pattern's topic that has gone. */
-  #doubt(known: readonly Position[]): OncewardError | string | undefined {
+  #fault(known: readonly Position[]): OncewardError | undefined {
     for (const [topic, chosen] of this.#subscription instanceof RegExp ? [] : this.#subscription) {
       const found = this.#metadata.topics.get(topic)
       if (!found) return unavailable('Kafka left a topic out of its reply', { topic })
-      if (found.errorCode === UNKNOWN_TOPIC) return notFound(topic)
+      if (found.errorCode === CODE.unknownTopic) return notFound(topic)
       const missing = chosen?.find((partition) => !found.leaders.has(partition))
-      if (found.errorCode === 0 && found.leaders.size > 0 && missing !== undefined)
+      if (found.errorCode === CODE.none && found.leaders.size > 0 && missing !== undefined)
         return notFound(topic, missing)
     }
     for (const { name: topic, errorCode, leaders } of this.#topics()) {
-      if (errorCode !== 0) return replyError(errorCode, { topic })
+      if (errorCode !== CODE.none) return replyError(errorCode, { topic })
       if (leaders.size === 0) return unavailable('Kafka lists no partitions for a topic', { topic })
     }
     for (const position of known) {
       const found = this.#metadata.topics.get(position.topic)
+      if (!found) continue
       const { topicId } = parseFingerprint(position.fingerprint)
-      if (!found) {
-        if (!this.#vanishedTopics.has(position.topic)) return position.topic
-      } else if (topicId && found.id && topicId !== found.id) {
+      if (topicId && found.id && topicId !== found.id)
         return rewritten(`its topic id was ${topicId} and is ${found.id}`, position)
-      } else if (!found.leaders.has(position.partition)) {
+      if (!found.leaders.has(position.partition))
         return unavailable('Kafka no longer lists a partition that has a stored offset', position)
-      }
     }
     return undefined
+  }
+
+  /** A named topic that is gone is a fault, so this matters only for a pattern. */
+  #newlyVanished(known: readonly Position[]): Set<string> {
+    const topics = known.map(({ topic }) => topic)
+    return new Set(
+      topics.filter((topic) => !this.#metadata.topics.has(topic) && !this.#vanishedTopics.has(topic)),
+    )
   }
 
   #acceptVanished(topic: string): void {
@@ -136,7 +144,7 @@ function notFound(topic: string, partition?: number): OncewardError {
     {
       topic,
       partition,
-      remedy: 'Check the spelling and the brokers, or create it. Onceward never creates an input topic.',
+      remedy: CREATE_INPUT,
     },
   )
 }

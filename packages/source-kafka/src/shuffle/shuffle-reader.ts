@@ -1,18 +1,20 @@
 import { OncewardError } from '@onceward/core'
 import type { Partition, Position, ReadRequest, Slice, SourceContext } from '@onceward/core/connector'
 import type { ShuffleTopic } from '@onceward/core/internal'
+import type { BackgroundSender } from '../client/background-sender.ts'
 import { Client } from '../client/client.ts'
-import { type Connection, settingsOf } from '../options.ts'
+import type { Connection } from '../connection.ts'
+import { settingsOf } from '../options.ts'
 import type { NewTopic } from '../protocol/admin.ts'
 import { KafkaReader } from '../reading/kafka-reader.ts'
 import { Topic } from '../writing/topic.ts'
-import { Trimmer } from './trimmer.ts'
+import { trimmer } from './trimmer.ts'
 
 /** The usual reader, on a topic that it creates and trims. */
 export class ShuffleReader extends KafkaReader {
   readonly #shape: ShuffleTopic & NewTopic
   readonly #client: Client
-  readonly #trimmer: Trimmer
+  readonly #trimmer: BackgroundSender
   #exists = false
 
   constructor(connection: Connection, shape: ShuffleTopic & NewTopic, context: SourceContext) {
@@ -21,7 +23,7 @@ export class ShuffleReader extends KafkaReader {
     super({ ...settings, connection }, context)
     this.#shape = shape
     this.#client = new Client(connection)
-    this.#trimmer = new Trimmer(connection, shape.topic, context.logger)
+    this.#trimmer = trimmer(connection, shape.topic, context.logger)
   }
 
   override async partitions(stored: readonly Position[]): Promise<readonly Partition[]> {
@@ -44,10 +46,9 @@ export class ShuffleReader extends KafkaReader {
     this.#trimmer.offer(positions)
   }
 
-  override close(): Promise<void> {
+  override async close(): Promise<void> {
     this.#client.close()
-    this.#trimmer.close()
-    return super.close()
+    await Promise.all([this.#trimmer.close(), super.close()])
   }
 }
 

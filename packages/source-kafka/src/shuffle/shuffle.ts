@@ -1,5 +1,5 @@
 import { MAX_SHUFFLE_MESSAGE_BYTES, type Shuffle, type ShuffleTopic } from '@onceward/core/internal'
-import type { Connection } from '../options.ts'
+import type { Connection } from '../connection.ts'
 import { KafkaRelay } from '../writing/kafka-relay.ts'
 import { MessageList } from '../writing/message-list.ts'
 import { outputClient } from '../writing/output-client.ts'

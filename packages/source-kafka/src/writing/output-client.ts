@@ -1,5 +1,5 @@
 import { Client } from '../client/client.ts'
-import type { Connection } from '../options.ts'
+import type { Connection } from '../connection.ts'
 
 /** A client for writing, which lasts until `signal` aborts. */
 export function outputClient(connection: Connection, signal: AbortSignal): Client {

@@ -11,6 +11,8 @@ export interface TopicRules {
   readonly maxAheadMs: number
 }
 
+export const CREATE_OUTPUT = 'Check the spelling and the brokers, create it, or set the create option.'
+
 const SETTING = {
   maxBytes: 'max.message.bytes',
   segmentBytes: 'segment.bytes',
@@ -27,7 +29,7 @@ export async function readRules(topic: Topic): Promise<TopicRules> {
   if (!(await topic.hasPartitions(1))) {
     throw new OncewardError('OUTPUT_REFUSED', 'The topic does not exist', {
       topic: topic.name,
-      remedy: 'Check the spelling and the brokers, create it, or set the create option.',
+      remedy: CREATE_OUTPUT,
     })
   }
   const configs = await topic.configs(Object.values(SETTING))

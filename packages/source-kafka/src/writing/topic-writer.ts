@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { Relay, SinkContext } from '@onceward/core/connector'
 import { messageOf } from '@onceward/core/internal'
-import type { Connection } from '../options.ts'
+import type { Connection } from '../connection.ts'
 import type { NewTopic } from '../protocol/admin.ts'
 import type { Compression } from './compress.ts'
 import { KafkaRelay } from './kafka-relay.ts'

@@ -1,14 +1,15 @@
 import { OncewardError } from '@onceward/core'
 import { pushTo } from '@onceward/core/internal'
+import { askMetadata } from '../client/ask-metadata.ts'
 import type { Client } from '../client/client.ts'
+import { confirmed } from '../client/confirm.ts'
 import { Patience } from '../client/patience.ts'
 import { refusal } from '../client/refusal.ts'
-import type { Address } from '../options.ts'
+import type { Address } from '../connection.ts'
 import { createTopicRequest, describeConfigsRequest, type NewTopic } from '../protocol/admin.ts'
 import { CODE } from '../protocol/error-codes.ts'
 import { listOffsetsRequest } from '../protocol/list-offsets.ts'
-import { type Metadata, metadataRequest } from '../protocol/metadata.ts'
-import { CONFIRMATION_PAUSE_MS, CONFIRMATIONS } from '../reading/topology.ts'
+import type { Metadata } from '../protocol/metadata.ts'
 
 /** A topic that is written to: whether it exists, how it is set up, and which broker leads each partition. */
 export class Topic {
@@ -30,13 +31,7 @@ export class Topic {
 
   /** Asks the cluster again. */
   async refresh(): Promise<void> {
-    const names = [this.name]
-    const broker = await this.#client.anyBroker()
-    const { brokers, controller, topics } = await this.#client.send(
-      broker,
-      metadataRequest(names, 10),
-      metadataRequest(names, 4),
-    )
+    const { brokers, controller, topics } = await askMetadata(this.#client, [this.name])
     const { errorCode = CODE.unknownTopic, leaders = new Map() } = topics.get(this.name) ?? {}
     if (errorCode !== CODE.none && errorCode !== CODE.unknownTopic) {
       throw refusal(this.#client, 'Metadata', { errorCode }, { topic: this.name })
@@ -46,13 +41,11 @@ export class Topic {
     this.#leaders = leaders
   }
 
-  /** One reply can be stale, so a no is asked for several times. */
+  /** Asks the cluster only if the last look says no. */
   async hasPartitions(count: number): Promise<boolean> {
-    for (let round = 1; this.partitions < count && round <= CONFIRMATIONS; round++) {
-      if (round > 1) await this.#client.pause(CONFIRMATION_PAUSE_MS)
-      await this.refresh()
-    }
-    return this.partitions >= count
+    const hasEnough = (): boolean => this.partitions >= count
+    if (!hasEnough()) await confirmed(this.#client, () => this.refresh(), hasEnough)
+    return hasEnough()
   }
 
   /** A topic that exists is left as it is. */

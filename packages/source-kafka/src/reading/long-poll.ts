@@ -1,0 +1,69 @@
+import type { Position } from '@onceward/core/connector'
+import { partitionKey } from '@onceward/core/internal'
+import type { Client } from '../client/client.ts'
+import { CONFIRMATION_PAUSE_MS } from '../client/confirm.ts'
+import { replyError } from '../client/failures.ts'
+import type { Address } from '../connection.ts'
+import { CODE } from '../protocol/error-codes.ts'
+import { fetchRequest } from '../protocol/fetch.ts'
+import type { Topology } from './topology.ts'
+
+const POLL_MS = 1000
+
+/** Waits for input with fetches that the leaders hold until there is some. */
+export class LongPoll {
+  readonly #client: Client
+  readonly #topology: Topology
+  readonly #polls = new Map<string, Promise<void>>()
+  /** The last stable offsets in the replies, by partition. */
+  readonly #heard = new Map<string, { readonly end: bigint; readonly askedAt: number }>()
+  #takenAt = 0
+
+  constructor(client: Client, topology: Topology) {
+    this.#client = client
+    this.#topology = topology
+  }
+
+  async wait(positions: readonly Position[]): Promise<void> {
+    const leaders = [...this.#topology.byLeader(positions, (position) => position)]
+    await (leaders.length > 0
+      ? Promise.race(leaders.map((led) => this.#poll(...led)))
+      : this.#client.pause(POLL_MS))
+  }
+
+  /**
+   * The ends that the wait has just learnt, which saves a round trip. An older poll's reply may have lain
+   * unread while a batch was processed, and a stale end would pass a busy partition off as idle.
+   */
+  takeEnds(positions: readonly Position[]): (bigint | undefined)[] {
+    const now = performance.now()
+    const since = Math.max(this.#takenAt, now - POLL_MS)
+    this.#takenAt = now
+    return positions.map(({ topic, partition, offset }) => {
+      const heard = this.#heard.get(partitionKey({ topic, partition }))
+      return heard && heard.askedAt > since && heard.end >= offset ? heard.end : undefined
+    })
+  }
+
+  /** One that is still out is shared. */
+  #poll(leader: Address, positions: readonly Position[]): Promise<void> {
+    const key = `${leader.host}:${leader.port}`
+    const poll = this.#polls.get(key) ?? this.#fetch(leader, positions).finally(() => this.#polls.delete(key))
+    this.#polls.set(key, poll)
+    return poll
+  }
+
+  async #fetch(leader: Address, positions: readonly Position[]): Promise<void> {
+    const targets = positions.map((position) => ({ ...position, maxBytes: 1 }))
+    const askedAt = performance.now()
+    const { partitions } = await this.#client.send(
+      leader,
+      fetchRequest(targets, { maxBytes: 1, holdMs: POLL_MS }),
+    )
+    const failed = partitions.find(({ errorCode }) => errorCode !== CODE.none)
+    // The next plan and read find out why an offset is out of range.
+    if (failed?.errorCode === CODE.offsetOutOfRange) return this.#client.pause(CONFIRMATION_PAUSE_MS)
+    if (failed) throw replyError(failed.errorCode, failed)
+    for (const reply of partitions) this.#heard.set(partitionKey(reply), { end: reply.lastStable, askedAt })
+  }
+}

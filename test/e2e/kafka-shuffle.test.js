@@ -2,7 +2,11 @@ import { randomBytes, randomUUID } from 'node:crypto'
 import { MAX_SHUFFLE_MESSAGE_BYTES } from '@onceward/core/internal'
 import { checkConnection } from '@onceward/source-kafka/internal'
 import { describe, expect, onTestFinished } from 'vitest'
+import { Client } from '../../packages/source-kafka/dist/client/client.js'
+import { Coordinator } from '../../packages/source-kafka/dist/client/coordinator.js'
 import { shuffleOf } from '../../packages/source-kafka/dist/shuffle/shuffle.js'
+import { readReceipt, receiptFor } from '../../packages/source-kafka/dist/writing/receipt.js'
+import { Transactor } from '../../packages/source-kafka/dist/writing/transactor.js'
 import { uniqueName } from '../support/database.js'
 import { brokers, failureOf, test } from '../support/fixtures.js'
 import { until } from '../support/until.js'
@@ -80,6 +84,19 @@ describe.runIf(brokers)('a shuffle through Kafka', () => {
     const error = await failureOf(former.deliver(await shuffle.entries([0, 'late'])))
     expect(error).toMatchObject({ code: 'OUTPUT_UNAVAILABLE', transient: true })
     expect((await readAll(reader, positions)).values).toEqual([Array(100).fill('early')])
+  })
+
+  test('waits for a first receipt that Kafka has yet to settle', async ({ cluster }) => {
+    const [topic, id] = [await cluster.createTopic(), uniqueName('relay')]
+    const client = new Client(checkConnection({ brokers })())
+    onTestFinished(() => client.close())
+    const group = new Coordinator(client, 'group', id)
+    const transactor = await Transactor.takeOver(client, id)
+    await transactor.addOffsets(group, [receiptFor(topic, ['token'])])
+    const receipt = readReceipt(group, topic)
+    await client.pause(100)
+    await transactor.end('commit')
+    expect(await receipt).toEqual(['token'])
   })
 
   test('carries a message of the largest size that does not compress', async () => {

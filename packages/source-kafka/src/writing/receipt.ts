@@ -18,8 +18,8 @@ export function receiptFor(topic: string, tokens: readonly string[]): GroupOffse
 
 /** The tokens of the last delivery, or `undefined` if Kafka has no receipt. */
 export async function readReceipt(group: Coordinator, topic: string): Promise<string[] | undefined> {
-  const { offsets } = await group.send(fetchOffsetsRequest(group.id, 'stable'))
-  const receipt = offsets.find((each) => each.topic === topic && each.partition === 0)
+  const { offsets } = await group.send(fetchOffsetsRequest(group.id, 'stable', { topic, partition: 0 }))
+  const [receipt] = offsets
   if (!receipt?.metadata) return receipt && []
   const [version, ...tokens] = receipt.metadata.split(',')
   if (version === VERSION) return tokens

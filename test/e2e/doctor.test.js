@@ -36,7 +36,6 @@ test('doctor names what is wrong with the database, its tables and their grants,
 }) =>
   withRestrictedRole(db, async ({ quoted, url }) => {
     await db.rows(`
-      ALTER ROLE ${quoted} SET synchronous_commit = off;
       CREATE TABLE fine (n int); CREATE TABLE keyless (n int); CREATE TABLE closed (n int); CREATE UNLOGGED TABLE frail (n int);
       GRANT ALL ON fine, keyless, frail TO ${quoted}; GRANT INSERT ON closed TO ${quoted}`)
     const app = testPipeline(db, { url })
@@ -48,7 +47,6 @@ test('doctor names what is wrong with the database, its tables and their grants,
     expect(ok).toBe(false)
     for (const line of [
       'ok version postgres: PostgreSQL ',
-      'warning durability postgres: synchronous_commit is off',
       'error version schema onceward: It lacks the migration 001-initial',
       'ok existence table fine',
       'error durability table frail: It is unlogged',

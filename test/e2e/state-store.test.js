@@ -1,9 +1,11 @@
-import { randomBytes } from 'node:crypto'
+import { randomBytes, randomUUID } from 'node:crypto'
 import { sql, table } from '@onceward/sink-postgres'
 import { postgresStore } from '@onceward/state-store'
+import { overviewOf } from '@onceward/state-store/internal'
 import createKnex from 'knex'
 import pg from 'pg'
 import { describe, expect, onTestFinished } from 'vitest'
+import { MIGRATIONS } from '../../packages/state-store/dist/migrations/migrations.js'
 import { uniqueName } from '../support/database.js'
 import { failureOf, test, testPipeline } from '../support/fixtures.js'
 import { items, range } from '../support/items.js'
@@ -20,6 +22,16 @@ function lists(db, source, options) {
   return () => job.drain().then(() => results)
 }
 
+const NEWER = ['999-from-the-future', (schema) => `ALTER TABLE "${schema}".offsets ADD note text;`]
+
+/** The migrations of a version that has one more. */
+function newerScript() {
+  MIGRATIONS.set(...NEWER)
+  const script = postgresStore(undefined).migrationSql()
+  MIGRATIONS.delete(NEWER[0])
+  return script
+}
+
 describe('the schema', () => {
   test('is installed once by many pipelines that start together', async ({ db }) => {
     const drains = range(6, (index) => lists(db, items([['k', index]]), { name: `pipeline-${index}` }))
@@ -27,14 +39,61 @@ describe('the schema', () => {
     expect(await db.column('SELECT name FROM onceward.migrations')).toEqual(['001-initial'])
   })
 
-  test('is refused if it is newer than the code', async ({ db }) => {
+  test('is refused by workers, commands and the console if it is newer than the code', async ({ db }) => {
     const job = totals(db)
     await job.drain()
+    const previewed = await job.manage.reset()
     await db.rows(`INSERT INTO onceward.migrations (name) VALUES ('999-from-the-future')`)
-    expect(await failureOf(job.drain())).toMatchObject({
-      code: 'SCHEMA_TOO_NEW',
-      message: expect.stringContaining('999'),
-    })
+    const overview = overviewOf(postgresStore(db.url))
+    onTestFinished(() => overview.close())
+    for (const use of [
+      () => job.drain(),
+      () => job.manage.status(),
+      () => job.manage.pause(),
+      () => job.manage.migrate(),
+      () => previewed.apply(),
+      () => overview.pipelines(),
+    ]) {
+      expect(await failureOf(use()), String(use)).toMatchObject({
+        code: 'SCHEMA_TOO_NEW',
+        message: expect.stringContaining('999'),
+      })
+    }
+  })
+
+  test('stops the workers that are running when a newer version migrates it, busy or paused', async ({
+    db,
+  }) => {
+    const [busy, paused] = [totals(db), totals(db, { name: 'paused' })]
+    await paused.drain()
+    await paused.manage.pause()
+    const runs = [await busy.start(), await paused.start()]
+    await db.rows(newerScript())
+    busy.send(1)
+    for (const { done } of runs) expect((await failureOf(done)).code).toBe('SCHEMA_TOO_NEW')
+    expect(await db.number('SELECT count(*) FROM numbers')).toBe(0)
+  })
+
+  test('is refused by a claim if it was migrated after the worker had looked at it', async ({ db }) => {
+    const session = postgresStore(db.url).open({ pipeline: 'test' })
+    onTestFinished(() => session.close())
+    await session.inspect()
+    await db.rows(newerScript())
+    const request = { worker: randomUUID(), startPositions: [], operators: [], channels: [] }
+    expect((await session.claim(request)()).left?.code).toBe('SCHEMA_TOO_NEW')
+  })
+
+  test('is upgraded by a newer worker, which goes on from what the older one stored', async ({ db }) => {
+    const job = totals(db)
+    job.send(5)
+    await job.drain()
+    MIGRATIONS.set(...NEWER)
+    onTestFinished(() => MIGRATIONS.delete(NEWER[0]))
+    expect((await failureOf(job.manage.status())).message).toContain('onceward migrate')
+    job.send(5)
+    await job.drain()
+    await job.expectExact()
+    expect(await db.column('SELECT note FROM onceward.offsets')).toEqual([null])
   })
 
   test('needs no right to DDL once it is there', async ({ db }) => {
@@ -70,6 +129,38 @@ describe('the schema', () => {
     await job.expectExact()
     expect(await knex('NUMBERS').count()).toBe('mangled')
   })
+})
+
+test('a claim uses up no ids for the operators that are known', async ({ db }) => {
+  const job = totals(db)
+  await job.drain()
+  await job.drain()
+  expect(await db.number('SELECT last_value FROM onceward.operators_id_seq')).toBe(1)
+})
+
+test('a knex that borrows from a pg.Pool survives the loss of a connection', async ({ db }) => {
+  const connectionPool = new pg.Pool({ connectionString: db.url }).on('error', () => {})
+  onTestFinished(() => connectionPool.end())
+  const job = totals(db, { url: createKnex({ client: 'pg', connectionPool }) })
+  let endings = 1
+  const end = (trx) => endings-- > 0 && trx.raw('SELECT pg_terminate_backend(pg_backend_pid())')
+  job.numbers.to(sql('end', end))
+  job.send(3)
+  await job.drain()
+  await job.expectExact()
+  expect(job.retries.map(({ code }) => code)).toEqual(['STORE_UNAVAILABLE'])
+})
+
+test('the statements of every batch are prepared, where there is no pooler', async ({ db }) => {
+  const job = totals(db)
+  let prepared
+  const look = async (trx) => {
+    prepared = await trx('pg_prepared_statements').pluck('statement')
+  }
+  job.numbers.to(sql('look', look))
+  job.send(1)
+  await job.drain()
+  expect(prepared.join()).toContain('FOR UPDATE')
 })
 
 test('the batch log is pruned', async ({ db }) => {

@@ -10,8 +10,9 @@ import type { Knex } from 'knex'
 import type { ClientConfig } from 'pg'
 
 /** A URL, the options of a pg client, or your own knex instance, which stays yours to destroy. */
-export type PostgresConnection = string | ClientConfig | Knex
+export type PostgresConnection = string | Omit<ClientConfig, 'pipeline'> | Knex
 
+/** The options of `postgresStore()`. */
 export interface PostgresStoreOptions {
   /** Holds Onceward's own tables. Default `'onceward'`. */
   readonly schema?: string
@@ -46,14 +47,45 @@ export function settingsOf(options: PostgresStoreOptions): Settings {
   }
 }
 
+/** pg ignores what it does not know, and would connect to its default database. */
+const CLIENT_OPTIONS = [
+  'connectionString',
+  'host',
+  'port',
+  'database',
+  'user',
+  'password',
+  'ssl',
+  'sslnegotiation',
+  'enableChannelBinding',
+  'scramMaxIterations',
+  'application_name',
+  'fallback_application_name',
+  'options',
+  'client_encoding',
+  'connectionTimeoutMillis',
+  'query_timeout',
+  'statement_timeout',
+  'lock_timeout',
+  'idle_in_transaction_session_timeout',
+  'keepAlive',
+  'keepAliveInitialDelayMillis',
+  'stream',
+  'types',
+]
+
+function isUsable(connection: PostgresConnection | undefined): connection is PostgresConnection {
+  if (typeof connection === 'function')
+    return connection.client?.driverName === 'pg' && !connection.isTransaction
+  if (typeof connection === 'string') return /^(postgres(ql)?:\/\/|socket:|\/)/.test(connection)
+  // Plain options only, and so no URL object, client or pool.
+  if (!connection || (connection.constructor?.name ?? 'Object') !== 'Object') return false
+  checkOptions('The connection of postgresStore()', connection as Record<string, unknown>, CLIENT_OPTIONS)
+  return true
+}
+
 export function checkConnection(connection: PostgresConnection | undefined): PostgresConnection {
-  const usable =
-    typeof connection === 'function'
-      ? connection.client?.dialect === 'postgresql' && !connection.isTransaction
-      : typeof connection === 'string'
-        ? /^(postgres(ql)?:\/\/|socket:|\/)/.test(connection)
-        : typeof connection === 'object' && connection !== null
-  if (usable) return connection as PostgresConnection
+  if (isUsable(connection)) return connection
   // The value is not shown, since it may hold a password.
   const found = connection ? 'something else' : 'nothing'
   throw new OncewardError(

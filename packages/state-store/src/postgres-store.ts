@@ -1,11 +1,12 @@
-import type { Store } from '@onceward/core'
+import type { Logger, Store } from '@onceward/core'
+import type { Access } from './access.ts'
 import { checkStore } from './checks/check-store.ts'
 import { Database } from './connection/database.ts'
-import { PostgresManager } from './manage/manager.ts'
+import { managerOf } from './manage/manager.ts'
 import { migrationScript } from './migrations/script.ts'
 import { checkConnection, type PostgresConnection, type PostgresStoreOptions, settingsOf } from './options.ts'
 import { Overview } from './overview/overview.ts'
-import { PostgresSession } from './session.ts'
+import { sessionOf } from './session.ts'
 import { writePresence } from './sql/write-presence.ts'
 
 const overviews = new WeakMap<Store, () => Overview>()
@@ -22,12 +23,18 @@ export function postgresStore(
   const settings = settingsOf(options)
   const { schema } = settings
   const connect = (): Database => new Database(checkConnection(connection), schema)
+  const accessOf = ({ pipeline, logger }: { pipeline: string; logger: Logger }): Access => ({
+    database: connect(),
+    settings,
+    scope: { schema, pipeline },
+    logger,
+  })
   const store: Store = {
-    open: ({ pipeline, logger }) => new PostgresSession(connect(), settings, pipeline, logger),
+    open: (context) => sessionOf(accessOf(context)),
     hasSetup: settings.setup !== undefined,
-    check: (context) => checkStore(connect(), settings.schema, context),
-    migrationSql: (role) => migrationScript(settings.schema, role),
-    manage: ({ pipeline, logger }) => new PostgresManager(connect(), settings, pipeline, logger),
+    check: (context) => checkStore(connect(), schema, context),
+    migrationSql: (role) => migrationScript(schema, role),
+    manage: (context) => managerOf(accessOf(context)),
     presence(pipeline) {
       const database = connect()
       return {

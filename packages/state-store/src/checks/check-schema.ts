@@ -1,8 +1,9 @@
 import type { Finding } from '@onceward/core'
 import type { CheckContext } from '@onceward/core/connector'
 import type { Database } from '../connection/database.ts'
-import { HAVE_IT_MIGRATED, pendingMigrations } from '../migrations/migrate.ts'
+import { HAVE_IT_MIGRATED } from '../migrations/denial.ts'
 import { missingPrivileges } from '../migrations/privileges.ts'
+import { pendingMigrations } from '../migrations/schema-version.ts'
 import { tablesOf } from '../migrations/script.ts'
 
 type Report = (finding: Omit<Finding, 'subject'>) => void

@@ -1,25 +1,20 @@
 import type { CheckContext } from '@onceward/core/connector'
 import type { Queryable } from '../connection/transaction.ts'
 
-/** The first with `gen_random_uuid()` built in. */
-const OLDEST_VERSION = 13
-
 /** What it means if a setting is off. */
 const DURABILITY = {
   fsync: 'a crash of the machine can corrupt the database',
   full_page_writes:
     'a crash of the machine can leave half-written pages, unless the file system prevents those',
-  synchronous_commit:
-    'a crash can undo the last commits. Tables stay consistent, but files and messages of those commits come again, and acknowledged input of receivers is lost',
 }
 
-type Row = Record<keyof typeof DURABILITY | 'role' | 'database' | 'version' | 'number' | 'read_only', string>
+type Row = Record<keyof typeof DURABILITY | 'role' | 'database' | 'version' | 'read_only', string>
 
 export async function checkServer(db: Queryable, { report }: CheckContext): Promise<void> {
   const settings = Object.keys(DURABILITY) as (keyof typeof DURABILITY)[]
   const [found] = await db.query<Row>(
     `SELECT current_user AS role, current_database() AS database, current_setting('server_version') AS version,
-       current_setting('server_version_num') AS number, current_setting('transaction_read_only') AS read_only,
+       current_setting('transaction_read_only') AS read_only,
        ${settings.map((name) => `current_setting('${name}') AS ${name}`).join()}`,
   )
   const row = found as Row
@@ -35,9 +30,7 @@ export async function checkServer(db: Queryable, { report }: CheckContext): Prom
     report({ subject, check: 'permissions', level: 'error', message: 'The connection is read-only', remedy })
   }
 
-  const version = { subject, check: 'version', message: `PostgreSQL ${row.version}` } as const
-  if (Number(row.number) >= OLDEST_VERSION * 10_000) report({ ...version, level: 'ok' })
-  else report({ ...version, level: 'error', remedy: `Upgrade to PostgreSQL ${OLDEST_VERSION} or later.` })
+  report({ subject, check: 'version', level: 'ok', message: `PostgreSQL ${row.version}` })
 
   const off = settings.filter((name) => row[name] === 'off')
   for (const name of off) {
@@ -45,5 +38,5 @@ export async function checkServer(db: Queryable, { report }: CheckContext): Prom
     report({ subject, check: 'durability', level: 'warning', message, remedy: `Set ${name} = on.` })
   }
   if (off.length === 0)
-    report({ subject, check: 'durability', level: 'ok', message: `${settings.join(', ')} are on` })
+    report({ subject, check: 'durability', level: 'ok', message: `${settings.join(' and ')} are on` })
 }

@@ -10,6 +10,11 @@ import { Connection, type Queryable, type Statement } from './transaction.ts'
 const CONNECT_TIMEOUT_MS = 10_000
 const GOODBYE_MS = 1000
 
+type Work<Result> = (connection: Connection) => Promise<Result>
+type LocalSettings = Readonly<Record<string, number>>
+
+const ignore = (): void => {}
+
 /** A pool for one attempt. Behind a pooler it uses no session state, so PgBouncer in transaction mode works. */
 export class Database implements Queryable {
   readonly #knex: Knex
@@ -17,7 +22,6 @@ export class Database implements Queryable {
   readonly #ownsKnex: boolean
   readonly #sockets = new Set<Socket>()
   readonly #inUse = new Set<Client>()
-  readonly #direct = new WeakMap<Client, boolean>()
   #closed = false
 
   constructor(target: PostgresConnection, schema: string) {
@@ -34,37 +38,44 @@ export class Database implements Queryable {
   }
 
   /** Resolves only if the server confirms the commit. `settings` last for this transaction. */
-  transaction<Result>(
-    work: (transaction: Connection) => Promise<Result>,
-    settings: Readonly<Record<string, number>> = {},
-  ): Promise<Result> {
-    const setLocal = Object.entries(settings).map(([name, value]) => `; SET LOCAL ${name} = ${value}`)
-    return this.#withConnection(async (connection) => {
-      await connection.query(`BEGIN ISOLATION LEVEL READ COMMITTED${setLocal.join('')}`)
-      const result = await work(connection)
-      await connection.commit()
-      return result
-    })
+  transaction<Result>(work: Work<Result>, settings: LocalSettings = {}): Promise<Result> {
+    return this.#transact('READ COMMITTED', work, settings)
+  }
+
+  /** A transaction that sees one moment, and cannot write. */
+  snapshot<Result>(work: Work<Result>, settings: LocalSettings = {}): Promise<Result> {
+    return this.#transact('REPEATABLE READ, READ ONLY', work, settings)
   }
 
   async close(): Promise<void> {
     this.#closed = true
     for (const client of this.#inUse) discard(client)
     if (!this.#ownsKnex) return
-    const destroyed = this.#knex.destroy().catch(() => {})
+    const destroyed = this.#knex.destroy().catch(ignore)
     await Promise.race([destroyed, sleep(GOODBYE_MS, undefined, { ref: false })])
     for (const socket of this.#sockets) socket.destroy()
   }
 
-  async #withConnection<Result>(work: (connection: Connection) => Promise<Result>): Promise<Result> {
+  #transact<Result>(isolation: string, work: Work<Result>, settings: LocalSettings): Promise<Result> {
+    const setLocal = Object.entries(settings).map(([name, value]) => `; SET LOCAL ${name} = ${value}`)
+    return this.#withConnection(async (connection) => {
+      await connection.begin(`BEGIN ISOLATION LEVEL ${isolation}${setLocal.join('')}`, this.#ownsKnex)
+      const result = await work(connection)
+      await connection.commit()
+      return result
+    })
+  }
+
+  async #withConnection<Result>(work: Work<Result>): Promise<Result> {
     const pool = this.#knex.client
     const client: Client = await pool.acquireConnection().catch((error: unknown) => {
       throw driverError(error)
     })
-    this.#inUse.add(client)
+    // A knex that borrows from a pg.Pool has no listener, so a lost connection would be an uncaught error.
+    this.#inUse.add(client.on('error', ignore))
     try {
       if (this.#closed) throw new OncewardError('STORE_UNAVAILABLE', 'The session is closed')
-      return await work(new Connection(client, this.#knex, this.#schema, await this.#isDirect(client)))
+      return await work(new Connection(client, this.#knex, this.#schema))
     } catch (error) {
       // After an outage the connection may lead to a demoted primary, or to nothing.
       if (error instanceof OncewardError && error.transient) discard(client)
@@ -73,17 +84,8 @@ export class Database implements Queryable {
     } finally {
       this.#inUse.delete(client)
       await pool.releaseConnection(client)
+      client.off('error', ignore)
     }
-  }
-
-  /** A pooler greets with a process id of its own making. A user's pool may reset its connections. */
-  async #isDirect(client: Client): Promise<boolean> {
-    if (this.#ownsKnex && !this.#direct.has(client)) {
-      const asking = new Connection(client, this.#knex, this.#schema, false)
-      const [server] = await asking.query<{ pid: string }>('SELECT pg_backend_pid() AS pid')
-      this.#direct.set(client, Number(server?.pid) === (client as { processID?: number }).processID)
-    }
-    return this.#direct.get(client) === true
   }
 
   #createKnex(config: ClientConfig): Knex {
@@ -97,13 +99,12 @@ export class Database implements Queryable {
       connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
       stream,
     }
-    // Every failure that knex would print also reaches the caller as an error.
-    const silent = (): void => {}
     return createKnex({
       client: 'pg',
       connection: { ...defaults, keepAlive: true, ...config } as Knex.PgConnectionConfig,
       pool: { min: 0, max: 6 },
-      log: { warn: silent, error: silent },
+      // Every failure that knex would print also reaches the caller as an error.
+      log: { warn: ignore, error: ignore },
     })
   }
 }

@@ -7,13 +7,15 @@ const CODES: Readonly<Record<string, ErrorCode>> = {
   '08': 'STORE_UNAVAILABLE', // connection
   '40': 'STORE_UNAVAILABLE', // deadlock, serialization failure
   '53': 'STORE_UNAVAILABLE', // disk full, out of memory, too many connections
-  '57': 'STORE_UNAVAILABLE', // shutdown, cancelled statement
+  '57': 'STORE_UNAVAILABLE', // shutdown
   '58': 'STORE_UNAVAILABLE', // I/O error
   '25006': 'STORE_UNAVAILABLE', // read-only
   '25P03': 'STORE_UNAVAILABLE', // idle in transaction for too long
-  '25P04': 'STORE_UNAVAILABLE', // transaction timeout
   '55006': 'STORE_UNAVAILABLE', // object in use
   '55P03': 'STORE_UNAVAILABLE', // lock timeout
+  '57014': 'DEADLINE_EXCEEDED', // statement timeout, which a smaller batch may meet
+  '25P04': 'DEADLINE_EXCEEDED', // transaction timeout
+  '2200H': 'SQL_FAILED', // a sequence has run out, which is no row's fault
   '22': 'DATA_REJECTED', // a value that does not fit its type
   '23': 'DATA_REJECTED', // a constraint
   '44': 'DATA_REJECTED', // a view's check option
@@ -28,7 +30,9 @@ const CODES: Readonly<Record<string, ErrorCode>> = {
 }
 
 const REMEDIES: Partial<Record<ErrorCode, string>> = {
+  INVALID_OPTION: "In the database's URL, percent-encode any #, / or ? in the password.",
   ACCESS_DENIED: 'Check the database name, the credentials and the privileges of the role.',
+  DEADLINE_EXCEEDED: "If this goes on, raise the role's statement_timeout or transaction_timeout.",
   TABLE_MISMATCH: 'Create what is missing, or correct the name, and restart.',
   SQL_FAILED: 'The batch was rolled back. Fix the cause and restart.',
 }
@@ -55,7 +59,11 @@ export function driverError(cause: unknown): OncewardError {
       code = 'ACCESS_DENIED'
     // A server that is starting or being restored refuses connections this way.
     if (cause.code === '55000' && cause.severity === 'FATAL') code = 'STORE_UNAVAILABLE'
+    // One that has run out of transaction ids gives the same state as for a row that is too large.
+    if (/^GetNew(Transaction|MultiXact)Id$/.test(cause.routine ?? '')) code = 'STORE_UNAVAILABLE'
     if (cause.detail) reason += `. ${abbreviate(cause.detail, 500)}`
+  } else if ((cause as { code?: string } | undefined)?.code === 'ERR_INVALID_URL') {
+    code = 'INVALID_OPTION'
   } else if (/^SASL: |certificate|does not support SSL/i.test(messageOf(cause))) {
     code = 'ACCESS_DENIED'
   }

@@ -1,8 +1,8 @@
 import { OncewardError } from '@onceward/core'
-import type { StoreTransaction } from '@onceward/core/connector'
 import type { Knex } from 'knex'
 import type { Client, CustomTypesConfig } from 'pg'
 import { driverError } from './failures.ts'
+import type { PostgresTransaction } from './postgres-transaction.ts'
 import { lendToUser } from './user-sql.ts'
 
 export interface Queryable {
@@ -15,27 +15,11 @@ export type Statement = string | { readonly text: string }
 /** For a statement of every batch, whose planning takes longer than its work. It is prepared where that is safe. */
 export const everyBatch = (text: string): Statement => ({ text })
 
-/** The open transaction of a batch. Every method rejects with an `OncewardError`. */
-export interface PostgresTransaction extends StoreTransaction, Queryable {
-  readonly kind: 'postgres'
-  /** Holds Onceward's own tables. Safe to put in SQL between double quotes. */
-  readonly schema: string
-  /** The pg client, for COPY. */
-  withClient<Result>(work: (client: Client) => Promise<Result>): Promise<Result>
-  /** Runs users' code on a knex handle that cannot end the transaction, and is dead afterwards. */
-  withKnex(work: (trx: Knex.Transaction) => unknown): Promise<void>
-}
-
-export function asPostgres(transaction: StoreTransaction): PostgresTransaction {
-  if (transaction.kind === 'postgres') return transaction as PostgresTransaction
-  throw new OncewardError(
-    'INVALID_PIPELINE',
-    `A PostgreSQL output cannot write to a ${transaction.kind} store`,
-    {
-      remedy: 'Give the pipeline a postgresStore().',
-    },
-  )
-}
+/**
+ * Makes the transaction's commit wait for the disk, whatever the server's default. Outputs outside the store act
+ * on a commit, and would repeat themselves if a crash undid it.
+ */
+export const COMMIT_DURABLY = `CASE current_setting('synchronous_commit') WHEN 'off' THEN set_config('synchronous_commit', 'on', true) END`
 
 const AS_TEXT = { getTypeParser: () => (value: string) => value } as CustomTypesConfig
 
@@ -46,18 +30,27 @@ function nameOf(text: string): string {
   return namesByText.get(text) as string
 }
 
-export class Connection implements PostgresTransaction {
+export class Connection implements PostgresTransaction, Queryable {
   readonly kind = 'postgres'
   readonly schema: string
   readonly #client: Client
   readonly #knex: Knex
-  readonly #mayPrepare: boolean
+  #mayPrepare = false
 
-  constructor(client: Client, knex: Knex, schema: string, mayPrepare: boolean) {
-    this.#mayPrepare = mayPrepare
+  constructor(client: Client, knex: Knex, schema: string) {
     this.schema = schema
     this.#client = client
     this.#knex = knex
+  }
+
+  /** `keepsSession` is false for a pool that may reset its connections, and so drop prepared statements. */
+  async begin(statements: string, keepsSession: boolean): Promise<void> {
+    const [server] = await this.query<{ pid: string }>(
+      `${statements}; SELECT pg_backend_pid() AS pid, ${COMMIT_DURABLY}`,
+    )
+    // A pooler greets with a process id of its own making.
+    this.#mayPrepare =
+      keepsSession && Number(server?.pid) === (this.#client as { processID?: number }).processID
   }
 
   async query<Row extends object = never>(statement: Statement, values?: unknown[]): Promise<Row[]> {

@@ -1,14 +1,12 @@
 // The migrations as SQL for an administrator to apply. All of it is derived from the list that workers apply.
-import { MIGRATIONS, SCHEMA_LOCK } from './migrate.ts'
+import { SCHEMA_LOCK, stepsOf } from './migrations.ts'
 
 const quoteRole = (role: string): string => `"${role.replaceAll('"', '""')}"`
 
 /** Without knex's own two. */
 export const tablesOf = (schema: string): string[] =>
-  [...MIGRATIONS.values()].flatMap((sql) =>
-    [...sql(schema).matchAll(/^CREATE (?:UNLOGGED )?TABLE "[^"]+"\.(\w+)/gm)].map(
-      ([, name]) => name as string,
-    ),
+  stepsOf(schema).flatMap(({ sql }) =>
+    [...sql.matchAll(/^CREATE (?:UNLOGGED )?TABLE "[^"]+"\.(\w+)/gm)].map(([, name]) => name as string),
   )
 
 /** All that a worker or a command needs in the schema. */
@@ -23,18 +21,18 @@ TO ${quoteRole(role)};`
 
 /** It skips what has been applied, so one script fits any earlier state. The first two tables are as knex makes them. */
 export function migrationScript(schema: string, role: string | undefined): string {
-  const steps = [...MIGRATIONS].map(
-    ([name, sql]) => `DO $migration$ BEGIN
+  const steps = stepsOf(schema).map(
+    ({ name, sql }) => `DO $migration$ BEGIN
 IF EXISTS (SELECT FROM "${schema}".migrations WHERE name = '${name}') THEN RETURN; END IF;
 
-${sql(schema).trim()}
+${sql}
 
 INSERT INTO "${schema}".migrations (name, batch, migration_time)
 SELECT '${name}', coalesce(max(batch), 0) + 1, now() FROM "${schema}".migrations;
 END $migration$;`,
   )
   return `-- Onceward's tables. Applying this again does nothing.
-BEGIN;
+BEGIN ISOLATION LEVEL READ COMMITTED;
 
 DO $migration$ BEGIN
 PERFORM ${SCHEMA_LOCK};

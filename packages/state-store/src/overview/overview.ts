@@ -1,6 +1,7 @@
 import { OncewardError } from '@onceward/core'
 import type { Database } from '../connection/database.ts'
 import type { Queryable } from '../connection/transaction.ts'
+import { isInstalled } from '../migrations/schema-version.ts'
 import { diagnose } from './diagnose.ts'
 import { nodesOf } from './nodes.ts'
 import { isLive } from './pipeline-state.ts'
@@ -68,17 +69,11 @@ export class Overview {
     await database?.close()
   }
 
-  /** Undefined where the schema is not installed. */
+  /** Undefined where the schema is not installed. That of another version is refused. */
   #inSnapshot<Result>(read: (db: Queryable) => Promise<Result>): Promise<Result | undefined> {
     this.#database ??= this.#connect()
-    const reading = this.#database.transaction(
-      async (db) => {
-        await db.query('SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY')
-        const [found] = await db.query<{ table: string | null }>('SELECT to_regclass($1) AS table', [
-          `"${this.#schema}".pipelines`,
-        ])
-        return found?.table ? read(db) : undefined
-      },
+    const reading = this.#database.snapshot(
+      async (db) => ((await isInstalled(db, this.#schema)) ? read(db) : undefined),
       // Compiling a query would take longer than any of these runs.
       { statement_timeout: STATEMENT_TIMEOUT_MS, idle_in_transaction_session_timeout: DEADLINE_MS, jit: 0 },
     )

@@ -1,5 +1,6 @@
 import type { FailureStage, StoredLetter } from '@onceward/core/internal'
 import type { Queryable } from '../connection/transaction.ts'
+import { bitsOf, floatOf } from './exact-float.ts'
 
 type Bytes = Pick<StoredLetter, 'key' | 'value' | 'headers'>
 type Text = 'id' | 'source' | 'topic' | 'partition' | 'record_offset' | 'timestamp_ms' | 'operator' | 'error'
@@ -7,8 +8,8 @@ type Text = 'id' | 'source' | 'topic' | 'partition' | 'record_offset' | 'timesta
 export type PlaceRow = Record<Text, string> & { readonly stage: FailureStage }
 export type BytesRow = Record<'key' | 'value', string | null> & { readonly headers: string }
 
-export const PLACE_COLUMNS =
-  'id, source, topic, partition, record_offset, timestamp_ms, stage, operator, error'
+export const PLACE_COLUMNS = `id, source, topic, partition, record_offset, ${bitsOf('timestamp_ms')} AS timestamp_ms,
+  stage, operator, error`
 
 /** Bytes are spelt out here, since `bytea_output` may be set to anything. */
 export const BYTES_COLUMNS = `encode(key, 'hex') AS key, encode(value, 'hex') AS value,
@@ -25,7 +26,7 @@ export function placeOf(row: PlaceRow): Omit<StoredLetter, keyof Bytes> {
     topic,
     partition: Number(row.partition),
     offset: BigInt(row.record_offset),
-    timestamp: Number(row.timestamp_ms),
+    timestamp: floatOf(row.timestamp_ms),
     stage,
     operator,
     error,

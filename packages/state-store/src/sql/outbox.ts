@@ -1,6 +1,6 @@
 import type { Commit, Outbox } from '@onceward/core/internal'
 import { byteaArray, textArray } from '../connection/binary-array.ts'
-import type { Queryable } from '../connection/transaction.ts'
+import { COMMIT_DURABLY, type Queryable } from '../connection/transaction.ts'
 import type { Ownership, Scope } from './scope.ts'
 
 export async function insertOutbox(
@@ -44,11 +44,10 @@ export function outboxOf(db: Queryable, { schema, pipeline }: Scope): Outbox {
       return rows.map(({ token, payload }) => ({ token, payload: Buffer.from(payload, 'base64') }))
     },
     async remove(channel, tokens) {
-      await db.query(`DELETE ${from} AND channel = $2 AND token::text = ANY ($3::text[])`, [
-        pipeline,
-        channel,
-        textArray(tokens),
-      ])
+      await db.query(
+        `WITH removed AS (DELETE ${from} AND channel = $2 AND token::text = ANY ($3::text[])) SELECT ${COMMIT_DURABLY}`,
+        [pipeline, channel, textArray(tokens)],
+      )
     },
     async backlog() {
       const [row] = await db.query<Record<'bytes' | 'first' | 'last', string | null>>(

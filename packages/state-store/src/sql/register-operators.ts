@@ -16,17 +16,23 @@ export async function registerOperators(
   )
   const filled: OperatorSignature[] = stored.map(({ signature }) => JSON.parse(signature))
   checkSignatures(filled, wanted)
+  // Claims take turns, so this needs no ON CONFLICT, which would use up an id for every operator at every claim.
   const rows = await db.query<{ id: string; name: string }>(
     `WITH wanted AS (
        SELECT * FROM json_to_recordset($2) AS (name text, kind text, parameters jsonb, version integer)
      ), removed AS (
        DELETE FROM "${schema}".operators WHERE pipeline = $1 AND name NOT IN (SELECT name FROM wanted)
+     ), kept AS (
+       UPDATE "${schema}".operators AS stored
+       SET kind = wanted.kind, parameters = wanted.parameters, version = wanted.version
+       FROM wanted WHERE (stored.pipeline, stored.name) = ($1, wanted.name)
+       RETURNING stored.id, stored.name
+     ), added AS (
+       INSERT INTO "${schema}".operators (pipeline, name, kind, parameters, version)
+       SELECT $1, * FROM wanted WHERE name NOT IN (SELECT name FROM kept)
+       RETURNING id, name
      )
-     INSERT INTO "${schema}".operators (pipeline, name, kind, parameters, version)
-     SELECT $1, * FROM wanted
-     ON CONFLICT (pipeline, name) DO UPDATE
-     SET kind = excluded.kind, parameters = excluded.parameters, version = excluded.version
-     RETURNING id, name`,
+     TABLE kept UNION ALL TABLE added`,
     [pipeline, asJson(wanted)],
   )
   return {

@@ -4,6 +4,7 @@ import type { KeyShare, StateChanges, StateRow, StoredState } from '@onceward/co
 import { byteaArray, integerArray, textArray } from '../connection/binary-array.ts'
 import { sqlStateOf } from '../connection/failures.ts'
 import type { Queryable } from '../connection/transaction.ts'
+import { bitsOf, floatOf } from './exact-float.ts'
 import type { Scope } from './scope.ts'
 
 const LONGEST_INDEXED_KEY = 256
@@ -13,14 +14,14 @@ const UNIQUE_VIOLATION = '23505'
 const indexedKey = (key: string): string =>
   key.length <= LONGEST_INDEXED_KEY ? key : `#${createHash('sha256').update(key).digest('base64url')}`
 
-export const COLUMNS = `coalesce(long_key, key) AS key, encode(value, 'base64') AS value, due, version`
+export const COLUMNS = `coalesce(long_key, key) AS key, encode(value, 'base64') AS value, ${bitsOf('due')} AS due, version`
 
 export type Row = Record<'key' | 'value' | 'version', string> & { due: string | null }
 
 export const stateOf = ({ key, value, due, version }: Row): StoredState => ({
   key,
   bytes: Buffer.from(value, 'base64'),
-  due: due === null ? undefined : Number(due),
+  due: due === null ? undefined : floatOf(due),
   version: Number(version),
 })
 
@@ -62,13 +63,15 @@ export async function loadDue(
   const from = rowsOf(schema, share)
   // The row with no key carries the next due time.
   const rows = await db.query<Row>(
-    `(SELECT ${COLUMNS} ${from} AND due <= $2 ORDER BY due, state.key LIMIT $3)
-     UNION ALL
-     (SELECT NULL, NULL, due, NULL ${from} AND due > $2 ORDER BY due LIMIT 1)
-     ORDER BY due`,
+    `SELECT ${COLUMNS} FROM (
+       (SELECT due, key, long_key, value, version ${from} AND due <= $2 ORDER BY due, key LIMIT $3)
+       UNION ALL
+       (SELECT due, NULL, NULL, NULL, NULL ${from} AND due > $2 ORDER BY due LIMIT 1)
+     ) AS found
+     ORDER BY found.due, found.key`,
     [operatorId, time, limit],
   )
-  const next = rows.at(-1)?.key === null ? Number(rows.pop()?.due) : undefined
+  const next = rows.at(-1)?.key === null ? floatOf(rows.pop()?.due as string) : undefined
   return { rows: rows.map(stateOf), next }
 }
 

@@ -1,9 +1,11 @@
-import { table } from '@onceward/sink-postgres'
+import { sql, table } from '@onceward/sink-postgres'
+import { postgresStore } from '@onceward/state-store'
 import fc from 'fast-check'
-import { describe, expect } from 'vitest'
+import { describe, expect, onTestFinished } from 'vitest'
 import { uniqueName } from '../support/database.js'
 import { failureOf, test, testPipeline } from '../support/fixtures.js'
 import { items, range } from '../support/items.js'
+import { withRestrictedRole } from '../support/roles.js'
 
 /** Writes the rows in a pipeline of their own, and returns its dead letters by index. */
 async function write(db, sink, rows, options) {
@@ -124,6 +126,31 @@ describe('keyed writes give the result of writing one by one', () => {
     )
     expect(await tuples(db)).toEqual([[1, '9.3', 'me']])
   })
+
+  test.for(['t', 'a_view'])(
+    'a partial row for %s meets a CHECK together with the stored row',
+    async (name, { db }) => {
+      await db.rows(`
+      CREATE TABLE t (k int PRIMARY KEY, paid bool, receipt text, CHECK (NOT paid OR receipt IS NOT NULL));
+      CREATE VIEW a_view AS TABLE t; INSERT INTO t VALUES (1, false, 'r')`)
+      const rows = [1, 2].map((k) => ({ k, paid: true }))
+      expect(indexes(await write(db, table(name).upsert({ key: ['k'] }), rows))).toEqual([1])
+      expect(await tuples(db)).toEqual([[1, true, 'r']])
+    },
+  )
+
+  test.for(['serial', 'int GENERATED ALWAYS AS IDENTITY'])(
+    'only a new row takes a number for its %s',
+    async (type, { db }) => {
+      await db.rows(`CREATE TABLE t (id ${type}, k text UNIQUE, n int)`)
+      const rows = ['a', 'a', 'a', 'b'].map((k, n) => ({ k, n }))
+      await write(db, table('t').upsert({ key: ['k'] }), rows, { limits: { maxRecords: 1 } })
+      expect(await tuples(db)).toEqual([
+        [1, 'a', 2],
+        [2, 'b', 3],
+      ])
+    },
+  )
 })
 
 describe.for(['insert', 'upsert'])('%s', (method) => {
@@ -264,6 +291,7 @@ describe.for(['insert', 'upsert'])('%s', (method) => {
         ['A0EEBC99-9C0B-4EF8-BB6D-6BB9BD380A11', 'a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11'],
         ['nope', REFUSED],
       ],
+      money: [[1.005, REFUSED]],
       mood: [['ok', 'ok']],
       interval: [['90 minutes', '01:30:00']],
     }
@@ -316,6 +344,29 @@ describe.for(['insert', 'upsert'])('%s', (method) => {
     expect(await db.number('SELECT count(*) FROM t WHERE n = id + 1')).toBe(2996)
   })
 
+  test('writes to partitions, under row security, and to an identity that is given', async ({ db }) => {
+    await db.rows(`
+      CREATE TABLE t (id int GENERATED ALWAYS AS IDENTITY PRIMARY KEY, n int) PARTITION BY RANGE (id);
+      CREATE TABLE low PARTITION OF t FOR VALUES FROM (0) TO (10)`)
+    const rows = [5, 10].map((id) => ({ id, n: 1 }))
+    expect(await write(db, sink('t'), rows)).toEqual({ 1: expect.stringContaining('no partition') })
+    await withRestrictedRole(db, async ({ quoted, url }) => {
+      await db.rows(`
+        GRANT USAGE ON SCHEMA onceward TO ${quoted}; GRANT ALL ON ALL TABLES IN SCHEMA onceward, public TO ${quoted};
+        ALTER TABLE t ENABLE ROW LEVEL SECURITY; CREATE POLICY ones ON t USING (n = 1)`)
+      expect(await write(db, sink('t'), [{ id: 6, n: 1 }], { url })).toEqual({})
+      expect((await failureOf(write(db, sink('t'), [{ id: 7, n: 2 }], { url }))).code).toBe('ACCESS_DENIED')
+    })
+    expect(await db.column('SELECT id FROM low ORDER BY id')).toEqual([5, 6])
+  })
+
+  test('stops when a sequence has run out, which is no fault of a row', async ({ db }) => {
+    await db.rows('CREATE TABLE t (id int PRIMARY KEY, number int GENERATED ALWAYS AS IDENTITY (MAXVALUE 2))')
+    const rows = range(3, (id) => ({ id }))
+    expect((await failureOf(write(db, sink('t'), rows))).message).toContain('maximum value of sequence')
+    expect(await db.number('SELECT count(*) FROM onceward.dead_letters')).toBe(0)
+  })
+
   test('reports a missing table or column by name, at start-up where it can', async ({ db }) => {
     await db.rows('CREATE TABLE t (id int PRIMARY KEY, amount int)')
     const failure = async (...args) => {
@@ -346,6 +397,39 @@ test('insert sorts out mixed faults as writing row by row would', async ({ db })
   await fc.assert(property, { seed: 2, numRuns: 20 })
 })
 
+describe('rawJson', () => {
+  const key = ['k']
+  const rawJson = ['b', 'j', 'list']
+
+  test.for([
+    ['insert', table('t').insert({ rawJson }), (row) => row],
+    ['upsert', table('t').upsert({ key, rawJson }), (row) => row],
+    ['changes', table('t').changes({ key, rawJson }), ({ k, ...row }) => [k, row]],
+  ])('%s writes JSON text as it is, and takes bad JSON for a bad row', async ([, sink, itemOf], { db }) => {
+    await db.rows('CREATE TABLE t (k int PRIMARY KEY, b jsonb, j json, list jsonb[], plain jsonb)')
+    const text = '{"n":\t0.10000000000000000001, "s": "a\\nb"}'
+    const bad = ['{"a":', '', { a: 1 }, '"\ud800"', '"\\u0000"', `${'['.repeat(50_000)}${']'.repeat(50_000)}`]
+    const rows = [
+      { b: text, j: text, list: ['[1]', null], plain: '[1]' },
+      { b: 'null', j: null },
+    ]
+    const all = [...rows, ...bad.map((b) => ({ b }))].map((row, k) => itemOf({ k, ...row }))
+    const letters = await write(db, sink, all)
+    expect(indexes(letters)).toEqual(range(bad.length, (index) => rows.length + index))
+    expect(letters[2]).toContain("column 'b' (jsonb) needs valid JSON")
+    expect(await db.rows('SELECT b::text, j::text, to_json(list) AS list, plain FROM t ORDER BY k')).toEqual([
+      { b: text.replace('\t', ' '), j: text, list: [[1], null], plain: '[1]' },
+      { b: 'null', j: null, list: null, plain: null },
+    ])
+  })
+
+  test('is refused at start-up for a column of another type', async ({ db }) => {
+    await db.rows('CREATE TABLE t (k int)')
+    const error = await failureOf(write(db, table('t').insert({ rawJson: key }), []))
+    expect(error.message).toContain("The column 'k' of t is not json or jsonb")
+  })
+})
+
 test('insert spells integers of every length, up to the limits of their columns', async ({ db }) => {
   await db.rows('CREATE TABLE t (k int, small int, large bigint)')
   const sizes = [...range(10).flatMap((power) => [10 ** power - 1, 10 ** power]), 2 ** 31 - 1]
@@ -354,6 +438,57 @@ test('insert spells integers of every length, up to the limits of their columns'
   const beyond = [{ small: 2 ** 31 }, { small: 1.5 }, { large: Number.NaN }]
   expect(indexes(await write(db, table('t').insert(), [...beyond, ...rows]))).toEqual([0, 1, 2])
   expect(await tuples(db)).toEqual(numbers.map((n, k) => [k, n || 0, String(n)]))
+})
+
+test('insert lends the memory of a batch to the next only once it is committed, and to one at a time', async ({
+  db,
+}) => {
+  await db.rows('CREATE TABLE t (text text)')
+  const session = postgresStore(db.url).open({ pipeline: 'test' })
+  onTestFinished(() => session.close())
+  const writer = await table('t').insert().open(session)
+  const filled = (letter, length) => {
+    const buffer = writer.buffer()
+    buffer.add({ text: letter.repeat(length) })
+    return buffer
+  }
+  const first = filled('a', 300)
+  await session.transaction(first.write)
+  first.committed()
+  const [second, third] = [filled('b', 200), filled('c', 250)]
+  // As when it is rolled back, and written again after the next batch has been filled.
+  await session.transaction(second.write)
+  const fourth = filled('d', 150)
+  for (const buffer of [second, third, fourth]) await session.transaction(buffer.write)
+  expect(await db.column('SELECT text FROM t')).toEqual(
+    [
+      ['a', 300],
+      ['b', 200],
+      ['b', 200],
+      ['c', 250],
+      ['d', 150],
+    ].map(([letter, length]) => letter.repeat(length)),
+  )
+})
+
+test('a generated column is a key for deletes and lookups, and a materialized view can be looked up', async ({
+  db,
+}) => {
+  await db.rows(`
+    CREATE TABLE t (name text, lower text GENERATED ALWAYS AS (lower(name)) STORED);
+    INSERT INTO t VALUES ('Ann'), ('Bob'); CREATE MATERIALIZED VIEW frozen AS TABLE t`)
+  await write(db, table('t').delete({ key: ['lower'] }), [{ lower: 'bob' }])
+  const found = {}
+  const job = testPipeline(db)
+  const keys = job.from(items(['ann', 'bob'])).keyBy(String)
+  for (const name of ['t', 'frozen']) {
+    const note = (_trx, pairs) => {
+      found[name] = pairs.map(([, [, row]]) => row?.name)
+    }
+    keys.lookup(table(name).lookup({ key: ['lower'] })).to(sql(name, note))
+  }
+  await job.drain()
+  expect(found).toEqual({ t: ['Ann', undefined], frozen: ['Ann', 'Bob'] })
 })
 
 test('insert writes through a view', async ({ db }) => {

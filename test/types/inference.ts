@@ -50,3 +50,4 @@ const row = delimited({ separator: '|', fields: { page: 'text', clicks: 'bigint'
 expectTypeOf(row.decode).returns.toEqualTypeOf<{ page: string; clicks: bigint }>()
 
 payments.to(table('t').upsert({ key: ['id'] }))
+records.to(table('t').changes({ key: ['id'], columns: ['at'], rawJson: ['shop'] }))

@@ -26,6 +26,14 @@ const MISUSES = [
     `payments.to((await import('@onceward/sink-postgres')).table('t').upsert({ key: ['acount'] }))`,
     /'"acount"' is not assignable.*"account"/,
   ],
+  [
+    `payments.keyBy((payment) => payment.id).to((await import('@onceward/sink-postgres')).table('t').changes({ key: ['id'], columns: ['cent'] }))`,
+    /'"cent"' is not assignable.*"cents"/,
+  ],
+  [
+    `payments.map((value) => ({ key: { id: value.id }, value: value.cents ? value : null })).to((await import('@onceward/sink-postgres')).table('t').changes({ key: ['ID'] }))`,
+    /'"ID"' is not assignable to type '"id"'/,
+  ],
 ]
 
 let errors

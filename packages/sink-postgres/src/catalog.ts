@@ -14,6 +14,8 @@ export interface TableName {
   readonly name: string
 }
 
+export type Privilege = 'SELECT' | 'INSERT' | 'UPDATE' | 'DELETE'
+
 export interface Column {
   readonly index: number
   readonly name: string
@@ -25,15 +27,15 @@ export interface Column {
   readonly takes: PlainValues | undefined
   /** Leaving it out of a new row is the same as writing null. */
   readonly defaultsToNull: boolean
-  /** A new row cannot leave it out. */
-  readonly required: boolean
+  /** Proposing a row that leaves it out may break a constraint, or uses up a number of a sequence. */
+  readonly riskyToOmit: boolean
   /** Its collation takes different texts for equal. */
   readonly foldsText: boolean
 }
 
 export const quote = (identifier: string): string => `"${identifier.replaceAll('"', '""')}"`
 
-/** A table's writable columns, as the database describes them. */
+/** A table's columns, as the database describes them. For inserts, only the writable ones. */
 export class TableInfo {
   readonly name: string
   readonly quoted: string
@@ -42,32 +44,55 @@ export class TableInfo {
   readonly acceptsCopy: boolean
   /** True also where it is not known, as for a table's partitions. */
   readonly hasTriggers: boolean
+  readonly #inserts: boolean
   readonly #byName: ReadonlyMap<string, Column>
 
   constructor(
     name: string,
     quoted: string,
     columns: readonly Column[],
-    traits: Pick<TableInfo, 'acceptsCopy' | 'hasTriggers'>,
+    traits: Pick<TableInfo, 'acceptsCopy' | 'hasTriggers'> & { readonly inserts: boolean },
   ) {
     this.name = name
     this.quoted = quoted
     this.columns = columns
     this.acceptsCopy = traits.acceptsCopy
     this.hasTriggers = traits.hasTriggers
+    this.#inserts = traits.inserts
     this.#byName = new Map(columns.map((column) => [column.name, column]))
   }
 
   column(name: string): Column {
     const column = this.#byName.get(name)
     if (column) return column
-    throw new OncewardError(
-      'TABLE_MISMATCH',
-      `The table ${this.name} has no writable column '${abbreviate(name)}'`,
-      {
-        remedy: `${suggestName(name, [...this.#byName.keys()])} To write only some fields, list them in the columns option.`,
-      },
-    )
+    const missing = `${this.#inserts ? 'writable ' : ''}column '${abbreviate(name)}'`
+    const hint = this.#inserts ? ' To write only some fields, list them in the columns option.' : ''
+    throw new OncewardError('TABLE_MISMATCH', `The table ${this.name} has no ${missing}`, {
+      remedy: `${suggestName(name, [...this.#byName.keys()])}${hint}`,
+    })
+  }
+
+  /** The same table, where these columns take text that is already JSON. */
+  withRawJson(names: readonly string[]): TableInfo {
+    const columns = [...this.columns]
+    for (const column of names.map((name) => this.column(name))) {
+      if (column.type.base !== 'json' && column.type.base !== 'jsonb') {
+        throw new OncewardError(
+          'TABLE_MISMATCH',
+          `The column '${column.name}' of ${this.name} is not json or jsonb`,
+          {
+            remedy: 'Take it out of the rawJson option.',
+          },
+        )
+      }
+      columns[column.index] = { ...column, encode: encoderFor(column.name, { ...column.type, isRaw: true }) }
+    }
+    const { acceptsCopy, hasTriggers } = this
+    return new TableInfo(this.name, this.quoted, columns, {
+      acceptsCopy,
+      hasTriggers,
+      inserts: this.#inserts,
+    })
   }
 }
 
@@ -80,6 +105,9 @@ interface CatalogRow {
   modifier: number
   hasDefault: boolean
   notNull: boolean
+  /** True also where it is not known, as for a view. */
+  isChecked: boolean
+  countsUp: boolean
   insertable: boolean
   foldsText: boolean
 }
@@ -88,7 +116,7 @@ interface CatalogRow {
 const COLUMNS = `
 WITH RECURSIVE step (attnum, type, modifier, is_array, has_default) AS (
   SELECT attnum, atttypid, atttypmod, false, atthasdef OR attidentity <> ''
-  FROM pg_attribute WHERE attrelid = $1 AND attnum > 0 AND NOT attisdropped AND attgenerated = ''
+  FROM pg_attribute WHERE attrelid = $1 AND attnum > 0 AND NOT attisdropped AND (attgenerated = '' OR NOT $2)
   UNION ALL
   SELECT attnum,
     CASE typtype WHEN 'd' THEN typbasetype ELSE typelem END,
@@ -103,6 +131,11 @@ SELECT json_build_object(
     || CASE WHEN collisdeterministic IS FALSE THEN ' COLLATE ' || attcollation::regcollation ELSE '' END,
   'base', typname, 'isArray', is_array, 'isEnum', typtype = 'e', 'modifier', modifier,
   'hasDefault', has_default, 'notNull', attnotnull OR atttypid <> type AND NOT is_array,
+  'isChecked', EXISTS (SELECT FROM pg_constraint WHERE conrelid = $1 AND contype = 'c' AND step.attnum = ANY (conkey))
+    OR (SELECT relkind = 'v' FROM pg_class WHERE oid = $1),
+  'countsUp', attidentity <> '' OR EXISTS (
+    SELECT FROM pg_attrdef WHERE (adrelid, adnum) = ($1, step.attnum) AND pg_get_expr(adbin, adrelid) LIKE '%nextval(%'
+  ),
   'insertable', has_column_privilege(attrelid, step.attnum, 'INSERT'),
   'foldsText', collisdeterministic IS FALSE
 ) AS description
@@ -116,26 +149,30 @@ ORDER BY step.attnum`
 export async function describeTable(
   transaction: PostgresTransaction,
   { schema, name }: TableName,
+  privileges: readonly Privilege[],
 ): Promise<TableInfo> {
+  const inserts = privileges.includes('INSERT')
+  const onlyReads = privileges.every((privilege) => privilege === 'SELECT')
   const parts = schema === undefined ? [name] : [schema, name]
   const [found] = await transaction.query<Record<'oid' | 'schema' | 'accepts_copy' | 'has_triggers', string>>(
     `SELECT pg_class.oid, nspname AS schema,
        relkind IN ('r', 'p') AND NOT relhasrules AND NOT row_security_active(pg_class.oid) AS accepts_copy,
        relkind <> 'r' OR EXISTS (SELECT FROM pg_trigger WHERE tgrelid = pg_class.oid AND NOT tgisinternal) AS has_triggers
      FROM pg_class JOIN pg_namespace ON pg_namespace.oid = relnamespace
-     WHERE pg_class.oid = to_regclass($1) AND relkind IN ('r', 'p', 'v', 'f')`,
-    [parts.map(quote).join('.')],
+     WHERE pg_class.oid = to_regclass($1) AND (relkind IN ('r', 'p', 'v', 'f') OR relkind = 'm' AND $2)`,
+    [parts.map(quote).join('.'), onlyReads],
   )
   if (!found) {
     throw new OncewardError('TABLE_MISMATCH', `The table ${parts.join('.')} does not exist`, {
       remedy: 'Create it, for example in the setup option of postgresStore(). Names are case-sensitive.',
     })
   }
-  const rows = await transaction.query<{ description: string }>(COLUMNS, [found.oid])
+  const rows = await transaction.query<{ description: string }>(COLUMNS, [found.oid, inserts])
   const columns = rows.map(({ description }, index) => columnOf(JSON.parse(description), index))
   return new TableInfo(parts.join('.'), `${quote(found.schema)}.${quote(name)}`, columns, {
     acceptsCopy: found.accepts_copy === 't',
     hasTriggers: found.has_triggers === 't',
+    inserts,
   })
 }
 
@@ -151,7 +188,7 @@ function columnOf(row: CatalogRow, index: number): Column {
     encode: encoderFor(name, type),
     takes: plainValuesOf(type),
     defaultsToNull: !hasDefault && insertable,
-    required: notNull && !hasDefault,
+    riskyToOmit: (notNull && !hasDefault) || row.isChecked || row.countsUp,
     foldsText,
   }
 }

@@ -2,9 +2,7 @@ import type { Finding } from '@onceward/core'
 import type { CheckContext } from '@onceward/core/connector'
 import { findingOf, locate } from '@onceward/core/internal'
 import { asPostgres, type PostgresTransaction } from '@onceward/state-store/connector'
-import { describeTable, type TableInfo, type TableName } from './catalog.ts'
-
-export type Privilege = 'SELECT' | 'INSERT' | 'UPDATE' | 'DELETE'
+import { describeTable, type Privilege, type TableInfo, type TableName } from './catalog.ts'
 
 export interface TableUse {
   readonly label: string
@@ -23,7 +21,7 @@ export async function checkTable(
   try {
     const faults = await transaction(async (open) => {
       const db = asPostgres(open)
-      const table = await describeTable(db, use.target)
+      const table = await describeTable(db, use.target, use.privileges)
       exists = true
       const found = await faultsOf(db, table, use.privileges)
       if (found.every(({ check }) => check !== 'permissions')) await use.fits(table, db)

@@ -1,3 +1,11 @@
-export type { UpsertOptions } from './options.ts'
+export type {
+  ColumnNames,
+  TableChangesOptions,
+  TableDeleteOptions,
+  TableInsertOptions,
+  TableLookupOptions,
+  TableOptions,
+  TableUpsertOptions,
+} from './options.ts'
 export { sql } from './sql.ts'
-export { type Change, type Table, table } from './table.ts'
+export { type RowChange, type Table, table } from './table.ts'

@@ -6,6 +6,10 @@ import { checkTable } from './check-table.ts'
 import { keyValues } from './rows/operations.ts'
 import { sameKey, withInput } from './rows/statements.ts'
 
+/** pg's parsers know only these forms. They take any other date for null. */
+const AS_PG_PARSES =
+  'SET LOCAL DateStyle = ISO; SET LOCAL IntervalStyle = postgres; SET LOCAL extra_float_digits = 3'
+
 /** A key that the columns cannot hold matches no row. */
 function cellsOf(key: readonly Column[], given: unknown): (string | null)[] {
   try {
@@ -29,7 +33,7 @@ export function tableLookup<Row>(
       return checkTable({ label: name, target, privileges: ['SELECT'], fits }, context)
     },
     async open({ transaction }) {
-      const table = await transaction((open) => describeTable(asPostgres(open), target))
+      const table = await transaction((open) => describeTable(asPostgres(open), target, ['SELECT']))
       const key = keyNames.map((column) => table.column(column))
       const selected = columns?.map((column) => `stored.${quote(column)}`).join() ?? 'stored.*'
       const text = `${withInput(key)} SELECT input.n::text, found.* FROM input,
@@ -39,7 +43,10 @@ export function tableLookup<Row>(
         const cells = keys.map((given) => cellsOf(key, given))
         const values = key.map((_, position) => textArray(cells.map((each) => each[position] ?? null)))
         const { rows, fields } = await transaction((open) =>
-          asPostgres(open).withClient((client) => client.query({ text, values, rowMode: 'array' })),
+          asPostgres(open).withClient(async (client) => {
+            await client.query(AS_PG_PARSES)
+            return client.query({ text, values, rowMode: 'array' })
+          }),
         )
         const found: (Row | undefined)[] = keys.map(() => undefined)
         for (const row of rows) {

@@ -1,19 +1,49 @@
 import { checkChoice, checkOptions, invalidOption } from '@onceward/core/internal'
 import type { TableName } from './catalog.ts'
 
-/** Names of fields, checked against the stream's type where that has any. */
-export type Fields<T> = readonly NoInfer<object extends T ? string : keyof T & string>[]
+/** Names of columns, checked against the fields of the stream's type where that has any. */
+export type ColumnNames<T> = readonly NoInfer<object extends T ? string : keyof T & string>[]
 
-export interface ColumnOptions<T> {
-  /** Write only these fields. They are checked at start-up. By default, each field needs a column. */
-  readonly columns?: Fields<T>
+/** The options of `table()`. */
+export interface TableOptions {
+  /** The table's schema. By default, what comes before a dot in its name, or else the role's `search_path`. */
+  readonly schema?: string
 }
 
-export interface UpsertOptions<T> extends ColumnOptions<T> {
+/** The options of `table().insert()`. */
+export interface TableInsertOptions<T = object> {
+  /** Write only these fields. They are checked at start-up. By default, each field needs a column. */
+  readonly columns?: ColumnNames<T>
+  /** These fields hold text that is already JSON, for a `json` or `jsonb` column. By default, text becomes a JSON string. */
+  readonly rawJson?: ColumnNames<T>
+}
+
+/** The options of `table().upsert()`. */
+export interface TableUpsertOptions<T = object> extends TableInsertOptions<T> {
   /** The columns of a primary key or unique index. */
-  readonly key: Fields<T>
+  readonly key: ColumnNames<T>
   /** For a stored row: take the new values, keep it, or add these fields and take the rest. Default `'replace'`. */
-  readonly onConflict?: 'replace' | 'ignore' | { readonly add: Fields<T> }
+  readonly onConflict?: 'replace' | 'ignore' | { readonly add: ColumnNames<T> }
+}
+
+/** The options of `table().delete()`. */
+export interface TableDeleteOptions<T = object> {
+  /** The columns by which rows are found. */
+  readonly key: ColumnNames<T>
+}
+
+/** The options of `table().changes()`. */
+export interface TableChangesOptions<K = unknown, Row = object> extends TableInsertOptions<Row> {
+  /** The columns of a primary key or unique index. Their values come from each change's key, and are always written. */
+  readonly key: ColumnNames<K extends Record<string, unknown> ? K : object>
+}
+
+/** The options of `table().lookup()`. */
+export interface TableLookupOptions {
+  /** The columns by which a row is found. Where several match, any one of them is taken. */
+  readonly key: readonly string[]
+  /** The columns to read. By default, all. */
+  readonly columns?: readonly string[]
 }
 
 function checkIdentifier(option: string, name: unknown): string {
@@ -38,21 +68,26 @@ export function checkColumns(option: string, columns: unknown): string[] {
   return [...new Set(columns.map((column) => checkIdentifier('A column', column)))]
 }
 
+export const optionalColumns = (option: string, columns: unknown): string[] | undefined =>
+  columns === undefined ? undefined : checkColumns(option, columns)
+
 export interface UpsertSpec {
   readonly key: readonly string[]
   readonly columns: readonly string[] | undefined
+  readonly rawJson: readonly string[]
   readonly ignore: boolean
   readonly add: readonly string[]
 }
 
-export function upsertSpec<T>({ onConflict = 'replace', ...options }: UpsertOptions<T>): UpsertSpec {
+export function upsertSpec<T>({ onConflict = 'replace', ...options }: TableUpsertOptions<T>): UpsertSpec {
   if (typeof onConflict === 'object') checkOptions('onConflict', onConflict, ['add'])
   else checkChoice('onConflict', onConflict, ['replace', 'ignore'])
   const key = checkColumns('key', options.key)
   const add = typeof onConflict === 'object' ? checkColumns('onConflict.add', onConflict.add) : []
   const both = add.find((column) => key.includes(column))
   if (both) throw invalidOption('A column of onConflict.add', 'outside the key', both)
-  const columns =
-    options.columns && checkColumns('columns', [...key, ...add, ...checkColumns('columns', options.columns)])
-  return { key, columns, add, ignore: onConflict === 'ignore' }
+  const chosen = optionalColumns('columns', options.columns)
+  const columns = chosen && [...new Set([...key, ...add, ...chosen])]
+  const rawJson = optionalColumns('rawJson', options.rawJson) ?? []
+  return { key, columns, rawJson, add, ignore: onConflict === 'ignore' }
 }

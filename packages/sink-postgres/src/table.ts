@@ -1,16 +1,20 @@
 import type { Lookup, Sink } from '@onceward/core'
 import { checkOptions } from '@onceward/core/internal'
 import { asPostgres, type PostgresTransaction } from '@onceward/state-store/connector'
-import { describeTable, type TableInfo } from './catalog.ts'
-import { checkTable, type Privilege } from './check-table.ts'
+import { describeTable, type Privilege, type TableInfo } from './catalog.ts'
+import { checkTable } from './check-table.ts'
 import { emptyTable } from './empty-table.ts'
 import { tableLookup } from './lookup.ts'
 import {
-  type ColumnOptions,
   checkColumns,
-  type Fields,
+  optionalColumns,
+  type TableChangesOptions,
+  type TableDeleteOptions,
+  type TableInsertOptions,
+  type TableLookupOptions,
+  type TableOptions,
+  type TableUpsertOptions,
   tableName,
-  type UpsertOptions,
   upsertSpec,
 } from './options.ts'
 import { previewChanges, previewUpserts } from './preview.ts'
@@ -22,29 +26,31 @@ import { type Rows, rowBuffer } from './rows/row-buffer.ts'
 import { type Row, RowReader } from './rows/row-reader.ts'
 import { upsertTarget } from './upsert-target.ts'
 
-/** A Kafka record or a pair. The key is an object or tuple of the key columns, or the only one's value. */
-export type Change =
-  { readonly key: unknown; readonly value: object | null } | readonly [unknown, object | null]
+/**
+ * A Kafka record or a pair. The key is an object or tuple of the key columns, or the only one's value.
+ * The row may leave those columns out. Where it has one, it must agree with the key.
+ */
+export type RowChange<K = unknown, Row = object> =
+  { readonly key: K; readonly value: Row | null } | readonly [K, Row | null]
 
-/** Ways to write a stream to one table. A field that is `undefined` is left out of its row. */
+/** Ways to write a stream to one table, and to read from it. A field that is `undefined` is left out of its row. */
 export interface Table {
   /** Appends rows, with COPY. */
-  insert<T extends object = object>(options?: ColumnOptions<T>): Sink<T>
+  insert<T extends object = object>(options?: TableInsertOptions<T>): Sink<T>
   /** Inserts rows, or changes the stored row with the same key. */
-  upsert<T extends object = object>(options: UpsertOptions<T>): Sink<T>
+  upsert<T extends object = object>(options: TableUpsertOptions<T>): Sink<T>
   /** Deletes the rows with these keys. Other fields are ignored. */
-  delete<T extends object = object>(options: { readonly key: Fields<T> }): Sink<T>
+  delete<T extends object = object>(options: TableDeleteOptions<T>): Sink<T>
   /** Applies a change stream: a row is upserted, and a null value deletes its key. */
-  changes(options: { readonly key: readonly string[]; readonly columns?: readonly string[] }): Sink<Change>
+  changes<K = unknown, Row extends object = object>(
+    options: TableChangesOptions<K, Row>,
+  ): Sink<RowChange<K, Row>>
   /** Reads rows by key, for `stream.lookup()`. A key of several columns is a tuple. */
-  lookup<R extends object = Record<string, unknown>>(options: {
-    readonly key: readonly string[]
-    readonly columns?: readonly string[]
-  }): Lookup<unknown, R>
+  lookup<R extends object = Record<string, unknown>>(options: TableLookupOptions): Lookup<unknown, R>
 }
 
 /** A table in the store's database, as `name` or `schema.name`. With `schema` given, a dot is part of the name. */
-export function table(name: string, options: { readonly schema?: string } = {}): Table {
+export function table(name: string, options: TableOptions = {}): Table {
   checkOptions('table()', options, ['schema'])
   const target = tableName(name, options.schema)
   const label = options.schema ? `${options.schema}.${name}` : name
@@ -65,7 +71,7 @@ export function table(name: string, options: { readonly schema?: string } = {}):
     async open(context) {
       const createRows = await context.transaction(async (open) => {
         const transaction = asPostgres(open)
-        return prepare(await describeTable(transaction, target), transaction)
+        return prepare(await describeTable(transaction, target, privileges), transaction)
       })
       return { buffer: () => rowBuffer(createRows()) }
     },
@@ -73,22 +79,24 @@ export function table(name: string, options: { readonly schema?: string } = {}):
 
   return {
     insert(options = {}) {
-      checkOptions('insert()', options, ['columns'])
-      const columns = options.columns && checkColumns('columns', options.columns)
-      return sink<object>(['INSERT'], async (info) => {
+      checkOptions('insert()', options, ['columns', 'rawJson'])
+      const columns = optionalColumns('columns', options.columns)
+      const rawJson = optionalColumns('rawJson', options.rawJson) ?? []
+      return sink<object>(['INSERT'], async (described) => {
+        const info = described.withRawJson(rawJson)
         const reader = new RowReader(info, columns)
         const spares: Buffer[] = []
         return () => (info.acceptsCopy ? new CopyRows(info, reader, spares) : new InsertRows(info, reader))
       })
     },
     upsert(options) {
-      checkOptions('upsert()', options, ['key', 'onConflict', 'columns'])
+      checkOptions('upsert()', options, ['key', 'onConflict', 'columns', 'rawJson'])
       const spec = upsertSpec(options)
       return sink<object>(
         spec.ignore ? ['SELECT', 'INSERT'] : ['SELECT', 'INSERT', 'UPDATE'],
         async (info, transaction) => {
-          const target = await upsertTarget(transaction, info, spec)
-          const reader = new RowReader(info, spec.columns)
+          const target = await upsertTarget(transaction, info.withRawJson(spec.rawJson), spec)
+          const reader = new RowReader(target.table, spec.columns)
           return () => new KeyedRows(target, (row) => ({ cells: reader.cellsOf(row as Row), deletes: false }))
         },
         (rows) => previewUpserts(spec, rows as Row[]),
@@ -108,13 +116,13 @@ export function table(name: string, options: { readonly schema?: string } = {}):
       })
     },
     changes(options) {
-      checkOptions('changes()', options, ['key', 'columns'])
+      checkOptions('changes()', options, ['key', 'columns', 'rawJson'])
       const spec = upsertSpec<object>(options)
-      return sink<Change>(
+      return sink<RowChange>(
         ['SELECT', 'INSERT', 'UPDATE', 'DELETE'],
         async (info, transaction) => {
-          const target = await upsertTarget(transaction, info, spec)
-          const reader = new RowReader(info, spec.columns)
+          const target = await upsertTarget(transaction, info.withRawJson(spec.rawJson), spec)
+          const reader = new RowReader(target.table, spec.columns)
           return () => new KeyedRows(target, (change) => changeOperation(target.key, reader, change))
         },
         (changes) => previewChanges(spec, changes),
@@ -122,7 +130,7 @@ export function table(name: string, options: { readonly schema?: string } = {}):
     },
     lookup(options) {
       checkOptions('lookup()', options, ['key', 'columns'])
-      const columns = options.columns && checkColumns('columns', options.columns)
+      const columns = optionalColumns('columns', options.columns)
       return tableLookup(label, target, checkColumns('key', options.key), columns)
     },
   }

@@ -82,10 +82,10 @@ export async function upsertRows(
       changed.length > 0 ? `UPDATE SET ${assignments(({ quoted }) => `excluded.${quoted}`)}` : 'NOTHING'
     const onConflict = `ON CONFLICT (${names(key)}) DO ${action}`
 
-    // The server checks a proposed row's constraints before it looks for a conflict. A negative amount or
-    // a partial row could fail there although the updated row is fine, so stored rows are dealt with first.
+    // The server fills in a proposed row's defaults and checks it before it looks for a conflict. A negative amount
+    // or a partial row could fail there although the updated row is fine, so stored rows are dealt with first.
     let statement = `${insertInto(table, columns)} ${onConflict}`
-    if (added.length > 0 || table.columns.some((column) => column.required && !columns.includes(column))) {
+    if (added.length > 0 || table.columns.some((column) => column.riskyToOmit && !columns.includes(column))) {
       const matching =
         changed.length > 0
           ? `UPDATE ${table.quoted} AS stored SET ${assignments(({ index }) => `input.c${index}`)}

@@ -1,6 +1,7 @@
 import { inspect } from 'node:util'
 import { abbreviate, encodeJson, messageOf } from '@onceward/core/internal'
 import { encodeDouble, encodeReal, integerEncoder, numericEncoder } from './numbers.ts'
+import { encodeRawJson } from './raw-json.ts'
 import { encodeDate, timestampEncoder } from './times.ts'
 
 export interface ColumnType {
@@ -10,6 +11,8 @@ export interface ColumnType {
   readonly isEnum: boolean
   /** PostgreSQL's type modifier, which holds a length, precision or scale. -1 for none. */
   readonly modifier: number
+  /** For `json` and `jsonb`: values come as JSON text. */
+  readonly isRaw?: boolean
 }
 
 /** A value as PostgreSQL's input text, or null. Throws, naming the column, if it would not arrive exactly. */
@@ -36,7 +39,7 @@ export function encoderFor(column: string, type: ColumnType): Encode {
   }
 }
 
-function scalarEncoder({ base, modifier }: ColumnType): EncodePresent {
+function scalarEncoder({ base, modifier, isRaw }: ColumnType): EncodePresent {
   switch (base) {
     case 'int2':
     case 'int4':
@@ -52,11 +55,13 @@ function scalarEncoder({ base, modifier }: ColumnType): EncodePresent {
       return encodeBoolean
     case 'json':
     case 'jsonb':
-      return (value) => encodeJson(value)
+      return isRaw ? encodeRawJson : (value) => encodeJson(value)
     case 'bytea':
       return encodeBytes
     case 'uuid':
       return encodeUuid
+    case 'money':
+      return encodeMoney
     case 'date':
       return encodeDate
     case 'timestamp':
@@ -89,6 +94,13 @@ function boundedTextEncoder(length: number): EncodePresent {
     }
     return text
   }
+}
+
+/** The server rounds a number, and where `lc_monetary` has a decimal comma, it takes 1.5 for 15. */
+function encodeMoney(value: unknown): string {
+  if (typeof value !== 'string')
+    throw new Error("needs text as the server's lc_monetary spells it; prefer numeric")
+  return encodeText(value)
 }
 
 function encodeBoolean(value: unknown): string {

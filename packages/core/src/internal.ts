@@ -10,6 +10,7 @@ export type { Profile } from './graph/profile.ts'
 export { SHUFFLE } from './group/share.ts'
 export { findingOf } from './manage/doctor/finding-of.ts'
 export { partitionKey, type SourcePartition, type SourcePosition } from './offsets.ts'
+export { millisecondsOf } from './operators/event-time/times.ts'
 export {
   checkChoice,
   checkDuration,
@@ -20,6 +21,7 @@ export {
   invalidOption,
   suggestName,
 } from './options/checks.ts'
+export { parseIsoTime } from './options/iso-time.ts'
 export { orderOfTexts } from './order-of-texts.ts'
 export { partsOf, reconfigure } from './pipeline.ts'
 export { systemClock } from './ports/clock.ts'
@@ -54,7 +56,6 @@ export type {
   BatchTally,
   ClaimRequest,
   Commit,
-  DeadLetter,
   FailureStage,
   Inspection,
   KeyShare,

@@ -3,9 +3,11 @@ import type { SinkBuffer } from '@onceward/core/connector'
 import type { MemoryTransaction } from './memory-store.ts'
 
 /** What one committed batch gave to an output. */
-export interface CapturedBatch {
+export interface CapturedBatch<T = unknown> {
+  /** The batch time, in milliseconds since 1970. */
   readonly time: number
-  readonly items: readonly unknown[]
+  /** In the order in which they were emitted. */
+  readonly items: readonly T[]
 }
 
 /** Stands in for a sink, and keeps the items of the batches that commit. */

@@ -5,12 +5,13 @@ import { uniformInt } from 'pure-rand/distribution/uniformInt'
 import { xoroshiro128plus } from 'pure-rand/generator/xoroshiro128plus'
 import { type TestOptions, TestRun } from './test-run.ts'
 
+/** The options of `checkUnderFaults()`. */
 export interface FaultCheckOptions extends Omit<TestOptions, 'maxRecords' | 'maxCacheBytes'> {
   /** Sends the input and moves the clock. It is played once for each run. */
   scenario(run: TestRun): Promise<void>
   /** What must come out the same. By default, every output in any order, and which records are dead letters. */
   result?(run: TestRun): unknown
-  /** Default 50. */
+  /** How many runs have faults. Default 50. */
   readonly runs?: number
   /** The seed of the first run. Default 1. */
   readonly seed?: number

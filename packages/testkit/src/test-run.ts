@@ -1,18 +1,20 @@
 import {
   type BatchReport,
+  type DeadLetter,
   type Duration,
   OncewardError,
   type Pipeline,
   type Sink,
   type Source,
+  type Time,
 } from '@onceward/core'
 import {
   checkChoice,
   checkDuration,
   checkInteger,
   checkOptions,
-  type DeadLetter,
   decodeKey,
+  millisecondsOf,
   murmur2,
   partsOf,
   reconfigure,
@@ -20,15 +22,18 @@ import {
 } from '@onceward/core/internal'
 import { type CapturedBatch, capture } from './capture.ts'
 import { ManualClock } from './manual-clock.ts'
-import { MemoryLog, type TestRecord } from './memory-log.ts'
+import { MemoryLog } from './memory-log.ts'
 import { MemoryStore } from './memory-store.ts'
+import { quiet } from './quiet.ts'
+import { encodeInput, type TestInput } from './test-input.ts'
 import { CRASH_PHASES, type CrashPhase, NO_DEADLINE_MS, TestWorker } from './test-worker.ts'
 
+/** The options of `testPipeline()`. */
 export interface TestOptions {
   /** Of each input topic. Default 2. */
   readonly partitions?: number
   /** Where the manual clock starts. Default 2030-01-01, midnight UTC. */
-  readonly startTime?: Date | number
+  readonly startTime?: Time
   /** Replaces the pipeline's `limits.maxRecords`. */
   readonly maxRecords?: number
   /** Replaces the pipeline's `limits.maxCacheBytes`. */
@@ -37,17 +42,22 @@ export interface TestOptions {
   readonly lookups?: Readonly<Record<string, (key: never) => unknown>>
 }
 
-/** Text and bytes are sent as they are, null as a tombstone, and any other value as JSON. */
-export type TestInput =
-  string | (Omit<TestRecord, 'value'> & { readonly value: unknown; readonly topic?: string })
+/** The options of `restart()`. */
+export interface RestartOptions {
+  /** How long no worker runs. Default `'0s'`. */
+  readonly after?: Duration
+  /** What the next worker runs. Input, state and outputs carry over by name. By default, the same pipeline. */
+  readonly pipeline?: Pipeline
+}
 
 const START_TIME = Date.UTC(2030, 0, 1)
-const quiet = { debug() {}, info() {}, warn() {}, error() {} }
 
 /** A pipeline on the real engine, with its store, sources, outputs and clock replaced. */
 export class TestRun {
   /** The batches whose commit the worker lived to see. */
   readonly batches: BatchReport[] = []
+  /** What the pipeline has logged as warnings, such as that it drops late items. */
+  readonly warnings: string[] = []
   /** How often the worker has been killed. */
   crashes = 0
   readonly #clock: ManualClock
@@ -62,7 +72,7 @@ export class TestRun {
   #failure: OncewardError | undefined
   #unkeyed = 0
 
-  /** Runs come from `testPipeline()`. */
+  /** @internal */
   constructor(
     pipeline: Pipeline,
     options: TestOptions,
@@ -78,7 +88,7 @@ export class TestRun {
     this.#pipeline = pipeline
     this.#options = options
     this.#randomCrash = randomCrash
-    this.#clock = new ManualClock(Number(options.startTime ?? START_TIME))
+    this.#clock = new ManualClock(millisecondsOf(options.startTime ?? START_TIME))
     this.#adopt(pipeline)
   }
 
@@ -87,6 +97,7 @@ export class TestRun {
     return this.#clock.now()
   }
 
+  /** The records that have been set aside, each with its `error`. */
   get deadLetters(): readonly DeadLetter[] {
     return this.#store.contents(this.#pipeline.name).deadLetters
   }
@@ -105,9 +116,8 @@ export class TestRun {
   /** Appends records without running the pipeline, as happens during downtime. */
   append(records: readonly TestInput[]): void {
     const logs = [...new Set([...this.#logs.values()].flat())]
-    for (const given of records) {
-      const { topic, value, ...record }: Exclude<TestInput, string> =
-        typeof given === 'string' ? { value: given } : given
+    for (const input of records) {
+      const { topic, ...record } = encodeInput(input)
       const log = logs.find((each) => (topic === undefined ? logs.length === 1 : each.topic === topic))
       if (!log)
         throw unknown(
@@ -115,13 +125,8 @@ export class TestRun {
           topic ?? '',
           logs.map((each) => each.topic),
         )
-      const spread = record.key == null ? this.#unkeyed++ : murmur2(Buffer.from(record.key as string))
-      const raw = typeof value === 'string' || value === null || value instanceof Uint8Array
-      log.append({
-        partition: spread % log.partitions,
-        ...record,
-        value: raw ? value : JSON.stringify(value),
-      })
+      const spread = record.key ? murmur2(record.key) : this.#unkeyed++
+      log.append({ ...record, partition: record.partition ?? spread % log.partitions })
     }
   }
 
@@ -139,14 +144,10 @@ export class TestRun {
     else if (this.#worker) this.#worker.dead = true
   }
 
-  /** Kills the worker, and starts the next only after `duration`. That one may run a changed pipeline. */
-  async restart({
-    after = '0s',
-    pipeline = this.#pipeline,
-  }: {
-    after?: Duration
-    pipeline?: Pipeline
-  } = {}): Promise<void> {
+  /** Kills the worker and starts another, perhaps after downtime or with a changed pipeline. */
+  async restart(options: RestartOptions = {}): Promise<void> {
+    checkOptions('restart()', options, ['after', 'pipeline'])
+    const { after = '0s', pipeline = this.#pipeline } = options
     this.crash()
     await this.#clock.advance(checkDuration('after', after, { allowZero: true }))
     this.#adopt(pipeline)
@@ -154,21 +155,21 @@ export class TestRun {
   }
 
   /** What each committed batch gave to the output of that name. A table's name is its output's. */
-  outputBatches(name: string): readonly CapturedBatch[] {
+  outputBatches<T = unknown>(name: string): readonly CapturedBatch<T>[] {
     const captured = this.#captured.get(name)
     if (!captured) throw unknown('output', name, this.outputNames)
-    return captured.batches
+    return captured.batches as CapturedBatch<T>[]
   }
 
   /** What the output holds: all committed items, or for a keyed table its rows. */
-  output(name: string): unknown[] {
+  output<T = unknown>(name: string): T[] {
     const items = this.outputBatches(name).flatMap((batch) => batch.items)
     const [sink, ...others] = this.#captured.get(name)?.sinks ?? []
-    return others.length === 0 && sink?.preview ? sink.preview(items) : items
+    return (others.length === 0 && sink?.preview ? sink.preview(items) : items) as T[]
   }
 
   /** An operator's committed state, as `[key, value]` pairs in the order of their keys as JSON. */
-  state(operator: string): [unknown, unknown][] {
+  state<K = unknown, Value = unknown>(operator: string): [K, Value][] {
     const { tables } = partsOf(this.#pipeline)
     const spec = tables.find(({ signature }) => signature.name === operator)
     if (!spec)
@@ -179,7 +180,7 @@ export class TestRun {
       )
     return [...this.#store.contents(this.#pipeline.name).stateOf(operator).values()]
       .sort((a, b) => (a.key < b.key ? -1 : 1))
-      .map((row) => [decodeKey(row.key), spec.decode(spec.adopt(row), row.key)])
+      .map((row) => [decodeKey(row.key) as K, spec.decode(spec.adopt(row), row.key) as Value])
   }
 
   /** Input and captured output carry over to a changed pipeline, by name. */
@@ -235,7 +236,7 @@ export class TestRun {
     }))
     pipeline.on('batch', (batch) => this.batches.push(batch))
     pipeline
-      .start({ logger: quiet })
+      .start({ logger: { ...quiet, warn: (_fields, message) => this.warnings.push(message) } })
       .then((run) => run.done)
       .catch((error: OncewardError) => {
         if (!worker.dead) this.#failure = error

@@ -5,6 +5,7 @@ import { checkDuration, messageOf, systemClock } from '@onceward/core/internal'
 
 /** One case of a contract suite, for any test runner. */
 export interface Rule {
+  /** A title for the test. */
   readonly name: string
   /** Rejects with the name of the rule and what broke it. */
   check(): Promise<void>
@@ -18,7 +19,7 @@ export interface ContractOptions {
 
 /** What both kinds of fixture may have. */
 export interface Fixture {
-  /** By default, a `MemoryStore`. Each rule uses a pipeline name of its own in it. */
+  /** By default, one in memory. Each rule uses a pipeline name of its own in it. */
   readonly store?: Store
   /** Runs when the rule has been checked, whatever the result. */
   close?(): unknown
@@ -45,8 +46,6 @@ export function rulesOf<T extends Trial>(
     },
   }))
 }
-
-export const quiet = { debug() {}, info() {}, warn() {}, error() {} }
 
 export const newPipelineName = (): string => `contract-${randomBytes(5).toString('hex')}`
 

@@ -3,12 +3,12 @@ import { type Delivery, type Duration, OncewardError, pipeline, type Sink, type 
 import type { SinkWriter } from '@onceward/core/connector'
 import { checkDuration, systemClock } from '@onceward/core/internal'
 import { MemoryStore } from '../memory-store.ts'
+import { quiet } from '../quiet.ts'
 import {
   type ContractOptions,
   ensure,
   type Fixture,
   newPipelineName,
-  quiet,
   show,
   timeoutOf,
   within,

@@ -10,7 +10,8 @@ import {
 } from '@onceward/core/internal'
 import * as E from 'fp-ts/lib/Either.js'
 import { MemoryStore } from '../memory-store.ts'
-import { type ContractOptions, ensure, type Fixture, newPipelineName, quiet, within } from './rules.ts'
+import { quiet } from '../quiet.ts'
+import { type ContractOptions, ensure, type Fixture, newPipelineName, within } from './rules.ts'
 import { checkSlices, itemsOf } from './slices.ts'
 
 /** An empty input, and a source that reads it from its beginning. */

@@ -292,3 +292,66 @@ test('event times must come first, and before what needs them', () => {
   )
   expect(() => define((input) => timed(input.count()))).toThrow('each stem from one record')
 })
+
+test('a time may be ISO 8601 text, and one with no zone is a bad record', async () => {
+  const run = testPipeline(
+    define((input) => timed(input).eventWindow('w', total, { tumbling: '1s' }).map(row)),
+  )
+  const times = ['1970-01-01T01:00:02.5+01:00', '1970-01-01T00:00:02']
+  await send(
+    run,
+    times.map((at) => ({ key: 'a', n: 1, at })),
+  )
+  await run.advance('2m')
+  expect(run.output('out')).toEqual([['a', 2000, 3000, 1]])
+  expect(run.deadLetters).toMatchObject([
+    { error: expect.stringContaining(`with a zone, but is '${times[1]}'`) },
+  ])
+})
+
+test('late items that nothing consumes are dropped with a warning, which is repeated every ten minutes', async () => {
+  const run = testPipeline(
+    define((input) => {
+      const keyed = timed(input)
+      keyed.eventWindow('kept', total, { tumbling: '10ms' }).late().to(sink('late'))
+      return keyed.eventWindow('careless', total, { tumbling: '10ms' })
+    }),
+  )
+  const sendAt = async (at, wait) => {
+    await send(run, [{ key: 'a', n: 1, at }])
+    await run.advance(wait)
+    return run.warnings.length
+  }
+  expect([
+    await sendAt(100, '1s'),
+    await sendAt(1, '1s'),
+    await sendAt(2, '10m'),
+    await sendAt(3, '1s'),
+  ]).toEqual([0, 1, 1, 2])
+  expect(run.warnings[0]).toMatch(/careless.* drops items that are behind the watermark/)
+})
+
+test('a key whose state has expired keeps its timers, and one set in the past fires with its batch', async () => {
+  const run = testPipeline(
+    define((input) =>
+      timed(input).process('p', {
+        ttl: '5s',
+        onItem({ at }, context) {
+          context.state = at
+          context.setTimer('wall', context.now + 10_000)
+          if (at < 100) context.setTimer('event', at)
+        },
+        onTimer: ({ clock }, context) => context.emit([clock, context.state]),
+      }),
+    ),
+    { partitions: 1 },
+  )
+  await send(
+    run,
+    [100, 1].map((at) => ({ key: 'a', at })),
+  )
+  await run.advance('1s')
+  expect(run.output('out')).toEqual([['event', 1]])
+  await run.advance('11s')
+  expect(run.output('out').at(-1)).toEqual(['wall', undefined])
+})

@@ -47,8 +47,8 @@ export interface StepContext<Out, Side = never> {
   readonly emit: Emit<Out>
   /** The second output, if anything consumes it. */
   readonly emitSide: Emit<Side> | undefined
-  /** Counts the current item as late. */
-  countLate(): void
+  /** Counts the current item as late. `droppedBy` is the step's label, if nothing consumes its late items. */
+  countLate(droppedBy: string | undefined): void
   /** Valid from `finish` on. */
   inputBeat(): Beat
   /** The partitions of the sources upstream. */

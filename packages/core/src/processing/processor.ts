@@ -7,6 +7,7 @@ import { StateCache } from '../state/state-cache.ts'
 import type { StateSource } from '../state/state-table.ts'
 import type { BatchPart, ProcessedBatch, ReadBatch } from './batch.ts'
 import { badRecordError, deadLettersOf } from './dead-letters.ts'
+import { LateWarnings } from './late-warnings.ts'
 import { Pass } from './pass.ts'
 import { RecordIndex } from './record-index.ts'
 import { Timeline } from './timeline.ts'
@@ -26,11 +27,13 @@ export class Processor {
   readonly #attempt: Attempt
   readonly #endpoints: Endpoints
   readonly #emptyCache: () => StateCache
+  readonly #lateWarnings: LateWarnings
   #state: StateCache
 
   constructor(attempt: Attempt, lease: Lease, endpoints: Endpoints) {
     this.#attempt = attempt
     this.#endpoints = endpoints
+    this.#lateWarnings = new LateWarnings(attempt.settings.name, attempt.settings.clock, attempt.logger)
     const source: StateSource = {
       loadState: (operator, keys) => lease.loadState(operator, keys),
       loadAll: (operator) => lease.loadAll(operator, attempt.graph.keysOf(operator)),
@@ -95,7 +98,11 @@ export class Processor {
       })
       const timeline = new Timeline(pass.time)
       const late = pass.trackOrigins(() => {})
-      const countLate = (): void => void late.push(pass.origin)
+      const dropping = new Set<string>()
+      const countLate = (droppedBy: string | undefined): void => {
+        late.push(pass.origin)
+        if (droppedBy !== undefined) dropping.add(droppedBy)
+      }
       const wiring = new Wiring(graph, this.#endpoints, {
         pass,
         state,
@@ -110,6 +117,7 @@ export class Processor {
         state.revert()
         continue
       }
+      for (const operator of dropping) this.#lateWarnings.warnOf(operator)
       const changes = state.seal(pass)
       timeline.wake(state.nextDue('batch'))
       timeline.wakeForWatermark(state.nextDue('event'))

@@ -21,9 +21,9 @@ export function stampResult({ pass, timeline }: Context, eventTime: number, isFi
 
 /** Sends an item to the operator's stream of late items, and counts it. */
 export function setAside<T>(
-  { countLate, emitSide }: Pick<StepContext<never, T>, 'countLate' | 'emitSide'>,
+  { countLate, emitSide, label }: Pick<StepContext<never, T>, 'countLate' | 'emitSide' | 'label'>,
   item: T,
 ): void {
-  countLate()
+  countLate(emitSide ? undefined : label)
   emitSide?.(item)
 }

@@ -8,10 +8,11 @@ import { groupClock } from './group-clock.ts'
 import { type ClockKeeper, type Lane, latestOf, type Patience, type Progress, soleClock } from './progress.ts'
 import { millisecondsOf, type Time } from './times.ts'
 
+/** The options of `eventTime()`. */
 export interface EventTimeOptions<T> {
   /** When the item happened. */
   time(item: T): Time
-  /** How far out of order items may be within a partition. Default `'0s'`. */
+  /** How far out of order items may be within a partition before they are late. Default `'0s'`. */
   readonly maxDelay?: Duration
   /** A partition that is caught up and this long without items stops holding the watermark. Default `'1m'`. */
   readonly idleAfter?: Duration | false

@@ -8,15 +8,23 @@ import type { Pair } from '../pairs.ts'
 import { fixedWindows } from './fixed-windows.ts'
 import { sessionWindows } from './session-windows.ts'
 
-type Shape =
-  /** Back to back, aligned to 1970 in UTC. */
-  | { readonly tumbling: Duration }
-  /** Of this size, with a new one starting `every` so often. */
-  | { readonly hopping: Duration; readonly every: Duration }
-  /** Runs of a key's items with gaps shorter than this. */
-  | { readonly session: Duration }
-
-export type EventWindowOptions<State> = Shape &
+/** The options of `eventWindow()`, with exactly one of `tumbling`, `hopping` and `session`. */
+export type EventWindowOptions<State> = (
+  | {
+      /** Windows of this size, back to back, aligned to 1970 in UTC. */
+      readonly tumbling: Duration
+    }
+  | {
+      /** Windows of this size, which overlap. */
+      readonly hopping: Duration
+      /** How often one starts. */
+      readonly every: Duration
+    }
+  | {
+      /** Runs of a key's items with gaps shorter than this. */
+      readonly session: Duration
+    }
+) &
   StateOptions<State> & {
     /** When the watermark passes the window's end, or after each batch that adds to it. Default `'close'`. */
     readonly emit?: 'close' | 'update'
@@ -26,11 +34,18 @@ export type EventWindowOptions<State> = Shape &
 
 /** The result of one key in `[start, end)`. */
 export interface WindowResult<K, State> {
+  /** The key whose items were folded. */
   readonly key: K
+  /** For a session, the time of its first item. */
   readonly start: Date
+  /** For a session, the time of its last item plus the gap. */
   readonly end: Date
+  /** What the aggregator made of the items. */
   readonly value: State
-  /** For a session that has grown or merged: the earlier results, with other bounds, that it takes the place of. */
+  /**
+   * For a session that has grown or merged: the earlier results that it takes the place of. One of them may have
+   * the same `start`, so delete these before you write this one.
+   */
   readonly replaces?: readonly { readonly start: Date; readonly end: Date }[]
 }
 

@@ -7,8 +7,10 @@ import { checkPair, keyTextOf, type Pair } from '../pairs.ts'
 import { statefulStep } from '../stateful/keyed-step.ts'
 import { reachedCells, setAside, stampResult } from './closing.ts'
 
+/** Which sides' items are emitted even with no partner: neither's, this stream's, the other's, or both. */
 export type JoinType = 'inner' | 'left' | 'right' | 'full'
 
+/** The options of `intervalJoin()`. */
 export interface IntervalJoinOptions<Type extends JoinType, Value> extends StateOptions<Value> {
   /** How much earlier than this stream's item the other's may be. Default `'0s'`. */
   readonly before?: Duration

@@ -16,7 +16,7 @@ export default defineConfig({
       {
         test: {
           name: 'unit',
-          include: ['packages/*/test/**/*.test.js', 'test/types/*.test.js'],
+          include: ['packages/*/test/**/*.test.js', 'test/{structure,types}/*.test.js'],
           testTimeout: 120_000,
         },
       },

@@ -6,9 +6,9 @@ import { killWorkers, repositoryPath, startNode } from '../support/worker.js'
 
 afterEach(killWorkers)
 
+// The tests of `npm start` run page-popularity, with the same traffic and view.
 const OUTPUTS = {
   ledger: /1\. [a-z]+ +\d+.*Sum of entries: ([\d,-]+) · Sum of balances: \1 /s,
-  'page-popularity': /10\. page\d{3}\.html +\d/,
   'word-count': /1\. [a-z]+ +\d+/,
   'word-frequency': /1\. \p{L}+ +\d+/u,
   'log-router': /\d+ {2}user-1\/\d{4}(\/\d\d){3}\/(normal|delay)\//,

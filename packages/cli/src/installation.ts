@@ -4,6 +4,7 @@ import { fileURLToPath } from 'node:url'
 
 /** The parts of a `package.json` that are read here. */
 export interface Manifest {
+  readonly version?: string
   readonly dependencies?: Readonly<Record<string, string>>
   readonly devDependencies?: Readonly<Record<string, string>>
   readonly peerDependencies?: Readonly<Record<string, string>>
@@ -22,3 +23,7 @@ export const isAllInOne = (): boolean => !existsSync(join(CLI_FOLDER, 'package.j
 
 /** What stands before `core` or `source-kafka` in a user's import. */
 export const importPrefix = (): string => (isAllInOne() ? 'onceward/' : '@onceward/')
+
+/** The release that is installed. */
+export const ownVersion = (): string =>
+  manifestIn(isAllInOne() ? join(CLI_FOLDER, '../..') : CLI_FOLDER)?.version ?? 'unknown'

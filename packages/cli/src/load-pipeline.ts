@@ -5,6 +5,7 @@ import { pathToFileURL } from 'node:url'
 import { OncewardError, type Pipeline } from '@onceward/core'
 import { messageOf } from '@onceward/core/internal'
 import { importPrefix } from './installation.ts'
+import { preloadOwnPackages } from './preload.ts'
 
 const BUILT = /[\\/](node_modules|dist)[\\/].*\.js$/
 
@@ -12,7 +13,10 @@ const BUILT = /[\\/](node_modules|dist)[\\/].*\.js$/
 export async function loadPipeline(file: string): Promise<Pipeline> {
   const path = resolve(file)
   if (!existsSync(path)) throw new OncewardError('INVALID_PIPELINE', `There is no file ${path}`)
-  if (/\.[cm]?tsx?$/.test(path)) await registerTypeScript()
+  if (/\.[cm]?tsx?$/.test(path)) {
+    await preloadOwnPackages(path)
+    await registerTypeScript()
+  }
   const exported = (await import(pathToFileURL(path).href).catch(explainMissingPackage)).default
   // A file that is compiled to CommonJS has its default export one level down.
   const pipeline = [exported, exported?.default].find((each) => typeof each?.start === 'function' && each.on)

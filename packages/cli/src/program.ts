@@ -1,5 +1,3 @@
-import { existsSync } from 'node:fs'
-import { createRequire } from 'node:module'
 import { Command } from 'commander'
 import { addConsole } from './commands/console.ts'
 import { addDeadLetters } from './commands/dead-letters.ts'
@@ -16,6 +14,7 @@ import { services } from './commands/services.ts'
 import { addState } from './commands/state.ts'
 import { addStatus } from './commands/status.ts'
 import { exitWith, USAGE_ERROR } from './exit.ts'
+import { ownVersion } from './installation.ts'
 import { reportUsageAsJson } from './manage/command.ts'
 
 /** In the order of the help. */
@@ -39,7 +38,7 @@ const COMMANDS = [
 export function buildProgram(): Command {
   const program = new Command('onceward')
     .description('Exactly-once stream processing from Kafka to PostgreSQL')
-    .version(version())
+    .version(ownVersion())
     // Otherwise `--version` after a command would print the version and pass for a success.
     .enablePositionalOptions()
     .showSuggestionAfterError()
@@ -55,11 +54,4 @@ function addServices(program: Command): void {
     .description('start local Kafka and PostgreSQL, until SIGTERM or Ctrl-C')
     .option('--json', 'print their addresses as one line of JSON')
     .action((options: { json?: boolean }) => services(options).then(exitWith))
-}
-
-/** Where all parts are installed as one package, this one has no manifest of its own. */
-function version(): string {
-  const own = '../package.json'
-  const path = existsSync(new URL(own, import.meta.url)) ? own : '../../../package.json'
-  return createRequire(import.meta.url)(path).version
 }

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
-import { DrainProgress } from '../dist/drain-progress.js'
-import { progressBar, progressText } from '../dist/progress-bar.js'
+import { DrainProgress } from '../dist/run/drain-progress.js'
+import { progressBar, progressText } from '../dist/run/progress-bar.js'
 
 const partition = (number, offset, end, source = 'kafka') => ({
   source,

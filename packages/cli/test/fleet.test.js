@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { Fleet } from '../dist/fleet.js'
+import { Fleet } from '../dist/run/fleet.js'
 
 test('a worker that keeps crashing is stalled until one of its lives makes progress', () => {
   let now = 0

@@ -1,7 +1,7 @@
 import type { BatchReport, ErrorCode, Logger, Pipeline, PipelineEvents, WorkerVitals } from '@onceward/core'
+import { loadPipeline } from '../load-pipeline.ts'
 import { describeError } from './describe-error.ts'
 import { VITALS_EVERY_MS } from './fleet.ts'
-import { loadPipeline } from './load-pipeline.ts'
 import { logFailure, type Outcome, runPipeline } from './run-pipeline.ts'
 
 /** What a worker process tells its supervisor. */

@@ -1,6 +1,6 @@
 import { destination, pino } from 'pino'
+import { escapedLines } from '../escaped.ts'
 import { describeError } from './describe-error.ts'
-import { escapedLines } from './escaped.ts'
 import { progressText } from './progress-bar.ts'
 import type { Reporter } from './reporter.ts'
 

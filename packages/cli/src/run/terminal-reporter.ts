@@ -1,7 +1,7 @@
 import { styleText } from 'node:util'
 import type { BatchReport } from '@onceward/core'
+import { escapedLines } from '../escaped.ts'
 import type { Progress } from './drain-progress.ts'
-import { escapedLines } from './escaped.ts'
 import { progressBar, progressText } from './progress-bar.ts'
 import type { Reporter } from './reporter.ts'
 

@@ -21,6 +21,7 @@ import { until } from '../support/until.js'
 const PASSWORD = 'open-sesame-123'
 /** Of logins with SCRAM-SHA-256. It is below the default reauthenticationThreshold, and below what a restart takes. */
 const SESSION_MS = 3000
+const SECRETS = ['secret 0', 'secret 1', 'secret 2']
 let folder
 let kafka
 let cluster
@@ -67,23 +68,30 @@ describe.runIf(sharedBrokers)('a cluster of three', () => {
   beforeAll(async () => {
     folder = mkdtempSync(join(tmpdir(), 'onceward-tls-'))
     const [key, cert, keyStore] = ['key.pem', 'cert.pem', 'store.pem'].map((name) => join(folder, name))
+    const keyKind = ['-newkey', 'ec', '-pkeyopt', 'ec_paramgen_curve:P-256']
     const subject = ['-subj', '/CN=localhost', '-addext', 'subjectAltName=IP:127.0.0.1']
     execFileSync(
       'openssl',
-      ['req', '-x509', '-newkey', 'rsa:2048', '-nodes', '-keyout', key, '-out', cert, ...subject],
+      ['req', '-x509', ...keyKind, '-nodes', '-keyout', key, '-out', cert, ...subject],
       { stdio: 'ignore' },
     )
     writeFileSync(keyStore, readFileSync(key, 'utf8') + readFileSync(cert, 'utf8'))
     const ports = await freePorts(3)
     kafka = await startKafka({ nodes: 3, configure: securedListener(ports, keyStore) })
     cluster = connectCluster(kafka.brokers)
-    java = await startJavaClient(kafka.brokers)
-    await java.call({ do: 'addScramUser', user: 'app', password: PASSWORD })
-    const topic = await cluster.createTopic({ partitions: 3 })
-    await cluster.send(
-      topic,
-      [0, 1, 2].map((partition) => ({ partition, value: `secret ${partition}` })),
-    )
+    const addUser = async () => {
+      java = await startJavaClient(kafka.brokers)
+      await java.call({ do: 'addScramUser', user: 'app', password: PASSWORD })
+    }
+    const fillTopic = async () => {
+      const topic = await cluster.createTopic({ partitions: 3 })
+      await cluster.send(
+        topic,
+        SECRETS.map((value, partition) => ({ partition, value })),
+      )
+      return topic
+    }
+    const [topic] = await Promise.all([fillTopic(), addUser()])
     secure = {
       brokers: ports.map((port) => `127.0.0.1:${port}`),
       topics: [topic],
@@ -98,18 +106,22 @@ describe.runIf(sharedBrokers)('a cluster of three', () => {
     rmSync(folder, { recursive: true })
   })
 
-  test.for(['plain', 'scram-sha-256', 'scram-sha-512', 'oauthbearer'])(
+  test('is read over TLS with plain, by a worker whose heartbeats keep their own thread', async ({ db }) => {
+    const sasl = { mechanism: 'plain', username: 'app', password: PASSWORD }
+    const copy = collector(db, { ...secure, sasl })
+    await copy.start({ standby: true })
+    expect(await copy.waitFor(3)).toEqual(SECRETS)
+    expect(copy.logs.join()).not.toContain('heartbeats share the main thread')
+  })
+
+  test.for(['scram-sha-256', 'scram-sha-512', 'oauthbearer'])(
     'is read over TLS with %s',
     async (mechanism, { db }) => {
       const sasl =
         mechanism === 'oauthbearer'
           ? { mechanism, oauthBearerProvider: async () => ({ value: unsignedToken() }) }
           : { mechanism, username: 'app', password: PASSWORD }
-      expect(await collector(db, { ...secure, sasl }).drainValues()).toEqual([
-        'secret 0',
-        'secret 1',
-        'secret 2',
-      ])
+      expect(await collector(db, { ...secure, sasl }).drainValues()).toEqual(SECRETS)
     },
   )
 
@@ -137,16 +149,6 @@ describe.runIf(sharedBrokers)('a cluster of three', () => {
       code: 'ACCESS_DENIED',
       message: expect.stringContaining('invalid_token'),
     })
-  })
-
-  test('keeps heartbeats on their own thread after a login with a password', async ({ db }) => {
-    const copy = collector(db, {
-      ...secure,
-      sasl: { mechanism: 'plain', username: 'app', password: PASSWORD },
-    })
-    await copy.start({ standby: true })
-    await copy.waitFor(3)
-    expect(copy.logs.join()).not.toContain('heartbeats share the main thread')
   })
 
   test('is not read from a follower, whose log may be stale', async () => {

@@ -109,10 +109,15 @@ export interface PipelineActivity {
   readonly diagnosis: string
   /** Those that are alive. */
   readonly workers: readonly {
+    /** The name of its machine. */
     readonly host: string
+    /** Its process there. */
     readonly pid: number
+    /** As it last stored it, such as `running` or `standby`. */
     readonly state: string
+    /** How many it holds. */
     readonly partitions: number
+    /** When it last showed that it is alive. */
     readonly seenAt: Date
   }[]
   /** Over the latest batches. */

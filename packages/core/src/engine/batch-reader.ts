@@ -1,4 +1,3 @@
-import { SHUFFLE } from '../group/share.ts'
 import type { Lease } from '../ports/store.ts'
 import type { BatchPart, ReadBatch } from '../processing/batch.ts'
 import type { Agenda } from '../processing/processor.ts'
@@ -82,7 +81,7 @@ export class BatchReader {
     const { remainder, lanes } = feed
 
     const ticks = trigger.isNewTick && attempt.graph.runsWhenEmpty
-    const beats = ticks || parts.some(({ range }) => range.source !== SHUFFLE)
+    const beats = ticks || parts.some(({ node }) => !node.isShuffle)
     if (parts.length > 0) {
       this.#pace = remainder
       this.#verifiedAt = planned

@@ -1,13 +1,10 @@
 import * as E from 'fp-ts/lib/Either.js'
 import { OncewardError } from '../errors.ts'
-import type { OperatorNode, SinkNode, SourceNode } from '../graph/operator.ts'
+import type { SourceNode } from '../graph/operator.ts'
 import type { Role } from '../group/crew.ts'
-import { SHUFFLE, slotOf } from '../group/share.ts'
+import { checkOneShuffle, slotOf } from '../group/share.ts'
 import { type Partition, partitionKey, type SourcePartition, type SourcePosition } from '../offsets.ts'
-import type { Find } from '../ports/lookup.ts'
-import type { SinkContext, SinkWriter } from '../ports/sink.ts'
 import type { ClaimRequest, Inspection, Lease } from '../ports/store.ts'
-import type { Endpoints } from '../processing/wiring.ts'
 import type { Attempt } from './attempt.ts'
 import { checkNotRenamed } from './check-renamed.ts'
 
@@ -90,8 +87,8 @@ export async function claim(
 
 function ownPartitions(partitions: Partitions, { share }: Role): Partitions {
   if (!share) return partitions
-  const reads = ({ source }: SourceNode): boolean =>
-    source.name === SHUFFLE || (!share.settling && (source.cluster !== undefined || share.own.includes(0)))
+  const reads = ({ source, isShuffle }: SourceNode): boolean =>
+    isShuffle || (!share.settling && (source.cluster !== undefined || share.own.includes(0)))
   return new Map(
     [...partitions]
       .filter(([node]) => reads(node))
@@ -106,38 +103,5 @@ export function checkUnchanged({ lease, partitions }: Claim, stored: Inspection)
   if (added || lease.generation !== stored.generation) {
     throw new OncewardError('REBALANCED', 'The partitions or the generation changed during the claim')
   }
-  if (
-    new Set(lease.positions.filter(({ source }) => source === SHUFFLE).map(({ topic }) => topic)).size > 1
-  ) {
-    throw new OncewardError(
-      'INCOMPATIBLE_STATE',
-      'Two workers have set up shuffles of different sizes at once',
-      {
-        remedy: 'Give all the same group.shufflePartitions, and run `onceward reset`.',
-      },
-    )
-  }
-}
-
-export async function openEndpoints(
-  { graph, session, logger, settings, signal }: Attempt,
-  { lease: { epoch, generation }, pipelineId }: Claim,
-): Promise<Endpoints> {
-  const context: SinkContext = {
-    pipeline: settings.name,
-    pipelineId,
-    generation,
-    epoch,
-    logger,
-    signal,
-    transaction: (work) => session.transaction(work),
-  }
-  const writers = new Map<SinkNode, SinkWriter<unknown>>()
-  const finders = new Map<OperatorNode, Find<unknown, unknown>>()
-  for (const node of graph.sinks) writers.set(node, await settings.standIns.sink(node.sink).open(context))
-  for (const node of graph.operators) {
-    const { lookup } = node.operator
-    if (lookup) finders.set(node, await settings.standIns.lookup(lookup).open(context))
-  }
-  return { writers, finders }
+  checkOneShuffle(lease.positions)
 }

@@ -1,6 +1,5 @@
 // A batch in the terms of the store, and of listeners.
 import type { Graph } from '../graph/graph.ts'
-import { SHUFFLE } from '../group/share.ts'
 import { partitionKey } from '../offsets.ts'
 import type { BatchMeasures, Commit, PlannedPosition } from '../ports/store.ts'
 import type { ProcessedBatch, ReadBatch } from '../processing/batch.ts'
@@ -75,9 +74,6 @@ export function reportOf(batch: ProcessedBatch, commitMs: number): BatchReport {
 
 function countsOf({ parts, records, letters }: ReadBatch): Pick<Commit, 'records' | 'shuffled'> {
   if (letters) return { records: 0, shuffled: 0 }
-  const shuffled = parts.reduce(
-    (sum, { range, slice }) => sum + (range.source === SHUFFLE ? slice.records : 0),
-    0,
-  )
+  const shuffled = parts.reduce((sum, { node, slice }) => sum + (node.isShuffle ? slice.records : 0), 0)
   return { records: records - shuffled, shuffled }
 }

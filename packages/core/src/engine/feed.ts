@@ -1,6 +1,5 @@
 import { OncewardError } from '../errors.ts'
 import type { SourceNode } from '../graph/operator.ts'
-import { SHUFFLE } from '../group/share.ts'
 import { PARCELS_PER_MESSAGE } from '../group/shuffle-output.ts'
 import { type Position, partitionKey, type SourcePartition } from '../offsets.ts'
 import type { BatchSizer } from '../planning/batch-sizer.ts'
@@ -47,8 +46,6 @@ export interface Replay extends Pick<StoredPlan, 'time' | 'beats'> {
 /** Messages in one shard, past which its worker reads no input until it has caught up. */
 const MAX_SHUFFLE_BACKLOG = 200n
 
-const isShuffle = ({ node }: Pick<Lane, 'node'>): boolean => node.source.name === SHUFFLE
-
 /** Plans and reads batches from all sources. */
 export class Feed {
   readonly #attempt: Attempt
@@ -79,7 +76,7 @@ export class Feed {
         const row = stored.get(key)
         if (!row) throw new OncewardError('STORE_CHANGED', 'An offset vanished during the claim', partition)
         const rate =
-          maxRatePerPartition && !isShuffle({ node })
+          maxRatePerPartition && !node.isShuffle
             ? new RateLimit(maxRatePerPartition, intervalMs, clock.elapsed())
             : undefined
         const { plan: replay, ...position } = row
@@ -170,12 +167,12 @@ export class Feed {
     const now = this.#attempt.settings.clock.elapsed()
     const lanes = [...this.#turns]
     const isCongested = lanes.some(
-      (lane) => isShuffle(lane) && lane.end - lane.position.offset > MAX_SHUFFLE_BACKLOG,
+      (lane) => lane.node.isShuffle && lane.end - lane.position.offset > MAX_SHUFFLE_BACKLOG,
     )
     const backlogs = lanes.map(({ node, position: { offset }, end, rate }) => ({
       from: offset,
-      until: isShuffle({ node }) ? offset + (end - offset) * BigInt(PARCELS_PER_MESSAGE) : end,
-      allowance: isCongested && !isShuffle({ node }) ? 0 : (rate?.allowance(now) ?? Number.POSITIVE_INFINITY),
+      until: node.isShuffle ? offset + (end - offset) * BigInt(PARCELS_PER_MESSAGE) : end,
+      allowance: isCongested && !node.isShuffle ? 0 : (rate?.allowance(now) ?? Number.POSITIVE_INFINITY),
     }))
     const shares = planBatch(backlogs, this.#sizer.records)
     return new Map(lanes.flatMap((lane, index) => (shares[index] ? [[lane, shares[index]] as const] : [])))
@@ -235,7 +232,7 @@ export class Feed {
     const { ends } = this.#drain
     for (const lane of this.#turns) {
       // What comes through the shuffle stems from the input, so it is read however late it arrives.
-      if (!isShuffle(lane)) lane.end = ends.get(lane.key) ?? lane.end
+      if (!lane.node.isShuffle) lane.end = ends.get(lane.key) ?? lane.end
       ends.set(lane.key, lane.end)
     }
   }

@@ -42,29 +42,51 @@ function joined(slices: readonly Slice[]): Slice {
     records: slices.reduce((sum, { records }) => sum + records, 0),
     bytes: slices.reduce((sum, { bytes }) => sum + bytes, 0),
     lost: firstLoss && lastLoss && { from: firstLoss.from, until: lastLoss.until },
-    cursor: () => chained(slices.map((slice) => slice.cursor())),
+    cursor: () => new ChainedCursor(slices.map((slice) => slice.cursor())),
   }
 }
 
-function chained(cursors: RecordCursor[]): RecordCursor {
-  const current = (): RecordCursor => cursors[0] as RecordCursor
-  const cursor = {
-    bytes: current().bytes,
-    keyStart: -1,
-    keyEnd: -1,
-    valueStart: -1,
-    valueEnd: -1,
-    offset: () => current().offset(),
-    timestamp: () => current().timestamp(),
-    headers: () => current().headers(),
-    place: () => current().place?.(),
-    next(): boolean {
-      while (cursors.length > 0 && !current().next()) cursors.shift()
-      if (cursors.length === 0) return false
-      const { bytes, keyStart, keyEnd, valueStart, valueEnd } = current()
-      Object.assign(cursor, { bytes, keyStart, keyEnd, valueStart, valueEnd })
-      return true
-    },
+/** One cursor after another. */
+class ChainedCursor implements RecordCursor {
+  #current: RecordCursor
+  readonly #rest: RecordCursor[]
+
+  constructor(cursors: readonly RecordCursor[]) {
+    this.#current = cursors[0] as RecordCursor
+    this.#rest = cursors.slice(1)
   }
-  return cursor
+
+  get bytes(): Buffer {
+    return this.#current.bytes
+  }
+
+  get keyStart(): number {
+    return this.#current.keyStart
+  }
+
+  get keyEnd(): number {
+    return this.#current.keyEnd
+  }
+
+  get valueStart(): number {
+    return this.#current.valueStart
+  }
+
+  get valueEnd(): number {
+    return this.#current.valueEnd
+  }
+
+  offset = () => this.#current.offset()
+  timestamp = () => this.#current.timestamp()
+  headers = () => this.#current.headers()
+  place = () => this.#current.place?.()
+
+  next(): boolean {
+    while (!this.#current.next()) {
+      const following = this.#rest.shift()
+      if (!following) return false
+      this.#current = following
+    }
+    return true
+  }
 }

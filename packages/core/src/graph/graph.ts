@@ -1,4 +1,5 @@
 import { OncewardError } from '../errors.ts'
+import { SHUFFLE } from '../group/share.ts'
 import type { Sink } from '../ports/sink.ts'
 import type { Source } from '../ports/source.ts'
 import type { KeyShare, OperatorSignature } from '../ports/store.ts'
@@ -68,9 +69,10 @@ export class Graph {
     return this.operators.toSorted((a, b) => rank(a) - rank(b))
   }
 
-  addSource(source: Source<unknown>): Outlet {
+  addSource(source: Source<unknown>, { isShuffle = false } = {}): Outlet {
+    if (!isShuffle) this.#refuseReserved(source.name)
     return {
-      node: this.#add(this.sources, { role: 'source', label: source.name, source }),
+      node: this.#add(this.sources, { role: 'source', label: source.name, source, isShuffle }),
       side: false,
       traits: RECORDS,
     }
@@ -78,6 +80,7 @@ export class Graph {
 
   addOperator(inputs: readonly Outlet[], operator: AnyOperator): Outlet {
     const name = operator.tables?.[0]?.signature.name
+    this.#refuseReserved(name)
     if (this.signatures.some((signature) => signature.name === name)) {
       throw this.invalid(`Two operators are named '${name}'`, 'State is found by name, so give each its own.')
     }
@@ -92,6 +95,7 @@ export class Graph {
   }
 
   addSink<T>(input: Outlet, sink: Sink<T>): void {
+    this.#refuseReserved(sink.name)
     if (usesOutbox(sink) && this.channels.includes(sink.name)) {
       throw this.invalid(
         `Two outputs are named '${sink.name}'`,
@@ -188,6 +192,11 @@ export class Graph {
         operator.declaresPartitioned ?? (!!operator.keepsKeys && given.every((traits) => traits.partitioned)),
       slideMs: slideMs ?? given[0]?.slideMs,
     }
+  }
+
+  /** What is stored under the shuffle's name is deleted once a single worker has emptied it. */
+  #refuseReserved(name: string | undefined): void {
+    if (name === SHUFFLE) throw this.invalid(`The name '${name}' is reserved`, 'Choose another.')
   }
 
   #add<Added>(nodes: Added[], node: Added): Added {

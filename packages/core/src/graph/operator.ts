@@ -131,6 +131,8 @@ export interface SourceNode {
   readonly role: 'source'
   readonly label: string
   readonly source: Source<unknown>
+  /** It carries items between the workers of a group. They are not input, so no limit on input applies again. */
+  readonly isShuffle: boolean
 }
 
 export interface OperatorNode {

@@ -11,7 +11,7 @@ import { SHUFFLE, type Share } from './share.ts'
 import { shuffleInput } from './shuffle-input.ts'
 import { shuffleOutput } from './shuffle-output.ts'
 
-const keyOfPair = (pair: unknown): unknown => (checkPair(pair) as unknown[])[0]
+const keyOfItem = (pair: unknown): unknown => (checkPair(pair) as unknown[])[0]
 
 /**
  * The dataflow as one worker of a group runs it. Each edge that crosses workers is cut into a step that sends
@@ -36,7 +36,7 @@ export class Distribution {
     graph.sources.push(...original.sources)
     graph.broadcasts.push(...original.broadcasts)
     if (shuffle) {
-      const source = graph.addSource(shuffleInput(shuffle, generation, this.#exchanges))
+      const source = graph.addSource(shuffleInput(shuffle, generation, this.#exchanges), { isShuffle: true })
       const start: AnyOperator['start'] = ({ emit }) => ({ push: emit })
       this.#arriving = this.#add(
         SHUFFLE,
@@ -92,7 +92,7 @@ export class Distribution {
 
   /** Leads one input of an operator through the shuffle, and returns where it comes out. */
   #shuffle({ label, inputs, operator }: OperatorNode, index: number, byKey: boolean): Outlet {
-    const { split, keyOf = keyOfPair } = operator.spread ?? {}
+    const { split, keyOf = keyOfItem } = operator.spread ?? {}
     let input = this.#copyOf(inputs[index] as Outlet)
     const traits = { ...input.traits, timed: input.traits.timed && !split?.before.emits }
     if (split) input = this.#add(label, [input], split.before, traits)
@@ -101,7 +101,7 @@ export class Distribution {
     const exchange: Exchange = {
       id: [this.#lastingName(label, operator), split ? 'combined' : index, byKey ? 'key' : 'all'].join('/'),
       consumer: label,
-      keyOf: byKey ? (split ? keyOfPair : keyOf) : undefined,
+      keyOf: byKey ? (split ? keyOfItem : keyOf) : undefined,
       timed: traits.timed,
       feeds: passesTimeOn ? this.#feedsOf([input]) : [],
     }

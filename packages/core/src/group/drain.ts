@@ -3,7 +3,6 @@ import type { BatchReader } from '../engine/batch-reader.ts'
 import type { Claim } from '../engine/claim.ts'
 import type { DrainTarget } from '../engine/feed.ts'
 import { partitionKey, type SourcePosition } from '../offsets.ts'
-import { SHUFFLE } from './share.ts'
 
 const POLL_MS = 25
 const POLLS_BEFORE_READING_ON = 200
@@ -33,7 +32,7 @@ export class GroupDrain {
 
   /** Notes where the input ends, other workers' too. */
   async start(): Promise<void> {
-    this.#target.group ??= await this.#endsOf((source) => source !== SHUFFLE)
+    this.#target.group ??= await this.#endsOf('input')
   }
 
   /** Called whenever the worker has run dry, with no commit in flight. It never waits for long. */
@@ -50,8 +49,7 @@ export class GroupDrain {
   /** For a single worker: nothing at all is under way between the stages. */
   async isEmpty(): Promise<boolean> {
     const look = async (): Promise<boolean> =>
-      !(await this.#claim.lease.outbox.backlog()).span &&
-      this.#hasReached(await this.#endsOf((source) => source === SHUFFLE))
+      !(await this.#claim.lease.outbox.backlog()).span && this.#hasReached(await this.#endsOf('shuffle'))
     if (await this.#attempt.withDeadline('plan', look())) return true
     await this.#attempt.sleep(POLL_MS)
     return false
@@ -71,18 +69,18 @@ export class GroupDrain {
     for (let hop = 0; hop < this.#depth; hop++) {
       const last = (await outbox.backlog()).span?.[1] ?? 0n
       while (((await outbox.backlog()).span?.[0] ?? last + 1n) <= last) yield
-      const ends = await this.#endsOf((source) => source === SHUFFLE)
+      const ends = await this.#endsOf('shuffle')
       while (!(await this.#hasReached(ends))) yield
     }
   }
 
   /** A source that cannot be split is the affair of its one worker. */
-  async #endsOf(isWanted: (source: string) => boolean): Promise<Ends> {
+  async #endsOf(wanted: 'input' | 'shuffle'): Promise<Ends> {
     const stored = new Map(this.#claim.lease.positions.map((position) => [partitionKey(position), position]))
     const ends = new Map<string, bigint>()
     for (const [node, reader] of this.#attempt.readers) {
       const { name: source, cluster } = node.source
-      if (!isWanted(source) || !(cluster || source === SHUFFLE)) continue
+      if (!(wanted === 'shuffle' ? node.isShuffle : cluster)) continue
       const keys = this.#claim.partitions.get(node)?.map((each) => partitionKey({ ...each, source })) ?? []
       const found = await reader.ends(keys.map((key) => stored.get(key) as SourcePosition))
       for (const [index, key] of keys.entries()) ends.set(key, found[index] as bigint)

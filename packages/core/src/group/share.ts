@@ -1,5 +1,6 @@
+import { OncewardError } from '../errors.ts'
 import type { SourceNode } from '../graph/operator.ts'
-import type { Partition } from '../offsets.ts'
+import type { Partition, SourcePartition } from '../offsets.ts'
 
 /** The name of the shuffle as a source, as an output and in the table of operators. */
 export const SHUFFLE = 'onceward.shuffle'
@@ -18,6 +19,17 @@ export interface Share {
   readonly settling: boolean
 }
 
-export function slotOf({ source }: SourceNode, { partition }: Partition): number {
-  return source.cluster || source.name === SHUFFLE ? partition : 0
+export function slotOf({ source, isShuffle }: SourceNode, { partition }: Partition): number {
+  return source.cluster || isShuffle ? partition : 0
+}
+
+export function checkOneShuffle(stored: readonly SourcePartition[]): void {
+  if (new Set(stored.filter(({ source }) => source === SHUFFLE).map(({ topic }) => topic)).size <= 1) return
+  throw new OncewardError(
+    'INCOMPATIBLE_STATE',
+    'Two workers have set up shuffles of different sizes at once',
+    {
+      remedy: 'Give all the same group.shufflePartitions, and run `onceward reset`.',
+    },
+  )
 }

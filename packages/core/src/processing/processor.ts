@@ -1,6 +1,5 @@
 import type { Attempt } from '../engine/attempt.ts'
 import type { OncewardError } from '../errors.ts'
-import { SHUFFLE } from '../group/share.ts'
 import type { RecordCursor } from '../ports/source.ts'
 import type { Lease } from '../ports/store.ts'
 import { StateCache } from '../state/state-cache.ts'
@@ -159,8 +158,7 @@ export class Processor {
     turns: Turns,
   ): boolean {
     // The limit is for input. What comes through the shuffle has passed it once.
-    const maxRecordBytes =
-      range.source === SHUFFLE ? Number.MAX_SAFE_INTEGER : this.#attempt.settings.maxRecordBytes
+    const maxRecordBytes = node.isShuffle ? Number.MAX_SAFE_INTEGER : this.#attempt.settings.maxRecordBytes
     while (cursor.next()) {
       const origin = pass.origin + 1
       if (pass.begin(origin)) {

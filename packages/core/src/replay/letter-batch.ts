@@ -1,5 +1,4 @@
 // Dead letters in the shape of input, and what became of them.
-import { SHUFFLE } from '../group/share.ts'
 import { partitionKey, type SourcePartition } from '../offsets.ts'
 import type { ReplayOutcome, StoredLetter } from '../ports/replay-queue.ts'
 import type { BatchInfo } from '../ports/sink.ts'
@@ -35,7 +34,7 @@ export function letterBatch(
     lag: 0n,
     // With no partition idle, event time does not run on.
     lanes: lanes.map((lane) => ({ ...lane, caughtUp: false })),
-    beats: letters.some(({ source }) => source !== SHUFFLE),
+    beats: parts.some(({ node }) => !node.isShuffle),
     ticks: false,
     replayed: [],
     verdicts: new Verdicts(),

@@ -26,6 +26,13 @@ export class StateCache {
     return this.#tables.get(spec) as StateTable<Value>
   }
 
+  /** The tables that this worker's operators of one kind use. Every step has named its own before any is prepared. */
+  tablesOf<Value>(kind: string): StateTable<Value>[] {
+    return [...this.#tables.values()].filter(
+      ({ spec }) => spec.signature.kind === kind,
+    ) as StateTable<Value>[]
+  }
+
   /** The earliest time on one clock at which any cell may be due. */
   nextDue(clock: 'batch' | 'event'): number {
     const tables = [...this.#tables.values()].filter(({ spec }) => spec.traits.clock === clock)

@@ -45,6 +45,21 @@ export const latestOf = ({ cell, latest }: Lane): number =>
 export const highestFloor = (stored: readonly Progress[]): number =>
   Math.max(...stored.map(({ floor = Number.NEGATIVE_INFINITY }) => floor))
 
+/**
+ * How far windows may have closed before a partition was added, if one of `lanes` is new. A source that is added
+ * comes with a step of its own, which has stored nothing yet, so the tables of all steps count.
+ */
+export async function floorForNew({ state }: ClockContext, lanes: readonly Lane[]): Promise<number> {
+  if (lanes.every(({ cell }) => cell.value)) return Number.NEGATIVE_INFINITY
+  const tables = await Promise.all(state.tablesOf<Progress>('eventTime').map((table) => table.committed()))
+  return Math.max(
+    ...tables.flatMap((rows) => [
+      rows.get('null')?.latest ?? Number.NEGATIVE_INFINITY,
+      highestFloor([...rows.values()]),
+    ]),
+  )
+}
+
 /** Windows may have closed up to the `highest` floor before a partition was added. */
 export const floorOf = ({ cell }: Lane, highest: number): number =>
   cell.value ? (cell.value.floor ?? Number.NEGATIVE_INFINITY) : highest
@@ -67,9 +82,6 @@ export function advance(
   return { watermark: latest - delayMs, quietSince, idleAt }
 }
 
-/** The partitions of every `eventTime` step that has been prepared, since a new source has a step of its own. */
-const lanesByPass = new WeakMap<object, readonly Lane[]>()
-
 /** A single worker sees every partition, and stores one watermark. */
 export const soleClock: ClockKeeper = (context, table, lanes, patience) => {
   const { pass, timeline } = context
@@ -79,10 +91,8 @@ export const soleClock: ClockKeeper = (context, table, lanes, patience) => {
       await table.load()
       timeline.previous = Math.max(timeline.previous, pipelineCell.value?.latest ?? Number.NEGATIVE_INFINITY)
       // A group may have closed windows beyond that.
-      const known = [...(lanesByPass.get(pass) ?? []), ...lanes]
-      lanesByPass.set(pass, known)
-      const highest = highestFloor(known.flatMap(({ cell }) => cell.value ?? []))
-      for (const lane of known) lane.floor = floorOf(lane, highest)
+      const highest = await floorForNew(context, lanes)
+      for (const lane of lanes) lane.floor = floorOf(lane, highest)
     },
     async finish() {
       for (const lane of lanes) timeline.report(advance(context, table, lane, patience))

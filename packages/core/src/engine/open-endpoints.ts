@@ -1,0 +1,30 @@
+import type { OperatorNode, SinkNode } from '../graph/operator.ts'
+import type { Find } from '../ports/lookup.ts'
+import type { SinkContext, SinkWriter } from '../ports/sink.ts'
+import type { Endpoints } from '../processing/wiring.ts'
+import type { Attempt } from './attempt.ts'
+import type { Claim } from './claim.ts'
+
+/** Opens every sink and lookup for one attempt. */
+export async function openEndpoints(
+  { graph, session, logger, settings, signal }: Attempt,
+  { lease: { epoch, generation }, pipelineId }: Claim,
+): Promise<Endpoints> {
+  const context: SinkContext = {
+    pipeline: settings.name,
+    pipelineId,
+    generation,
+    epoch,
+    logger,
+    signal,
+    transaction: (work) => session.transaction(work),
+  }
+  const writers = new Map<SinkNode, SinkWriter<unknown>>()
+  const finders = new Map<OperatorNode, Find<unknown, unknown>>()
+  for (const node of graph.sinks) writers.set(node, await settings.standIns.sink(node.sink).open(context))
+  for (const node of graph.operators) {
+    const { lookup } = node.operator
+    if (lookup) finders.set(node, await settings.standIns.lookup(lookup).open(context))
+  }
+  return { writers, finders }
+}

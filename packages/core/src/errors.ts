@@ -41,30 +41,42 @@ export type ErrorCode = keyof typeof RETRIED
 
 /** Where an error happened, as far as that is known. */
 export interface ErrorLocation {
+  /** The pipeline's name. */
   pipeline?: string
+  /** The name of an operator or an output. An unnamed operator has its method and rank, such as `map#2`. */
   operator?: string
+  /** For a file, its path. */
   topic?: string
+  /** The partition of `topic`. */
   partition?: number
+  /** The offset in `partition`. */
   offset?: bigint
   /** The state key, as JSON. */
   key?: string
 }
 
+/** What an `OncewardError` is made with, besides its code and reason. */
 export interface ErrorDetails extends ErrorLocation {
   /** What to do about it. */
   remedy?: string
+  /** The error behind it. */
   cause?: unknown
 }
 
 /** Every error that Onceward raises. The message says what happened, where, and what to do. */
 export class OncewardError extends Error {
+  /** The name of its class. */
   override readonly name: string = 'OncewardError'
+  /** The kind of error. Unlike the message, it is the same in every release. */
   readonly code: ErrorCode
   /** What happened, without the place or the remedy. */
   readonly reason: string
+  /** The places that the message names. */
   readonly where: Readonly<ErrorLocation>
+  /** What to do about it. */
   readonly remedy: string | undefined
 
+  /** For connectors. `reason` says what happened, and must hold no secret. */
   constructor(code: ErrorCode, reason: string, { remedy, cause, ...where }: ErrorDetails = {}) {
     super(compose(reason, where, remedy), cause === undefined ? undefined : { cause })
     this.code = code
@@ -81,8 +93,10 @@ export class OncewardError extends Error {
 
 /** Throw this from your own code to have the batch tried again. The record is never a dead letter. */
 export class TransientError extends OncewardError {
+  /** The name of its class. */
   override readonly name: string = 'TransientError'
 
+  /** Its code is `TRANSIENT`. */
   constructor(message: string, options: { cause?: unknown } = {}) {
     super('TRANSIENT', message, options)
   }

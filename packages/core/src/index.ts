@@ -1,17 +1,23 @@
 import './only-copy.ts'
 
 export { bytes, custom, type Decoder, nullable } from './decoders/decoder.ts'
-export { type DelimitedOptions, delimited } from './decoders/delimited.ts'
+export { type DelimitedOptions, delimited, type Fields, type Row } from './decoders/delimited.ts'
 export { json } from './decoders/json.ts'
-export { text } from './decoders/text.ts'
+export { type TextOptions, text } from './decoders/text.ts'
 export type { BatchReport, PipelineEvents } from './engine/events.ts'
 export type { Run, StartOptions } from './engine/run.ts'
 export type { RunStatus } from './engine/runner.ts'
 export type { PartitionVitals, WorkerVitals } from './engine/vitals.ts'
-export { type ErrorCode, type ErrorLocation, OncewardError, TransientError } from './errors.ts'
+export {
+  type ErrorCode,
+  type ErrorDetails,
+  type ErrorLocation,
+  OncewardError,
+  TransientError,
+} from './errors.ts'
 export type { Broadcast, BroadcastOptions } from './graph/broadcast.ts'
 export type { Description, NodeDescription, PathDescription, StageGuarantee } from './graph/describe.ts'
-export type { KeyedStream, Stream, WithLate } from './graph/stream.ts'
+export type { KeyedStream, Stream, WithLate, WithSnapshots } from './graph/stream.ts'
 export type { Change, ChangeReport } from './manage/change.ts'
 export type {
   DeadLetterCommands,
@@ -36,14 +42,21 @@ export type { OffsetTarget } from './manage/target.ts'
 export type { OffsetRange } from './offsets.ts'
 export type { Invertible } from './operators/batch-windows/inverse-window.ts'
 export type { WindowOptions } from './operators/batch-windows/slides.ts'
+export type { ReduceByKeyAndWindowOptions } from './operators/batch-windows/window.ts'
 export type { EventTimeOptions } from './operators/event-time/event-time.ts'
 export type { EventWindowOptions, WindowResult } from './operators/event-time/event-window.ts'
 export type { IntervalJoinOptions, JoinType } from './operators/event-time/interval-join.ts'
 export type { Time } from './operators/event-time/times.ts'
 export type { Aggregator } from './operators/fold.ts'
-export type { KeyedBatch } from './operators/foreach.ts'
-export type { State } from './operators/stateful/map-with-state.ts'
-export type { ProcessContext, ProcessOptions, Timer } from './operators/stateful/process.ts'
+export type { BatchWriter, ForeachOptions, ForeachPartitionOptions, KeyedBatch } from './operators/foreach.ts'
+export type { MapAsyncOptions } from './operators/map-async.ts'
+export type { SortKey } from './operators/per-batch/sorting.ts'
+export type { DedupeOptions } from './operators/stateful/dedupe.ts'
+export type { MapWithStateOptions, State } from './operators/stateful/map-with-state.ts'
+export type { ProcessContext, ProcessOptions, Timer, TimerClock } from './operators/stateful/process.ts'
+export type { RunningTopOptions } from './operators/stateful/running-top.ts'
+export type { UpdateStateByKeyOptions } from './operators/stateful/update-state-by-key.ts'
+export type { KeyByOptions } from './operators/stateless.ts'
 export { duration } from './options/checks.ts'
 export type { Duration } from './options/duration.ts'
 export { type Pipeline, pipeline } from './pipeline.ts'

@@ -1,13 +1,18 @@
 /** One ordered sequence of records in a source. For a file, the topic is its path. */
 export interface Partition {
+  /** The name of the input that it is part of. */
   readonly topic: string
+  /** Counts from 0. */
   readonly partition: number
 }
 
 /** The offsets `[from, until)` of one partition. Offsets may have holes, so a range is not a count. */
 export interface OffsetRange extends Partition {
+  /** The name of the source that reads it. */
   readonly source: string
+  /** The first offset. */
   readonly from: bigint
+  /** The offset after the last. */
   readonly until: bigint
 }
 
@@ -19,7 +24,9 @@ export interface Position extends Partition {
   readonly fingerprint: string | null
 }
 
+/** A partition as one source reads it. */
 export interface SourcePartition extends Partition {
+  /** The source's name. */
   readonly source: string
 }
 

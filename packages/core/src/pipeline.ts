@@ -14,15 +14,16 @@ import type { TableSpec } from './state/table-spec.ts'
 
 const definitions = new WeakMap<Pipeline, { readonly settings: Settings; readonly graph: Graph }>()
 
-/** A named dataflow, with offsets and state in a store. */
+/** A named dataflow, with offsets and state in a store. `pipeline()` makes one. */
 export class Pipeline {
+  /** What its offsets and state are stored under. */
   readonly name: string
   readonly #settings: Settings
   readonly #graph: Graph
   readonly #listeners = new Listeners()
   readonly #runners = new Set<Runner>()
 
-  /** Pipelines come from `pipeline()`. */
+  /** @internal */
   constructor(settings: Settings, graph: Graph) {
     this.name = settings.name
     this.#settings = settings

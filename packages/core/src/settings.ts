@@ -7,6 +7,7 @@ import type { Sink } from './ports/sink.ts'
 import type { Source } from './ports/source.ts'
 import type { Store } from './ports/store.ts'
 
+/** The options of `pipeline()`. */
 export interface PipelineOptions {
   /** Where offsets, state and dead letters live. */
   readonly store: Store
@@ -14,12 +15,20 @@ export interface PipelineOptions {
   readonly trigger?: 'continuous' | { readonly every: Duration }
   /** What a record that cannot be decoded, processed or written does. Default `'stop'`. */
   readonly onBadRecord?: 'stop' | 'dead-letter'
-  /** Stops the pipeline when over `share` (0.5) of the last `records` (1000) are dead letters. */
-  readonly breaker?: false | { readonly share?: number; readonly records?: number }
+  /** Stops the pipeline when over `share` of the last `records` are dead letters. `false` turns it off. */
+  readonly breaker?:
+    | false
+    | {
+        /** At least 0 and below 1. Default 0.5. */
+        readonly share?: number
+        /** How many of the latest records are looked at. Default 1000. */
+        readonly records?: number
+      }
+  /** What bounds a batch, and the memory of a worker. */
   readonly limits?: {
     /** Records in a batch. Default 250,000. */
     readonly maxRecords?: number
-    /** Uncompressed bytes in a batch. Default 32 MiB. */
+    /** Uncompressed bytes in a batch. Default 32 MiB, and at most 256 MiB. */
     readonly maxBytes?: number
     /** Records a second from each partition. No limit by default. */
     readonly maxRatePerPartition?: number
@@ -30,12 +39,20 @@ export interface PipelineOptions {
     /** Batches wait while the outbox holds this much that is not delivered yet. Default 64 MiB. */
     readonly maxOutboxBytes?: number
   }
-  /** Sizes batches so that their slowest phase takes about `target`, but never below `minRecords` (100). */
-  readonly backpressure?: false | { readonly target?: Duration; readonly minRecords?: number }
+  /** Sizes batches so that their slowest phase takes about `target`. `false` always allows `maxRecords`. */
+  readonly backpressure?:
+    | false
+    | {
+        /** By default the trigger's interval, but at least a second and at most a quarter of `timeout`. */
+        readonly target?: Duration
+        /** The floor for that size. Default 100. */
+        readonly minRecords?: number
+      }
   /** How long one phase of a batch may take before the batch is tried again. Default `'1m'`. */
   readonly timeout?: Duration
   /** How long a commit or a delivery may be overdue before health checks fail. By default, `timeout`. */
   readonly stuckAfter?: Duration
+  /** How failures that may pass are retried. */
   readonly retry?: {
     /** The longest wait between attempts. Default `'10s'`. */
     readonly maxDelay?: Duration

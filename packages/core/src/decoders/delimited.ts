@@ -1,6 +1,6 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec'
 import { abbreviate } from '../errors.ts'
-import { checkChoice, checkOptions, invalidOption } from '../options/checks.ts'
+import { checkChoice, checkFlag, checkOptions, invalidOption } from '../options/checks.ts'
 import type { Decoder } from './decoder.ts'
 import { splitQuoted } from './split-quoted.ts'
 import { readLine } from './text.ts'
@@ -14,12 +14,14 @@ interface FieldTypes {
   boolean: boolean
 }
 
-/** The name and type of each field. */
+/** The name and type of each field of `delimited()`. */
 export type Fields = Readonly<Record<string, keyof FieldTypes>>
 /** The object that fields are converted to. */
 export type Row<F extends Fields> = { -readonly [Name in keyof F]: FieldTypes[F[Name]] }
 
+/** The options of `delimited()`. */
 export interface DelimitedOptions<F extends Fields, Output> {
+  /** What stands between two fields, such as `'|'`. */
   readonly separator: string
   /** The name and type of each field, in order. */
   readonly fields: F
@@ -67,6 +69,7 @@ export function delimited<const F extends Fields, Output = Row<F>>(
   const { separator, quoted, schema } = options
   if (typeof separator !== 'string' || separator === '')
     throw invalidOption('separator', 'some text', separator)
+  checkFlag('quoted', quoted)
   const fields = checkFields(options.fields)
   const validate = schema ? validator('schema', schema) : (row: unknown) => row as Output
 

@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer'
-import { checkOptions } from '../options/checks.ts'
+import { checkFlag, checkOptions } from '../options/checks.ts'
 import { type Decoder, refuseNull } from './decoder.ts'
 
 const BYTE_ORDER_MARK = 0xfeff
@@ -12,9 +12,16 @@ const utf8Slice: (this: Buffer, start: number, end: number) => string = Reflect.
   'utf8Slice',
 )
 
+/** The options of `text()`. */
+export interface TextOptions {
+  /** Keeps a byte-order mark and a trailing line ending. Default false. */
+  readonly exact?: boolean
+}
+
 /** UTF-8 text. A byte-order mark and one trailing line ending are dropped, unless `exact` is set. */
-export function text(options: { readonly exact?: boolean } = {}): Decoder<string> {
+export function text(options: TextOptions = {}): Decoder<string> {
   checkOptions('text()', options, ['exact'])
+  checkFlag('exact', options.exact)
   return { decode: options.exact ? readUtf8 : readLine }
 }
 

@@ -4,10 +4,13 @@ import type { BatchInfo } from '../ports/sink.ts'
 
 /** A committed batch. */
 export interface BatchReport extends BatchInfo {
+  /** Input records, the bad ones included. */
   readonly records: number
   /** Items that came through the shuffle of a group. `records` does not count them. */
   readonly shuffled: number
+  /** Uncompressed bytes that were read. */
   readonly bytes: number
+  /** Records that it set aside. */
   readonly deadLetters: number
   /** Items that an event-time operator found too late. */
   readonly lateRecords: number
@@ -17,11 +20,15 @@ export interface BatchReport extends BatchInfo {
   readonly lag: bigint
   /** How long after its trigger the batch was planned. */
   readonly schedulingDelayMs: number
-  /** Phases of neighbouring batches overlap. */
+  /** How long each phase took. Those of neighbouring batches overlap. */
   readonly phases: {
+    /** Looking up where the input ends. */
     readonly planMs: number
+    /** Fetching records. */
     readonly readMs: number
+    /** Decoding, operators and loading state. */
     readonly processMs: number
+    /** Writing every output, and the store's transaction. */
     readonly commitMs: number
   }
 }
@@ -29,13 +36,13 @@ export interface BatchReport extends BatchInfo {
 /** What `pipeline.on()` can listen to. */
 export interface PipelineEvents {
   /** The pipeline holds its partitions: at the start, and after each recovery. */
-  claim: { readonly epoch: bigint; readonly partitions: number }
+  readonly claim: { readonly epoch: bigint; readonly partitions: number }
   /** A batch is committed. A commit whose reply was lost has no event. */
-  batch: BatchReport
+  readonly batch: BatchReport
   /** An attempt failed, and the next follows after `delayMs`. */
-  retry: { readonly error: OncewardError; readonly failures: number; readonly delayMs: number }
-  /** The run has ended. */
-  stop: { readonly error: OncewardError | undefined }
+  readonly retry: { readonly error: OncewardError; readonly failures: number; readonly delayMs: number }
+  /** A worker has ended, with the error that ended it, if any. */
+  readonly stop: { readonly error: OncewardError | undefined }
 }
 
 type Listener<Name extends keyof PipelineEvents> = (event: PipelineEvents[Name]) => unknown

@@ -1,20 +1,21 @@
 import { checkStoreFits } from '../graph/check-store.ts'
 import { clusterOf, type Mode } from '../group/crew.ts'
 import { checkShareable } from '../group/placement.ts'
-import { checkInteger, checkOptions, invalidOption } from '../options/checks.ts'
+import { checkFlag, checkFunction, checkInteger, checkOptions, invalidOption } from '../options/checks.ts'
 import { consoleLogger, type Logger } from '../ports/logger.ts'
 import { Runner, type RunnerOptions, type RunStatus } from './runner.ts'
 import { inBackground } from './waiting.ts'
 
+/** The options of `pipeline.start()`. */
 export interface StartOptions {
-  /** Process what is there at the start, then end. */
+  /** Process what is there at the start, then end. Default false. */
   readonly drain?: boolean
   /**
    * Join the pipeline's group with this many workers, and share the work with those of other processes. The
    * workers of one process share a thread, so the usual value is 1, in as many processes as there are cores.
    */
   readonly workers?: number
-  /** Run as a single worker, but only while no other copy that was started this way does. */
+  /** Run as a single worker, but only while no other copy that was started this way does. Default false. */
   readonly standby?: boolean
   /** Aborting it does what `stop()` does. */
   readonly signal?: AbortSignal
@@ -52,7 +53,14 @@ export async function startRun(
 ): Promise<Run> {
   checkOptions('start()', options, ['drain', 'workers', 'standby', 'signal', 'logger'])
   const { drain = false, workers = 1, signal, logger = consoleLogger } = options
+  checkFlag('drain', drain)
+  checkFlag('standby', options.standby)
   checkInteger('workers', workers, 1, 1000)
+  if (signal !== undefined && typeof signal?.addEventListener !== 'function')
+    throw invalidOption('signal', 'an AbortSignal', signal)
+  // A missing method would otherwise show only when there is a failure to report.
+  for (const level of ['debug', 'info', 'warn', 'error'] as const)
+    checkFunction(`logger.${level}`, logger?.[level])
   definition.graph.freeze()
   checkStoreFits(definition.graph, definition.settings)
   const mode = modeOf(definition, options)

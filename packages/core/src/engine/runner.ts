@@ -20,6 +20,7 @@ import { revisedSignal, untilRevised } from './watch-revision.ts'
 
 /** How a run is doing. `retrying` lasts until a batch commits, or until there is nothing to commit. */
 export interface RunStatus {
+  /** `standby`: other workers have all the partitions. `paused`: by a command. The last two are final. */
   readonly state: 'starting' | 'running' | 'standby' | 'paused' | 'retrying' | 'stopped' | 'failed'
   /** The cause of `retrying` or `failed`. */
   readonly error?: OncewardError

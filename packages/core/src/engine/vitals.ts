@@ -4,6 +4,7 @@ import type { RunStatus } from './runner.ts'
 
 /** How one worker is doing, as plain data from its own memory. */
 export interface WorkerVitals {
+  /** As in `RunStatus`. */
   readonly state: RunStatus['state']
   /** The cause of `retrying` or `failed`. */
   readonly errorCode: ErrorCode | undefined

@@ -3,11 +3,16 @@ import { checkDuration, checkFunction, checkOptions } from '../options/checks.ts
 import type { Duration } from '../options/duration.ts'
 import type { Logger } from '../ports/logger.ts'
 
-/** A read-only value for operators to share. It never changes in the middle of a batch. */
+/**
+ * A read-only value for operators to share. It never changes in the middle of a batch, unless another worker in
+ * the same process refreshes it.
+ */
 export interface Broadcast<T> {
+  /** Read it inside an operator's function. It throws before the first load. */
   readonly value: Readonly<T>
 }
 
+/** The options of `pipeline.broadcast()`. */
 export interface BroadcastOptions {
   /** Loads the value again, between two batches, once it is this old. By default it is loaded once. */
   readonly refreshEvery?: Duration

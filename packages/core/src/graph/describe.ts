@@ -6,24 +6,33 @@ import type { OperatorNode, SinkNode, SourceNode } from './operator.ts'
 
 /** What one stage of a path promises, and how. */
 export interface StageGuarantee {
+  /** How often a record takes effect in this stage. */
   readonly guarantee: Guarantee
+  /** Why, or under what condition. */
   readonly note: string
 }
 
 /** The way from one source to one output. */
 export interface PathDescription {
+  /** The source's name. */
   readonly source: string
+  /** The output's name. */
   readonly output: string
   /** The weakest of the stages. `none` if one may lose a record and another may repeat it. */
   readonly guarantee: Guarantee | 'none'
+  /** What each stage promises. */
   readonly stages: Readonly<Record<'input' | 'process' | 'output', StageGuarantee>>
 }
 
+/** One source, operator or output of a pipeline. */
 export interface NodeDescription {
+  /** Its own name. An unnamed operator has its method and rank, such as `map#2`. */
   readonly name: string
+  /** What part it plays. */
   readonly role: 'source' | 'operator' | 'output'
-  /** An operator's method, or an output's delivery. */
+  /** An operator's method, an output's delivery, or `source`. */
   readonly kind: string
+  /** It keeps state, under `name`. */
   readonly stateful: boolean
   /** Indexes into `nodes`. */
   readonly inputs: readonly number[]
@@ -31,9 +40,11 @@ export interface NodeDescription {
 
 /** A pipeline as plain data. */
 export interface Description {
+  /** The pipeline's name. */
   readonly pipeline: string
   /** Inputs come before their consumers. */
   readonly nodes: readonly NodeDescription[]
+  /** One for each output and each source that reaches it. */
   readonly paths: readonly PathDescription[]
 }
 

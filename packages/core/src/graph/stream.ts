@@ -1,7 +1,7 @@
 import type { OffsetRange } from '../offsets.ts'
 import { type Invertible, inverseWindow } from '../operators/batch-windows/inverse-window.ts'
 import type { WindowOptions, WindowPlace } from '../operators/batch-windows/slides.ts'
-import { forPairs, window } from '../operators/batch-windows/window.ts'
+import { forPairs, type ReduceByKeyAndWindowOptions, window } from '../operators/batch-windows/window.ts'
 import { type EventTimeOptions, eventTime } from '../operators/event-time/event-time.ts'
 import {
   type EventWindowOptions,
@@ -49,7 +49,7 @@ import {
 } from '../operators/stateful/map-with-state.ts'
 import { type ProcessOptions, process } from '../operators/stateful/process.ts'
 import { type RunningTopOptions, runningTop } from '../operators/stateful/running-top.ts'
-import { type UpdateStateOptions, updateStateByKey } from '../operators/stateful/update-state-by-key.ts'
+import { type UpdateStateByKeyOptions, updateStateByKey } from '../operators/stateful/update-state-by-key.ts'
 import {
   filter,
   flatMap,
@@ -80,20 +80,29 @@ type ValueOf<T> = T extends Pair<unknown, infer V> ? V : never
 type Reducer<T> = (a: T, b: T) => T
 
 /** The results of an event-time operator, and the items that came too late for it. */
-export type WithLate<T, Late> = Stream<T> & { late(): Stream<Late> }
+export type WithLate<T, Late> = Stream<T> & {
+  /** The items that came too late. Unless something consumes them, they are only counted. */
+  late(): Stream<Late>
+}
+
+/** The results of `mapWithState()`, and its state. */
+export type WithSnapshots<T, K, S> = Stream<T> & {
+  /** In each batch, every key with its state. All of that is then held in memory. */
+  stateSnapshots(): Stream<[K, S]>
+}
 
 const SUM: Invertible<number> = { reduce: (a, b) => a + b, inverse: (a, b) => a - b }
 const WINDOW_OPTIONS = ['length', 'slide', ...STATE_OPTIONS] as const
 
 /**
- * A flow of items. Each method adds a step to the pipeline. A stream with several consumers is computed
+ * A flow of items, from `pipeline.from()`. Each method adds a step to the pipeline. A stream with several consumers is computed
  * once, and they see the same objects. An operator that takes a `name` keeps state, which is stored under it.
  */
 export class Stream<T> {
   readonly #graph: Graph
   readonly #outlet: Outlet
 
-  /** Streams come from `pipeline.from()`. */
+  /** @internal */
   constructor(graph: Graph, outlet: Outlet) {
     this.#graph = graph
     this.#outlet = outlet
@@ -106,8 +115,9 @@ export class Stream<T> {
     return this.#then(map(fn))
   }
 
-  /** Keeps the items for which `predicate` is true. */
+  /** Keeps the items that a type guard accepts, and narrows their type. */
   filter<U extends T>(predicate: (item: T) => item is U): Stream<U>
+  /** Keeps the items for which `predicate` is true. */
   filter(predicate: (item: T) => boolean): Stream<T>
   filter(predicate: (item: T) => boolean): Stream<T> {
     return this.#then(filter(predicate))
@@ -246,7 +256,7 @@ export class Stream<T> {
     return this.#then(join<K, V, W, Joined<'full', V, W>>('fullOuterJoin'), other)
   }
 
-  /** Sorts each batch. */
+  /** Sorts each batch, by default in ascending order. Equal items keep their order. */
   sortBy(by: (item: T) => SortKey, order: 'ascending' | 'descending' = 'ascending'): Stream<T> {
     const direction = checkChoice('The order', order, ['ascending', 'descending']) === 'ascending' ? 1 : -1
     return this.#then(sorted('sortBy', by, direction, Number.POSITIVE_INFINITY))
@@ -289,6 +299,7 @@ export class Stream<T> {
 
   /** At each slide from the first item on, the number of items in the window. */
   countByWindow(name: string, options: WindowOptions): Stream<number> {
+    checkOptions('countByWindow()', options, ['length', 'slide'])
     return this.map((): [null, number] => [null, 1])
       .#inverseWindow(name, 'countByWindow', SUM, options)
       .values()
@@ -300,6 +311,7 @@ export class Stream<T> {
     name: string,
     options: WindowOptions,
   ): Stream<[K, number]> {
+    checkOptions('countByValueAndWindow()', options, ['length', 'slide'])
     const ones = this.map((item): [K, number] => [item, 1])
     return ones.#inverseWindow(name, 'countByValueAndWindow', SUM, options, ([, total]) => total !== 0)
   }
@@ -312,7 +324,7 @@ export class Stream<T> {
     this: KeyedStream<K, V>,
     name: string,
     reducer: Reducer<V> | Invertible<V>,
-    options: WindowOptions & StateOptions<V> & { readonly filter?: (pair: [K, V]) => boolean },
+    options: ReduceByKeyAndWindowOptions<K, V>,
   ): Stream<[K, V]> {
     const kind = 'reduceByKeyAndWindow'
     checkOptions(`${kind}()`, options, [...WINDOW_OPTIONS, 'filter'])
@@ -352,7 +364,7 @@ export class Stream<T> {
     this: KeyedStream<K, V>,
     name: string,
     update: (values: V[], state: S | undefined, key: K) => S | undefined,
-    options: UpdateStateOptions<K, S> = {},
+    options: UpdateStateByKeyOptions<K, S> = {},
   ): Stream<[K, S]> {
     return this.#then(updateStateByKey(name, update, options))
   }
@@ -363,7 +375,7 @@ export class Stream<T> {
     name: string,
     fn: (key: K, value: V | undefined, state: State<S>) => Out | undefined,
     options: MapWithStateOptions<K, S> = {},
-  ): Stream<Out> & { stateSnapshots(): Stream<[K, S]> } {
+  ): WithSnapshots<Out, K, S> {
     const mapped = this.#then(mapWithState(name, fn, options))
     return Object.assign(mapped, { stateSnapshots: () => mapped.#side().#then(stateSnapshots<[K, S]>()) })
   }
@@ -450,7 +462,7 @@ export class Stream<T> {
     this.to(foreachPartition(name, write, options))
   }
 
-  /** Prints the first items of each batch to stdout after its commit, so at most once. */
+  /** Prints the first `count` items (10) of each batch to stdout after its commit, so at most once. */
   print(count = 10): void {
     this.to(printSink(count))
   }

@@ -8,8 +8,9 @@ interface Fold<V, Result> {
   readonly initial: () => Result
   /** Returns the new result. It may change `result` in place and return it. */
   readonly add: (result: Result, value: V) => Result
-  /** Combines two results, the earlier first. Session windows need it, and with it several workers
-   * fold before they shuffle. Merging a result with `initial()` must give that result.
+  /**
+   * Combines two results, the earlier first. Session windows need it, and with it several workers fold before
+   * they shuffle. Merging a result with `initial()` must give that result.
    */
   readonly merge?: (earlier: Result, later: Result) => Result
 }
@@ -42,6 +43,7 @@ function foldOf<V, Result>(
 ): Fold<V, Result> {
   if (typeof aggregator === 'object' && aggregator !== null && 'concat' in aggregator) {
     const { empty, concat } = aggregator as Monoid<Result>
+    checkFunction('concat', concat)
     const copier = valueCodec(codec)
     // `empty` is shared, and `concat` may change its first argument.
     return {

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto'
 import { messageOf, OncewardError } from '../errors.ts'
 import { type OffsetRange, partitionKey } from '../offsets.ts'
-import { checkFunction, checkInteger, checkName, checkOptions } from '../options/checks.ts'
+import { checkFlag, checkFunction, checkInteger, checkName, checkOptions } from '../options/checks.ts'
 import type { BatchInfo, Sink, SinkBuffer } from '../ports/sink.ts'
 import { pushTo } from '../push-to.ts'
 
@@ -13,13 +13,19 @@ export interface KeyedBatch extends BatchInfo {
   readonly signal: AbortSignal
 }
 
+/** Writes items to another system, and may return a promise. If it fails, the batch is tried again. */
 export type BatchWriter<T> = (items: T[], batch: KeyedBatch) => unknown
 
+/** The options of `foreachBatch()`. */
 export interface ForeachOptions {
-  /** False if the target cannot tell a repeat. The output is then at least once, with a new key each time. */
+  /**
+   * False if the target cannot tell a repeat. The output is then at least once, with a new key each time. Default
+   * true.
+   */
   readonly idempotent?: boolean
 }
 
+/** The options of `foreachPartition()`. */
 export interface ForeachPartitionOptions extends ForeachOptions {
   /** Calls at a time. Default 8. */
   readonly concurrency?: number
@@ -64,6 +70,7 @@ function foreach<T>(
   send: Send<T>,
 ): Sink<T> {
   checkName(`The name of ${owner}`, name)
+  checkFlag('idempotent', idempotent)
   checkFunction(`The second argument of ${owner}`, write)
   return {
     name,

@@ -3,6 +3,7 @@ import { locate, OncewardError } from '../errors.ts'
 import type { Operator } from '../graph/operator.ts'
 import { checkFunction, checkInteger, checkOptions } from '../options/checks.ts'
 
+/** The options of `mapAsync()`. */
 export interface MapAsyncOptions {
   /** The most calls in flight at once. Default 16. */
   readonly concurrency?: number

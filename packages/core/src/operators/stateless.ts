@@ -1,6 +1,6 @@
 import { OncewardError } from '../errors.ts'
 import type { Operator } from '../graph/operator.ts'
-import { checkFunction, checkOptions } from '../options/checks.ts'
+import { checkFlag, checkFunction, checkOptions } from '../options/checks.ts'
 import { checkPair, type Pair } from './pairs.ts'
 
 /** A promise would pass for an item or for `true`, and its failure would escape the batch. */
@@ -56,13 +56,18 @@ export function flatMap<T, U>(fn: (item: T) => Iterable<U>): Operator<T, U> {
   }
 }
 
+/** The options of `keyBy()`. */
 export interface KeyByOptions {
-  /** The producer partitions by this key, as Kafka's Java client does. Several workers then skip the shuffle. */
+  /**
+   * The producer partitions by this key, as Kafka's Java client does. Several workers then skip the shuffle.
+   * Default false.
+   */
   readonly partitioned?: boolean
 }
 
 export function keyBy<T, K>(fn: (item: T) => K, options: KeyByOptions): Operator<T, [K, T]> {
   checkOptions('keyBy()', options, ['partitioned'])
+  checkFlag('partitioned', options.partitioned)
   checkFunction('The argument of keyBy()', fn)
   return {
     kind: 'keyBy',

@@ -5,6 +5,7 @@ import type { StoreTransaction } from './store.ts'
 export interface Finding {
   /** What it is about, such as `postgres`, `kafka broker 1` or `table orders`. */
   readonly subject: string
+  /** Which side of the subject was looked at. */
   readonly check:
     | 'connection'
     | 'version'
@@ -15,6 +16,7 @@ export interface Finding {
     | 'state'
   /** An `error` stops the pipeline or loses data. A `warning` is a risk. `skipped` could not be looked at. */
   readonly level: 'ok' | 'warning' | 'error' | 'skipped'
+  /** What was found. */
   readonly message: string
   /** What to do. Only `ok` has none. */
   readonly remedy?: string | undefined
@@ -22,6 +24,7 @@ export interface Finding {
 
 /** For the `check` of a store, source, sink or lookup, which must change nothing. What it throws is an `error`. */
 export interface CheckContext {
+  /** The pipeline's name. */
   readonly pipeline: string
   /** How long to wait for a server. */
   readonly timeoutMs: number
@@ -29,6 +32,7 @@ export interface CheckContext {
   readonly signal: AbortSignal
   /** The store runs users' code at each start, which may create a table that is missing now. */
   readonly hasSetup: boolean
+  /** Adds a finding. */
   report(finding: Finding): void
   /** The stored positions of a source. Like the next, it rejects if the store is out of reach: let that pass. */
   positions(source: string): Promise<readonly Position[]>
@@ -36,6 +40,7 @@ export interface CheckContext {
   transaction<Result>(work: (transaction: StoreTransaction) => Promise<Result>): Promise<Result>
 }
 
+/** A connector that `doctor()` can look at. */
 export interface Checkable {
   /** Its part in `doctor()`. */
   check?(context: CheckContext): Promise<void>

@@ -2,6 +2,7 @@
 export interface OutboxEntry {
   /** A random UUID, so it is not reused even after the store is restored from a backup. */
   readonly token: string
+  /** One of the entries that a buffer's `stage` returned. */
   readonly payload: Buffer
 }
 

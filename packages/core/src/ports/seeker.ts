@@ -2,6 +2,7 @@ import type { Partition, Position } from '../offsets.ts'
 
 /** What a partition holds now. */
 export interface Extent extends Partition {
+  /** The first offset that it still has. */
   readonly earliest: bigint
   /** The offset up to which it can be read. */
   readonly end: bigint

@@ -6,6 +6,7 @@ import type { StoreTransaction } from './store.ts'
 
 /** What identifies a batch to user code. */
 export interface BatchInfo {
+  /** The pipeline's name. */
   readonly pipeline: string
   /** Starts at 1. A reset raises it. */
   readonly generation: number
@@ -39,6 +40,7 @@ export const DELIVERIES = [
 export interface Sink<T> extends Checkable {
   /** Names it in errors, dead letters and tests. A staged or relayed output's backlog is stored under it. */
   readonly name: string
+  /** What it promises, and which methods of its buffers the engine calls. */
   readonly delivery: Delivery
   /** For an idempotent output: it keys each partition's items apart, so several workers can share them out. */
   readonly byPartition?: boolean
@@ -50,13 +52,17 @@ export interface Sink<T> extends Checkable {
   preview?(items: readonly T[]): unknown[]
 }
 
+/** What a sink or a lookup is opened with. */
 export interface SinkContext {
+  /** The pipeline's name. */
   readonly pipeline: string
   /** Tells this pipeline from those of the same name in other stores. It never changes. */
   readonly pipelineId: string
+  /** Starts at 1. A reset raises it. */
   readonly generation: number
   /** Of this attempt's claim. No other worker has the same. */
   readonly epoch: bigint
+  /** The run's logger. */
   readonly logger: Logger
   /** Aborts when the attempt ends, even while `open` is at work: the time to cut connections. */
   readonly signal: AbortSignal
@@ -64,6 +70,7 @@ export interface SinkContext {
   transaction<Result>(work: (transaction: StoreTransaction) => Promise<Result>): Promise<Result>
 }
 
+/** A sink that has been opened. It lives for one attempt. */
 export interface SinkWriter<T> {
   /** An empty buffer. The engine may drop it unwritten, and fills the next while this one commits. */
   buffer(): SinkBuffer<T>
@@ -91,8 +98,10 @@ export interface SinkBuffer<T> {
   committed?(batch: BatchInfo): void | Promise<void>
 }
 
+/** An item that the target refuses. Its record is a bad record. */
 export interface RejectedItem {
   /** Counts the calls to `add`, from 0. */
   readonly index: number
+  /** Why. Its message goes into the dead letter. */
   readonly error: unknown
 }

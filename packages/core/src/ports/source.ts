@@ -19,7 +19,10 @@ export interface Source<T> extends Checkable {
   readonly intake?: { readonly guarantee: Guarantee; readonly note: string }
   /** It makes up its records, with no I/O and no time but `SourceContext.clock`, so tests run it as it is. */
   readonly generated?: boolean
-  /** Lets several workers share out its partitions. A source without one runs on exactly one of them. */
+  /**
+   * Lets several workers share out its partitions. A source without one runs on exactly one of them.
+   * @internal
+   */
   readonly cluster?: Cluster
   /** Called for each attempt. Does no I/O: the reader connects when it is first used. */
   open(context: SourceContext): SourceReader
@@ -33,9 +36,13 @@ export interface Source<T> extends Checkable {
   decodeValue?(record: RawRecord): unknown
 }
 
+/** What a source is opened with. */
 export interface SourceContext {
+  /** The pipeline's name. */
   readonly pipeline: string
+  /** The run's logger. */
   readonly logger: Logger
+  /** Take all time from it, so that tests can move it. */
   readonly clock: Clock
   /** The trigger's interval, or `undefined` if it is continuous. */
   readonly intervalMs: number | undefined
@@ -59,8 +66,11 @@ export interface SourceReader {
    * nothing, and in a worker that gets none of its partitions this is not called. A later claim has a higher epoch.
    */
   claimed?(claim: {
+    /** Of this claim. */
     readonly epoch: bigint
+    /** Where the worker's partitions stand. */
     readonly positions: readonly Position[]
+    /** The run ends once it has read up to what `ends` first gives. */
     readonly draining: boolean
   }): Promise<void>
   /** The offset up to which each partition can be read, in the same order. */
@@ -83,16 +93,21 @@ export interface SourceReader {
   close(): Promise<void>
 }
 
+/** What the store knows of a source when new partitions need a start. */
 export interface SourceHistory {
   /** The pipeline has never run before. */
   readonly firstRun: boolean
+  /** The positions that are stored under the source's name. */
   readonly stored: readonly Position[]
 }
 
 /** Read from `position`, up to `until` or `maxRecords`, whichever comes first. */
 export interface ReadRequest {
+  /** Where to start. */
   readonly position: Position
+  /** The offset before which to stop. `ends` has given it, or a later one. */
   readonly until: bigint
+  /** The most records to give. */
   readonly maxRecords: number
 }
 
@@ -100,38 +115,52 @@ export interface ReadRequest {
 export interface Slice {
   /** Where the next read starts. */
   readonly next: Position
+  /** How many its cursor gives. */
   readonly records: number
+  /** Their uncompressed size. */
   readonly bytes: number
   /** Offsets that were gone, and were skipped because the user chose so. */
   readonly lost?: { readonly from: bigint; readonly until: bigint }
   /** A new pass over the records, in offset order. */
   cursor(): RecordCursor
-  /** Its batch has committed, and no slice of the same read is used again. It may never be called. */
+  /**
+   * Lets the source use the slice's memory again: its batch has committed, and no slice of the same read is used
+   * any more. It may never be called.
+   */
   release?(): void
 }
 
 /** A record as a view into a shared buffer. It is valid until its cursor moves. */
 export interface RawRecord {
+  /** Holds the key and the value. */
   readonly bytes: Buffer
   /** Start and end are both -1 for a null key. */
   readonly keyStart: number
+  /** The index after the key's last byte. */
   readonly keyEnd: number
   /** Start and end are both -1 for a null value. */
   readonly valueStart: number
+  /** The index after the value's last byte. */
   readonly valueEnd: number
+  /** Its offset in the partition. */
   offset(): bigint
   /** Milliseconds since 1970, or -1 if the record has no time. */
   timestamp(): number
+  /** In their order. A name may repeat. */
   headers(): readonly RawHeader[]
   /** Where a person finds the record, if its offset does not tell. It starts the error of a bad record. */
   place?(): string | undefined
 }
 
+/** A header as the producer sent it. */
 export interface RawHeader {
+  /** As bytes, since it need not be valid text. */
   readonly name: Buffer
+  /** Null and empty differ. */
   readonly value: Buffer | null
 }
 
+/** Goes over the records of a slice. It starts before the first. */
 export interface RecordCursor extends RawRecord {
   /** Moves to the next record, or returns false at the end. */
   next(): boolean

@@ -2,7 +2,7 @@ import type { TaskEither } from 'fp-ts/lib/TaskEither.js'
 import type { OncewardError } from '../errors.ts'
 import type { Profile } from '../graph/profile.ts'
 import type { OffsetRange, Partition, SourcePartition, SourcePosition } from '../offsets.ts'
-import type { Checkable } from './check.ts'
+import type { CheckContext } from './check.ts'
 import type { Logger } from './logger.ts'
 import type { StoreManager } from './management.ts'
 import type { Outbox } from './outbox.ts'
@@ -11,24 +11,26 @@ import type { ReplayOutcome, ReplayQueue } from './replay-queue.ts'
 import type { BatchInfo } from './sink.ts'
 import type { RawHeader, Source } from './source.ts'
 
-/** The only truth about a pipeline: its offsets, state and dead letters. */
-export interface Store extends Checkable {
-  /** It has no transactions, and commits offsets after the output. State, dead letters and tables are refused. */
+/** The only truth about a pipeline: its offsets, state and dead letters. Take one from `postgresStore()`. */
+export interface Store {
+  /** @internal Its part in `doctor()`. */
+  check?(context: CheckContext): Promise<void>
+  /** @internal It has no transactions, and commits offsets after the output. State, dead letters and tables are refused. */
   readonly offsetsOnly?: boolean
-  /** It runs users' code at each start, which may create their tables. */
+  /** @internal It runs users' code at each start, which may create their tables. */
   readonly hasSetup?: boolean
-  /** Called for each attempt. Does no I/O: the session connects when it is first used. */
+  /** @internal Called for each attempt. Does no I/O: the session connects when it is first used. */
   open(context: {
     readonly pipeline: string
     readonly logger: Logger
     /** For a store that can keep the offsets of some kinds only, and throws on others. */
     readonly sources: readonly Source<unknown>[]
   }): StoreSession
-  /** The SQL that installs or upgrades its tables, and grants `role` their use. Does no I/O. */
+  /** @internal The SQL that installs or upgrades its tables, and grants `role` their use. Does no I/O. */
   migrationSql?(role: string | undefined): string
-  /** For `manage()`. Does no I/O. A store that has it gives its sessions `revision`. */
+  /** @internal For `manage()`. Does no I/O. A store that has it gives its sessions `revision`. */
   manage?(context: { readonly pipeline: string; readonly logger: Logger }): StoreManager
-  /** For a store that can show its workers. Does no I/O. */
+  /** @internal For a store that can show its workers. Does no I/O. */
   presence?(pipeline: string): PresenceLog
 }
 
@@ -175,6 +177,7 @@ export interface BatchTally {
 
 /** The store's transaction as sinks receive it. Each store documents what more it offers. */
 export interface StoreTransaction {
+  /** Which store's it is, such as `'postgres'`. */
   readonly kind: string
 }
 

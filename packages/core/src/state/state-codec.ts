@@ -4,6 +4,7 @@ import { parse, stringify } from './tagged-json.ts'
 export interface StateCodec<State> {
   /** Text is stored as UTF-8. */
   encode(state: State): string | Uint8Array
+  /** Takes what `encode` gave, under any `version` that is still stored. */
   decode(bytes: Buffer): State
 }
 

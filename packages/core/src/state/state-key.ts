@@ -1,7 +1,7 @@
 import { murmur2 } from './murmur2.ts'
 import { parse, stringify } from './tagged-json.ts'
 
-/** What can be a key. Keys compare by value, so two equal tuples are the same key. */
+/** What can be a key. Keys compare by value, so two equal tuples are the same key, and by type, so 1 and 1n are not. */
 export type Key =
   | string
   | number

@@ -14,8 +14,12 @@ export interface StateOptions<State> {
   migrate?(old: unknown, fromVersion: number): State
 }
 
+/** The options of an operator whose state can expire. */
 export interface ExpiringStateOptions<State> extends StateOptions<State> {
-  /** A key's state is deleted once the key has had no input for this long. */
+  /**
+   * A key's state is deleted once the key has had no input for this long. By default, never. A new value applies
+   * to a key from its next input.
+   */
   readonly ttl?: Duration
 }
 

@@ -1,6 +1,6 @@
 import type { Group } from 'fp-ts/lib/Group.js'
 import type { Operator } from '../../graph/operator.ts'
-import { checkFunction } from '../../options/checks.ts'
+import { checkFunction, checkOptions } from '../../options/checks.ts'
 import type { Cell } from '../../state/cell.ts'
 import { encodeKey } from '../../state/state-key.ts'
 import { type StateOptions, TableSpec } from '../../state/table-spec.ts'
@@ -11,9 +11,15 @@ import { splitInto } from '../split.ts'
 import { statefulStep } from '../stateful/keyed-step.ts'
 import { type Pane, Slides, type WindowOptions, type WindowPlace, WindowShape } from './slides.ts'
 
-/** A reduce function whose values can be taken out again: `inverse(reduce(a, b), b)` is `a`. */
+/** A reduce function whose values can be taken out again: `inverse(reduce(a, b), b)` is `a`. Or an fp-ts `Group`. */
 export type Invertible<V> =
-  { readonly reduce: (a: V, b: V) => V; readonly inverse: (total: V, leaving: V) => V } | Group<V>
+  | {
+      /** Combines two values, the earlier first. */
+      readonly reduce: (a: V, b: V) => V
+      /** Takes out of a total what leaves the window. */
+      readonly inverse: (total: V, leaving: V) => V
+    }
+  | Group<V>
 
 /** A key's total, as the one entry of a nested table, and how many of its panes are in the window. */
 type Total<V> = [{ value: V; panes: number }]
@@ -26,6 +32,8 @@ export interface Emission<K, V> {
 }
 
 function functionsOf<V>(reducer: Invertible<V>): { reduce(a: V, b: V): V; inverse(total: V, leaving: V): V } {
+  if (typeof reducer === 'object' && reducer !== null && !('concat' in reducer))
+    checkOptions('The reducer', reducer, ['reduce', 'inverse'])
   checkFunction('inverse', reducer?.inverse)
   const { reduce, inverse } =
     'concat' in reducer

@@ -8,8 +8,9 @@ import { TableSpec } from '../../state/table-spec.ts'
 
 /** A window over batch time. Both durations are multiples of the trigger's interval, where there is one. */
 export interface WindowOptions {
+  /** How far the window reaches back. */
   readonly length: Duration
-  /** How often the window is emitted. By default, at every interval. */
+  /** How often the window is emitted. By default at every interval, so a continuous trigger needs it. */
   readonly slide?: Duration
 }
 

@@ -4,6 +4,12 @@ import { type StateOptions, TableSpec } from '../../state/table-spec.ts'
 import { parse, stringify } from '../../state/tagged-json.ts'
 import { Slides, type WindowOptions, type WindowPlace, WindowShape } from './slides.ts'
 
+/** The options of `reduceByKeyAndWindow()`. */
+export interface ReduceByKeyAndWindowOptions<K, V> extends WindowOptions, StateOptions<V> {
+  /** Keeps only these results. With an inverse, a key that it refuses loses its total. */
+  readonly filter?: (pair: [K, V]) => boolean
+}
+
 /** Keeps each batch's items in one row, and at each slide emits those of the window, oldest first. */
 export function window<T>(place: WindowPlace, options: WindowOptions & StateOptions<T>): Operator<T, T> {
   const { name, kind } = place

@@ -6,6 +6,7 @@ import { TableSpec } from '../../state/table-spec.ts'
 import { refusePromise } from '../stateless.ts'
 import { statefulStep } from './keyed-step.ts'
 
+/** The options of `dedupe()`. */
 export interface DedupeOptions<T> {
   /** The business key. */
   key(item: T): Key

@@ -10,16 +10,21 @@ import { keyedStep } from './keyed-step.ts'
 
 /** One key's state, for the length of one call. */
 export interface State<S> {
+  /** Whether the key has state. */
   exists(): boolean
+  /** The state, which may be changed in place. */
   get(): S | undefined
+  /** Replaces the state. */
   update(state: S): void
+  /** Deletes the state. */
   remove(): void
   /** True in the last call for a key that has timed out. That call has no value, and cannot change the state. */
   isTimingOut(): boolean
 }
 
+/** The options of `mapWithState()`. */
 export interface MapWithStateOptions<K, S> extends StateOptions<S>, InitialStateOption<K, S> {
-  /** A key with no input for longer than this gets one last call, and its state is deleted. */
+  /** A key with no input for longer than this gets one last call, and its state is deleted. By default, never. */
   readonly timeout?: Duration
 }
 

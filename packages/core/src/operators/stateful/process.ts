@@ -5,10 +5,12 @@ import type { Time } from '../event-time/times.ts'
 import type { Pair } from '../pairs.ts'
 import { ProcessStep } from './process-step.ts'
 
-/** `event` follows the watermark, and `wall` the batch time. */
+/** The clock of a timer: `event` follows the watermark, and `wall` the batch time. */
 export type TimerClock = 'event' | 'wall'
 
+/** A timer that has fired. */
 export interface Timer {
+  /** The clock that it was set on. */
   readonly clock: TimerClock
   /** Milliseconds since 1970. */
   readonly time: number
@@ -16,20 +18,25 @@ export interface Timer {
 
 /** One key, for the length of one call. */
 export interface ProcessContext<K, State, Out> {
+  /** The key of the item or the timer. */
   readonly key: K
   /** Assign to it or change it in place. `undefined` deletes it. */
   state: State | undefined
-  /** The batch time. */
+  /** The batch time, in milliseconds since 1970. */
   readonly now: number
   /** The item's event time, or the time of an event timer. NaN on a stream without event times. */
   readonly eventTime: number
+  /** Passes an item on, once the call has returned. */
   emit(item: Out): void
-  /** A key has at most one timer per clock and time. */
+  /** Has `onTimer` called at `time`. A key has at most one timer per clock and time. */
   setTimer(clock: TimerClock, time: Time): void
+  /** Does nothing if there is no such timer. */
   deleteTimer(clock: TimerClock, time: Time): void
 }
 
+/** The functions and options of `process()`. */
 export interface ProcessOptions<K, V, State, Out> extends ExpiringStateOptions<State> {
+  /** Called for each pair, in order. */
   onItem(value: V, context: ProcessContext<K, State, Out>): void
   /** Timers fire after the batch's items, in order of time. */
   onTimer?(timer: Timer, context: ProcessContext<K, State, Out>): void

@@ -4,10 +4,11 @@ import { STATE_OPTIONS, type StateOptions, TableSpec } from '../../state/table-s
 import type { Pair } from '../pairs.ts'
 import { keyedStep } from './keyed-step.ts'
 
+/** The options of `runningTop()`. */
 export interface RunningTopOptions<V> extends StateOptions<V> {
   /** The length of the ranking. */
   readonly count: number
-  /** The score of a value. Higher is better. */
+  /** The score of a value. Higher is better. A key keeps its stored score until it next has input. */
   by(value: V): number | bigint
 }
 

@@ -7,12 +7,13 @@ import { checkPair, keyTextOf, type Pair } from '../pairs.ts'
 import { refusePromise } from '../stateless.ts'
 import { InitialState, type InitialStateOption } from './initial-state.ts'
 
-export type UpdateStateOptions<K, State> = ExpiringStateOptions<State> & InitialStateOption<K, State>
+/** The options of `updateStateByKey()`. */
+export interface UpdateStateByKeyOptions<K, S> extends ExpiringStateOptions<S>, InitialStateOption<K, S> {}
 
 export function updateStateByKey<K, V, State>(
   name: string,
   update: (values: V[], state: State | undefined, key: K) => State | undefined,
-  options: UpdateStateOptions<K, State>,
+  options: UpdateStateByKeyOptions<K, State>,
 ): Operator<Pair<K, V>, [K, State]> {
   const kind = 'updateStateByKey'
   checkFunction('The function of updateStateByKey()', update)

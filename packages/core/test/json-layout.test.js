@@ -1,8 +1,9 @@
 import { execFileSync } from 'node:child_process'
 import fc from 'fast-check'
-import { expect, test } from 'vitest'
+import { expect, test, vi } from 'vitest'
 import { json } from '../src/decoders/json.ts'
 import { layoutOf } from '../src/decoders/json-layout.ts'
+import { FieldStrings } from '../src/decoders/short-strings.ts'
 
 const numRuns = Number(process.env.FUZZ_RUNS ?? 10_000)
 
@@ -76,6 +77,44 @@ test('a number that is read by a layout is the one that JSON.parse gives, or it 
   fc.assert(property, { seed: 7, numRuns })
 })
 
+test.for(['{"a":"xxxxx"}', '{"a":11111}'])(
+  'every byte in every place of %s is taken as JSON.parse does',
+  (text) => {
+    const read = layoutOf(text)
+    const wrong = []
+    for (let change = 0; change < 256 * text.length; change++) {
+      const bytes = Buffer.from(text).fill(change & 0xff, change >> 8, (change >> 8) + 1)
+      const value = read(bytes, 0, bytes.length)
+      const expected =
+        value && outcomeOf(() => JSON.parse(new TextDecoder('utf8', { fatal: true }).decode(bytes)))
+      if (value && value.a !== expected.value?.a) wrong.push(bytes.toString('latin1'))
+    }
+    expect(wrong).toEqual([])
+  },
+)
+
+test.for([
+  ['a nested name that cannot be assigned', '{"a":{"__proto__":null}}'],
+  ['a name beyond ASCII', Buffer.from('{"é":1}').toString('latin1')],
+  ['over 32 values', JSON.stringify({ ...Array(33).fill(0) })],
+])('an object with %s has no layout', ([, text]) => {
+  expect(layoutOf(text)).toBeUndefined()
+})
+
+test('a long record is left to JSON.parse, and a short one is not', () => {
+  const { decode } = json()
+  const parsesOf = (length) => {
+    const bytes = Buffer.from(JSON.stringify({ a: 'x'.repeat(length) }))
+    const parse = vi.spyOn(JSON, 'parse')
+    decode(bytes, 0, bytes.length)
+    const { length: calls } = parse.mock.calls
+    parse.mockRestore()
+    return calls
+  }
+  parsesOf(1)
+  expect([parsesOf(300), parsesOf(400)]).toEqual([0, 1])
+})
+
 test.for([1, 10, 11, 32])('an object of %i fields is read by its layout', (count) => {
   const objectOf = (first) =>
     Object.fromEntries(Array.from({ length: count }, (_, at) => [`f${at}`, first + at]))
@@ -113,6 +152,15 @@ test('strings of every short length are told from those that they begin', () => 
   const texts = Array.from({ length: 135 }, (_, index) => 'a'.repeat(index % 45))
   const read = (text) => decode(Buffer.from(`{"k":"${text}"}`), 0, text.length + 8).k
   expect(texts.map(read)).toEqual(texts)
+})
+
+test('a string too long for its slot does not spill into the next', () => {
+  const bytes = Buffer.from(`${'a'.repeat(44)}b"`)
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length)
+  const read = (start, hash) => new FieldStrings().read(bytes, view, start, 45 - start, hash, 0x2262)
+  read(0, 0)
+  const inEverySlot = Array.from({ length: 1 << 17 }, (_, hash) => read(44, hash))
+  expect([...new Set(inEverySlot)]).toEqual(['b'])
 })
 
 test('strings stay right when more of them repeat than are remembered', () => {

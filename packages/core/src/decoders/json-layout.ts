@@ -24,7 +24,7 @@ export function layoutOf(text: string): LayoutReader | undefined {
     leads.push(lead)
   }
   const tail = text.slice(at)
-  if (leads.length === 0 || !/^[}\s]+$/.test(tail)) return undefined
+  if (!/^[}\s]+$/.test(tail)) return undefined
   // The same objects, with each value's number in its place.
   const shape: Shape = JSON.parse(leads.map((lead, index) => lead + index).join('') + tail)
   return isAssignable(shape) ? compile(leads, tail, shape) : undefined

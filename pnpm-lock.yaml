@@ -496,6 +496,9 @@ importers:
       '@opentelemetry/sdk-trace-base':
         specifier: ^2.12.1
         version: 2.12.1(@opentelemetry/api@1.9.1)
+      esbuild:
+        specifier: ^0.28.2
+        version: 0.28.2
       fp-ts:
         specifier: ^2.16.11
         version: 2.16.11

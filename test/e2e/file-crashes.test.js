@@ -2,13 +2,15 @@ import { copyFileSync, existsSync, readFileSync, renameSync, rmSync, truncateSyn
 import { setTimeout as sleep } from 'node:timers/promises'
 import { gzipSync } from 'node:zlib'
 import { afterEach, expect } from 'vitest'
+import { bundled } from '../support/bundle.js'
 import { scratchFolder } from '../support/files.js'
 import { test } from '../support/fixtures.js'
 import { seededRandom } from '../support/random.js'
-import { killWorkers, repositoryPath, startNode } from '../support/worker.js'
+import { killWorkers, startNode } from '../support/worker.js'
 
 afterEach(killWorkers)
 
+const WORKER = await bundled('test/e2e/file-worker.js')
 const STEPS = [
   'before claimed',
   'after claimed',
@@ -59,7 +61,7 @@ test('SIGKILL at every step, while the log is written and rotated, leaves each l
   const writer = logWriter(folder, random)
   await db.rows('CREATE TABLE lines (line text)')
   const env = { DATABASE_URL: db.url, INPUT_FILE: folder.at('app.log'), SENT_FILE: outputs.at('sent') }
-  const start = (KILL_AT) => startNode([repositoryPath('test/e2e/file-worker.js')], { ...env, KILL_AT })
+  const start = (KILL_AT) => startNode([WORKER], { ...env, KILL_AT })
   expect(await start('').exited).toBe(0)
 
   for (const step of STEPS) {

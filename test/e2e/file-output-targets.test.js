@@ -5,6 +5,7 @@ import { createServer } from 'node:http'
 import { dirname, join } from 'node:path'
 import { files } from '@onceward/sink-files'
 import { afterAll, afterEach, beforeAll, describe, expect, onTestFinished } from 'vitest'
+import { bundled } from '../support/bundle.js'
 import { startDisk, startHdfs, startS3 } from '../support/file-systems.js'
 import { auditTree, CLEAN_TREE, hiddenPaths, linesOf, visiblePaths } from '../support/file-tree.js'
 import { brokers, failureOf, test, testPipeline } from '../support/fixtures.js'
@@ -14,11 +15,16 @@ import { until } from '../support/until.js'
 import { example, killWorkers, onceward, repositoryPath, startNode } from '../support/worker.js'
 import { drainLines } from './lines-to-files.js'
 
-const STARTERS = { disk: startDisk, HDFS: startHdfs, S3: startS3 }
+const WORKER = await bundled('test/e2e/lines-to-files.js')
+const STARTERS = { disk: startDisk, S3: startS3, HDFS: startHdfs }
+// Kafka's tests are skipped where there is no Java or Maven, and these servers need both.
+const NAMES = brokers ? Object.keys(STARTERS) : ['disk']
 const started = {}
 const system = (name) => (started[name] ??= STARTERS[name]())
 const newRoot = async (name) => (await system(name)).newRoot()
 
+// The servers start while the disk is tested. One that fails does so in its own tests.
+beforeAll(() => void Promise.allSettled(NAMES.map(system)))
 afterEach(killWorkers)
 afterAll(() => Promise.allSettled(Object.values(started).map(async (each) => (await each).stop())))
 
@@ -52,16 +58,11 @@ const linesIn = async (root) => [...linesOf(await root.read())]
 async function tracedLines(db, root) {
   const input = join((await system('disk')).folder, randomUUID())
   const job = { databaseUrl: db.url, input, url: root.url, options: root.options }
-  const args = [
-    '--import',
-    repositoryPath('test/support/trace-steps.js'),
-    repositoryPath('test/e2e/lines-to-files.js'),
-  ]
+  const args = ['--import', repositoryPath('test/support/trace-steps.js'), WORKER]
   return { job, start: (env) => startNode([...args, JSON.stringify(job)], env) }
 }
 
-// Kafka's tests are skipped where there is no Java or Maven, and these servers need both.
-describe.for(brokers ? Object.keys(STARTERS) : ['disk'])('files on %s', (name) => {
+describe.for(NAMES)('files on %s', (name) => {
   beforeAll(() => system(name))
 
   test('are hidden until they are published, and leave nothing behind', async () => {

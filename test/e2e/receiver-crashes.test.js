@@ -1,13 +1,15 @@
 import { once } from 'node:events'
 import { createServer } from 'node:http'
 import { afterEach, expect, onTestFinished } from 'vitest'
+import { bundled } from '../support/bundle.js'
 import { brokers, test } from '../support/fixtures.js'
 import { inspector, range, startLineServer } from '../support/receivers.js'
 import { until } from '../support/until.js'
-import { killWorkers, repositoryPath, startNode } from '../support/worker.js'
+import { killWorkers, startNode } from '../support/worker.js'
 
 afterEach(killWorkers)
 
+const WORKER = await bundled('test/e2e/receiver-worker.js')
 const STEPS = [
   'before the write',
   'inside the write',
@@ -22,7 +24,7 @@ const PAGE = 20
 const TOTAL = 600
 
 const startWorker = (db, env) =>
-  startNode([repositoryPath('test/e2e/receiver-worker.js')], {
+  startNode([WORKER], {
     DATABASE_URL: db.url,
     KAFKA_BROKERS: brokers,
     ...env,

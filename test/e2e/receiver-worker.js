@@ -1,7 +1,9 @@
 // Copies one receiver into the table `seen`, and sends itself SIGNAL the second time that it reaches STEP.
+import { once } from 'node:events'
+import { get } from 'node:http'
+import { json } from 'node:stream/consumers'
 import { pipeline, text } from '@onceward/core'
 import { sql, table } from '@onceward/sink-postgres'
-import { kafka } from '@onceward/source-kafka'
 import { iterable, kafkaReceiver, receiver, socket } from '@onceward/source-receiver'
 import { postgresStore } from '@onceward/state-store'
 
@@ -37,7 +39,8 @@ function watched(transaction) {
   }
 }
 
-const ask = async (path) => (await fetch(`${INPUT}/${path}`)).json()
+/** Not `fetch`, which is slow to start. */
+const ask = async (path) => json((await once(get(`${INPUT}/${path}`), 'response'))[0])
 
 const polling = (guarantee, round) =>
   receiver({
@@ -73,13 +76,14 @@ const SOURCES = {
       maxLogBytes,
     }),
   socket: () => socket({ host: '127.0.0.1', port: Number(INPUT), maxLogBytes }),
-  kafka: () =>
-    kafkaReceiver(kafka({ brokers: KAFKA_BROKERS, topics: [INPUT], value: text(), mirrorGroup: false }), {
-      maxLogBytes,
-    }),
+  async kafka() {
+    const { kafka } = await import('@onceward/source-kafka')
+    const input = kafka({ brokers: KAFKA_BROKERS, topics: [INPUT], value: text(), mirrorGroup: false })
+    return kafkaReceiver(input, { maxLogBytes })
+  },
 }
 
-const source = SOURCES[KIND]()
+const source = await SOURCES[KIND]()
 const app = pipeline('test', {
   store: postgresStore(DATABASE_URL),
   limits: { maxRecords: STEP && STEP !== 'drain' ? 15 : 1000 },

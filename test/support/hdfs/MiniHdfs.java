@@ -23,6 +23,9 @@ public class MiniHdfs {
       Configuration conf = new Configuration();
       conf.set("dfs.datanode.hostname", "127.0.0.1");
       conf.set("hadoop.tmp.dir", args[0]);
+      // Closing a file waits for the data node's report, by default in steps that start at 400 ms.
+      conf.setInt("dfs.client.block.write.locateFollowingBlock.initial.delay.ms", 5);
+      conf.setInt("dfs.client.block.write.locateFollowingBlock.retries", 13);
       MiniDFSCluster cluster = new MiniDFSCluster.Builder(conf, folder).build();
       cluster.waitActive();
       FileSystem fs = cluster.getFileSystem();

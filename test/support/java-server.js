@@ -9,6 +9,12 @@ import { promisify } from 'node:util'
 import { repositoryPath } from './worker.js'
 
 const BUILD_CLASSPATH = 'org.apache.maven.plugins:maven-dependency-plugin:3.8.1:build-classpath'
+const QUICK_START = [
+  '-XX:+UseSerialGC',
+  '-XX:TieredStopAtLevel=1',
+  '-XX:+UnlockDiagnosticVMOptions',
+  '-XX:-BytecodeVerificationRemote',
+]
 
 async function classpathOf(pom) {
   const digest = createHash('sha256').update(readFileSync(pom)).digest('hex')
@@ -31,7 +37,7 @@ export async function startJavaServer(path) {
   const source = repositoryPath(path)
   const classpath = [dirname(source), ...(await classpathOf(join(dirname(source), 'pom.xml')))]
   const folder = mkdtempSync(join(tmpdir(), 'onceward-java-'))
-  const flags = ['-XX:+UseSerialGC', '-XX:TieredStopAtLevel=1', '--add-opens=java.base/java.lang=ALL-UNNAMED']
+  const flags = [...QUICK_START, '--add-opens=java.base/java.lang=ALL-UNNAMED']
   const child = spawn('java', [...flags, '-cp', classpath.join(delimiter), source, folder], { cwd: folder })
   const closed = once(child, 'close')
   let errors = ''

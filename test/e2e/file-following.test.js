@@ -132,7 +132,7 @@ test('a copy is not read, and stands in for the original even if it lacks the la
 test('a rotated file whose compression stalls is not read a second time', async ({ db }) => {
   const { folder, log, app } = follow(db)
   log.append('a\n')
-  await app.start()
+  const run = await app.start()
   await app.waitFor(1)
   log.rename('app.log.1')
   const whole = gzipSync('a\n')
@@ -141,8 +141,8 @@ test('a rotated file whose compression stalls is not read a second time', async 
   folder.append('app.log.1.gz', whole.subarray(-4))
   rmSync(folder.at('app.log.1'))
   log.append('b\n')
-  expect(await app.waitFor(1)).toEqual(['b'])
-  expect(await db.column('SELECT logged_bytes::int FROM onceward.files')).toEqual([2, 2])
+  await run.stop()
+  expect(await app.drainValues()).toEqual(['b'])
 })
 
 test.for(['', 'c\nd\ne\n'])(

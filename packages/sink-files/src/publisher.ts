@@ -5,6 +5,7 @@ import { type BatchFile, decodeManifest, epochOf, filesOf, stagingArea } from '.
 import type { Output } from './output.ts'
 
 const RECEIPT = '.complete-'
+const isReceipt = (name: string): boolean => name.startsWith(RECEIPT)
 
 /**
  * Moves committed files to where readers see them. Any number of workers may do so for one manifest.
@@ -47,14 +48,15 @@ export class Publisher implements Relay {
     const { staging } = manifest
     const files = filesOf(manifest)
 
-    const listed = new Set((await target.list(staging)).map((name) => `${staging}/${name}`))
+    const names = await target.list(staging)
+    const listed = new Set(names.map((name) => `${staging}/${name}`))
     const waiting = files.filter(({ staged }) => listed.has(staged))
     const missing = await this.#unpublished(files.filter(({ staged }) => !listed.has(staged)))
-    // This is a second listing, since another worker may have begun during the first.
-    const isWhole = missing.length === 0 || (await this.#hasReceipt(staging))
 
-    if (isWhole && waiting.length > 0) {
-      await target.write(`${staging}/${RECEIPT}${randomUUID()}`, Buffer.from(token))
+    if (waiting.length > 0) {
+      // A receipt that was renewed at each retry would outlive files that are deleted by age, and hide their loss.
+      if (missing.length === 0 && !names.some(isReceipt))
+        await target.write(`${staging}/${RECEIPT}${randomUUID()}`, Buffer.from(token))
       await target.persist([staging])
     }
     const moved = await each(waiting, ({ staged, published }) => target.move(staged, published))
@@ -63,12 +65,9 @@ export class Publisher implements Relay {
     const gone = [...missing, ...(await this.#unpublished(waiting.filter((_, index) => !moved[index])))]
     if (gone.length === 0) return
     // No reader takes the receipt. If that is gone too, the staged files were deleted.
-    if (!(await this.#hasReceipt(staging))) throw this.#loss(token, gone)
+    // This is a second listing, since another worker may have begun during the first.
+    if (!(await target.list(staging)).some(isReceipt)) throw this.#loss(token, gone)
     this.#noteTaken(gone)
-  }
-
-  async #hasReceipt(staging: string): Promise<boolean> {
-    return (await this.#output.target.list(staging)).some((name) => name.startsWith(RECEIPT))
   }
 
   async #unpublished(files: readonly BatchFile[]): Promise<BatchFile[]> {

@@ -1,6 +1,6 @@
 // Replies and failures that the real servers of the end-to-end tests cannot be made to give.
 import { once } from 'node:events'
-import { existsSync, mkdtempSync, readdirSync, rmSync } from 'node:fs'
+import { existsSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs'
 import { open } from 'node:fs/promises'
 import { createServer } from 'node:http'
 import { tmpdir } from 'node:os'
@@ -157,6 +157,16 @@ describe('a disk', () => {
     })
     await expect(deliver()).rejects.toThrow('neither staged nor published')
     expect(existsSync(join(root, 'a'))).toBe(false)
+  })
+
+  test('a blocked batch gets no fresh receipt, which would outlive files that are deleted by age', async () => {
+    const { root, deliver } = await staged()
+    const hidden = () => readdirSync(join(root, '.onceward'), { recursive: true })
+    writeFileSync(join(root, 'a'), 'in the way')
+    await expect(deliver()).rejects.toMatchObject({ code: 'OUTPUT_REFUSED' })
+    const before = hidden()
+    await expect(deliver()).rejects.toMatchObject({ code: 'OUTPUT_REFUSED' })
+    expect(hidden()).toEqual(before)
   })
 
   test('that cannot sync directories is written to, but not one where that sync fails', async () => {

@@ -18,9 +18,7 @@ const isOwner = (schema: string): string =>
  */
 export async function fence(db: PostgresTransaction, tenure: Tenure): Promise<void> {
   await db.query(
-    `SELECT set_config('lock_timeout', '${LOCK_PATIENCE}', true),
-       CASE current_setting('synchronous_commit') WHEN 'off' THEN set_config('synchronous_commit', 'on', true) END,
-       pg_advisory_xact_lock(hashtextextended($1, 0))`,
+    `SELECT set_config('lock_timeout', '${LOCK_PATIENCE}', true), pg_advisory_xact_lock(hashtextextended($1, 0))`,
     [lockName(db, tenure)],
   )
   const { pipeline, source, epoch } = tenure

@@ -1,6 +1,6 @@
 // Shared between Onceward's own packages. It is not public API, and changes in any release.
 export { checkDecoder } from './decoders/decoder.ts'
-export { checkFields, type Field, type Fields, type Row } from './decoders/delimited.ts'
+export { checkFields, type Field } from './decoders/delimited.ts'
 export { splitQuoted } from './decoders/split-quoted.ts'
 export { validator } from './decoders/validate.ts'
 export { encodeJson } from './encode-json.ts'

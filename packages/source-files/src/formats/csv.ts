@@ -1,12 +1,11 @@
+import type { Fields, Row } from '@onceward/core'
 import {
   abbreviate,
   checkChoice,
   checkFields,
   checkOptions,
   type Field,
-  type Fields,
   invalidOption,
-  type Row,
   splitQuoted,
   validator,
 } from '@onceward/core/internal'

@@ -1,5 +1,5 @@
 // `npm test` covers each way to install once. `npm run test:install` adds the slow combinations.
-import { cpSync, readdirSync, readFileSync, realpathSync, symlinkSync } from 'node:fs'
+import { cpSync, readdirSync, readFileSync, realpathSync, statSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
 import { afterAll, afterEach, beforeAll, describe, expect } from 'vitest'
 import { packages } from '../../scripts/packages.js'
@@ -66,6 +66,18 @@ async function expectPipelineRuns(project, file, { db, cluster }, ...flags) {
   expect(await db.rows('TABLE spending')).toEqual([{ customer: 'alice', cents: '251' }])
 }
 
+async function expectPageIsServed(project, db) {
+  const { url } = await project.serve(ONCEWARD, ['console', '--port', '0', '--json'], {
+    DATABASE_URL: db.url,
+  })
+  for (const name of ['', 'console.js', 'console.css', 'inter.woff2', 'icon.svg']) {
+    const served = Buffer.from(await (await fetch(new URL(name, url))).arrayBuffer())
+    const { size } = statSync(repositoryPath(`packages/console/dist/web/${name || 'index.html'}`))
+    // A build from git may bundle newer libraries.
+    expect(served.length / size, name).toBeCloseTo(1, 0)
+  }
+}
+
 /** Does what `init` and the project's README say. */
 async function expectShopWorks(shop, packageManager, services) {
   await shop.run(packageManager, ['install'])
@@ -127,6 +139,8 @@ describe('tarballs, with npm', () => {
     expect(await shop.run('npm', ['test'])).toContain('2 passed')
   })
 
+  test("the console's page is served", ({ db }) => expectPageIsServed(project, db))
+
   test('a second copy of core is refused, with the places of both', async () => {
     const { code, stderr } = await project.attempt('node', [CLI, 'describe', 'shop/pipeline.ts'])
     expect(code).toBe(1)
@@ -187,6 +201,8 @@ describe('from git, with npm', () => {
 
   test('require() works', () => expectRequireWorks(project, 'onceward/'))
 
+  test("the console's page is served", ({ db }) => expectPageIsServed(project, db))
+
   test('the package is well formed', () => expectWellFormed(join(project.path, 'node_modules/onceward')))
 
   test.runIf(ALL)('its types are right', () => expectTypesRight(join(project.path, 'node_modules/onceward')))
@@ -213,10 +229,21 @@ describe('from git, with npm', () => {
   })
 
   testCombinations(() => project, 'onceward/')
+})
 
-  test.runIf(ALL && brokers)('the project of init installs and runs', ({ db, cluster }) =>
-    expectShopWorks(project.at('shop'), 'npm', { db, cluster }),
-  )
+describe.runIf(ALL && brokers)('with nothing installed, and the npm of Node 20', () => {
+  test('npx writes a project that installs, runs and starts its own services', async ({ db, cluster }) => {
+    const home = bench.top.at('newcomer').with(await bench.tool('npm@10.8.2'))
+    home.write({ 'shop/.npmrc': bench.npmrc })
+    await home.run('npx', ['--yes', gitUrl, 'init', 'shop'])
+    const shop = home.at('shop')
+    await expectShopWorks(shop, 'npm', { db, cluster })
+    const services = await shop.serve(ONCEWARD, ['services', '--json'], {
+      KAFKA_BROKERS: '',
+      DATABASE_URL: '',
+    })
+    expect(services).toEqual({ brokers: expect.any(String), databaseUrl: expect.any(String) })
+  })
 })
 
 describe.runIf(brokers)("in a user's pnpm workspace", () => {
@@ -266,11 +293,12 @@ describe.runIf(brokers)("in a user's pnpm workspace", () => {
 })
 
 describe.runIf(ALL && brokers)('a checkout', () => {
-  test('is set up after a plain npm install, and init links to it', async ({ db, cluster }) => {
+  test('packs even after a plain npm install, and init links to it', async ({ db, cluster }) => {
     const checkout = bench.top.at('checkout')
     await bench.top.run('git', ['clone', 'repository', 'checkout'])
     await checkout.run('npm', ['install'])
-    await checkout.run('npm', ['run', 'setup'])
+    await checkout.run('npm', ['run', 'pack'])
+    expect(readdirSync(join(checkout.path, 'tarballs'))).toHaveLength(packages.length)
     await checkout.run('npm', ['run', 'typecheck'])
     expect(await checkout.run('git', ['status', '--porcelain'])).toBe('')
 

@@ -13,6 +13,9 @@ import {
 import { createServer } from 'node:http'
 import { tmpdir } from 'node:os'
 import { delimiter, dirname, join } from 'node:path'
+import { createInterface } from 'node:readline'
+import { promisify } from 'node:util'
+import { onTestFinished } from 'vitest'
 import { repositoryPath } from '../support/worker.js'
 
 export const root = JSON.parse(readFileSync(repositoryPath('package.json'), 'utf8'))
@@ -38,13 +41,16 @@ const ENV = {
 
 /** A folder outside the checkout, and commands that run in it. `tools` are folders to put first on the PATH. */
 function folderAt(path, tools = []) {
-  const attempt = (program, args, env) =>
-    new Promise((resolve) => {
-      const PATH = [...tools, ENV.PATH].join(delimiter)
-      execFile(program, args, { cwd: path, env: { ...ENV, PATH, ...env } }, (error, stdout, stderr) =>
-        resolve({ code: error ? (error.code ?? error.signal) : 0, stdout, stderr }),
-      )
-    })
+  const launch = (program, args, env) => {
+    const options = { cwd: path, env: { ...ENV, PATH: [...tools, ENV.PATH].join(delimiter), ...env } }
+    const ending = promisify(execFile)(program, args, options)
+    const ended = ending.then(
+      (output) => ({ code: 0, ...output }),
+      ({ code, signal, stdout, stderr }) => ({ code: code ?? signal, stdout, stderr }),
+    )
+    return { child: ending.child, ended }
+  }
+  const attempt = (program, args, env) => launch(program, args, env).ended
   return {
     path,
     attempt,
@@ -54,6 +60,17 @@ function folderAt(path, tools = []) {
       if (code !== 0)
         throw new Error(`${program} ${args.join(' ')} gave ${code} in ${path}\n${stdout}\n${stderr}`)
       return stdout
+    },
+    /** Starts a server that lasts until the test ends, and returns the JSON that it prints first. */
+    async serve(program, args, env) {
+      const { child, ended } = launch(program, args, env)
+      onTestFinished(async () => {
+        child.kill()
+        await ended
+      })
+      const failed = ended.then(({ stderr }) => Promise.reject(new Error(`${program} ended: ${stderr}`)))
+      const [line] = await Promise.race([once(createInterface(child.stdout), 'line'), failed])
+      return JSON.parse(line)
     },
     read: (name) => readFileSync(join(path, name), 'utf8'),
     write(files) {

@@ -16,7 +16,7 @@ import {
 import { openWorkbench, root } from './workbench.js'
 
 const ALL = process.env.ONCEWARD_INSTALL_CHECKS === 'all'
-const NODES = { 20: 'node@20.19.0', 22: 'node@22.22.0', 24: 'node@24.13.0' }
+const NODES = { 20: 'node@20.19.0', 22: 'node@22.22.0', 24: 'node@24.15.0' }
 const MAIN = ['core', 'source-kafka', 'state-store', 'sink-postgres']
 const ONCEWARD = 'node_modules/.bin/onceward'
 const NODENEXT = { module: 'nodenext' }
@@ -26,7 +26,9 @@ const USER_NEEDS = ['zod', '@types/node'].map((name) => `${name}@${root.devDepen
 
 let bench, pnpm, gitUrl, commit
 const tarball = (name) => join(bench.top.path, 'tarballs', `onceward-${name}-${root.version}.tgz`)
-const onNode = async (project, major) => project.with(await bench.tool(NODES[major]))
+// Fetching a Node is slow, so the quick checks make do with the one at hand for its major version.
+const onNode = async (project, major) =>
+  !ALL && process.version.startsWith(`v${major}.`) ? project : project.with(await bench.tool(NODES[major]))
 
 beforeAll(async () => {
   bench = await openWorkbench()
@@ -86,7 +88,7 @@ async function expectShopWorks(shop, packageManager, services) {
 }
 
 /** The tests of one installation of every package, under each Node, module format and compiler. */
-function testCombinations(current, prefix) {
+function testCombinations(current, prefix, quickResolution) {
   const files = ['shop/pipeline.ts', 'commonjs.ts', 'pipeline.cjs']
   describe.runIf(ALL).each(Object.keys(NODES))('on Node %s', (major) => {
     test('require() works', async () => expectRequireWorks(await onNode(current(), major), prefix))
@@ -95,7 +97,7 @@ function testCombinations(current, prefix) {
       expectPipelineRuns(await onNode(current(), major), file, { db, cluster }, '--port', '0'),
     )
   })
-  test.for([NODENEXT, BUNDLER])('types resolve with %o', (options) =>
+  test.for(ALL ? [NODENEXT, BUNDLER] : [quickResolution])('types resolve with %o', (options) =>
     expectTypesResolve(current(), prefix, TYPESCRIPT_7, options),
   )
   test.runIf(ALL).for([NODENEXT, BUNDLER, COMMONJS])('types resolve in TypeScript 5 with %o', (options) =>
@@ -184,7 +186,18 @@ describe('tarballs, with pnpm', () => {
     await expectTypesRight(installed(name))
   })
 
-  testCombinations(() => project, '@onceward/')
+  testCombinations(() => project, '@onceward/', BUNDLER)
+})
+
+describe.runIf(ALL && brokers)('tarballs, with the newest package managers', () => {
+  test.for(['npm@12.2.3', 'pnpm@12.29.0'])('%s installs them', async (spec, { db, cluster }) => {
+    const [manager] = spec.split('@')
+    const project = (await onNode(bench.project(`newest-${manager}`), 24)).with(await bench.tool(spec))
+    if (manager === 'pnpm') project.write({ 'pnpm-workspace.yaml': { allowBuilds: { esbuild: false } } })
+    await project.run(manager, ['add', ...[...MAIN, 'cli', 'console'].map(tarball), ...USER_NEEDS])
+    await initShop(project, '@onceward/')
+    await expectPipelineRuns(project, 'shop/pipeline.ts', { db, cluster })
+  })
 })
 
 describe('from git, with npm', () => {
@@ -228,7 +241,7 @@ describe('from git, with npm', () => {
     expect(stderr).toContain("the imports are 'onceward/core'")
   })
 
-  testCombinations(() => project, 'onceward/')
+  testCombinations(() => project, 'onceward/', NODENEXT)
 })
 
 describe.runIf(ALL && brokers)('with nothing installed, and the npm of Node 20', () => {
@@ -275,9 +288,10 @@ describe.runIf(brokers)("in a user's pnpm workspace", () => {
   })
 
   test.runIf(ALL)('a member depends on the git URL', async ({ db, cluster }) => {
-    const url = `${gitUrl}#${commit}`
-    const { first } = workspaceWith('workspace-git', { onlyBuiltDependencies: [`onceward@${url}`] })
-    await first.run('pnpm', ['add', url])
+    const { first } = workspaceWith('workspace-git', {
+      onlyBuiltDependencies: [`onceward@${gitUrl}#${commit}`],
+    })
+    await first.run('pnpm', ['add', gitUrl])
     await expectSecondMemberWorks(first, { db, cluster })
   })
 

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest'
+import { z } from 'zod'
 import { kafka } from '../src/index.ts'
 
 const START = { topic: 't', partition: 0, offset: 5n }
@@ -17,4 +18,10 @@ test.for([
   [{ value: JSON.parse }, 'value must be a decoder'],
 ])('%o is refused', ([options, message]) => {
   expect(() => kafka({ brokers: undefined, topics: ['t'], ...options })).toThrow(message)
+})
+
+test('a schema in place of a decoder is refused, though it has a decode method', () => {
+  expect(() => kafka({ brokers: undefined, topics: ['t'], value: z.object({}) })).toThrow(
+    'value is a schema, and not a decoder. Wrap it in json().',
+  )
 })

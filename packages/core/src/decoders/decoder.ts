@@ -1,3 +1,4 @@
+import { OncewardError } from '../errors.ts'
 import { checkFunction, invalidOption } from '../options/checks.ts'
 import type { Slice } from '../ports/source.ts'
 
@@ -10,6 +11,12 @@ export interface Decoder<T> {
 }
 
 export function checkDecoder(option: string, decoder: unknown): void {
+  // A Zod schema has a `decode` of its own, which would make every record a bad one.
+  if ('~standard' in Object(decoder)) {
+    throw new OncewardError('INVALID_OPTION', `${option} is a schema, and not a decoder`, {
+      remedy: 'Wrap it in json().',
+    })
+  }
   if (typeof (decoder as Decoder<unknown> | undefined)?.decode !== 'function') {
     throw invalidOption(option, 'a decoder, such as json(), text() or bytes()', decoder)
   }

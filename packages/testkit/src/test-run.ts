@@ -119,12 +119,13 @@ export class TestRun {
     for (const input of records) {
       const { topic, ...record } = encodeInput(input)
       const log = logs.find((each) => (topic === undefined ? logs.length === 1 : each.topic === topic))
-      if (!log)
-        throw unknown(
-          'topic',
-          topic ?? '',
-          logs.map((each) => each.topic),
-        )
+      if (!log) {
+        const topics = logs.map((each) => each.topic)
+        if (topic !== undefined) throw unknown('topic', topic, topics)
+        throw new OncewardError('INVALID_OPTION', 'A test record needs a topic', {
+          remedy: `The choices are: ${topics.join(', ') || 'none'}.`,
+        })
+      }
       const spread = record.key ? murmur2(record.key) : this.#unkeyed++
       log.append({ ...record, partition: record.partition ?? spread % log.partitions })
     }

@@ -31,6 +31,14 @@ test('a record with no value is refused', async () => {
   await expect(rawRecords().send([{ key: 'a' }])).rejects.toThrow('The value of a test record must be given')
 })
 
+test('with several topics, a record that names none is refused with their names', async () => {
+  const built = pipeline('p', { store: new MemoryStore() })
+  for (const name of ['orders', 'payments']) built.from({ name, open() {}, decode() {} }).to(sink(name))
+  await expect(testPipeline(built).send(['a'])).rejects.toThrow(
+    'A test record needs a topic. The choices are: orders, payments.',
+  )
+})
+
 const plain = () => define((input) => input)
 
 test.each([

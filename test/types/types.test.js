@@ -9,7 +9,8 @@ const read = (page) => readFileSync(repositoryPath(page), 'utf8')
 const samples = pages.flatMap((page) =>
   [...read(page).matchAll(/^```ts\n(.*?)^```/gms)].map(([, code], index) => [
     `${page.replace(/\W/g, '-')}-${index}`,
-    code,
+    // The tutorial's project is installed from git, and has a pipeline file of its own.
+    code.replaceAll("from 'onceward/", "from '@onceward/").replace("import app from './pipeline.ts'", ''),
   ]),
 )
 

@@ -95,12 +95,8 @@ export interface Operator<In, Out, Other = never, Side = never> {
   readonly spread?: Spread
   /** In a group: the keys that are this worker's. */
   readonly keys?: KeyShare
-  /** The operator to run in its place in a group. `clocks` are the tables of all `eventTime` steps. */
-  inGroup?(
-    share: Share,
-    sources: readonly SourceNode[],
-    clocks: readonly TableSpec<unknown>[],
-  ): Operator<In, Out, Other, Side>
+  /** The operator to run in its place in a group. */
+  inGroup?(share: Share, sources: readonly SourceNode[]): Operator<In, Out, Other, Side>
   start(context: StepContext<Out, Side>): Step<In, Other>
 }
 

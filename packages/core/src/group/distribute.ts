@@ -66,10 +66,7 @@ export class Distribution {
       shuffled[index] ? this.#shuffle(node, index, place === 'shard') : this.#copyOf(input),
     )
     const sources = this.#original.sourcesOf(node)
-    const clocks = this.#original.operators.flatMap(({ operator }) =>
-      operator.eventTime === 'assigns' ? (operator.tables ?? []) : [],
-    )
-    let operator = split?.after ?? node.operator.inGroup?.(share, sources, clocks) ?? node.operator
+    let operator = split?.after ?? node.operator.inGroup?.(share, sources) ?? node.operator
 
     const keys = this.#keysOf(label, place, sources)
     const slots = keys?.remainders ?? share.own.filter((slot) => place !== 'leader' || slot === 0)

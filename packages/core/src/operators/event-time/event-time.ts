@@ -86,10 +86,9 @@ export function eventTime<T>(name: string, options: EventTimeOptions<T>): Operat
   return {
     ...operator,
     start: (context) => start(context, soleClock),
-    inGroup: (share, sources, clocks) => ({
+    inGroup: (share, sources) => ({
       ...operator,
-      start: (context) =>
-        start(context, groupClock(share, sources, clocks as readonly TableSpec<Progress>[])),
+      start: (context) => start(context, groupClock(share, sources)),
     }),
   }
 }

@@ -1,8 +1,7 @@
 import type { SourceNode } from '../../graph/operator.ts'
 import { type Share, slotOf } from '../../group/share.ts'
 import { encodeKey } from '../../state/state-key.ts'
-import type { TableSpec } from '../../state/table-spec.ts'
-import { advance, type ClockKeeper, floorOf, highestFloor, type Progress } from './progress.ts'
+import { advance, type ClockKeeper, floorForNew, floorOf, type Progress } from './progress.ts'
 
 /** How often a worker looks at the others' progress, and the step in which an idle pipeline's time runs on. */
 const BEAT_MS = 1000
@@ -14,34 +13,23 @@ const NOT_YET = Number.NEGATIVE_INFINITY
  * It passes that on for its own partitions only, and a step downstream takes the least of all. So a partition
  * whose worker is slow, frozen or dead holds time back, even if it was last seen idle.
  */
-export function groupClock(
-  share: Share,
-  sources: readonly SourceNode[],
-  clocks: readonly TableSpec<Progress>[],
-): ClockKeeper {
+export function groupClock(share: Share, sources: readonly SourceNode[]): ClockKeeper {
   const others = sources.flatMap((node) =>
     (share.inputs.get(node) ?? [])
       .filter((partition) => !share.own.includes(slotOf(node, partition)))
       .map(({ topic, partition }) => encodeKey([node.source.name, topic, partition])),
   )
   return (context, table, lanes, patience) => {
-    const { pass, state, timeline, label } = context
+    const { pass, timeline, label } = context
     let stored = new Map<string, Progress>()
     const report = (watermark: number, quietSince: number, idleAt: number): void =>
       timeline.report({ watermark, quietSince: quietSince + (pass.time % BEAT_MS), idleAt })
-    // A source that is added comes with an eventTime step of its own, which has stored nothing yet.
-    const highestOfAll = async (): Promise<number> => {
-      const all = await Promise.all(clocks.map((spec) => state.table(spec).committed()))
-      return Math.max(
-        ...all.flatMap((rows) => [rows.get('null')?.latest ?? NOT_YET, highestFloor([...rows.values()])]),
-      )
-    }
     return {
       async prepare() {
         await table.load()
         stored = await table.committed()
         const ofSoleWorker = stored.get('null')?.latest ?? NOT_YET
-        const highest = lanes.some(({ cell }) => !cell.value) ? await highestOfAll() : NOT_YET
+        const highest = await floorForNew(context, lanes)
         for (const lane of lanes) lane.floor = Math.max(ofSoleWorker, floorOf(lane, highest))
         timeline.publish(label, (slot, when) => {
           if (share.settling) return NOT_YET

@@ -42,7 +42,7 @@ export type ClockKeeper = (
 export const latestOf = ({ cell, latest }: Lane): number =>
   Number.isNaN(latest) ? (cell.value?.latest ?? Number.NEGATIVE_INFINITY) : latest
 
-export const highestFloor = (stored: readonly Progress[]): number =>
+const highestFloor = (stored: readonly Progress[]): number =>
   Math.max(...stored.map(({ floor = Number.NEGATIVE_INFINITY }) => floor))
 
 /**

@@ -1,4 +1,5 @@
 // Shared between Onceward's own packages. It is not public API, and changes in any release.
+export { counted } from './counted.ts'
 export { checkDecoder } from './decoders/decoder.ts'
 export { checkFields, type Field } from './decoders/delimited.ts'
 export { splitQuoted } from './decoders/split-quoted.ts'

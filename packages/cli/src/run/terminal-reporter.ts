@@ -1,5 +1,6 @@
 import { styleText } from 'node:util'
 import type { BatchReport } from '@onceward/core'
+import { counted } from '@onceward/core/internal'
 import { escapedLines } from '../escaped.ts'
 import type { Progress } from './drain-progress.ts'
 import { progressBar, progressText } from './progress-bar.ts'
@@ -33,13 +34,13 @@ export function terminalReporter(): Reporter {
     const at = performance.now()
     const { readMs, processMs, commitMs } = latest.phases
     const parts = [
-      `${count(total.records)} records`,
+      counted(total.records, 'record'),
       `${count(((total.records - shown.records) * 1000) / (at - shown.at))}/s`,
       `lag ${count([...lagByWorker.values()].reduce((sum, lag) => sum + lag))}`,
       `last batch: read ${count(readMs)} ms, process ${count(processMs)} ms, commit ${count(commitMs)} ms`,
     ]
     if (drain) parts.unshift(progressText(drain))
-    if (total.deadLetters > 0) parts.push(styleText('yellow', `${count(total.deadLetters)} dead letters`))
+    if (total.deadLetters > 0) parts.push(styleText('yellow', counted(total.deadLetters, 'dead letter')))
     line(parts.join(' · '))
     shown = { at, records: total.records }
     pending = undefined
@@ -72,8 +73,8 @@ export function terminalReporter(): Reporter {
       drain = progress
       if (!canRedraw) return
       clearTimeout(pending)
-      const dead = total.deadLetters > 0 ? ` · ${count(total.deadLetters)} dead letters` : ''
-      const details = `${count(total.records)} records${dead}`
+      const dead = total.deadLetters > 0 ? ` · ${counted(total.deadLetters, 'dead letter')}` : ''
+      const details = `${counted(total.records, 'record')}${dead}`
       process.stderr.write(ERASE_LINE + progressBar(progress, details, process.stderr.columns || 80))
       hasBar = true
     },

@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto'
+import { counted } from '../counted.ts'
 import { locate, OncewardError } from '../errors.ts'
 import type { Graph } from '../graph/graph.ts'
 import { profileOf } from '../graph/profile.ts'
@@ -202,7 +203,7 @@ export class Runner {
     const event = { epoch: lease.epoch, partitions: [...own.values()].flat().length }
     logger.info(
       { pipeline: settings.name, ...event },
-      `Claimed ${event.partitions} partitions at epoch ${event.epoch}`,
+      `Claimed ${counted(event.partitions, 'partition')} at epoch ${event.epoch}`,
     )
     listeners.emit('claim', event, logger)
     if (this.status.state !== 'retrying') this.status = { state: 'running' }

@@ -25,9 +25,5 @@ export interface Proposal<Details = unknown> {
   write(editor: StoreEditor): Promise<void>
 }
 
-/** Such as `1,200 records`, for the sentences of a report. */
-export const counted = (count: number | bigint, noun: string): string =>
-  `${count.toLocaleString('en-US')} ${noun}${Number(count) === 1 ? '' : 's'}`
-
 export const refused = (reason: string, remedy: string): OncewardError =>
   new OncewardError('CHANGE_REFUSED', reason, { remedy: `Nothing was changed. ${remedy}` })

@@ -1,6 +1,6 @@
+import { counted } from '../counted.ts'
 import type { OffsetRange } from '../offsets.ts'
 import type { NewPosition } from '../ports/management.ts'
-import { counted } from './change.ts'
 import type { Aimed } from './target.ts'
 
 /** One partition's part in a change of offsets. */

@@ -1,6 +1,6 @@
+import { counted } from '../../counted.ts'
 import { checkChoice, checkOptions, invalidOption } from '../../options/checks.ts'
 import type { DeadLetterFilter, LetterShelf, LetterTally } from '../../ports/letter-shelf.ts'
-import { counted } from '../change.ts'
 
 const MAX_ID = 2n ** 63n - 1n
 

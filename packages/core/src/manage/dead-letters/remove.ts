@@ -1,5 +1,6 @@
+import { counted } from '../../counted.ts'
 import type { DeadLetterFilter } from '../../ports/letter-shelf.ts'
-import { type Change, counted } from '../change.ts'
+import type { Change } from '../change.ts'
 import type { Managed } from '../managed.ts'
 import { lastIdOf, perTopic, sumOf, unmatchedIds } from './filter.ts'
 

@@ -12,13 +12,9 @@ const ONE = ['--workers', '1']
 async function setUp(db, cluster, env = {}) {
   const topic = await cluster.createTopic({ partitions: 4 })
   const expected = {}
-  const start = (flags, url = db.url) =>
-    onceward(['run', repositoryPath('test/e2e/slow-sum.js'), ...flags], {
-      KAFKA_BROKERS: brokers,
-      DATABASE_URL: url,
-      TOPIC: topic,
-      ...env,
-    })
+  const file = repositoryPath('test/e2e/slow-sum.js')
+  const envWith = (url) => ({ KAFKA_BROKERS: brokers, DATABASE_URL: url, TOPIC: topic, ...env })
+  const start = (flags, url = db.url) => onceward(['run', file, ...flags], envWith(url))
   const sums = async () =>
     Object.fromEntries(
       (await db.rows('SELECT * FROM sums').catch(() => [])).map(({ key, total }) => [key, Number(total)]),
@@ -30,6 +26,7 @@ async function setUp(db, cluster, env = {}) {
   return {
     topic,
     start,
+    command: (name, ...flags) => onceward([name, file, ...flags], envWith(db.url)),
     owners,
     /** Spread over the partitions in turn, unless `place` says otherwise. */
     send(count, place = (index) => ({ partition: index % 4 }), more = {}) {
@@ -90,6 +87,30 @@ describe.runIf(brokers)('several workers', () => {
     expect(await db.column('SELECT DISTINCT source FROM onceward.offsets')).toEqual(['kafka'])
     await send(500)
     await drain(['--workers', '2'])
+  })
+
+  test('stop when the store has lost commits that were shuffled, and are right again after a reset', async ({
+    db,
+    cluster,
+  }) => {
+    const { start, send, drain, caughtUp, command } = await setUp(db, cluster)
+    await send(40)
+    await drain(ONE)
+    await db.rows(
+      'CREATE TABLE offsets AS TABLE onceward.offsets; CREATE TABLE shuffles AS TABLE onceward.shuffles',
+    )
+    await send(40)
+    await drain(ONE)
+    // Only the sender goes back: a receiver that did too might first find the shuffle trimmed, and stop for that.
+    await db.rows(`
+      DELETE FROM onceward.offsets WHERE source = 'kafka'; DELETE FROM onceward.shuffles;
+      INSERT INTO onceward.offsets SELECT * FROM offsets WHERE source = 'kafka'; INSERT INTO onceward.shuffles TABLE shuffles`)
+
+    const worker = start(['--drain', ...ONE])
+    expect([await worker.exited, worker.logs.at(-1).code]).toEqual([1, 'COMMITS_LOST'])
+    await caughtUp()
+    expect(await command('reset', '--empty-tables', '--yes').exited).toBe(0)
+    await drain(ONE)
   })
 
   test('keep their partitions when another joins or leaves, and through a batch that outlasts the session', async ({

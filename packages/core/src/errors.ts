@@ -19,6 +19,7 @@ const RETRIED = {
   TRANSACTION_MISUSED: false,
   INCOMPATIBLE_STATE: false,
   SCHEMA_TOO_NEW: false,
+  COMMITS_LOST: false,
   FENCED: false,
   PAUSED: false,
   NEVER_RAN: false,

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto'
 import type { OutboxEntry } from '@onceward/core/connector'
-import type { Commit, Outbox } from '@onceward/core/internal'
+import { type Commit, type Outbox, SHUFFLE } from '@onceward/core/internal'
 
 interface Row extends OutboxEntry {
   readonly id: bigint
@@ -8,13 +8,16 @@ interface Row extends OutboxEntry {
   readonly epoch: bigint
 }
 
+type Claimed = Awaited<ReturnType<Outbox['epochs']>> & { readonly generation: number }
+
 /** The outbox of one pipeline in a `MemoryStore`. */
 export class MemoryOutbox implements Outbox {
   rows: Row[] = []
-  readonly #claimed: () => Awaited<ReturnType<Outbox['epochs']>>
+  deliveries = 0
+  readonly #claimed: () => Claimed
   #lastId = 0n
 
-  constructor(claimed: () => Awaited<ReturnType<Outbox['epochs']>>) {
+  constructor(claimed: () => Claimed) {
     this.#claimed = claimed
   }
 
@@ -41,7 +44,13 @@ export class MemoryOutbox implements Outbox {
   }
 
   async remove(channel: string, tokens: readonly string[]): Promise<void> {
-    this.rows = this.rows.filter((row) => row.channel !== channel || !tokens.includes(row.token))
+    const left = this.rows.filter((row) => row.channel !== channel || !tokens.includes(row.token))
+    if (channel === SHUFFLE && left.length < this.rows.length) this.deliveries++
+    this.rows = left
+  }
+
+  async shuffleCount(): ReturnType<Outbox['shuffleCount']> {
+    return { generation: this.#claimed().generation, deliveries: this.deliveries }
   }
 
   async backlog(): ReturnType<Outbox['backlog']> {

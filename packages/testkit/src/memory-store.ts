@@ -44,6 +44,7 @@ class Contents {
   readonly positions = new Map<string, OwnedPosition>()
   readonly state = new Map<string, Map<string, HashedState>>()
   readonly outbox = new MemoryOutbox(() => ({
+    generation: this.generation,
     newest: this.epoch,
     inUse: [...this.positions.values()].map(({ epoch }) => epoch),
   }))

@@ -34,7 +34,10 @@ class Gate {
 
   lease(lease) {
     const outbox = Object.fromEntries(
-      ['read', 'remove', 'backlog', 'epochs'].map((name) => [name, lease.outbox[name].bind(lease.outbox)]),
+      ['read', 'remove', 'shuffleCount', 'backlog', 'epochs'].map((name) => [
+        name,
+        lease.outbox[name].bind(lease.outbox),
+      ]),
     )
     return {
       ...this.around(lease, ['loadState', 'loadAll', 'loadDue', 'verify', 'plan']),

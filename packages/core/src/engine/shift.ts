@@ -1,7 +1,9 @@
 import type { Role } from '../group/crew.ts'
 import { GroupDrain } from '../group/drain.ts'
+import { numberedRelay } from '../group/numbered-relay.ts'
 import { SHUFFLE } from '../group/share.ts'
 import type { BatchSizer } from '../planning/batch-sizer.ts'
+import type { Relay } from '../ports/outbox.ts'
 import { Processor } from '../processing/processor.ts'
 import { Replayer } from '../replay/replayer.ts'
 import type { Attempt } from './attempt.ts'
@@ -58,9 +60,10 @@ export async function workShift(attempt: Attempt, options: ShiftOptions): Promis
   if (!endpoints) return 'stopped'
   options.onReady()
 
-  const relays = [...endpoints.writers].flatMap(([{ label }, { relay }]) =>
-    relay && leads ? [[label, relay] as const] : [],
-  )
+  const relays = [...endpoints.writers].flatMap(([{ label }, { relay }]): [string, Relay][] => {
+    if (!relay || !leads) return []
+    return [[label, label === SHUFFLE ? numberedRelay(relay, lease.outbox, lease.generation) : relay]]
+  })
   const courier = new Courier(attempt, lease.outbox, new Map(relays), share !== undefined && !settling)
   const processor = new Processor(attempt, lease, endpoints)
   const ending = AbortSignal.any([stopping, role.changed])

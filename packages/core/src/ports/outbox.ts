@@ -24,6 +24,13 @@ export interface Relay {
   sweep?(isAbandoned: (epoch: bigint) => boolean): Promise<void>
 }
 
+/** How far the shuffle has come. */
+export interface ShuffleCount {
+  readonly generation: number
+  /** Of all generations. */
+  readonly deliveries: number
+}
+
 /** The entries of all outputs of a pipeline. Each output has a channel. */
 export interface Outbox {
   /** The oldest entries: at most `count`, and after the first no more than fit in `bytes`. */
@@ -31,7 +38,9 @@ export interface Outbox {
     channel: string,
     limits: { readonly count: number; readonly bytes: number },
   ): Promise<readonly OutboxEntry[]>
+  /** If it removes any of the shuffle's entries, the same commit counts one delivery. */
   remove(channel: string, tokens: readonly string[]): Promise<void>
+  shuffleCount(): Promise<ShuffleCount>
   /** For a store whose commit waits for delivery. It calls `listener` when a commit has added entries. */
   onAdded?(listener: () => void): void
   /** Entries are numbered in rising order. `span` is the lowest and the highest number that is waiting. */

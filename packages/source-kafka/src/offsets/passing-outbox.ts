@@ -54,6 +54,11 @@ export class PassingOutbox implements Outbox {
     if (this.#rows.length === 0) this.#emptied()
   }
 
+  /** No group runs on this store, so there is no shuffle. */
+  async shuffleCount(): ReturnType<Outbox['shuffleCount']> {
+    return { generation: 1, deliveries: 0 }
+  }
+
   async backlog(): ReturnType<Outbox['backlog']> {
     const ids = this.#rows.map(({ id }) => id)
     return {

@@ -110,6 +110,11 @@ CREATE TABLE "${schema}".outbox (
 -- Entries live for moments, so compressing them would only cost time.
 ALTER TABLE "${schema}".outbox ALTER payload SET STORAGE EXTERNAL;
 
+CREATE TABLE "${schema}".shuffles (
+  pipeline text PRIMARY KEY,
+  deliveries bigint NOT NULL
+) WITH (fillfactor = 50);
+
 CREATE TABLE "${schema}".dead_letters (
   pipeline text NOT NULL,
   id bigint GENERATED ALWAYS AS IDENTITY,

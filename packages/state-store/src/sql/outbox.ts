@@ -1,4 +1,4 @@
-import type { Commit, Outbox } from '@onceward/core/internal'
+import { type Commit, type Outbox, SHUFFLE } from '@onceward/core/internal'
 import { byteaArray, textArray } from '../connection/binary-array.ts'
 import { COMMIT_DURABLY, type Queryable } from '../connection/transaction.ts'
 import type { Ownership, Scope } from './scope.ts'
@@ -45,9 +45,22 @@ export function outboxOf(db: Queryable, { schema, pipeline }: Scope): Outbox {
     },
     async remove(channel, tokens) {
       await db.query(
-        `WITH removed AS (DELETE ${from} AND channel = $2 AND token::text = ANY ($3::text[])) SELECT ${COMMIT_DURABLY}`,
-        [pipeline, channel, textArray(tokens)],
+        `WITH removed AS (DELETE ${from} AND channel = $2 AND token::text = ANY ($3::text[]) RETURNING 1),
+           counted AS (
+             INSERT INTO "${schema}".shuffles SELECT $1, 1 WHERE $4 AND EXISTS (SELECT FROM removed)
+             ON CONFLICT (pipeline) DO UPDATE SET deliveries = shuffles.deliveries + 1
+           )
+         SELECT ${COMMIT_DURABLY}`,
+        [pipeline, channel, textArray(tokens), channel === SHUFFLE],
       )
+    },
+    async shuffleCount() {
+      const [row] = await db.query<{ generation: number; deliveries: string | null }>(
+        `SELECT generation, deliveries FROM "${schema}".pipelines LEFT JOIN "${schema}".shuffles ON pipeline = name
+         WHERE name = $1`,
+        [pipeline],
+      )
+      return { generation: Number(row?.generation ?? 0), deliveries: Number(row?.deliveries ?? 0) }
     },
     async backlog() {
       const [row] = await db.query<Record<'bytes' | 'first' | 'last', string | null>>(

@@ -1,7 +1,7 @@
 import { useEffect, useState } from 'preact/hooks'
 import type { Answer } from '../src/view/view.ts'
 
-export interface Trouble {
+interface Trouble {
   readonly title: string
   readonly message: string
 }

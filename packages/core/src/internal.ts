@@ -27,7 +27,6 @@ export { orderOfTexts } from './order-of-texts.ts'
 export { partsOf, reconfigure } from './pipeline.ts'
 export { systemClock } from './ports/clock.ts'
 export {
-  type Cluster,
   type GroupOptions,
   MAX_SHUFFLE_MESSAGE_BYTES,
   type Membership,
@@ -37,8 +36,6 @@ export {
 export type {
   LetterEditor,
   LetterSelection,
-  LetterShelf,
-  LetterTally,
   Standing,
 } from './ports/letter-shelf.ts'
 export type {
@@ -50,19 +47,19 @@ export type {
   StoreView,
 } from './ports/management.ts'
 export type { Outbox } from './ports/outbox.ts'
-export { PRESENCE_EVERY_MS, type PresenceLog, type WorkerReport } from './ports/presence.ts'
+export { PRESENCE_EVERY_MS, type WorkerReport } from './ports/presence.ts'
 export type { ReplayOutcome, ReplayQueue, StoredLetter } from './ports/replay-queue.ts'
 export type {
   BatchMeasures,
   BatchTally,
   ClaimRequest,
   Commit,
+  DeadLetter,
   FailureStage,
   Inspection,
   KeyShare,
   Lease,
   OperatorSignature,
-  Plan,
   PlannedPosition,
   StateChanges,
   StateRow,

@@ -69,7 +69,7 @@ export interface PipelineOptions {
 }
 
 /** What the engine opens in place of each connector. Only a test kit changes these. */
-export interface StandIns {
+interface StandIns {
   source(source: Source<unknown>): Pick<Source<unknown>, 'open'>
   sink(sink: Sink<unknown>): Pick<Sink<unknown>, 'open'>
   lookup(lookup: Lookup<unknown, unknown>): Pick<Lookup<unknown, unknown>, 'open'>

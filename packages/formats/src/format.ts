@@ -8,7 +8,7 @@ export interface SchemaText {
 export type Read = (bytes: Buffer, start: number, end: number) => unknown
 
 /** Gives what follows the schema id, in pieces. */
-export type Write = (value: unknown) => readonly Uint8Array[]
+type Write = (value: unknown) => readonly Uint8Array[]
 
 /** What differs between Avro, Protobuf and JSON Schema. */
 export interface Format<Schema> {

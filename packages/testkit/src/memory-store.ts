@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto'
-import type { DeadLetter, OffsetRange, Store } from '@onceward/core'
+import type { OffsetRange, Store } from '@onceward/core'
 import type { StoreTransaction } from '@onceward/core/connector'
 import {
   type BatchTally,
@@ -9,6 +9,7 @@ import {
   checkPositions,
   checkSignatures,
   claimedPartitions,
+  type DeadLetter,
   type KeyShare,
   type Lease,
   locate,

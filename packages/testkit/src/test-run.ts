@@ -1,6 +1,6 @@
 import {
   type BatchReport,
-  type DeadLetter,
+  type DeadLetterDetails,
   type Duration,
   OncewardError,
   type Pipeline,
@@ -98,7 +98,10 @@ export class TestRun {
   }
 
   /** The records that have been set aside, each with its `error`. */
-  get deadLetters(): readonly DeadLetter[] {
+  get deadLetters(): readonly Omit<
+    DeadLetterDetails,
+    'id' | 'generation' | 'createdAt' | 'queued' | 'replayedAt'
+  >[] {
     return this.#store.contents(this.#pipeline.name).deadLetters
   }
 

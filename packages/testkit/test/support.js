@@ -3,8 +3,8 @@ import fc from 'fast-check'
 import { testPipeline } from '../src/index.ts'
 import { MemoryStore } from '../src/internal.ts'
 
-export const SEED = Number(process.env.SEED ?? 4)
-export const RUNS = Number(process.env.RUNS ?? 40)
+const SEED = Number(process.env.SEED ?? 4)
+const RUNS = Number(process.env.RUNS ?? 40)
 export const T0 = Date.UTC(2030, 0, 1)
 
 export const range = (count, make = (index) => index) =>

@@ -1,16 +1,12 @@
 import type { OffsetTarget } from '@onceward/core'
+import { parseIsoTime } from '@onceward/core/internal'
 import { InvalidArgumentError, type Option } from 'commander'
 
-const ISO_TIME = /^(\d{4}-\d\d-\d\d)(T\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:\d\d))?$/
-
-/** A time without a zone is refused, since it would mean another moment on another machine. */
 export function target(text: string): OffsetTarget {
   if (text === 'earliest' || text === 'latest') return text
   if (/^\d+$/.test(text)) return BigInt(text)
-  const [, day] = ISO_TIME.exec(text) ?? []
-  const time = new Date(text)
-  // Date takes 30 February for a day in March.
-  if (day && time.getTime() >= 0 && new Date(day).toISOString().startsWith(day)) return time
+  const time = parseIsoTime(text)
+  if (time >= 0) return new Date(time)
   throw new InvalidArgumentError(
     'It must be earliest, latest, an offset, or a time such as 2030-01-31T09:00:00Z.',
   )

@@ -1,4 +1,4 @@
-export interface RouteRequest {
+interface RouteRequest {
   readonly query: URLSearchParams
   /** False only on an open route, for a caller that any other route would have refused. */
   readonly trusted: boolean

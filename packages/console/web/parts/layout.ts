@@ -1,7 +1,7 @@
 import { Graph, layout } from '@dagrejs/dagre'
 import type { NodeView } from '@onceward/state-store/internal'
 
-export interface Box {
+interface Box {
   readonly x: number
   readonly y: number
   readonly width: number

@@ -9,7 +9,7 @@ import type { OperatorNode, Outlet } from '../graph/operator.ts'
  * - `shard`: with the shuffle partition of each key.
  * - `leader`: on the worker that has slot 0.
  */
-export type Place = 'anywhere' | 'partition' | 'shard' | 'leader'
+type Place = 'anywhere' | 'partition' | 'shard' | 'leader'
 
 export interface Placement {
   readonly place: Place

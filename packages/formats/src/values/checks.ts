@@ -1,6 +1,6 @@
 // Each takes a value only if the wire holds it exactly.
 
-export const MAX_DEPTH = 100
+const MAX_DEPTH = 100
 
 export type Fields = Record<string, unknown>
 

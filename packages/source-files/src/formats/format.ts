@@ -36,7 +36,7 @@ export const FORMAT = Symbol('format')
 
 /** A format that needs to see the file, and not only a line of it. `csv()` makes one. */
 export interface FileFormat<V> {
-  /** How the source reads the file. The key is not exported. */
+  /** @internal */
   readonly [FORMAT]: Format<V>
 }
 

@@ -11,7 +11,7 @@ import { type RecordBatch, recordBatchAt } from '../records/record-batch.ts'
 import { digestOf, type Fingerprint, formatFingerprint, parseFingerprint, rewritten } from './fingerprint.ts'
 
 /** Bytes that the slices of one read may still take. */
-export interface Budget {
+interface Budget {
   bytes: number
 }
 

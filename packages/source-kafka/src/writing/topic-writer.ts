@@ -23,7 +23,7 @@ export interface TopicTarget {
 }
 
 /** The messages of one batch. */
-export interface Outgoing {
+interface Outgoing {
   /** When it was begun, in milliseconds since 1970. */
   readonly time: number
   readonly partitions: number

@@ -1,4 +1,4 @@
-import type { DeadLetter } from '@onceward/core'
+import type { DeadLetter } from '@onceward/core/internal'
 import { byteaArray } from '../connection/binary-array.ts'
 import type { Queryable } from '../connection/transaction.ts'
 import { asJson, type Ownership, storable } from './scope.ts'

@@ -491,6 +491,12 @@ test('a generated column is a key for deletes and lookups, and a materialized vi
   expect(found).toEqual({ t: ['Ann', undefined], frozen: ['Ann', 'Bob'] })
 })
 
+test('a deferred constraint stops the pipeline, since it names no row', async ({ db }) => {
+  await db.rows('CREATE TABLE t (n int UNIQUE INITIALLY DEFERRED)')
+  expect((await failureOf(write(db, table('t').insert(), [{ n: 1 }, { n: 1 }]))).code).toBe('DATA_REJECTED')
+  expect(await db.number('SELECT sum(next_offset) FROM onceward.offsets')).toBe(0)
+})
+
 test('insert writes through a view', async ({ db }) => {
   await db.rows(
     'CREATE TABLE t (n int); CREATE VIEW positive AS SELECT * FROM t WHERE n > 0 WITH CHECK OPTION',

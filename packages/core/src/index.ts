@@ -17,7 +17,7 @@ export {
 } from './errors.ts'
 export type { Broadcast, BroadcastOptions } from './graph/broadcast.ts'
 export type { Description, NodeDescription, PathDescription, StageGuarantee } from './graph/describe.ts'
-export type { KeyedStream, Stream, WithLate, WithSnapshots } from './graph/stream.ts'
+export type { KeyedStream, Stream, WindowedStream, WithLate, WithSnapshots } from './graph/stream.ts'
 export type { Change, ChangeReport } from './manage/change.ts'
 export type {
   DeadLetterCommands,

@@ -4,6 +4,7 @@ import type { WindowOptions, WindowPlace } from '../operators/batch-windows/slid
 import { forPairs, type ReduceByKeyAndWindowOptions, window } from '../operators/batch-windows/window.ts'
 import { type EventTimeOptions, eventTime } from '../operators/event-time/event-time.ts'
 import {
+  changesOf,
   type EventWindowOptions,
   eventWindow,
   type WindowResult,
@@ -81,8 +82,14 @@ type Reducer<T> = (a: T, b: T) => T
 
 /** The results of an event-time operator, and the items that came too late for it. */
 export type WithLate<T, Late> = Stream<T> & {
-  /** The items that came too late. Unless something consumes them, they are only counted. */
+  /** The items that came too late. Unless something consumes them, they are dropped with a warning. */
   late(): Stream<Late>
+}
+
+/** The results of `eventWindow()`. */
+export type WindowedStream<K, V, Result> = WithLate<WindowResult<K, Result>, [K, V]> & {
+  /** Each result by `[key, start]`, after a `null` for each session that it replaces, as `table().changes()` takes them. */
+  changes(): Stream<[[K, Date], WindowResult<K, Result> | null]>
 }
 
 /** The results of `mapWithState()`, and its state. */
@@ -426,8 +433,9 @@ export class Stream<T> {
     name: string,
     aggregator: Aggregator<V, Result>,
     options: EventWindowOptions<NoInfer<Result>>,
-  ): WithLate<WindowResult<K, Result>, [K, V]> {
-    return this.#then(eventWindow<K, V, Result>(name, aggregator, options)).#withLate()
+  ): WindowedStream<K, V, Result> {
+    const results = this.#then(eventWindow<K, V, Result>(name, aggregator, options))
+    return Object.assign(results.#withLate<[K, V]>(), { changes: () => results.flatMap(changesOf) })
   }
 
   /** Joins values with the same key whose event times are close, whichever batches they arrive in. */

@@ -42,11 +42,16 @@ export interface WindowResult<K, State> {
   readonly end: Date
   /** What the aggregator made of the items. */
   readonly value: State
-  /**
-   * For a session that has grown or merged: the earlier results that it takes the place of. One of them may have
-   * the same `start`, so delete these before you write this one.
-   */
+  /** For a session that has grown or merged: the earlier results that it takes the place of. See `changes()`. */
   readonly replaces?: readonly { readonly start: Date; readonly end: Date }[]
+}
+
+/** The deletes come first, since a session that has only grown longer replaces one with the same start. */
+export function* changesOf<K, State>(
+  result: WindowResult<K, State>,
+): Iterable<[[K, Date], WindowResult<K, State> | null]> {
+  for (const { start } of result.replaces ?? []) yield [[result.key, start], null]
+  yield [[result.key, result.start], result]
 }
 
 /** What the kinds of window have in common. */

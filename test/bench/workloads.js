@@ -185,6 +185,7 @@ export function workloads(scale) {
     },
     {
       name: 'growth',
+      race: true,
       about: 'The running sum with ten times the records, keys or partitions. Linear cost is a ratio of 10.',
       measure: measureThroughput,
       entries: () => [

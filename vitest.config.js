@@ -10,12 +10,16 @@ class SlowestFirst extends BaseSequencer {
   }
 }
 
+/** Node loads the built packages itself, which is quicker than vitest's transform, and is how users run them. */
+const server = { deps: { external: [/packages\/[\w-]+\/dist\//] } }
+
 export default defineConfig({
   test: {
     projects: [
       {
         test: {
           name: 'unit',
+          server,
           include: ['packages/*/test/**/*.test.js', 'test/{structure,types}/*.test.js'],
           testTimeout: 120_000,
         },
@@ -23,6 +27,7 @@ export default defineConfig({
       {
         test: {
           name: 'e2e',
+          server,
           include: ['test/e2e/**/*.test.js', 'test/chaos/*.test.js', 'test/install/*.test.js'],
           globalSetup: 'test/support/global-setup.js',
           // These limits only end a test that hangs. No test depends on being quick.
@@ -31,8 +36,8 @@ export default defineConfig({
         },
       },
     ],
-    // The end-to-end tests mostly wait, so even two cores run two files at once.
-    maxWorkers: 2,
+    // The end-to-end tests often wait, so it takes three files at once to fill two cores.
+    maxWorkers: 3,
     sequence: { sequencer: SlowestFirst },
   },
 })

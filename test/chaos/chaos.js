@@ -18,7 +18,7 @@ export async function runChaos({ kafka, postgres, java }, { seed, enough, varian
   const db = await createDatabase(postgres.databaseUrl)
   const outputs = variant ? undefined : await createOutputs(kafka.brokers, java)
   const proxy = await startPostgresProxy(db.url)
-  const fleet = new Fleet({
+  const fleet = await Fleet.of({
     KAFKA_BROKERS: kafka.brokers,
     DATABASE_URL: proxy.url,
     TOPIC: topic,

@@ -1,19 +1,25 @@
+import { bundledCommand } from '../support/bundle.js'
 import { until } from '../support/until.js'
-import { onceward, repositoryPath } from '../support/worker.js'
+import { repositoryPath } from '../support/worker.js'
 
 /** The worker processes of a chaos run, and their supervisor. */
 export class Fleet {
   /** The last log line of each worker that failed for another reason than being fenced. */
   crashes = []
   #workers = []
-  #env
-  #file
+  #run
   #flags
 
-  constructor(env, file = 'test/chaos/pipeline.js', flags = []) {
-    this.#file = repositoryPath(file)
+  /** `appFile` is the pipeline that `file` wraps, if any. */
+  static async of(env, { file = 'test/chaos/pipeline.js', appFile = '', flags = [] } = {}) {
+    const path = repositoryPath(file)
+    const onceward = await bundledCommand(path, { APP_FILE: JSON.stringify(appFile) })
+    return new Fleet((more, launcher) => onceward(['run', path, ...more], env, launcher), flags)
+  }
+
+  constructor(run, flags) {
+    this.#run = run
     this.#flags = flags
-    this.#env = env
   }
 
   get running() {
@@ -22,7 +28,7 @@ export class Fleet {
   }
 
   start(flags = this.#flags, launcher = []) {
-    const worker = onceward(['run', this.#file, ...flags], this.#env, launcher)
+    const worker = this.#run(flags, launcher)
     this.#workers.push(worker)
     worker.exited.then((code) => {
       if (code !== 0 && code !== 'SIGKILL' && worker.logs.at(-1)?.code !== 'FENCED')

@@ -2,11 +2,14 @@ import { once } from 'node:events'
 import { createServer } from 'node:http'
 import { text } from 'node:stream/consumers'
 import { afterEach, describe, expect, onTestFinished } from 'vitest'
+import { bundledCommand } from '../support/bundle.js'
 import { brokers, test } from '../support/fixtures.js'
 import { Payments } from '../support/ledger-oracle.js'
 import { startPostgresProxy } from '../support/proxy.js'
 import { seededRandom } from '../support/random.js'
-import { killWorkers, onceward, repositoryPath } from '../support/worker.js'
+import { killWorkers, repositoryPath } from '../support/worker.js'
+
+const onceward = await bundledCommand(repositoryPath('test/e2e/to-http.js'))
 
 afterEach(killWorkers)
 

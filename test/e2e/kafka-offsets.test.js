@@ -5,13 +5,14 @@ import { pipeline, text } from '@onceward/core'
 import { topic } from '@onceward/sink-kafka'
 import { kafka, kafkaOffsets } from '@onceward/source-kafka'
 import { afterEach, describe, expect, onTestFinished, vi } from 'vitest'
+import { bundled } from '../support/bundle.js'
 import { uniqueName } from '../support/database.js'
 import { hiddenPaths, linesOf, readTree } from '../support/file-tree.js'
 import { brokers, failureOf, test } from '../support/fixtures.js'
 import { numbered, valuesIn } from '../support/kafka-output.js'
 import { API, tappedSockets } from '../support/kafka-tap.js'
 import { until } from '../support/until.js'
-import { killWorkers, repositoryPath, startNode } from '../support/worker.js'
+import { killWorkers, startNode } from '../support/worker.js'
 
 afterEach(killWorkers)
 
@@ -56,7 +57,8 @@ describe.runIf(brokers)('offsets in a Kafka group', () => {
     onTestFinished(() => rmSync(folder, { recursive: true }))
     const filed = async () => [...linesOf(await readTree(folder))].map(([, line]) => line.split(' ')[0])
     const env = { KAFKA_BROKERS: brokers, GROUP: group, INPUT: input, OUTPUT: output, OUTPUT_DIR: folder }
-    const run = (DIE_AT) => startNode([repositoryPath('test/e2e/topic-to-topic.js')], { ...env, DIE_AT })
+    const worker = await bundled('test/e2e/topic-to-topic.js')
+    const run = (DIE_AT) => startNode([worker], { ...env, DIE_AT })
     const arrived = async () => (await valuesIn(java, output)).map((value) => value.split(' ')[0])
     const steps = [
       'after claim TxnOffsetCommit',

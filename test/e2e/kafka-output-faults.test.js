@@ -1,10 +1,11 @@
 import { randomBytes } from 'node:crypto'
 import { afterEach, describe, expect, onTestFinished, vi } from 'vitest'
+import { bundled } from '../support/bundle.js'
 import { brokers, failureOf, test } from '../support/fixtures.js'
 import { forwarder, numbered, valuesIn } from '../support/kafka-output.js'
 import { API, holdRequests, tappedSockets } from '../support/kafka-tap.js'
 import { until } from '../support/until.js'
-import { killWorkers, repositoryPath, startNode } from '../support/worker.js'
+import { killWorkers, startNode } from '../support/worker.js'
 
 afterEach(killWorkers)
 
@@ -46,7 +47,8 @@ describe.runIf(brokers)('a Kafka output under faults', () => {
   }) => {
     const { input, output } = await topicsOf(cluster, { partitions: 3 })
     const env = { KAFKA_BROKERS: brokers, DATABASE_URL: db.url, INPUT: input, OUTPUT: output }
-    const run = (DIE_AT) => startNode([repositoryPath('test/e2e/topic-to-topic.js')], { ...env, DIE_AT })
+    const worker = await bundled('test/e2e/topic-to-topic.js')
+    const run = (DIE_AT) => startNode([worker], { ...env, DIE_AT })
     const steps = [
       'after stage',
       'before relay AddPartitionsToTxn',

@@ -1,3 +1,4 @@
+import { deepStrictEqual } from 'node:assert'
 import { execFileSync } from 'node:child_process'
 import { randomBytes } from 'node:crypto'
 import { json, nullable, text } from '@onceward/core'
@@ -66,7 +67,8 @@ describe.runIf(brokers)('records', () => {
 
     const copy = collector(db, { topics: [topic] }, { limits: { maxRecords: 137 } })
     await copy.drain()
-    expect(await copy.records()).toEqual(expected)
+    // Vitest compares bytes one by one, which takes many seconds here.
+    deepStrictEqual(await copy.records(), expected)
   })
 
   test("the broker's time replaces the producer's where the topic says so", async ({ db, cluster, java }) => {

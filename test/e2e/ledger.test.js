@@ -1,11 +1,14 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { afterEach, describe, expect } from 'vitest'
+import { bundledCommand } from '../support/bundle.js'
 import { brokers, test } from '../support/fixtures.js'
 import { CLEAN_AUDIT, Payments, watchSnapshots } from '../support/ledger-oracle.js'
 import { startPostgresProxy } from '../support/proxy.js'
 import { seededRandom } from '../support/random.js'
 import { until } from '../support/until.js'
-import { example, killWorkers, onceward } from '../support/worker.js'
+import { example, killWorkers } from '../support/worker.js'
+
+const onceward = await bundledCommand(example('ledger'))
 
 afterEach(killWorkers)
 
@@ -32,7 +35,7 @@ describe.runIf(brokers)('the ledger app', () => {
     cluster,
   }) => {
     const { random, payments, start, drain, send } = await ledger(db, cluster)
-    const watcher = watchSnapshots(db, payments)
+    const watcher = watchSnapshots(db, payments, 150)
     let killedWithWorkLeft = 0
     for (let kill = 0; kill < 20; kill++) {
       await send(4000)

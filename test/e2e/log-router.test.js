@@ -3,13 +3,16 @@ import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { afterAll, afterEach, describe, expect } from 'vitest'
 import { randomLogLine } from '../../packages/examples/log-router/traffic.ts'
+import { bundledCommand } from '../support/bundle.js'
 import { startDisk } from '../support/file-systems.js'
 import { auditTree, CLEAN_TREE } from '../support/file-tree.js'
 import { brokers, test } from '../support/fixtures.js'
 import { range } from '../support/items.js'
 import { seededRandom } from '../support/random.js'
 import { until } from '../support/until.js'
-import { example, killWorkers, onceward } from '../support/worker.js'
+import { example, killWorkers } from '../support/worker.js'
+
+const onceward = await bundledCommand(example('log-router'))
 
 const [KILLS, LINES] = process.env.FULL_SIZE ? [20, 1_000_000] : [5, 50_000]
 

@@ -1,9 +1,12 @@
 import { afterEach, describe, expect } from 'vitest'
+import { bundledCommand } from '../support/bundle.js'
 import { brokers, test } from '../support/fixtures.js'
 import { range } from '../support/items.js'
 import { startPostgresProxy } from '../support/proxy.js'
 import { until } from '../support/until.js'
-import { killWorkers, onceward, repositoryPath } from '../support/worker.js'
+import { killWorkers, repositoryPath } from '../support/worker.js'
+
+const onceward = await bundledCommand(repositoryPath('test/e2e/slow-sum.js'))
 
 afterEach(killWorkers)
 

@@ -1,12 +1,14 @@
 import { expect } from 'vitest'
+import { bundledCommand } from './bundle.js'
 import { brokers } from './fixtures.js'
 import { range } from './items.js'
 import { until } from './until.js'
-import { onceward, repositoryPath } from './worker.js'
+import { repositoryPath } from './worker.js'
 
 /** A topic of two partitions, and the command line on the pipeline that reads it. Every payment is one cent. */
 export async function stagePayments({ db, cluster }, name = 'payments.js') {
   const file = repositoryPath(`test/e2e/incidents/${name}`)
+  const onceward = await bundledCommand(file)
   const topic = await cluster.createTopic({ partitions: 2 })
   const env = { KAFKA_BROKERS: brokers, DATABASE_URL: db.url, TOPIC: topic }
   let sent = 0

@@ -1,6 +1,7 @@
 import { systemClock } from '@onceward/core/internal'
 import { expect, test } from 'vitest'
-import { MemoryLog, sourceContract } from '../dist/index.js'
+import { sourceContract } from '../dist/index.js'
+import { MemoryLog } from '../dist/internal.js'
 
 const never = () => new Promise(() => {})
 const text = ({ bytes, valueStart, valueEnd }) => bytes.toString('utf8', valueStart, valueEnd)

@@ -1,5 +1,4 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import { pathToFileURL } from 'node:url'
 import { createDatabase } from '../../support/database.js'
 import { watchSnapshots } from '../../support/ledger-oracle.js'
 import { startPostgresProxy } from '../../support/proxy.js'
@@ -48,18 +47,11 @@ export async function runGroupChaos({ kafka, postgres, java }, { seed, enough, a
   const proxy = await startPostgresProxy(db.url)
   const outputs = hasOutputs && (await createOutputs(kafka.brokers, java))
   const fleetOn = (url, env) =>
-    new Fleet(
-      {
-        KAFKA_BROKERS: kafka.brokers,
-        DATABASE_URL: url,
-        TOPIC: topic,
-        APP_FILE: pathToFileURL(file).href,
-        ...env,
-      },
-      'test/chaos/group/pipeline.ts',
-      ['--workers', '1'],
+    Fleet.of(
+      { KAFKA_BROKERS: kafka.brokers, DATABASE_URL: url, TOPIC: topic, ...env },
+      { file: 'test/chaos/group/pipeline.js', appFile: file, flags: ['--workers', '1'] },
     )
-  const [fleet, alone] = [fleetOn(proxy.url, outputs?.env), fleetOn(reference.url)]
+  const [fleet, alone] = [await fleetOn(proxy.url, outputs?.env), await fleetOn(reference.url)]
   const ports = {
     kafka: kafka.brokers.split(',').map((broker) => Number(broker.split(':')[1])),
     postgres: [Number(new URL(proxy.url).port)],

@@ -1,7 +1,8 @@
 // One of the apps as it is, but with short timeouts, so that faults can follow each other quickly.
 import { reconfigure } from '@onceward/core/internal'
 
-const { default: app } = await import(String(process.env.APP_FILE))
+// The bundler puts in the path.
+const { default: app } = await import(APP_FILE)
 
 export default reconfigure(app, ({ size }) => ({
   timeoutMs: 8000,

@@ -41,6 +41,12 @@ describe('a source', () => {
     expect(run.output('kafka')).toEqual([1])
   })
 
+  test('stops it too if its former name lives on in another source', async () => {
+    const run = await afterOneRecord()
+    const pipeline = reading(['kafka', 'orders'], ['paid', 'payments'])
+    await expect(run.restart({ pipeline })).rejects.toMatchObject({ code: 'INCOMPATIBLE_STATE' })
+  })
+
   test('may be added on the topic of another, or replace one that read another topic', async () => {
     const run = await afterOneRecord()
     await run.restart({ pipeline: reading(['kafka', 'payments'], ['audit', 'payments']) })

@@ -1,20 +1,20 @@
 import { OncewardError } from '../errors.ts'
-import type { Graph } from '../graph/graph.ts'
 import { partitionKey, type SourcePartition } from '../offsets.ts'
 
 const withoutSource = ({ topic, partition }: SourcePartition): string => partitionKey({ topic, partition })
 
+function without(all: readonly SourcePartition[], others: readonly SourcePartition[]): SourcePartition[] {
+  const keys = new Set(others.map(partitionKey))
+  return all.filter((each) => !keys.has(partitionKey(each)))
+}
+
 /** Offsets are found by their source's name, so under a new one its input would be counted twice, or skipped. */
 export function checkNotRenamed(
-  graph: Graph,
   stored: readonly SourcePartition[],
-  fresh: readonly SourcePartition[],
+  current: readonly SourcePartition[],
 ): void {
-  const names = new Set(graph.sources.map(({ source }) => source.name))
-  const formerNames = new Map(
-    stored.filter(({ source }) => !names.has(source)).map((each) => [withoutSource(each), each.source]),
-  )
-  const found = fresh.find((each) => formerNames.has(withoutSource(each)))
+  const formerNames = new Map(without(stored, current).map((each) => [withoutSource(each), each.source]))
+  const found = without(current, stored).find((each) => formerNames.has(withoutSource(each)))
   if (!found) return
   const { source, topic, partition } = found
   const former = formerNames.get(withoutSource(found))

@@ -58,8 +58,7 @@ export async function claim(
   const { session, graph } = attempt
   const partitions = await discover(attempt, stored, inputs)
   const storedKeys = new Set(stored.positions.map(partitionKey))
-  const unread = named(partitions).filter((each) => !storedKeys.has(partitionKey(each)))
-  checkNotRenamed(graph, stored.positions, unread)
+  checkNotRenamed(stored.positions, named(partitions))
   let startPositions: SourcePosition[] = []
   for (const [node, reader] of attempt.readers) {
     const source = node.source.name

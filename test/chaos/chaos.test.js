@@ -30,7 +30,9 @@ describe.runIf(brokers)('a short chaos run', () => {
     expect(Math.min(result.snapshots, result.records)).toBeGreaterThan(20)
   })
 
-  test.for(Object.keys(APPS))('gives the same tables for %s on three workers as on one', async (app) => {
+  // The ledger by itself is part of all-outputs.
+  const apps = Object.keys(APPS).filter((app) => app !== 'ledger')
+  test.for(apps)('gives the same tables for %s on three workers as on one', async (app) => {
     const result = await runGroupChaos(arena, { seed: 1, app, enough: (faults) => faults >= 4 })
     expect(result).toMatchObject({
       wrongRows: 0,

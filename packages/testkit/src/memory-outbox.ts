@@ -13,7 +13,7 @@ type Claimed = Awaited<ReturnType<Outbox['epochs']>> & { readonly generation: nu
 /** The outbox of one pipeline in a `MemoryStore`. */
 export class MemoryOutbox implements Outbox {
   rows: Row[] = []
-  deliveries = 0
+  shuffled = 0
   readonly #claimed: () => Claimed
   #lastId = 0n
 
@@ -45,12 +45,12 @@ export class MemoryOutbox implements Outbox {
 
   async remove(channel: string, tokens: readonly string[]): Promise<void> {
     const left = this.rows.filter((row) => row.channel !== channel || !tokens.includes(row.token))
-    if (channel === SHUFFLE && left.length < this.rows.length) this.deliveries++
+    if (channel === SHUFFLE) this.shuffled += this.rows.length - left.length
     this.rows = left
   }
 
   async shuffleCount(): ReturnType<Outbox['shuffleCount']> {
-    return { generation: this.#claimed().generation, deliveries: this.deliveries }
+    return { generation: this.#claimed().generation, entries: this.shuffled }
   }
 
   async backlog(): ReturnType<Outbox['backlog']> {

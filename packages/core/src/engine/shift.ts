@@ -1,6 +1,6 @@
+import { countingRelay } from '../group/counting-relay.ts'
 import type { Role } from '../group/crew.ts'
 import { GroupDrain } from '../group/drain.ts'
-import { numberedRelay } from '../group/numbered-relay.ts'
 import { SHUFFLE } from '../group/share.ts'
 import type { BatchSizer } from '../planning/batch-sizer.ts'
 import type { Relay } from '../ports/outbox.ts'
@@ -62,7 +62,7 @@ export async function workShift(attempt: Attempt, options: ShiftOptions): Promis
 
   const relays = [...endpoints.writers].flatMap(([{ label }, { relay }]): [string, Relay][] => {
     if (!relay || !leads) return []
-    return [[label, label === SHUFFLE ? numberedRelay(relay, lease.outbox, lease.generation) : relay]]
+    return [[label, label === SHUFFLE ? countingRelay(relay, lease.outbox, lease.generation) : relay]]
   })
   const courier = new Courier(attempt, lease.outbox, new Map(relays), share !== undefined && !settling)
   const processor = new Processor(attempt, lease, endpoints)
@@ -97,6 +97,8 @@ export async function workShift(attempt: Attempt, options: ShiftOptions): Promis
     : await runBatches({ reader, processor, committer, stopping: ending, onIdle, isDrained })
 
   if (outcome === 'drained' && settling) {
+    // The relay's recovery may yet find that the shuffle held items of lost commits.
+    await courier.flush()
     await attempt.withDeadline('commit', lease.forget(SHUFFLE))
     return 'changed'
   }

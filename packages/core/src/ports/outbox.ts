@@ -27,8 +27,8 @@ export interface Relay {
 /** How far the shuffle has come. */
 export interface ShuffleCount {
   readonly generation: number
-  /** Of all generations. */
-  readonly deliveries: number
+  /** How many of its entries have been removed from the outbox, in all generations. */
+  readonly entries: number
 }
 
 /** The entries of all outputs of a pipeline. Each output has a channel. */
@@ -38,7 +38,7 @@ export interface Outbox {
     channel: string,
     limits: { readonly count: number; readonly bytes: number },
   ): Promise<readonly OutboxEntry[]>
-  /** If it removes any of the shuffle's entries, the same commit counts one delivery. */
+  /** Those of the shuffle are counted in the same commit. */
   remove(channel: string, tokens: readonly string[]): Promise<void>
   shuffleCount(): Promise<ShuffleCount>
   /** For a store whose commit waits for delivery. It calls `listener` when a commit has added entries. */

@@ -56,7 +56,7 @@ export class PassingOutbox implements Outbox {
 
   /** No group runs on this store, so there is no shuffle. */
   async shuffleCount(): ReturnType<Outbox['shuffleCount']> {
-    return { generation: 1, deliveries: 0 }
+    return { generation: 1, entries: 0 }
   }
 
   async backlog(): ReturnType<Outbox['backlog']> {

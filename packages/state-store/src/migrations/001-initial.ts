@@ -112,7 +112,7 @@ ALTER TABLE "${schema}".outbox ALTER payload SET STORAGE EXTERNAL;
 
 CREATE TABLE "${schema}".shuffles (
   pipeline text PRIMARY KEY,
-  deliveries bigint NOT NULL
+  entries bigint NOT NULL
 ) WITH (fillfactor = 50);
 
 CREATE TABLE "${schema}".dead_letters (

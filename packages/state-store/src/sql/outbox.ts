@@ -47,20 +47,20 @@ export function outboxOf(db: Queryable, { schema, pipeline }: Scope): Outbox {
       await db.query(
         `WITH removed AS (DELETE ${from} AND channel = $2 AND token::text = ANY ($3::text[]) RETURNING 1),
            counted AS (
-             INSERT INTO "${schema}".shuffles SELECT $1, 1 WHERE $4 AND EXISTS (SELECT FROM removed)
-             ON CONFLICT (pipeline) DO UPDATE SET deliveries = shuffles.deliveries + 1
+             INSERT INTO "${schema}".shuffles SELECT $1, count(*) FROM removed WHERE $4 HAVING count(*) > 0
+             ON CONFLICT (pipeline) DO UPDATE SET entries = shuffles.entries + excluded.entries
            )
          SELECT ${COMMIT_DURABLY}`,
         [pipeline, channel, textArray(tokens), channel === SHUFFLE],
       )
     },
     async shuffleCount() {
-      const [row] = await db.query<{ generation: number; deliveries: string | null }>(
-        `SELECT generation, deliveries FROM "${schema}".pipelines LEFT JOIN "${schema}".shuffles ON pipeline = name
+      const [row] = await db.query<{ generation: number; entries: string | null }>(
+        `SELECT generation, entries FROM "${schema}".pipelines LEFT JOIN "${schema}".shuffles ON pipeline = name
          WHERE name = $1`,
         [pipeline],
       )
-      return { generation: Number(row?.generation ?? 0), deliveries: Number(row?.deliveries ?? 0) }
+      return { generation: Number(row?.generation ?? 0), entries: Number(row?.entries ?? 0) }
     },
     async backlog() {
       const [row] = await db.query<Record<'bytes' | 'first' | 'last', string | null>>(

@@ -13,12 +13,6 @@ test('freed memory is lent once more, and no old view can see its new contents',
   expect([first.length, view.length, view[0]]).toEqual([0, 0, undefined])
 })
 
-test('a buffer of a new size takes the place of only as many spares as it needs', () => {
-  free([1, 2, 3, 4].map((mark) => allocate(2 * MiB).fill(mark)))
-  allocate(3 * MiB)
-  expect([allocate(2 * MiB)[0], allocate(2 * MiB)[0]]).toEqual([3, 4])
-})
-
 test('a small buffer, which may share its memory, is left alone', () => {
   const small = allocate(100).fill(1)
   free([small])

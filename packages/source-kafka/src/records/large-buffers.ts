@@ -7,17 +7,16 @@ const LARGE = 256 * 1024
 const HEADROOM = 1.25
 const KEEP_MS = 1000
 
-const spares: ArrayBuffer[] = []
+let spares: ArrayBuffer[] = []
 
 /** Its bytes are arbitrary. */
 export function allocate(size: number): Buffer {
   if (size < LARGE) return Buffer.allocUnsafe(size)
   const index = spares.findIndex(({ byteLength }) => size <= byteLength && byteLength <= 2 * size)
   if (index >= 0) return Buffer.from(spares.splice(index, 1)[0] as ArrayBuffer, 0, size)
-  const capacity = Math.ceil(HEADROOM * size)
-  // So spares never add to the peak. The rest stay: dropped, they would weigh until a collection, beside their successors.
-  dropSpares(capacity)
-  return Buffer.allocUnsafeSlow(capacity).subarray(0, size)
+  // So spares never add to the peak.
+  dropSpares()
+  return Buffer.allocUnsafeSlow(Math.ceil(HEADROOM * size)).subarray(0, size)
 }
 
 /** Gives back the memory behind these views. They are all empty afterwards, so none can show another batch. */
@@ -29,12 +28,10 @@ export function free(views: Iterable<Uint8Array>): void {
   spares.push(...move([...large]))
 }
 
-/** The oldest first. Moved into objects that nobody keeps, they go with the next minor collection. */
-function dropSpares(bytes = Number.POSITIVE_INFINITY): void {
-  let count = 0
-  for (let left = bytes; left > 0 && count < spares.length; count++)
-    left -= (spares[count] as ArrayBuffer).byteLength
-  move(spares.splice(0, count))
+/** Moved into objects that nobody keeps, they go with the next minor collection. */
+function dropSpares(): void {
+  move(spares)
+  spares = []
 }
 
 const expiry = setTimeout(dropSpares, KEEP_MS).unref()

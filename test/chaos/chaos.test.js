@@ -4,7 +4,6 @@ import { CLEAN_AUDIT } from '../support/ledger-oracle.js'
 import { startArena } from './arena.js'
 import { runChaos } from './chaos.js'
 import { FAULTS } from './faults.js'
-import { APPS } from './group/apps.js'
 import { runGroupChaos } from './group/chaos.js'
 import { CLEAN_OUTPUTS } from './outputs.js'
 
@@ -30,20 +29,22 @@ describe.runIf(brokers)('a short chaos run', () => {
     expect(Math.min(result.snapshots, result.records)).toBeGreaterThan(20)
   })
 
-  // The ledger by itself is part of all-outputs.
-  const apps = Object.keys(APPS).filter((app) => app !== 'ledger')
-  test.for(apps)('gives the same tables for %s on three workers as on one', async (app) => {
-    const result = await runGroupChaos(arena, { seed: 1, app, enough: (faults) => faults >= 4 })
-    expect(result).toMatchObject({
-      wrongRows: 0,
-      rowsUnlikeOneWorker: 0,
-      inconsistent: [],
-      crashes: [],
-      passed: true,
-    })
-    expect(Object.keys(result.faultsByKind)).toEqual(['join', 'leave', 'freeze until evicted', 'SIGKILL'])
-    expect(Math.min(result.rows, result.records)).toBeGreaterThan(20)
-  })
+  // `npm run chaos` has the other apps too.
+  test.for(['all-outputs', 'windows'])(
+    'gives the same tables for %s on three workers as on one',
+    async (app) => {
+      const result = await runGroupChaos(arena, { seed: 1, app, enough: (faults) => faults >= 4 })
+      expect(result).toMatchObject({
+        wrongRows: 0,
+        rowsUnlikeOneWorker: 0,
+        inconsistent: [],
+        crashes: [],
+        passed: true,
+      })
+      expect(Object.keys(result.faultsByKind)).toEqual(['join', 'leave', 'freeze until evicted', 'SIGKILL'])
+      expect(Math.min(result.rows, result.records)).toBeGreaterThan(20)
+    },
+  )
 
   test('catches a store that commits offsets separately', async () => {
     const { passed, inconsistent } = await run('offsets-apart')

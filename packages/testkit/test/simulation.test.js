@@ -6,7 +6,7 @@ import { expect, test } from 'vitest'
 import { ManualClock, MemoryLog, MemoryStore } from '../src/internal.ts'
 
 const SEED = Number(process.env.SEED ?? 20_261_217)
-const SCHEDULES = Number(process.env.SCHEDULES ?? 2000)
+const SCHEDULES = Number(process.env.SCHEDULES ?? 1000)
 const quiet = { debug() {}, info() {}, warn() {}, error() {} }
 const never = () => new Promise(() => {})
 

@@ -15,6 +15,7 @@ export { millisecondsOf } from './operators/event-time/times.ts'
 export {
   checkChoice,
   checkDuration,
+  checkFlag,
   checkFunction,
   checkInteger,
   checkName,

@@ -1,5 +1,5 @@
 import { type Encoder, OncewardError } from '@onceward/core'
-import { checkInteger, checkOptions, invalidOption, validator } from '@onceward/core/internal'
+import { checkFlag, checkInteger, checkOptions, invalidOption, validator } from '@onceward/core/internal'
 import type { StandardSchemaV1 } from '@standard-schema/spec'
 import type { Format } from './format.ts'
 import { headerOf } from './header.ts'
@@ -73,7 +73,7 @@ function schemaFinder<Schema>(
   { registry, version, writerSchema, references = [], register = false }: RegistryEncoderOptions<unknown>,
 ): (subject: string) => Promise<RegisteredSchema> {
   const session = sessionOf(registry, 'OUTPUT_UNAVAILABLE')
-  if (typeof register !== 'boolean') throw invalidOption('register', 'true or false', register)
+  checkFlag('register', register)
   if (!Array.isArray(references)) throw invalidOption('references', 'a list', references)
   if (writerSchema === undefined) {
     if (register || references.length > 0) {

@@ -3,6 +3,7 @@ import { type Decoder, type Duration, text } from '@onceward/core'
 import {
   checkChoice,
   checkDuration,
+  checkFlag,
   checkInteger,
   checkName,
   checkOptions,
@@ -89,7 +90,7 @@ export function directorySettings<V>(options: DirectoryInputOptions<V>): Setting
   const settings = settingsOf(options)
   checkText('pattern', "a glob such as '*.csv'", pattern)
   for (const [option, value] of Object.entries({ recursive, follow })) {
-    if (typeof value !== 'boolean') throw invalidOption(option, 'true or false', value)
+    checkFlag(option, value)
   }
   if (pattern.includes('/') && !recursive)
     throw invalidOption('pattern', 'without a slash unless recursive is set', pattern)

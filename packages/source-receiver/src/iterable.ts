@@ -2,7 +2,7 @@ import { once } from 'node:events'
 import { Readable } from 'node:stream'
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import { type Decoder, OncewardError, type Source } from '@onceward/core'
-import { checkOptions, invalidOption, messageOf, stringifyTagged } from '@onceward/core/internal'
+import { checkFlag, checkOptions, invalidOption, messageOf, stringifyTagged } from '@onceward/core/internal'
 import { itemDecoder } from './items.ts'
 import { MiB } from './log/options.ts'
 import { pushSource } from './push/push-source.ts'
@@ -50,7 +50,7 @@ export function iterable(
 ): Source<unknown> {
   checkOptions('iterable()', options, ['name', 'value', 'replayable', 'maxLogBytes', 'retry'])
   const { name = 'iterable', value, replayable = false } = options
-  if (typeof replayable !== 'boolean') throw invalidOption('replayable', 'true or false', replayable)
+  checkFlag('replayable', replayable)
   if (typeof items !== 'function') {
     checkIterable(items)
     if (replayable) throw invalidOption('A replayable iterable', 'a function that makes it anew', items)

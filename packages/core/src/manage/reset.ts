@@ -1,7 +1,7 @@
 import { counted } from '../counted.ts'
 import type { Graph } from '../graph/graph.ts'
 import { partitionKey } from '../offsets.ts'
-import { checkOptions, invalidOption } from '../options/checks.ts'
+import { checkFlag, checkOptions, invalidOption } from '../options/checks.ts'
 import type { ManagedPosition } from '../ports/management.ts'
 import { type Change, refused } from './change.ts'
 import { sumOf } from './dead-letters/filter.ts'
@@ -31,7 +31,7 @@ export async function reset(managed: Managed, options: ResetOptions): Promise<Ch
   const { to = 'earliest', emptyTables = false } = options
   if (to !== 'earliest' && to !== 'latest' && !(to instanceof Date && to.getTime() >= 0))
     throw invalidOption('to', "'earliest', 'latest' or a Date from 1970 on", to)
-  if (typeof emptyTables !== 'boolean') throw invalidOption('emptyTables', 'true or false', emptyTables)
+  checkFlag('emptyTables', emptyTables)
   const { graph } = managed
   const sinks = graph.sinks.map(({ sink }) => sink).filter(({ empty }) => empty)
   const tables = [...new Set(sinks.map(({ name }) => name))]

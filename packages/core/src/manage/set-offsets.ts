@@ -1,7 +1,7 @@
 import { counted } from '../counted.ts'
 import { OncewardError } from '../errors.ts'
 import { partitionKey } from '../offsets.ts'
-import { checkInteger, checkOptions, invalidOption, suggestName } from '../options/checks.ts'
+import { checkFlag, checkInteger, checkOptions, invalidOption, suggestName } from '../options/checks.ts'
 import type { ManagedPosition, StoreView } from '../ports/management.ts'
 import { type Change, type Proposal, refused } from './change.ts'
 import type { Managed } from './managed.ts'
@@ -48,7 +48,7 @@ export async function setOffsets(
   }
   for (const partition of options.partitions ?? []) checkInteger('A partition', partition, 0)
   const { onlyFaulty = false } = options
-  if (typeof onlyFaulty !== 'boolean') throw invalidOption('onlyFaulty', 'true or false', onlyFaulty)
+  checkFlag('onlyFaulty', onlyFaulty)
   checkSeekable(managed, options.sources)
   // The sources are asked behind the fence too: an end from before it may lie behind what a worker has read since.
   return managed.preview(async (view) => {

@@ -1,11 +1,11 @@
-import { checkChoice, invalidOption } from '@onceward/core/internal'
+import { checkChoice, checkFlag, invalidOption } from '@onceward/core/internal'
 import type { CsvOutputOptions } from '../options.ts'
 import { type Format, fieldsOf, kindOf } from './format.ts'
 import { linesFormat } from './lines.ts'
 
 export function csvFormat<T>(options: CsvOutputOptions<T>): Format<T, string> {
   const { columns, header = true } = options
-  if (typeof header !== 'boolean') throw invalidOption('header', 'true or false', header)
+  checkFlag('header', header)
   const isList = Array.isArray(columns) && columns.length > 0 && new Set(columns).size === columns.length
   if (!isList || columns.some((name) => typeof name !== 'string')) {
     throw invalidOption('columns', 'a list of different field names', columns)

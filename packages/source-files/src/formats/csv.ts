@@ -3,6 +3,7 @@ import {
   abbreviate,
   checkChoice,
   checkFields,
+  checkFlag,
   checkOptions,
   type Field,
   invalidOption,
@@ -39,7 +40,7 @@ export function csv<const F extends Fields, Output = Row<F>>(
   const { schema, separator, header = true, decimal } = options
   if (separator !== undefined && !(typeof separator === 'string' && /^[\t !#-/:-@^|~]$/.test(separator)))
     throw invalidOption('separator', "one ASCII sign, such as ';' or a tab", separator)
-  if (typeof header !== 'boolean') throw invalidOption('header', 'true or false', header)
+  checkFlag('header', header)
   if (decimal !== undefined) checkChoice('decimal', decimal, ['.', ','])
   const fields = checkFields(options.fields)
   const names = fields.map(({ name }) => name)

@@ -1,4 +1,4 @@
-import { type ChildProcess, spawn } from 'node:child_process'
+import { type ChildProcess, spawn, spawnSync } from 'node:child_process'
 import { once } from 'node:events'
 import { closeSync, mkdtempSync, openSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
@@ -23,9 +23,20 @@ export interface Server {
   /** Resolves once `probe` is true. Rejects, with the end of the server's log, if it exits first. */
   ready(probe: () => Promise<boolean>): Promise<void>
   end(signal: NodeJS.Signals): Promise<void>
+  /**
+   * Sends SIGKILL to all its children, and then its kill signal to the server itself. PostgreSQL does all its work in
+   * children. Their parent holds no data, but SIGKILL would keep it from giving back the shared memory.
+   */
+  killWithChildren(): Promise<void>
 }
 
 const START_TIMEOUT_MS = 180_000
+
+function childrenOf({ pid }: ChildProcess): number[] {
+  const { stdout, error } = spawnSync('pgrep', ['-P', String(pid)], { encoding: 'utf8' })
+  if (error) throw new Error('Killing a server needs the program pgrep. Install procps.', { cause: error })
+  return stdout.split('\n').filter(Boolean).map(Number)
+}
 
 /** A temporary folder and the processes that work in it. Neither outlives this process. */
 export class Sandbox {
@@ -62,11 +73,22 @@ export class Sandbox {
         while (!(await probe())) {
           if (!running) throw failure('exited while starting')
           if (Date.now() > deadline) throw failure('did not start in time')
-          await sleep(100)
+          await sleep(25)
         }
       },
       async end(signal) {
         child.kill(signal)
+        await exited
+      },
+      async killWithChildren() {
+        // A stopped parent starts no child and reaps none, so the ids cannot pass to other processes.
+        if (!child.kill('SIGSTOP')) return
+        try {
+          for (const pid of childrenOf(child)) process.kill(pid, 'SIGKILL')
+          child.kill(command.killSignal)
+        } finally {
+          child.kill('SIGCONT')
+        }
         await exited
       },
     }

@@ -76,6 +76,11 @@ export interface SinkWriter<T> {
   buffer(): SinkBuffer<T>
   /** For a staged or relayed output. Of several workers, only one uses its relay. */
   readonly relay?: Relay
+  /**
+   * The target has rules on values, such as a CHECK constraint, which a running result may break and later keep
+   * again. With dead letters, each record's running result is then screened, and not only the batch's last.
+   */
+  readonly checksValues?: boolean
 }
 
 /** The items of one batch. Only a buffer that holds items is written. */
@@ -86,8 +91,15 @@ export interface SinkBuffer<T> {
   truncate(count: number): void
   /** Writes inside the batch's transaction. Throws `DATA_REJECTED` if the content of an item is at fault. */
   write?(transaction: StoreTransaction, batch: BatchInfo): Promise<void>
-  /** Used after a `DATA_REJECTED`. Reports items at fault, not necessarily all. With none, it acts as `write`. */
-  screen?(transaction: StoreTransaction, batch: BatchInfo): Promise<readonly RejectedItem[]>
+  /**
+   * Used after a `DATA_REJECTED`. Reports the items that the target would refuse if they were written one at a time.
+   * It need not report all, but should leave out none before the last that it reports. With none, it acts as `write`.
+   */
+  screen?(
+    transaction: StoreTransaction,
+    batch: BatchInfo,
+    options?: ScreenOptions,
+  ): Promise<readonly RejectedItem[]>
   /** Returns the outbox entries to commit with the batch. Nothing that it does may show to readers. Called once. */
   stage?(batch: BatchInfo): Promise<readonly Uint8Array[]>
   /** What `stage` did is known never to commit. Where that is not known, the relay's `sweep` cleans up. */
@@ -98,10 +110,21 @@ export interface SinkBuffer<T> {
   committed?(batch: BatchInfo): void | Promise<void>
 }
 
+/** What the engine tells `screen`, so that it can save work. */
+export interface ScreenOptions {
+  /**
+   * Set if later items were computed from earlier ones, so that only the first few refusals are of use. Without it,
+   * a report in which every item `standsAlone` may have gaps.
+   */
+  readonly limit?: number | undefined
+}
+
 /** An item that the target refuses. Its record is a bad record. */
 export interface RejectedItem {
   /** Counts the calls to `add`, from 0. */
   readonly index: number
   /** Why. Its message goes into the dead letter. */
   readonly error: unknown
+  /** It would be refused whatever the batch's other items are, so it need not be screened again when those change. */
+  readonly standsAlone?: boolean
 }

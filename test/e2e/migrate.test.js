@@ -59,7 +59,11 @@ test('migrate previews, applies and grants, and makes what the printed SQL makes
   withRestrictedRole(db, async ({ role, quoted }) => {
     const management = manage(counter(db).pipeline)
     const change = await management.migrate({ role })
-    expect(change.effects).toEqual(['Apply the migration 001-initial.', expect.stringContaining(role)])
+    expect(change.effects).toEqual([
+      'Apply the migration 001-initial.',
+      'Apply the migration 002-leases.',
+      expect.stringContaining(role),
+    ])
     expect(await layoutOf(db, 'onceward')).toEqual([])
     await change.apply()
     expect((await management.migrate()).effects).toEqual([])

@@ -16,6 +16,10 @@ const STORES = {
       store,
       write: async (transaction, value) => transaction.stage(() => outputs.push(value)),
       outputs: async () => outputs,
+      async loseCommit(id) {
+        const { leases } = store.contents('p')
+        leases.set(id, { ...leases.get(id), commits: leases.get(id).commits - 1 })
+      },
       traces: async () => [store.contents('p').deadLetters.length, store.contents('p').gaps.length],
     }
   },
@@ -24,6 +28,7 @@ const STORES = {
     return {
       store: postgresStore(db.url),
       write: (transaction, value) => transaction.query('INSERT INTO outputs VALUES ($1)', [value]),
+      loseCommit: (id) => db.rows('UPDATE onceward.leases SET commits = commits - 1 WHERE id = $1', [id]),
       outputs: () => db.column('SELECT value FROM outputs'),
       traces: () =>
         Promise.all(
@@ -238,6 +243,59 @@ describe.for(Object.keys(STORES))('the %s store', (kind) => {
     ])
     expect(await lease.loadAll('sum')).toHaveLength(4)
   })
+
+  contract(
+    'numbers every commit and plan of a lease, and none that is rolled back',
+    async ({ subject: { claim, open } }) => {
+      const lease = await claim()
+      const { lease: id, number } = lease.lastCommit()
+      expect(number).toBe(0)
+      await lease.plan([{ ...at(0), plan: { until: 5n, time: 1, caughtUp: true, beats: true } }])
+      await lease.commit(commitOf())()
+      const writeOutputs = () => Promise.reject(new OncewardError('DATA_REJECTED', 'no'))
+      await lease.commit(commitOf({ positions: [], writeOutputs }))()
+      await lease.forget('s')
+      expect(lease.lastCommit()).toEqual({ lease: id, number: 3 })
+      const { session } = await open()
+      expect([...(await session.findLeases([id, randomUUID()]))]).toMatchObject([
+        [id, { commits: 3, ended: false }],
+      ])
+    },
+  )
+
+  contract(
+    'refuses all use of a lease that has lost a commit which moved no offset',
+    async ({ subject: { claim, loseCommit } }) => {
+      const lease = await claim()
+      await lease.commit(commitOf({ positions: [], rows: [row('"a"', '1', 1)] }))()
+      await loseCommit(lease.lastCommit().lease)
+      const lost = { code: 'STORE_CHANGED', reason: 'The store lacks the last 1 commit of this worker' }
+      const writeOutputs = () => Promise.reject(new Error('An output ran before the fence'))
+      expect((await lease.commit(commitOf({ writeOutputs }))()).left).toMatchObject(lost)
+      const uses = [
+        () => lease.verify(),
+        () => lease.plan([]),
+        () => lease.forget('s'),
+        () => lease.loadState('sum', ['"a"']),
+        () => lease.loadAll('sum'),
+        () => lease.loadDue('sum', 5, 5),
+      ]
+      for (const use of uses) await expect(use()).rejects.toMatchObject(lost)
+    },
+  )
+
+  contract(
+    'ends the leases that lose a partition to a claim, and no others',
+    async ({ subject: { claim, open } }) => {
+      const claimOnly = (partition) => claim({ share: { layout: 'a', partitions: [at(partition)] } })
+      const leases = [await claim(), await claimOnly(0), await claimOnly(1), await claimOnly(1)]
+      const ids = leases.map((lease) => lease.lastCommit().lease)
+      const stored = await (await open()).session.findLeases(ids)
+      expect(ids.map((id) => stored.get(id).ended)).toEqual([true, false, true, false])
+      await expect(leases[2].loadAll('sum')).rejects.toMatchObject({ code: 'REBALANCED' })
+      expect(codeOf(await leases[1].commit(commitOf())())).toBeUndefined()
+    },
+  )
 
   contract('keeps pipelines apart', async ({ subject: { claim, texts, offsets } }) => {
     const [one, other] = [await claim(), await claim({ pipeline: 'other' })]

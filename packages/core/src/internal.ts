@@ -55,6 +55,7 @@ export type {
   BatchTally,
   ClaimRequest,
   Commit,
+  CommitName,
   DeadLetter,
   FailureStage,
   Inspection,
@@ -64,16 +65,19 @@ export type {
   PlannedPosition,
   StateChanges,
   StateRow,
+  StoredLease,
   StoredPosition,
   StoredState,
   StoreSession,
 } from './ports/store.ts'
 export {
   checkChannels,
+  checkLease,
   checkPositions,
   checkRevision,
   checkSignatures,
   claimedPartitions,
+  LEASE_RETENTION_MS,
   NO_EPOCH,
   nextEpoch,
 } from './ports/store-rules.ts'

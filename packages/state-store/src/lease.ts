@@ -2,33 +2,32 @@ import type { OncewardError } from '@onceward/core'
 import {
   type BatchTally,
   type Commit,
-  checkPositions,
-  checkRevision,
+  type CommitName,
   type KeyShare,
   type Lease,
   locate,
   type Outbox,
   type PlannedPosition,
-  partitionKey,
   type ReplayQueue,
+  type SourcePosition,
   type StoredPosition,
   type StoredState,
 } from '@onceward/core/internal'
 import * as TE from 'fp-ts/lib/TaskEither.js'
 import type { Database } from './connection/database.ts'
 import type { Connection } from './connection/transaction.ts'
+import { Fence } from './fence.ts'
 import { pruneBatches } from './sql/batch-log.ts'
 import { forgetSource } from './sql/forget-source.ts'
 import { insertDeadLetters } from './sql/insert-dead-letters.ts'
 import { insertGaps } from './sql/insert-gaps.ts'
+import { readLease } from './sql/lease-rows.ts'
 import { byIndex } from './sql/letter-rows.ts'
 import { moveOffsets } from './sql/move-offsets.ts'
 import { insertOutbox, outboxOf } from './sql/outbox.ts'
-import { readOffsets } from './sql/read-offsets.ts'
-import { readRevision } from './sql/read-revision.ts'
 import { planLetters, plannedLetters, queuedLetters, settleLetters } from './sql/replay-queue.ts'
 import type { Ownership } from './sql/scope.ts'
-import { loadAll, loadDue, loadState, writeState } from './sql/state-rows.ts'
+import { loadAll, loadDue, loadKeys, writeState } from './sql/state-rows.ts'
 import { storePlan } from './sql/store-plan.ts'
 
 export interface Claimed {
@@ -51,9 +50,9 @@ export class PostgresLease implements Lease {
   readonly #database: Database
   readonly #keepBatches: number
   readonly #operatorIds: Claimed['operatorIds']
-  /** What the partition rows must look like: this epoch, and the offsets of this lease's last commit. */
-  readonly #mine: Ownership & { readonly offsets: Map<string, bigint> }
-  #commits = 0
+  readonly #mine: Ownership
+  readonly #fence: Fence
+  #batches = 0
 
   constructor(
     database: Database,
@@ -69,26 +68,38 @@ export class PostgresLease implements Lease {
     this.#keepBatches = keepBatches
     this.#operatorIds = operatorIds
     this.outbox = outboxOf(database, ownership)
-    const stored = new Map(positions.map((each) => [partitionKey(each), each.offset]))
-    const held = (ownership.only ?? positions).map(partitionKey)
-    this.#mine = { ...ownership, offsets: new Map(held.map((key) => [key, stored.get(key) as bigint])) }
+    this.#mine = ownership
+    this.#fence = new Fence(database, ownership, positions)
+  }
+
+  lastCommit(): CommitName {
+    return { lease: this.#mine.lease, number: this.#fence.commits }
   }
 
   commit(commit: Commit): TE.TaskEither<OncewardError, void> {
     return TE.tryCatch(async () => {
-      await this.#database.transaction((transaction) => this.#apply(transaction, commit))
-      for (const position of commit.positions) this.#mine.offsets.set(partitionKey(position), position.offset)
-      this.#commits++
+      await this.#numbered((transaction) => this.#apply(transaction, commit), commit.positions)
+      this.#batches++
     }, locate)
   }
 
   /**
-   * Exactly once, in one transaction. The first line locks the partition rows until the end, and proves that
-   * nobody has claimed or moved them. So this batch starts where the last ended, and all of it lands or none.
+   * Exactly once, in one transaction. The fence locks the lease's rows until the end, and proves that nobody has
+   * claimed or moved them and that no commit is missing. So this starts where the last ended, and all of it lands or none.
    */
+  async #numbered(
+    work: (transaction: Connection) => Promise<void>,
+    moved: readonly SourcePosition[] = [],
+  ): Promise<void> {
+    await this.#database.transaction(async (transaction) => {
+      await this.#fence.enter(transaction)
+      await work(transaction)
+    })
+    this.#fence.committed(moved)
+  }
+
   async #apply(transaction: Connection, commit: Commit): Promise<void> {
     const mine = this.#mine
-    await this.#fence(transaction)
     await commit.writeOutputs(transaction)
     for (const changes of commit.state)
       await writeState(transaction, mine, this.#idOf(changes.operator), changes)
@@ -97,58 +108,49 @@ export class PostgresLease implements Lease {
     await insertGaps(transaction, mine, commit.gaps)
     await insertOutbox(transaction, mine, commit.outbox)
     await moveOffsets(transaction, mine, commit)
-    if (this.#commits % COMMITS_PER_PRUNE === 0) await pruneBatches(transaction, mine, this.#keepBatches)
-  }
-
-  async #fence(transaction: Connection): Promise<void> {
-    const mine = this.#mine
-    checkPositions(await readOffsets(transaction, mine, { only: mine.only, lock: true }), mine)
-    // With no partition, there is no row through which a command could end this lease.
-    if (mine.offsets.size === 0)
-      checkRevision(await readRevision(transaction, mine, { lock: true }), mine.revision)
+    if (this.#batches % COMMITS_PER_PRUNE === 0) await pruneBatches(transaction, mine, this.#keepBatches)
   }
 
   plan(partitions: readonly PlannedPosition[]): Promise<void> {
-    return this.#database.transaction(async (transaction) => {
-      await this.#fence(transaction)
-      await storePlan(transaction, this.#mine, partitions)
-    })
+    return this.#numbered((transaction) => storePlan(transaction, this.#mine, partitions))
   }
 
   readonly replays: ReplayQueue = {
-    planned: (partitions) => plannedLetters(this.#database, this.#mine, partitions),
+    planned: (partitions) => this.#readLetters((db) => plannedLetters(db, this.#mine, partitions)),
     read: (partitions, limits) =>
-      this.#database.transaction((db) =>
-        byIndex(db, () => queuedLetters(db, this.#mine, partitions, limits)),
-      ),
-    plan: (ids, time) =>
-      this.#database.transaction(async (transaction) => {
-        await this.#fence(transaction)
-        await planLetters(transaction, this.#mine, ids, time)
-      }),
+      this.#readLetters((db) => byIndex(db, () => queuedLetters(db, this.#mine, partitions, limits))),
+    plan: (ids, time) => this.#numbered((transaction) => planLetters(transaction, this.#mine, ids, time)),
+  }
+
+  #readLetters<Result>(read: (db: Connection) => Promise<Result>): Promise<Result> {
+    return this.#fence.read(() =>
+      this.#database.snapshot(async (db) => ({
+        lease: await readLease(db, this.#mine),
+        result: await read(db),
+      })),
+    )
   }
 
   forget(name: string): Promise<void> {
-    return this.#database.transaction(async (transaction) => {
-      await this.#fence(transaction)
-      await forgetSource(transaction, this.#mine, name)
-    })
+    return this.#numbered((transaction) => forgetSource(transaction, this.#mine, name))
   }
 
   loadState(operator: string, keys: readonly string[]): Promise<readonly StoredState[]> {
-    return loadState(this.#database, this.#mine, this.#idOf(operator), keys)
+    return this.#fence.read(() => loadKeys(this.#database, this.#mine, this.#idOf(operator), keys))
   }
 
   loadAll(operator: string, share?: KeyShare): Promise<readonly StoredState[]> {
-    return loadAll(this.#database, this.#mine, this.#idOf(operator), share)
+    return this.#fence.read(() => loadAll(this.#database, this.#mine, this.#idOf(operator), share))
   }
 
   loadDue(operator: string, time: number, limit: number, share?: KeyShare): ReturnType<Lease['loadDue']> {
-    return loadDue(this.#database, this.#mine, this.#idOf(operator), { time, limit, share })
+    return this.#fence.read(() =>
+      loadDue(this.#database, this.#mine, this.#idOf(operator), { time, limit, share }),
+    )
   }
 
-  async verify(): Promise<void> {
-    checkPositions(await readOffsets(this.#database, this.#mine, { only: this.#mine.only }), this.#mine)
+  verify(): Promise<void> {
+    return this.#fence.verify()
   }
 
   #idOf(operator: string): number {

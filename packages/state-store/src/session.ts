@@ -5,6 +5,7 @@ import type { Access } from './access.ts'
 import { type Claimed, PostgresLease } from './lease.ts'
 import { exclusively, migrate } from './migrations/migrate.ts'
 import { recentBatches } from './sql/batch-log.ts'
+import { findLeases } from './sql/lease-rows.ts'
 import { waitingChannels } from './sql/outbox.ts'
 import { raiseEpoch } from './sql/raise-epoch.ts'
 import { readOffsets } from './sql/read-offsets.ts'
@@ -29,6 +30,7 @@ export function sessionOf(access: Access): StoreSession {
         TE.tap(() => TE.tryCatch(() => runSetup(access), locate)),
         TE.map((claimed) => new PostgresLease(database, claimed, settings.keepBatches)),
       ),
+    findLeases: (ids) => findLeases(database, scope, ids),
     transaction: (work) => database.transaction(work),
     close: () => database.close(),
   }

@@ -1,4 +1,4 @@
-import { randomBytes } from 'node:crypto'
+import { randomBytes, randomUUID } from 'node:crypto'
 import type { OffsetRange, Store } from '@onceward/core'
 import type { StoreTransaction } from '@onceward/core/connector'
 import {
@@ -6,6 +6,7 @@ import {
   type ClaimRequest,
   type Commit,
   checkChannels,
+  checkLease,
   checkPositions,
   checkSignatures,
   claimedPartitions,
@@ -17,6 +18,7 @@ import {
   type OperatorSignature,
   partitionKey,
   type SourcePartition,
+  type StoredLease,
   type StoredPosition,
   type StoredState,
   type StoreSession,
@@ -34,6 +36,12 @@ type OwnedPosition = StoredPosition & { readonly epoch: bigint; readonly owner: 
 
 type HashedState = StoredState & { readonly hash: number }
 
+interface LeaseRow extends StoredLease {
+  readonly worker: string
+  /** The keys of its partitions, or `undefined` for all. */
+  readonly partitions: readonly string[] | undefined
+}
+
 /** All that is stored for one pipeline. */
 class Contents {
   readonly id = randomBytes(6).toString('hex')
@@ -43,6 +51,7 @@ class Contents {
   owner: string | null = null
   operators: readonly OperatorSignature[] = []
   readonly positions = new Map<string, OwnedPosition>()
+  readonly leases = new Map<string, LeaseRow>()
   readonly state = new Map<string, Map<string, HashedState>>()
   readonly outbox = new MemoryOutbox(() => ({
     generation: this.generation,
@@ -84,6 +93,7 @@ export class MemoryStore implements Store {
         positions: [...contents.positions.values()],
       }),
       claim: (request) => TE.tryCatch(async () => claim(contents, request), locate),
+      findLeases: async (ids) => new Map([...contents.leases].filter(([id]) => ids.includes(id))),
       transaction: (work) => transact(work, () => {}),
       close: async () => {},
     }
@@ -100,6 +110,21 @@ async function transact<Result>(
   conclude()
   for (const effect of effects) effect()
   return result
+}
+
+/** Ends the worker's earlier leases and those that lose a partition, and returns the id of a new one. */
+function beginLease(
+  { leases }: Contents,
+  { worker, share }: ClaimRequest,
+  taken: readonly string[] | undefined,
+): string {
+  for (const [id, row] of leases) {
+    const losesPartition = !taken || (row.partitions?.some((key) => taken.includes(key)) ?? true)
+    if (!row.ended && (losesPartition || row.worker === worker)) leases.set(id, { ...row, ended: true })
+  }
+  const id = randomUUID()
+  leases.set(id, { worker, partitions: share?.partitions.map(partitionKey), commits: 0, ended: false })
+  return id
 }
 
 function claim(contents: Contents, request: ClaimRequest): Lease {
@@ -129,15 +154,28 @@ function claim(contents: Contents, request: ClaimRequest): Lease {
   const held = (): OwnedPosition[] =>
     only?.flatMap((each) => rowOf(each) ?? []) ?? [...contents.positions.values()]
   const offsets = new Map(held().map((row) => [partitionKey(row), row.offset]))
-  const verify = (): void => checkPositions(held(), { epoch, owner, offsets, only })
+  const id = beginLease(contents, request, taken)
+  let commits = 0
+  const verify = (use: 'commit' | 'read' = 'commit'): void => {
+    checkPositions(held(), { epoch, owner, offsets, only })
+    checkLease(contents.leases.get(id), commits, use)
+  }
+  const takeNumber = (): void => {
+    verify()
+    contents.leases.set(id, { ...(contents.leases.get(id) as LeaseRow), commits: ++commits })
+  }
+  const stateOf = (operator: string): Map<string, HashedState> => {
+    verify('read')
+    return contents.stateOf(operator)
+  }
   const rowsOf = (operator: string, share: KeyShare | undefined): StoredState[] =>
-    [...contents.stateOf(operator).values()]
+    [...stateOf(operator).values()]
       .filter(({ hash }) => share?.remainders.includes(hash % share.modulus) ?? true)
       .map(withoutHash)
 
   const apply = (commit: Commit): void => {
     // There are no row locks here, so a claim may have come in while the outputs were being written.
-    verify()
+    takeNumber()
     for (const { operator, version, rows } of commit.state) {
       const state = contents.stateOf(operator)
       for (const { key, hash, value, due } of rows) {
@@ -169,19 +207,22 @@ function claim(contents: Contents, request: ClaimRequest): Lease {
       .filter((name) => contents.stateOf(name).size === 0),
     outbox: contents.outbox,
     async plan(partitions) {
-      verify()
+      takeNumber()
       for (const each of partitions) store({ ...rowOf(each), plan: each.plan })
     },
     async forget(name) {
-      verify()
+      takeNumber()
       for (const [key, { source }] of contents.positions) if (source === name) contents.positions.delete(key)
       contents.state.delete(name)
     },
     positions: [...contents.positions.values()],
     recentBatches: [...contents.batches],
-    verify: async () => verify(),
-    loadState: async (operator, keys) =>
-      keys.flatMap((key) => contents.stateOf(operator).get(key) ?? []).map(withoutHash),
+    lastCommit: () => ({ lease: id, number: commits }),
+    verify: async () => verify('read'),
+    loadState: async (operator, keys) => {
+      const state = stateOf(operator)
+      return keys.flatMap((key) => state.get(key) ?? []).map(withoutHash)
+    },
     loadAll: async (operator, share) => rowsOf(operator, share),
     async loadDue(operator, time, limit, share) {
       const timed = rowsOf(operator, share).filter(

@@ -1,6 +1,6 @@
 import type { PartitionVitals, WorkerVitals } from '@onceward/core'
 import { partitionKey } from '@onceward/core/internal'
-import { Gauge, type Registry } from 'prom-client'
+import { Counter, Gauge, type Registry } from 'prom-client'
 import { combinedHealth } from '../health.ts'
 import type { Watched } from '../watched.ts'
 
@@ -16,7 +16,7 @@ const NO_WORKERS: Readonly<Record<WorkerVitals['state'], number>> = {
   failed: 0,
 }
 
-/** Registers the gauges that are read at each scrape, from whichever pipelines are then in the set. */
+/** Registers the metrics that are read at each scrape, from whichever pipelines are then in the set. */
 export function vitalsMetrics(registry: Registry, pipelines: ReadonlySet<Watched>): void {
   const gauge = (name: string, help: string, labels: string[], sample: (of: Watched) => Sample[]) =>
     new Gauge({
@@ -60,6 +60,29 @@ export function vitalsMetrics(registry: Registry, pipelines: ReadonlySet<Watched
     'How long a delivery is overdue.',
     ({ outbox }) => outbox.stalledMs / 1000,
   )
+  countLostCommits(registry, pipelines)
+}
+
+/** A worker that restarts counts from 0 again, so the counter adds what each has gained since the last scrape. */
+function countLostCommits(registry: Registry, pipelines: ReadonlySet<Watched>): void {
+  const lastSeen = new WeakMap<Watched, readonly number[]>()
+  new Counter({
+    name: 'onceward_lost_commits_total',
+    help: 'Commits that the store confirmed and then lost, in a failover or a restore.',
+    labelNames: ['pipeline'],
+    registers: [registry],
+    collect() {
+      for (const pipeline of pipelines) {
+        const before = lastSeen.get(pipeline) ?? []
+        const counts = pipeline.vitals().map(({ lostCommits = 0 }) => lostCommits)
+        lastSeen.set(pipeline, counts)
+        for (const [worker, count] of counts.entries()) {
+          const seen = before[worker] ?? 0
+          this.inc({ pipeline: pipeline.name }, count >= seen ? count - seen : count)
+        }
+      }
+    },
+  })
 }
 
 const lagOf = ({ offset, end }: PartitionVitals): number => Math.max(0, Number(end - offset))

@@ -19,6 +19,7 @@ const isWorking = ({ state }: RunStatus): boolean =>
  */
 export class Pulse {
   readonly outbox: OutboxPulse
+  lostCommits = 0
   readonly #settings: Settings
   #status: RunStatus = { state: 'starting' }
   #partitions = new Map<string, Mutable<PartitionVitals>>()
@@ -40,6 +41,7 @@ export class Pulse {
       progressedAt: this.#progressedAt,
       stalledMs: isWorking(this.#status) ? Math.max(0, clock.elapsed() - this.#dueAt) : 0,
       stuckAfterMs,
+      lostCommits: this.lostCommits,
       partitions: [...this.#partitions.values()].map((partition) => ({ ...partition })),
       outbox: this.outbox.vitals,
     }

@@ -6,12 +6,13 @@ import { profileOf } from '../graph/profile.ts'
 import { Crew, type Mode, type Role } from '../group/crew.ts'
 import { BatchSizer } from '../planning/batch-sizer.ts'
 import type { Logger } from '../ports/logger.ts'
-import type { Inspection } from '../ports/store.ts'
+import type { Inspection, Lease } from '../ports/store.ts'
 import type { Settings } from '../settings.ts'
 import { Attempt } from './attempt.ts'
 import { type Claim, checkUnchanged, claim, discover, type Partitions } from './claim.ts'
 import type { BatchReport, Listeners } from './events.ts'
 import type { DrainTarget } from './feed.ts'
+import { LostCommitDetector } from './lost-commits.ts'
 import { Presence } from './presence.ts'
 import { Pulse } from './pulse.ts'
 import type { Ending } from './scheduler.ts'
@@ -59,6 +60,7 @@ export class Runner {
   readonly #crew: Crew
   readonly #presence: Presence
   readonly #sizer: BatchSizer
+  readonly #lostCommits = new LostCommitDetector()
   #drain: DrainTarget | undefined
   #revision: number | undefined
   #lastEpoch: bigint | undefined
@@ -110,6 +112,7 @@ export class Runner {
     const { settings, graph, logger, stopping } = this.#options
     const attempt = new Attempt(settings, graph, logger, this.pulse, this.#ended.signal)
     const starting = <T>(work: Promise<T>) => unlessAborted(stopping, attempt.withDeadline('claim', work))
+    let lease: Lease | undefined
     try {
       const found = await starting(this.#survey(attempt)).catch(async (error: unknown) => {
         // A worker that cannot reach the store or its input must not keep slots from those that can.
@@ -137,8 +140,11 @@ export class Runner {
       }
       const claimed = await starting(claim(attempt, { ...found, role }, identity))
       if (!claimed) return 'stopped'
-      this.#lastEpoch = claimed.lease.epoch
+      lease = claimed.lease
+      this.#lastEpoch = lease.epoch
       this.#hasStarted = true
+      // A pooler may have turned to another server since the survey.
+      await starting(this.#lostCommits.look(attempt))
       checkUnchanged(claimed, found.stored)
       return await workShift(attempt, {
         claimed,
@@ -155,6 +161,7 @@ export class Runner {
       if (!isHandOver(locate(error))) attempt.tracer.fail(error)
       throw error
     } finally {
+      if (lease) this.#lostCommits.remember(attempt, lease)
       await attempt.finish(stopping.aborted)
       // The hand-over need not wait for connections to close.
       await Promise.all([attempt.close(), stopping.aborted && this.#crew.leave()])
@@ -164,6 +171,8 @@ export class Runner {
   async #survey(attempt: Attempt): Promise<{ stored: Inspection; inputs: Partitions }> {
     const stored = await attempt.session.inspect()
     if (this.#options.guestAfter === undefined) this.#presence.begin()
+    // A worker that goes on to stand by makes no claim.
+    await this.#lostCommits.look(attempt)
     // Offsets may have been set, so what a drain was to reach may no longer be there.
     if (this.#drain && stored.revision !== this.#revision) this.#drain = { ends: new Map() }
     this.#revision = stored.revision

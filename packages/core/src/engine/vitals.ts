@@ -14,6 +14,8 @@ export interface WorkerVitals {
   readonly stalledMs: number
   /** The pipeline's `stuckAfter`. */
   readonly stuckAfterMs: number
+  /** Its commits that the store confirmed and then lost, in a failover or a restore, since the worker started. */
+  readonly lostCommits?: number
   /** Those that it holds. */
   readonly partitions: readonly PartitionVitals[]
   /** Zeros, except on the worker that empties the outbox. `stalledMs` is how long a delivery is overdue. */

@@ -1,7 +1,8 @@
 // The decisions that every store makes in the same way.
+import { counted } from '../counted.ts'
 import { OncewardError } from '../errors.ts'
 import { partitionKey, type SourcePartition, type SourcePosition } from '../offsets.ts'
-import type { ClaimRequest, OperatorSignature } from './store.ts'
+import type { ClaimRequest, OperatorSignature, StoredLease } from './store.ts'
 
 function fenced(epoch: bigint): OncewardError {
   return new OncewardError('FENCED', `Another worker has taken over, at epoch ${epoch}`, {
@@ -71,6 +72,9 @@ export function checkChannels(
   )
 }
 
+const GOES_ON =
+  'After a restore or a failover this is expected: the pipeline goes on from what the store holds.'
+
 export interface OwnedPosition extends Omit<SourcePosition, 'fingerprint'> {
   readonly epoch: bigint
   readonly owner: string
@@ -103,10 +107,31 @@ export function checkPositions(
     throw new OncewardError('STORE_CHANGED', 'The stored offsets are not as this worker left them', {
       topic: changed?.topic,
       partition: changed?.partition,
-      remedy:
-        'After a restore or a failover this is expected: the pipeline goes on from what the store holds.',
+      remedy: GOES_ON,
     })
   }
+}
+
+/** How long a store keeps a lease that has ended. */
+export const LEASE_RETENTION_MS = 7 * 86_400_000
+
+/** How many of the commits that the store once confirmed to a lease it no longer has. */
+export const lostCommits = (stored: StoredLease | undefined, confirmed: number): number =>
+  Math.max(0, confirmed - (stored?.commits ?? 0))
+
+/**
+ * The fence's other half, which sees the commits that moved no offset. A commit goes on from exactly the number that
+ * its worker remembers. A read may also find a later one, since it runs beside the next commit.
+ */
+export function checkLease(stored: StoredLease | undefined, confirmed: number, use: 'commit' | 'read'): void {
+  const changed = (reason: string): OncewardError =>
+    new OncewardError('STORE_CHANGED', reason, { remedy: GOES_ON })
+  const lost = lostCommits(stored, confirmed)
+  if (lost > 0) throw changed(`The store lacks the last ${counted(lost, 'commit')} of this worker`)
+  if (!stored) throw changed('The store lacks the claim of this worker')
+  if (stored.ended) throw changed('A later claim has ended the lease of this worker')
+  if (use === 'commit' && stored.commits !== confirmed)
+    throw changed('The store holds a commit of this worker that it never confirmed')
 }
 
 /** Throws if the pipeline's stateful operators cannot take over the stored state. */

@@ -42,6 +42,8 @@ export interface StoreSession {
   revision?(): Promise<number>
   /** Takes partitions under a new epoch. From then on, no earlier lease on any of them can commit. */
   claim(request: ClaimRequest): TaskEither<OncewardError, Lease>
+  /** Those of these leases that the primary knows. One that has ended is kept for `LEASE_RETENTION_MS`. */
+  findLeases?(ids: readonly string[]): Promise<ReadonlyMap<string, StoredLease>>
   /** Runs `work` in a transaction that is not tied to a batch. */
   transaction<Result>(work: (transaction: StoreTransaction) => Promise<Result>): Promise<Result>
   /** Ends pending calls and releases everything, promptly. */
@@ -132,6 +134,19 @@ export interface StoredState {
   readonly version: number
 }
 
+/** Names one commit for all time: a lease's id is random, and a lease that has lost a commit never commits again. */
+export interface CommitName {
+  readonly lease: string
+  /** Counts the lease's commits from 1. Its claim is 0. */
+  readonly number: number
+}
+
+/** A lease as the store has it. It holds the commits up to `commits`, and once it has ended, no more can come. */
+export interface StoredLease {
+  readonly commits: number
+  readonly ended: boolean
+}
+
 /** The right to commit, until someone else claims. */
 export interface Lease {
   readonly epoch: bigint
@@ -145,7 +160,15 @@ export interface Lease {
   readonly replays?: ReplayQueue
   /** The last batches committed, oldest first. */
   readonly recentBatches: readonly BatchTally[]
-  /** The rows of those keys that have one. Like the next two, it may run while a commit is in flight. */
+  /**
+   * The last `commit`, `plan` or `forget` that the store confirmed, so the next has this number plus one.
+   * A store that keeps only offsets has no numbers.
+   */
+  lastCommit?(): CommitName
+  /**
+   * The rows of those keys that have one. Like the next two, it may run while a commit is in flight, and it fails
+   * if the lease has ended or the server that answers lacks one of its commits.
+   */
   loadState(operator: string, keys: readonly string[]): Promise<readonly StoredState[]>
   loadAll(operator: string, share?: KeyShare): Promise<readonly StoredState[]>
   /** The first `limit` rows that are due by `time`, by due time and key, and the first due time after it. */
@@ -156,9 +179,9 @@ export interface Lease {
     share?: KeyShare,
   ): Promise<{ readonly rows: readonly StoredState[]; readonly next: number | undefined }>
   /**
-   * Applies all of `commit` or none of it, and only if every partition still has this lease's epoch and
-   * the offset that this lease left there. A left result that is transient says nothing about whether
-   * it was applied. After any other, it was not, and the lease stands as before.
+   * Applies all of `commit` or none of it, and only if the store has every commit of this lease, and every
+   * partition still has its epoch and the offset that it left there. A left result that is transient says
+   * nothing about whether it was applied. After any other, it was not, and the lease stands as before.
    */
   commit(commit: Commit): TaskEither<OncewardError, void>
   /** Stores a batch's plan with the offsets, under the check of `commit`. The commit of that batch deletes it. */
@@ -219,6 +242,13 @@ export interface BatchMeasures {
     readonly sources: readonly number[]
     readonly outputs: readonly number[]
     readonly state: Readonly<Record<string, number>>
+    /**
+     * By `eventTime` operator, where all items of some partition were too far in the future to move the watermark.
+     * `record-timestamps`: Kafka's look like seconds or 0. `event-times`: they look like microseconds, or lie ahead.
+     */
+    readonly untrustedTimes?: Readonly<
+      Record<string, { readonly items: number; readonly cause: 'record-timestamps' | 'event-times' }>
+    >
   }
 }
 

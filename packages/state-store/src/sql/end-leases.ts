@@ -16,4 +16,7 @@ export async function endLeases(db: Queryable, scope: Scope): Promise<void> {
   )
   await readOffsets(db, scope, { lock: true })
   await db.query(`UPDATE "${schema}".offsets SET epoch = $2 WHERE pipeline = $1`, [pipeline, NO_EPOCH])
+  await db.query(`UPDATE "${schema}".leases SET ended_at = now() WHERE pipeline = $1 AND ended_at IS NULL`, [
+    pipeline,
+  ])
 }

@@ -1,5 +1,6 @@
 import { type ClaimRequest, claimedPartitions, nextEpoch } from '@onceward/core/internal'
 import type { Queryable } from '../connection/transaction.ts'
+import { beginLease } from './lease-rows.ts'
 import { among, readOffsets } from './read-offsets.ts'
 import { asJson, type Ownership, type Scope } from './scope.ts'
 
@@ -46,6 +47,7 @@ export async function raiseEpoch(db: Queryable, scope: Scope, request: ClaimRequ
   )
   return {
     ...scope,
+    lease: await beginLease(db, scope, { epoch, worker, held: share?.partitions, taken: only }),
     owner,
     epoch,
     generation: Number(before.generation),

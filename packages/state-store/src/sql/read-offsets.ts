@@ -1,5 +1,5 @@
 import type { SourcePartition, StoredPosition } from '@onceward/core/internal'
-import { everyBatch, type Queryable } from '../connection/transaction.ts'
+import type { Queryable } from '../connection/transaction.ts'
 import { asJson, type Scope } from './scope.ts'
 
 export interface OffsetRow extends StoredPosition {
@@ -7,7 +7,10 @@ export interface OffsetRow extends StoredPosition {
   readonly owner: string
 }
 
-type Row = Record<'source' | 'topic' | 'partition' | 'next_offset' | 'epoch' | 'owner', string> &
+export type OffsetColumns = Record<
+  'source' | 'topic' | 'partition' | 'next_offset' | 'epoch' | 'owner',
+  string
+> &
   Record<'fingerprint' | 'plan', string | null>
 
 /** A condition on `offsets` for the partitions in a parameter, or for all where that is null. */
@@ -16,24 +19,34 @@ export const among = (parameter: string): string =>
      SELECT * FROM json_to_recordset(${parameter}) AS (source text, topic text, partition integer)
    ))`
 
-/** Everyone who locks takes the rows in this one order, so two workers cannot deadlock on them. */
+/** For the pipeline in `$1`. Everyone who locks takes the rows in this one order, so two workers cannot deadlock on them. */
+export const selectOffsets = (schema: string, onlyParameter: string | undefined, lock: boolean): string =>
+  `SELECT source, topic, partition, next_offset, fingerprint, plan, epoch, owner
+   FROM "${schema}".offsets
+   WHERE pipeline = $1 ${onlyParameter ? `AND ${among(onlyParameter)}` : ''}
+   ORDER BY source, topic, partition ${lock ? 'FOR UPDATE' : ''}`
+
+export const offsetRowOf = (row: OffsetColumns): OffsetRow => ({
+  source: row.source,
+  topic: row.topic,
+  partition: Number(row.partition),
+  offset: BigInt(row.next_offset),
+  fingerprint: row.fingerprint,
+  epoch: BigInt(row.epoch),
+  owner: row.owner,
+  plan: row.plan
+    ? JSON.parse(row.plan, (name, value) => (name === 'until' ? BigInt(value) : value))
+    : undefined,
+})
+
 export async function readOffsets(
   db: Queryable,
   { schema, pipeline }: Scope,
   { only, lock = false }: { only?: readonly SourcePartition[]; lock?: boolean } = {},
 ): Promise<OffsetRow[]> {
-  const rows = await db.query<Row>(
-    everyBatch(`SELECT source, topic, partition, next_offset, fingerprint, plan, epoch, owner
-     FROM "${schema}".offsets
-     WHERE pipeline = $1 ${only ? `AND ${among('$2')}` : ''}
-     ORDER BY source, topic, partition ${lock ? 'FOR UPDATE' : ''}`),
+  const rows = await db.query<OffsetColumns>(
+    selectOffsets(schema, only && '$2', lock),
     only ? [pipeline, asJson(only)] : [pipeline],
   )
-  return rows.map(({ next_offset, partition, epoch, plan, ...rest }) => ({
-    ...rest,
-    partition: Number(partition),
-    offset: BigInt(next_offset),
-    epoch: BigInt(epoch),
-    plan: plan ? JSON.parse(plan, (name, value) => (name === 'until' ? BigInt(value) : value)) : undefined,
-  }))
+  return rows.map(offsetRowOf)
 }

@@ -8,6 +8,8 @@ export interface Scope {
 
 /** The scope of a worker that has claimed. */
 export interface Ownership extends Scope {
+  /** The id of its row in `leases`. */
+  readonly lease: string
   readonly owner: string
   readonly epoch: bigint
   readonly generation: number

@@ -5,7 +5,8 @@ import { byteaArray, integerArray, textArray } from '../connection/binary-array.
 import { sqlStateOf } from '../connection/failures.ts'
 import type { Queryable } from '../connection/transaction.ts'
 import { bitsOf, floatOf } from './exact-float.ts'
-import type { Scope } from './scope.ts'
+import type { LeasedRead } from './lease-rows.ts'
+import type { Ownership, Scope } from './scope.ts'
 
 const LONGEST_INDEXED_KEY = 256
 const UNIQUE_VIOLATION = '23505'
@@ -25,19 +26,62 @@ export const stateOf = ({ key, value, due, version }: Row): StoredState => ({
   version: Number(version),
 })
 
+/** The lease's row travels among the rows of a load, under a version that no state has. Its key says whether it has ended. */
+const LEASE_VERSION = '-1'
+
+/** In the shape of the table. The id is the server's own UUID, so it can stand in the text. */
+const leaseAsState = ({ schema, lease }: Ownership): string =>
+  `SELECT NULL::float8 AS due, left((ended_at IS NOT NULL)::text, 1) COLLATE "C" AS key, NULL::text AS long_key,
+     int8send(commits) AS value, ${LEASE_VERSION}::smallint AS version
+   FROM "${schema}".leases WHERE id = '${lease}'`
+
+/** Loads the rows that `select` finds and, in the same snapshot, the lease. */
+async function withLease(
+  db: Queryable,
+  mine: Ownership,
+  { select, order = '' }: { select: string; order?: string },
+  values: unknown[],
+): Promise<LeasedRead<Row[]>> {
+  const rows = await db.query<Row>(
+    `SELECT ${COLUMNS} FROM (${select} UNION ALL ${leaseAsState(mine)}) AS found ${order}`,
+    values,
+  )
+  const index = rows.findLastIndex(({ version }) => version === LEASE_VERSION)
+  const [row] = index < 0 ? [] : rows.splice(index, 1)
+  const lease = row && {
+    commits: Number(Buffer.from(row.value, 'base64').readBigInt64BE()),
+    ended: row.key === 't',
+  }
+  return { result: rows, lease }
+}
+
+const STORED = 'due, key, long_key, value, version'
+
+/** LIMIT keeps this one index probe per key, even while the statistics still show an empty table. */
+const selectKeys = (schema: string): string =>
+  `SELECT probed.* FROM unnest($2::text[]) AS wanted (key),
+   LATERAL (SELECT ${STORED} FROM "${schema}".state WHERE operator_id = $1 AND state.key = wanted.key LIMIT 1) AS probed`
+
+/** For a command, which has no lease. */
 export async function loadState(
   db: Queryable,
   { schema }: Scope,
   operatorId: number,
   keys: readonly string[],
 ): Promise<StoredState[]> {
-  // LIMIT keeps this one index probe per key, even while the statistics still show an empty table.
-  const rows = await db.query<Row>(
-    `SELECT found.* FROM unnest($2::text[]) AS wanted (key),
-     LATERAL (SELECT ${COLUMNS} FROM "${schema}".state WHERE operator_id = $1 AND state.key = wanted.key LIMIT 1) AS found`,
-    [operatorId, textArray(keys.map(indexedKey))],
-  )
-  return rows.map(stateOf)
+  const values = [operatorId, textArray(keys.map(indexedKey))]
+  return (await db.query<Row>(`SELECT ${COLUMNS} FROM (${selectKeys(schema)}) AS found`, values)).map(stateOf)
+}
+
+export async function loadKeys(
+  db: Queryable,
+  mine: Ownership,
+  operatorId: number,
+  keys: readonly string[],
+): Promise<LeasedRead<StoredState[]>> {
+  const values = [operatorId, textArray(keys.map(indexedKey))]
+  const { result, lease } = await withLease(db, mine, { select: selectKeys(mine.schema) }, values)
+  return { result: result.map(stateOf), lease }
 }
 
 /** The numbers are the engine's own, so they can stand in the text. */
@@ -47,32 +91,29 @@ const rowsOf = (schema: string, share: KeyShare | undefined): string =>
 
 export async function loadAll(
   db: Queryable,
-  { schema }: Scope,
+  mine: Ownership,
   operatorId: number,
   share: KeyShare | undefined,
-): Promise<StoredState[]> {
-  return (await db.query<Row>(`SELECT ${COLUMNS} ${rowsOf(schema, share)}`, [operatorId])).map(stateOf)
+): Promise<LeasedRead<StoredState[]>> {
+  const select = `SELECT ${STORED} ${rowsOf(mine.schema, share)}`
+  const { result, lease } = await withLease(db, mine, { select }, [operatorId])
+  return { result: result.map(stateOf), lease }
 }
 
 export async function loadDue(
   db: Queryable,
-  { schema }: Scope,
+  mine: Ownership,
   operatorId: number,
   { time, limit, share }: { time: number; limit: number; share: KeyShare | undefined },
-): Promise<{ rows: StoredState[]; next: number | undefined }> {
-  const from = rowsOf(schema, share)
+): Promise<LeasedRead<{ rows: StoredState[]; next: number | undefined }>> {
+  const from = rowsOf(mine.schema, share)
   // The row with no key carries the next due time.
-  const rows = await db.query<Row>(
-    `SELECT ${COLUMNS} FROM (
-       (SELECT due, key, long_key, value, version ${from} AND due <= $2 ORDER BY due, key LIMIT $3)
-       UNION ALL
-       (SELECT due, NULL, NULL, NULL, NULL ${from} AND due > $2 ORDER BY due LIMIT 1)
-     ) AS found
-     ORDER BY found.due, found.key`,
-    [operatorId, time, limit],
-  )
+  const select = `(SELECT ${STORED} ${from} AND due <= $2 ORDER BY due, key LIMIT $3)
+    UNION ALL (SELECT due, NULL, NULL, NULL, NULL ${from} AND due > $2 ORDER BY due LIMIT 1)`
+  const order = 'ORDER BY found.due, found.key'
+  const { result: rows, lease } = await withLease(db, mine, { select, order }, [operatorId, time, limit])
   const next = rows.at(-1)?.key === null ? floatOf(rows.pop()?.due as string) : undefined
-  return { rows: rows.map(stateOf), next }
+  return { result: { rows: rows.map(stateOf), next }, lease }
 }
 
 export async function writeState(

@@ -1,0 +1,42 @@
+// What the fence compares: a lease's partitions and its own row, in one round trip.
+import type { StoredLease } from '@onceward/core/internal'
+import { everyBatch, type Queryable } from '../connection/transaction.ts'
+import { LEASE_COLUMNS, type LeaseRow, storedLeaseOf } from './lease-rows.ts'
+import { type OffsetColumns, type OffsetRow, offsetRowOf, selectOffsets } from './read-offsets.ts'
+import { asJson, type Ownership } from './scope.ts'
+
+export interface FenceRows {
+  readonly positions: readonly OffsetRow[]
+  readonly lease: StoredLease | undefined
+}
+
+/** Locks the rows and raises the lease's counter, but returns the counter as it was. Roll back unless both are right. */
+export function lockAndCount(db: Queryable, mine: Ownership): Promise<FenceRows> {
+  // The count of `held` makes the offsets be locked before the lease, which is the order of a claim.
+  const raise = `UPDATE "${mine.schema}".leases SET commits = commits + 1
+    WHERE id = $2 AND (SELECT count(*) FROM held) >= 0
+    RETURNING commits - 1 AS commits, ended_at IS NOT NULL AS ended`
+  return fenceRows(db, mine, raise, true)
+}
+
+export function readFence(db: Queryable, mine: Ownership): Promise<FenceRows> {
+  return fenceRows(db, mine, `SELECT ${LEASE_COLUMNS} FROM "${mine.schema}".leases WHERE id = $2`, false)
+}
+
+async function fenceRows(
+  db: Queryable,
+  mine: Ownership,
+  leaseSql: string,
+  lock: boolean,
+): Promise<FenceRows> {
+  const { schema, pipeline, lease, only } = mine
+  const rows = await db.query<OffsetColumns & LeaseRow>(
+    everyBatch(`WITH held AS MATERIALIZED (${selectOffsets(schema, only && '$3', lock)}), lease AS (${leaseSql})
+     SELECT * FROM held FULL JOIN lease ON true`),
+    only ? [pipeline, lease, asJson(only)] : [pipeline, lease],
+  )
+  return {
+    positions: rows.filter(({ source }) => source !== null).map(offsetRowOf),
+    lease: storedLeaseOf(rows[0]),
+  }
+}

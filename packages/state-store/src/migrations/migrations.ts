@@ -8,6 +8,9 @@ export const MIGRATIONS = new Map([
   ['002-leases', leases],
 ])
 
+/** These add only tables that workers use, so commands and the console can read a schema that still lacks them. */
+export const NOT_NEEDED_TO_READ: ReadonlySet<string> = new Set(['002-leases'])
+
 export const SCHEMA_LOCK = `pg_advisory_xact_lock(hashtextextended('onceward schema changes', 0))`
 
 /**

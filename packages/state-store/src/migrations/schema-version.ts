@@ -1,7 +1,7 @@
 import { OncewardError } from '@onceward/core'
 import type { Queryable } from '../connection/transaction.ts'
 import { explainDenial } from './denial.ts'
-import { MIGRATIONS } from './migrations.ts'
+import { MIGRATIONS, NOT_NEEDED_TO_READ } from './migrations.ts'
 
 /** The first with `gen_random_uuid()` built in. */
 const OLDEST_SERVER = 13
@@ -22,10 +22,11 @@ export async function pendingMigrations(db: Queryable, schema: string): Promise<
   return [...MIGRATIONS.keys()].filter((name) => !applied.includes(name))
 }
 
-/** For those who only read. Throws if the schema is that of any other version. */
+/** For those who only read. Throws if the schema is that of a version whose tables they cannot read. */
 export async function isInstalled(db: Queryable, schema: string): Promise<boolean> {
-  const { length } = await pendingMigrations(db, schema)
-  if (length === 0 || length === MIGRATIONS.size) return length === 0
+  const pending = await pendingMigrations(db, schema)
+  if (pending.length === MIGRATIONS.size) return false
+  if (pending.every((name) => NOT_NEEDED_TO_READ.has(name))) return true
   throw new OncewardError('UNSUPPORTED', `The schema ${schema} is that of an earlier version`, {
     remedy: 'Run `onceward migrate`, or use that version.',
   })

@@ -1,6 +1,7 @@
 import { OncewardError } from '@onceward/core'
 import { abbreviate, suggestName } from '@onceward/core/internal'
 import type { PostgresTransaction } from '@onceward/state-store/connector'
+import { describeRules, NO_RULES, type TableRules } from './rules.ts'
 import {
   type ColumnType,
   type Encode,
@@ -29,6 +30,8 @@ export interface Column {
   readonly defaultsToNull: boolean
   /** Proposing a row that leaves it out may break a constraint, or uses up a number of a sequence. */
   readonly riskyToOmit: boolean
+  /** If a row leaves it out, its stored or default value may decide whether the row is accepted. */
+  readonly decidesIfOmitted: boolean
   /** Its collation takes different texts for equal. */
   readonly foldsText: boolean
 }
@@ -42,8 +45,7 @@ export class TableInfo {
   readonly columns: readonly Column[]
   /** False for views, rules and row-level security, which COPY refuses or bypasses. */
   readonly acceptsCopy: boolean
-  /** True also where it is not known, as for a table's partitions. */
-  readonly hasTriggers: boolean
+  readonly rules: TableRules
   readonly #inserts: boolean
   readonly #byName: ReadonlyMap<string, Column>
 
@@ -51,13 +53,13 @@ export class TableInfo {
     name: string,
     quoted: string,
     columns: readonly Column[],
-    traits: Pick<TableInfo, 'acceptsCopy' | 'hasTriggers'> & { readonly inserts: boolean },
+    traits: Pick<TableInfo, 'acceptsCopy' | 'rules'> & { readonly inserts: boolean },
   ) {
     this.name = name
     this.quoted = quoted
     this.columns = columns
     this.acceptsCopy = traits.acceptsCopy
-    this.hasTriggers = traits.hasTriggers
+    this.rules = traits.rules
     this.#inserts = traits.inserts
     this.#byName = new Map(columns.map((column) => [column.name, column]))
   }
@@ -87,10 +89,10 @@ export class TableInfo {
       }
       columns[column.index] = { ...column, encode: encoderFor(column.name, { ...column.type, isRaw: true }) }
     }
-    const { acceptsCopy, hasTriggers } = this
+    const { acceptsCopy, rules } = this
     return new TableInfo(this.name, this.quoted, columns, {
       acceptsCopy,
-      hasTriggers,
+      rules,
       inserts: this.#inserts,
     })
   }
@@ -105,8 +107,7 @@ interface CatalogRow {
   modifier: number
   hasDefault: boolean
   notNull: boolean
-  /** True also where it is not known, as for a view. */
-  isChecked: boolean
+  isView: boolean
   countsUp: boolean
   insertable: boolean
   foldsText: boolean
@@ -131,8 +132,7 @@ SELECT json_build_object(
     || CASE WHEN collisdeterministic IS FALSE THEN ' COLLATE ' || attcollation::regcollation ELSE '' END,
   'base', typname, 'isArray', is_array, 'isEnum', typtype = 'e', 'modifier', modifier,
   'hasDefault', has_default, 'notNull', attnotnull OR atttypid <> type AND NOT is_array,
-  'isChecked', EXISTS (SELECT FROM pg_constraint WHERE conrelid = $1 AND contype = 'c' AND step.attnum = ANY (conkey))
-    OR (SELECT relkind = 'v' FROM pg_class WHERE oid = $1),
+  'isView', (SELECT relkind = 'v' FROM pg_class WHERE oid = $1),
   'countsUp', attidentity <> '' OR EXISTS (
     SELECT FROM pg_attrdef WHERE (adrelid, adnum) = ($1, step.attnum) AND pg_get_expr(adbin, adrelid) LIKE '%nextval(%'
   ),
@@ -154,10 +154,9 @@ export async function describeTable(
   const inserts = privileges.includes('INSERT')
   const onlyReads = privileges.every((privilege) => privilege === 'SELECT')
   const parts = schema === undefined ? [name] : [schema, name]
-  const [found] = await transaction.query<Record<'oid' | 'schema' | 'accepts_copy' | 'has_triggers', string>>(
+  const [found] = await transaction.query<Record<'oid' | 'schema' | 'accepts_copy', string>>(
     `SELECT pg_class.oid, nspname AS schema,
-       relkind IN ('r', 'p') AND NOT relhasrules AND NOT row_security_active(pg_class.oid) AS accepts_copy,
-       relkind <> 'r' OR EXISTS (SELECT FROM pg_trigger WHERE tgrelid = pg_class.oid AND NOT tgisinternal) AS has_triggers
+       relkind IN ('r', 'p') AND NOT relhasrules AND NOT row_security_active(pg_class.oid) AS accepts_copy
      FROM pg_class JOIN pg_namespace ON pg_namespace.oid = relnamespace
      WHERE pg_class.oid = to_regclass($1) AND (relkind IN ('r', 'p', 'v', 'f') OR relkind = 'm' AND $2)`,
     [parts.map(quote).join('.'), onlyReads],
@@ -168,17 +167,25 @@ export async function describeTable(
     })
   }
   const rows = await transaction.query<{ description: string }>(COLUMNS, [found.oid, inserts])
-  const columns = rows.map(({ description }, index) => columnOf(JSON.parse(description), index))
+  const rules = inserts ? await describeRules(transaction, found.oid, privileges) : NO_RULES
+  const columns = rows.map(({ description }, index) => columnOf(JSON.parse(description), index, rules))
   return new TableInfo(parts.join('.'), `${quote(found.schema)}.${quote(name)}`, columns, {
     acceptsCopy: found.accepts_copy === 't',
-    hasTriggers: found.has_triggers === 't',
+    rules,
     inserts,
   })
 }
 
-function columnOf(row: CatalogRow, index: number): Column {
+function columnOf(row: CatalogRow, index: number, rules: TableRules): Column {
   const { name, cast, base, isArray, isEnum, modifier, hasDefault, notNull, insertable, foldsText } = row
   const type = { base, isArray, isEnum, modifier }
+  const own = rules.columns.find((column) => column.name === name)
+  // A view's constraints are those of the tables behind it, which are not known.
+  const isChecked =
+    row.isView ||
+    rules.checks.some(({ reads }) => reads.includes(name)) ||
+    rules.columns.some(({ generated }) => generated?.reads.includes(name))
+  const isRequired = notNull && !hasDefault
   return {
     index,
     name,
@@ -188,7 +195,8 @@ function columnOf(row: CatalogRow, index: number): Column {
     encode: encoderFor(name, type),
     takes: plainValuesOf(type),
     defaultsToNull: !hasDefault && insertable,
-    riskyToOmit: (notNull && !hasDefault) || row.isChecked || row.countsUp,
+    riskyToOmit: isRequired || isChecked || row.countsUp,
+    decidesIfOmitted: isRequired || isChecked || !!own?.hasDomainRule || !!own?.feedsIndex,
     foldsText,
   }
 }

@@ -69,11 +69,12 @@ export function table(name: string, options: TableOptions = {}): Table {
     }),
     check: (context) => checkTable({ label, target, privileges, fits: prepare }, context),
     async open(context) {
-      const createRows = await context.transaction(async (open) => {
+      return context.transaction(async (open) => {
         const transaction = asPostgres(open)
-        return prepare(await describeTable(transaction, target, privileges), transaction)
+        const info = await describeTable(transaction, target, privileges)
+        const createRows = await prepare(info, transaction)
+        return { buffer: () => rowBuffer(createRows()), checksValues: info.rules.checksValues }
       })
-      return { buffer: () => rowBuffer(createRows()) }
     },
   })
 

@@ -44,8 +44,8 @@ export class CopyRows implements Rows<Row> {
     return this.#ends.length
   }
 
-  get hasTriggers(): boolean {
-    return this.#table.hasTriggers
+  isJudgedAlone(): boolean {
+    return this.#table.rules.judgesRowsAlone
   }
 
   add(row: Row): void {

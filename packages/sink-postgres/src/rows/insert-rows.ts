@@ -19,6 +19,10 @@ export class InsertRows implements Rows<Row> {
     return this.#rows.length
   }
 
+  isJudgedAlone(): boolean {
+    return this.#table.rules.judgesRowsAlone
+  }
+
   add(row: Row): void {
     if (this.#reader.columnsOf(row).length === 0) throw noColumns()
     this.#rows.push(this.#reader.cellsOf(row))

@@ -33,6 +33,16 @@ export class KeyedRows<T> implements Rows<T> {
     return this.#operations.length
   }
 
+  isJudgedAlone(index: number): boolean {
+    const { table, conflict } = this.#target
+    const { cells, deletes } = this.#operations[index] as Operation
+    if (deletes || !table.rules.judgesRowsAlone) return false
+    const omitted = table.columns.filter((column) => cells[column.index] === undefined)
+    if (omitted.some((column) => column.decidesIfOmitted)) return false
+    // An ignored row that is risky to propose meets no constraint if its key is stored.
+    return conflict === 'ignore' ? !omitted.some((column) => column.riskyToOmit) : conflict.add.length === 0
+  }
+
   add(item: T): void {
     const operation = this.#operationOf(item)
     const { key, conflict } = this.#target

@@ -6,8 +6,8 @@ import { screen } from './screen.ts'
 /** The rows of one batch, already encoded, any run of which can be written. */
 export interface Rows<T> {
   readonly length: number
-  /** Triggers may make a row's checks depend on the rows before it. */
-  readonly hasTriggers?: boolean
+  /** Whether the row's own values decide if it passes its types, NOT NULL and CHECK constraints. */
+  isJudgedAlone(index: number): boolean
   add(item: T): void
   truncate(count: number): void
   write(transaction: PostgresTransaction, from: number, until: number): Promise<void>
@@ -25,6 +25,6 @@ export function rowBuffer<T>(rows: Rows<T>): SinkBuffer<T> {
     truncate: (count) => rows.truncate(count),
     write: (transaction) => rows.write(asPostgres(transaction), 0, rows.length),
     committed: rows.release?.bind(rows),
-    screen: (transaction) => screen(rows, asPostgres(transaction)),
+    screen: (transaction, _batch, options) => screen(rows, asPostgres(transaction), options?.limit),
   }
 }

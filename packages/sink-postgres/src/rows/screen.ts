@@ -3,15 +3,23 @@ import type { RejectedItem } from '@onceward/core/connector'
 import type { PostgresTransaction } from '@onceward/state-store/connector'
 import type { Rows } from './row-buffer.ts'
 
-/** Finds rows that the server rejects. If there are none, all rows have been written. */
-export async function screen(rows: Rows<never>, transaction: PostgresTransaction): Promise<RejectedItem[]> {
+/**
+ * Finds rows that the server rejects. If there are none, all rows have been written. With a `limit`, they are the
+ * first ones, with no gaps. Without one, there are gaps only if every row that is reported stands alone.
+ */
+export async function screen(
+  rows: Rows<never>,
+  transaction: PostgresTransaction,
+  limit: number | undefined,
+): Promise<RejectedItem[]> {
   const trials = new Trials(rows, transaction)
   const failure = await trials.run(0, rows.length)
   let rejected: RejectedItem[] = []
   if (failure) {
-    const blamed = rows.blame?.(failure, 0, rows.length)
-    const canSkim = blamed !== undefined && isOwnFault(failure) && rows.hasTriggers === false
-    rejected = await (canSkim ? skim(rows, trials, { index: blamed, error: failure }) : bisect(rows, trials))
+    const blamed = blamedIn(rows, failure, 0, rows.length)
+    rejected = await (blamed?.standsAlone && limit === undefined
+      ? skim(rows, trials, blamed)
+      : bisect(rows, trials, blamed, Math.max(1, limit ?? rows.length)))
   }
   await trials.finish()
   return rejected
@@ -49,48 +57,71 @@ class Trials {
   }
 }
 
-/** A bad value, a null or a failed CHECK, none of which depends on other rows. */
-const isOwnFault = ({ cause }: OncewardError): boolean =>
+/** A bad value, a null or a failed CHECK, as opposed to a clash with another row. */
+const isAboutValues = ({ cause }: OncewardError): boolean =>
   /^(22|23502|23514)/.test((cause as { code: string }).code)
+
+/** The row that a failed run's error is about, if that is known. */
+function blamedIn(
+  rows: Rows<never>,
+  error: OncewardError,
+  from: number,
+  until: number,
+): RejectedItem | undefined {
+  const index = until - from === 1 ? from : rows.blame?.(error, from, until)
+  if (index === undefined) return undefined
+  return { index, error, standsAlone: isAboutValues(error) && rows.isJudgedAlone(index) }
+}
 
 /**
  * Hops from each row that the server blames to the next, at one statement a row. The rows in between are
- * not kept, so only faults of a row's own count. The next commit finds any others.
+ * not kept, so only rows that stand alone count. The next commit finds any others.
  */
 async function skim(rows: Rows<never>, trials: Trials, first: RejectedItem): Promise<RejectedItem[]> {
   const rejected = [first]
   for (let at = first.index + 1; at < rows.length; ) {
     const until = Math.min(rows.length, at + Math.ceil((4 * at) / rejected.length))
     const error = await trials.run(at, until)
-    const index = error && rows.blame?.(error, at, until)
-    if (error && index !== undefined && isOwnFault(error)) rejected.push({ index, error })
-    at = index === undefined ? until : index + 1
+    const blamed = error && blamedIn(rows, error, at, until)
+    if (blamed?.standsAlone) rejected.push(blamed)
+    at = blamed ? blamed.index + 1 : until
   }
   return rejected
 }
 
-/** Cuts a failing run short until the row at fault is known. Each verdict is that of writing row by row. */
-async function bisect(rows: Rows<never>, trials: Trials): Promise<RejectedItem[]> {
+/**
+ * Cuts a failing run short until the row at fault is known. Each verdict is that of writing row by row: COPY reports
+ * unique indexes and foreign keys late, so a row that it blames is rejected only once the rows before it are in.
+ */
+async function bisect(
+  rows: Rows<never>,
+  trials: Trials,
+  firstBlamed: RejectedItem | undefined,
+  limit: number,
+): Promise<RejectedItem[]> {
   const rejected: RejectedItem[] = []
+  let blamed = firstBlamed
   let size = Math.ceil(rows.length / 2)
-  /** It failed behind the rows before it, so it is rejected once those are in. */
-  let suspect: RejectedItem | undefined
-  for (let at = 0; at < rows.length; ) {
-    if (suspect?.index === at) {
-      rejected.push(suspect)
-      suspect = undefined
-      size = Math.ceil((2 * ++at) / rejected.length)
+  /** How many stretches of consecutive rejected rows there have been. */
+  let streaks = 0
+  for (let at = 0; at < rows.length && rejected.length < limit; ) {
+    const followsRejected = rejected.at(-1)?.index === at - 1
+    if (blamed?.index === at) {
+      rejected.push(blamed)
+      blamed = undefined
+      if (!followsRejected) streaks++
+      size = Math.ceil((2 * (++at - rejected.length + 1)) / streaks)
       continue
     }
-    const until = Math.min(at + size, suspect?.index ?? rows.length)
+    // Rejected rows often come in a streak, and a row that is tried alone needs no search.
+    const until = blamed?.index ?? Math.min(at + (followsRejected ? 1 : size), rows.length)
     const error = await trials.run(at, until)
     if (error) {
-      const index = until - at === 1 ? at : rows.blame?.(error, at, until)
-      suspect = index === undefined ? undefined : { index, error }
-      if (!suspect) size = Math.ceil((until - at) / 2)
+      blamed = blamedIn(rows, error, at, until)
+      if (!blamed) size = Math.ceil((until - at) / 2)
     } else {
+      if (!followsRejected) size = Math.ceil(size * 1.5)
       at = until
-      size = Math.ceil(size * 1.5)
     }
   }
   return rejected

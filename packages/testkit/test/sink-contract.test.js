@@ -64,10 +64,16 @@ const WRITERS = {
     }),
   }),
   'at-least-once': ({ put }, flaws) => ({
-    methods: (items) => ({ [flaws.sendsLate ? 'committed' : 'send']: async () => put(items) }),
+    methods: (items) => ({
+      async send() {},
+      [flaws.sendsLate ? 'committed' : 'send']: async () => put(items),
+    }),
   }),
   'at-most-once': ({ put }, flaws) => ({
-    methods: (items) => ({ [flaws.sendsEarly ? 'send' : 'committed']: async () => put(items) }),
+    methods: (items) => ({
+      committed() {},
+      [flaws.sendsEarly ? 'send' : 'committed']: async () => put(items),
+    }),
   }),
 }
 

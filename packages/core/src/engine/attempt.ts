@@ -7,6 +7,7 @@ import type { SourceContext, SourceReader } from '../ports/source.ts'
 import type { StoreSession } from '../ports/store.ts'
 import type { Settings } from '../settings.ts'
 import { BatchTracer } from './batch-tracer.ts'
+import { checkedReader } from './connectors/check-reader.ts'
 import type { Pulse } from './pulse.ts'
 import { sleep, unlessAborted } from './waiting.ts'
 
@@ -51,7 +52,10 @@ export class Attempt {
     this.graph = graph
     for (const node of graph.sources) {
       if (!this.readers.has(node))
-        this.readers.set(node, this.settings.standIns.source(node.source).open(this.#context))
+        this.readers.set(
+          node,
+          checkedReader(node.label, this.settings.standIns.source(node.source).open(this.#context)),
+        )
     }
   }
 

@@ -5,6 +5,7 @@ import type { ProcessedBatch } from '../processing/batch.ts'
 import { RecordIndex } from '../processing/record-index.ts'
 import type { Verdict } from '../processing/verdicts.ts'
 import type { Output } from '../processing/wiring.ts'
+import { checkStaged } from './connectors/check-sink.ts'
 
 export const filledOutputs = ({ outputs }: ProcessedBatch): Output[] =>
   outputs.filter(({ origins }) => origins.length > 0)
@@ -64,9 +65,11 @@ export async function sendOutputs(batch: ProcessedBatch): Promise<void> {
 }
 
 export async function stageOutputs(batch: ProcessedBatch): Promise<Commit['outbox']> {
-  const staged = filledOutputs(batch).map(async ({ label, buffer }) => {
+  const staged = filledOutputs(batch).map(async ({ label, delivery, buffer }) => {
     const payloads = await naming(label, () => buffer.stage?.(batch.input.info))
-    return payloads?.map((payload) => ({ channel: label, payload })) ?? []
+    return buffer.stage
+      ? checkStaged(label, delivery, payloads).map((payload) => ({ channel: label, payload }))
+      : []
   })
   return (await Promise.all(staged)).flat()
 }

@@ -1,4 +1,5 @@
-import { locate, messageOf, OncewardError } from '../errors.ts'
+import { messageOf, OncewardError } from '../errors.ts'
+import { loadError } from '../load-error.ts'
 import { checkDuration, checkFunction, checkOptions } from '../options/checks.ts'
 import type { Duration } from '../options/duration.ts'
 import type { Logger } from '../ports/logger.ts'
@@ -55,7 +56,7 @@ export class BroadcastValue<T> implements Broadcast<T> {
         this.#loaded = { value }
       }
     } catch (error) {
-      if (!this.#loaded) throw locate(error, { operator: 'broadcast' })
+      if (!this.#loaded) throw loadError('A broadcast value', 'broadcast', error)
       logger.warn({}, `A broadcast value could not be refreshed, so the old one stays: ${messageOf(error)}`)
       return keep
     }

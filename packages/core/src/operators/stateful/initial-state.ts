@@ -1,4 +1,6 @@
+import { OncewardError } from '../../errors.ts'
 import type { Spread, StepContext } from '../../graph/operator.ts'
+import { loadError } from '../../load-error.ts'
 import { invalidOption } from '../../options/checks.ts'
 import type { Cell } from '../../state/cell.ts'
 import type { StateTable } from '../../state/state-table.ts'
@@ -39,7 +41,10 @@ export class InitialState<State> {
     await marks.load()
     if (mark.value) return
 
-    const seeds = Array.from(await this.#load(), ([key, value]) => ({ cell: table.cell(key), value }))
+    const seeds = (await loadPairs(table.spec.signature.name, this.#load)).map(([key, value]) => ({
+      cell: table.cell(key),
+      value,
+    }))
     await table.load()
     for (const { cell, value } of seeds.filter(({ cell }) => cell.value === undefined)) {
       touch(cell)
@@ -48,4 +53,22 @@ export class InitialState<State> {
     marks.edit(mark, pass)
     mark.value = true
   }
+}
+
+/** Anything but pairs is refused. An object or an async generator would pass for no pairs, and never be asked again. */
+async function loadPairs<State>(
+  operator: string,
+  load: () => Items<Pair<unknown, State>>,
+): Promise<Pair<unknown, State>[]> {
+  try {
+    const given = await load()
+    const pairs = typeof given?.[Symbol.iterator] === 'function' ? [...given] : undefined
+    if (pairs?.every((pair) => Array.isArray(pair))) return pairs
+  } catch (thrown) {
+    throw loadError('The initial state', operator, thrown)
+  }
+  throw new OncewardError('INVALID_PIPELINE', 'initialState did not give [key, state] pairs', {
+    operator,
+    remedy: 'Return a list or a Map, or a promise of one. For an object, use Object.entries().',
+  })
 }

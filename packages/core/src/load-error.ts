@@ -1,0 +1,18 @@
+import { locate, messageOf, OncewardError } from './errors.ts'
+
+/**
+ * What the engine makes of an error in a user's function that loads data, such as a broadcast value. It mostly
+ * means that another system is away, so it is retried. A mistake in the code itself stops the pipeline.
+ */
+export function loadError(what: string, operator: string, thrown: unknown): OncewardError {
+  if (thrown instanceof OncewardError) return locate(thrown, { operator })
+  const reason = `${what} could not be loaded: ${messageOf(thrown)}`
+  // `fetch` reports a network failure as a TypeError too, but with a cause.
+  const isMistake =
+    thrown instanceof ReferenceError || (thrown instanceof TypeError && thrown.cause === undefined)
+  return new OncewardError(isMistake ? 'UNEXPECTED' : 'TRANSIENT', reason, {
+    operator,
+    remedy: isMistake ? 'Fix the function, or have it throw TransientError to be tried again.' : undefined,
+    cause: thrown,
+  })
+}

@@ -27,6 +27,7 @@ export type {
 export type { ReplayResult } from './manage/dead-letters/follow-replay.ts'
 export type { ReplayDetails } from './manage/dead-letters/replay.ts'
 export type { DoctorFinding, DoctorOptions, DoctorReport } from './manage/doctor/doctor.ts'
+export type { StateSetOptions } from './manage/key-state/set-key.ts'
 export { type Management, type ManageOptions, manage } from './manage/manage.ts'
 export type { MigrateOptions } from './manage/migrate.ts'
 export type { OffsetMove } from './manage/moves.ts'

@@ -1,17 +1,20 @@
-import { inspect } from 'node:util'
-import type { Key, Management, StateEntry, StateListOptions } from '@onceward/core'
-import { encodeJson, parseTagged, stringifyTagged } from '@onceward/core/internal'
+import type { Change, Management, StateEntry, StateListOptions, StateSetOptions } from '@onceward/core'
+import { encodeJson, stringifyTagged } from '@onceward/core/internal'
 import type { Command } from 'commander'
 import { FAILURE } from '../exit.ts'
 import { naturalNumber } from '../manage/arguments.ts'
 import { changeCommand, withChange } from '../manage/change.ts'
+import { chooseKey, readingsOf } from '../manage/choose-key.ts'
 import { type Answer, pipelineCommand, withPipeline } from '../manage/command.ts'
+import { parseValue } from '../manage/parse-value.ts'
+import { showState } from '../manage/show-state.ts'
 import { table } from '../manage/text.ts'
 
 const OPERATOR = "the operator's name"
+const KEY = 'JSON, as state list shows it, or plain text'
 
 export function addState(program: Command): void {
-  const state = program.command('state').description("read, rename or drop operators' state")
+  const state = program.command('state').description("read, change, rename or drop operators' state")
 
   pipelineCommand(state, 'list', {
     summary: 'list the operators that have state, or the keys of one',
@@ -32,8 +35,40 @@ export function addState(program: Command): void {
     examples: ['state get pipeline.ts balance alice', `state get pipeline.ts visits '["alice",7]'`],
   })
     .argument('<operator>', OPERATOR)
-    .argument('<key>', 'JSON, as state list shows it, or plain text')
+    .argument('<key>', KEY)
     .action(withPipeline(({ management, args: [name = '', key = ''] }) => get(management, name, key)))
+
+  changeCommand(state, 'set', {
+    summary: 'replace or add the state of one key',
+    details: 'Outputs are not rewritten. Put -- before a value that starts with a minus sign.',
+    examples: [
+      'state set pipeline.ts balance alice 1250n --yes',
+      `state set pipeline.ts carts bob '{ items: 2, since: 2030-01-31T09:00:00.000Z }'`,
+    ],
+  })
+    .argument('<operator>', OPERATOR)
+    .argument('<key>', KEY)
+    .argument('<value>', 'as state get shows it, with or without --json')
+    .option('--encoded', "the value is the text or bytes that the operator's codec stores")
+    .option('--change-type', 'allow other types than those stored')
+    .action(
+      withChange<StateSetOptions>(
+        async ({ management, args: [name = '', key = '', text = ''], options: { encoded, changeType } }) => {
+          const value = parseValue(text)
+          const chosen = await chooseKey(management, name, key)
+          return management.state.set(name, chosen, value, { encoded, changeType })
+        },
+      ),
+    )
+
+  changeCommand(state, 'delete', {
+    summary: 'delete the state of one key, with its timers',
+    details: 'Outputs are not rewritten.',
+    examples: ['state delete pipeline.ts balance alice --yes'],
+  })
+    .argument('<operator>', OPERATOR)
+    .argument('<key>', KEY)
+    .action(withChange(({ management, args: [name = '', key = ''] }) => previewDelete(management, name, key)))
 
   changeCommand(state, 'rename', {
     summary: 'hand state over to an operator that was renamed',
@@ -67,7 +102,10 @@ async function listTables(management: Management): Promise<Answer> {
 
 async function listKeys(management: Management, name: string, options: StateListOptions): Promise<Answer> {
   const { entries, next } = await management.state.list(name, options)
-  const rows = entries.map(({ key, value }) => [stringifyTagged(key), shown(value, Number.POSITIVE_INFINITY)])
+  const rows = entries.map(({ key, value }) => [
+    stringifyTagged(key),
+    showState(value, Number.POSITIVE_INFINITY),
+  ])
   return {
     json: { entries: entries.map(asJson), next },
     lines: [...table(['KEY', 'VALUE'], rows), ...(next ? [`There are more: add --after ${next}`] : [])],
@@ -77,24 +115,17 @@ async function listKeys(management: Management, name: string, options: StateList
 async function get(management: Management, name: string, text: string): Promise<Answer> {
   for (const key of readingsOf(text)) {
     const entry = await management.state.get(name, key)
-    if (entry) return { json: { entry: asJson(entry) }, lines: shown(entry.value, 100).split('\n') }
+    if (entry) return { json: { entry: asJson(entry) }, lines: showState(entry.value, 100).split('\n') }
   }
   return { json: { entry: null }, lines: [`'${name}' has no state for the key ${text}.`], exitCode: FAILURE }
 }
 
-/** `42` may stand for a number or for text. */
-function readingsOf(text: string): Key[] {
-  try {
-    const key = parseTagged(text) as Key
-    // A long number must not find the key that it rounds to.
-    return typeof key === 'number' && String(key) !== text ? [text] : [key, text]
-  } catch {
-    return [text]
-  }
+/** A key may have timers and no value, so it takes a preview to tell which reading is meant. */
+async function previewDelete({ state }: Management, name: string, text: string): Promise<Change> {
+  const [first, second] = readingsOf(text)
+  const change = await state.delete(name, first)
+  return change.effects.length > 0 || second === undefined ? change : state.delete(name, second)
 }
-
-const shown = (value: unknown, breakLength: number): string =>
-  inspect(value, { depth: null, maxArrayLength: null, maxStringLength: null, breakLength, compact: true })
 
 const asJson = (entry: StateEntry): object => ({ ...entry, key: plain(entry.key), value: plain(entry.value) })
 
@@ -105,5 +136,5 @@ function plain(value: unknown): unknown {
       return JSON.parse(write(value))
     } catch {}
   }
-  return shown(value, Number.POSITIVE_INFINITY)
+  return showState(value, Number.POSITIVE_INFINITY)
 }

@@ -5,6 +5,7 @@ import type { StoredTable, StoreView } from '../ports/management.ts'
 import type { OperatorSignature, StoredState } from '../ports/store.ts'
 import { checkSignatures } from '../ports/store-rules.ts'
 import { decodeKey, encodeKey, type Key } from '../state/state-key.ts'
+import type { TableSpec } from '../state/table-spec.ts'
 import { parse } from '../state/tagged-json.ts'
 import type { Managed } from './managed.ts'
 
@@ -74,13 +75,17 @@ export function stateTables(managed: Managed): Promise<StateSummary[]> {
   })
 }
 
-export async function getState(managed: Managed, name: string, key: Key): Promise<StateEntry | null> {
-  let encoded: string
+/** The key as the store has it. */
+export function checkKey(key: Key): string {
   try {
-    encoded = encodeKey(key)
+    return encodeKey(key)
   } catch {
     throw invalidOption('The key', 'text, a number, a Date, bytes, or a list or object of those', key)
   }
+}
+
+export async function getState(managed: Managed, name: string, key: Key): Promise<StateEntry | null> {
+  const encoded = checkKey(key)
   return managed.read(async (found) => {
     const view = managed.existing(found)
     const read = await readerOf(managed, view, name)
@@ -117,11 +122,12 @@ export function unknownState(name: string, known: readonly string[]): OncewardEr
   })
 }
 
-async function readerOf(
-  { graph }: Managed,
+/** A stored table, and the code's definition of it, unless the code does not fit it. */
+export async function findTable(
+  graph: Graph,
   view: StoreView,
   name: string,
-): Promise<(row: StoredState) => StateEntry> {
+): Promise<{ readonly table: StoredTable; readonly spec: TableSpec<unknown> | undefined }> {
   const tables: readonly StoredTable[] = await view.stateTables()
   const table = tables.find((each) => each.name === name)
   if (!table)
@@ -134,6 +140,15 @@ async function readerOf(
     : graph.operators
         .flatMap(({ operator }) => operator.tables ?? [])
         .find(({ signature }) => signature.name === name)
+  return { table, spec }
+}
+
+async function readerOf(
+  { graph }: Managed,
+  view: StoreView,
+  name: string,
+): Promise<(row: StoredState) => StateEntry> {
+  const { spec } = await findTable(graph, view, name)
   return (row) => ({
     key: decodeKey(row.key) as Key,
     value: spec ? spec.decode(spec.adopt(row), row.key) : withoutCodec(row.bytes),
@@ -142,7 +157,7 @@ async function readerOf(
   })
 }
 
-function withoutCodec(bytes: Buffer): unknown {
+export function withoutCodec(bytes: Buffer): unknown {
   try {
     return parse(new TextDecoder('utf-8', { fatal: true }).decode(bytes))
   } catch {

@@ -1,6 +1,8 @@
 import type { Key } from '../state/state-key.ts'
 import type { Change } from './change.ts'
 import { dropState, renameState } from './change-state.ts'
+import { deleteKey } from './key-state/delete-key.ts'
+import { type StateSetOptions, setKey } from './key-state/set-key.ts'
 import type { Managed } from './managed.ts'
 import {
   getState,
@@ -20,6 +22,10 @@ export interface StateCommands {
   list(operator: string, options?: StateListOptions): Promise<StatePage>
   /** The state of one key, or null if it has none. */
   get(operator: string, key: Key): Promise<StateEntry | null>
+  /** Replaces or adds the state of one key. `value` is of the form that `get` gives. Outputs are not rewritten. */
+  set(operator: string, key: Key, value: unknown, options?: StateSetOptions): Promise<Change>
+  /** Deletes the state of one key, with its timers. Outputs are not rewritten. */
+  delete(operator: string, key: Key): Promise<Change>
   /** Hands state over to an operator that was renamed. */
   rename(from: string, to: string): Promise<Change>
   /** Deletes one operator's state, and keeps the offsets. */
@@ -32,6 +38,8 @@ export function stateCommands(managed: Managed): StateCommands {
   return {
     list: list as StateCommands['list'],
     get: (operator, key) => getState(managed, operator, key),
+    set: (operator, key, value, options = {}) => setKey(managed, operator, key, value, options),
+    delete: (operator, key) => deleteKey(managed, operator, key),
     rename: (from, to) => renameState(managed, from, to),
     drop: (operator) => dropState(managed, operator),
   }

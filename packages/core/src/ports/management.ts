@@ -1,6 +1,12 @@
 import type { OffsetRange, SourcePartition, SourcePosition } from '../offsets.ts'
 import type { LetterEditor, LetterShelf } from './letter-shelf.ts'
-import type { OperatorSignature, StoredPosition, StoredState, StoreTransaction } from './store.ts'
+import type {
+  OperatorSignature,
+  StateChanges,
+  StoredPosition,
+  StoredState,
+  StoreTransaction,
+} from './store.ts'
 
 /** A store as commands use it. It lives for one command. */
 export interface StoreManager {
@@ -54,6 +60,8 @@ export interface StoreEditor extends StoreView {
   setPositions(positions: readonly NewPosition[]): Promise<void>
   removePositions(partitions: readonly SourcePartition[]): Promise<void>
   addGaps(gaps: readonly OffsetRange[]): Promise<void>
+  /** Writes or deletes keys of a table that the store knows, as a batch's commit would. */
+  writeState(changes: StateChanges): Promise<void>
   /** Like the next, it covers every table of the operator. */
   renameState(from: string, to: string): Promise<void>
   dropState(operator: string): Promise<void>

@@ -37,6 +37,8 @@ export interface TableTraits {
   readonly nested?: boolean
   /** The operator takes `ttl`, so `due` is the time at which a key expires. */
   readonly expires?: boolean
+  /** The `due` of a value that a command sets at the time `now`, where only the operator can tell. */
+  dueOf?(value: unknown, now: number): number
 }
 
 type Entries = readonly { readonly value: unknown }[]

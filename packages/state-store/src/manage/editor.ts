@@ -9,7 +9,15 @@ import { beginGeneration } from './begin-generation.ts'
 import { lettersOf } from './letters.ts'
 import { oldestEntries } from './oldest-entries.ts'
 import { readPositions, removePositions, setPositions } from './positions.ts'
-import { countState, dropState, findState, renameState, statePage, stateTables } from './state.ts'
+import {
+  changeState,
+  countState,
+  dropState,
+  findState,
+  renameState,
+  statePage,
+  stateTables,
+} from './state.ts'
 import { dateOf, millisecondsOf } from './times.ts'
 
 type Row = Record<'generation' | 'epoch', string> & { paused_at: string | null }
@@ -48,6 +56,7 @@ export async function editorOf(db: Connection, scope: Scope): Promise<StoreEdito
     setPositions: (positions) => setPositions(db, scope, positions),
     removePositions: (partitions) => removePositions(db, scope, partitions),
     addGaps: (gaps) => insertGaps(db, { ...scope, generation }, gaps),
+    writeState: (changes) => changeState(db, scope, changes),
     renameState: (from, to) => renameState(db, scope, from, to),
     dropState: (operator) => dropState(db, scope, operator),
     beginGeneration: () => beginGeneration(db, scope),

@@ -1,7 +1,7 @@
-import type { StoredState, StoredTable, StoreView } from '@onceward/core/internal'
+import type { StateChanges, StoredState, StoredTable, StoreView } from '@onceward/core/internal'
 import type { Queryable } from '../connection/transaction.ts'
 import type { Scope } from '../sql/scope.ts'
-import { COLUMNS, loadState, type Row, stateOf } from '../sql/state-rows.ts'
+import { COLUMNS, loadState, type Row, stateOf, writeState } from '../sql/state-rows.ts'
 
 const idOf = (schema: string): string =>
   `(SELECT id FROM "${schema}".operators WHERE pipeline = $1 AND name = $2)`
@@ -34,11 +34,16 @@ export async function findState(
   table: string,
   key: string,
 ): Promise<StoredState | undefined> {
-  const [found] = await db.query<{ id: string }>(`SELECT ${idOf(scope.schema)} AS id`, [
-    scope.pipeline,
-    table,
-  ])
-  return (await loadState(db, scope, Number(found?.id), [key]))[0]
+  return (await loadState(db, scope, await tableId(db, scope, table), [key]))[0]
+}
+
+export async function changeState(db: Queryable, scope: Scope, changes: StateChanges): Promise<void> {
+  await writeState(db, scope, await tableId(db, scope, changes.operator), changes)
+}
+
+async function tableId(db: Queryable, { schema, pipeline }: Scope, table: string): Promise<number> {
+  const [found] = await db.query<{ id: string }>(`SELECT ${idOf(schema)} AS id`, [pipeline, table])
+  return Number(found?.id)
 }
 
 export async function statePage(

@@ -68,7 +68,11 @@ export function mapWithState<K, V, S, Out>(
   checkFunction('The function of mapWithState()', fn)
   checkOptions('mapWithState()', options, [...STATE_OPTIONS, 'initialState', 'timeout'])
   const timeoutMs = options.timeout === undefined ? undefined : checkDuration('timeout', options.timeout)
-  const spec = new TableSpec<S>({ name, kind }, options, timeoutMs === undefined ? {} : { clock: 'batch' })
+  const spec = new TableSpec<S>(
+    { name, kind },
+    options,
+    timeoutMs === undefined ? {} : { clock: 'batch', dueOf: (_state, now) => now + timeoutMs + 1 },
+  )
   const initial = new InitialState(name, kind, options)
   return {
     kind,

@@ -21,7 +21,7 @@ export function runningTop<K, V>(
   checkOptions('runningTop()', options, ['count', 'by', ...STATE_OPTIONS])
   checkFunction('by', options.by)
   const count = checkInteger('count', options.count)
-  const spec = new TableSpec<V>({ name, kind }, options)
+  const spec = new TableSpec<V>({ name, kind }, options, { dueOf: (value) => rankOf(value as V) })
 
   const rankOf = (value: V): number => {
     const score = options.by(value)

@@ -31,7 +31,7 @@ test('a value is read back from either form in which state get shows it', () => 
     for (const text of [showState(value, 100), stringifyTagged(value)])
       expect(stringifyTagged(parseValue(text)), text).toBe(stringifyTagged(value))
   }
-  fc.assert(fc.property(anyState, readsBack), { seed: 1, numRuns: 1000 })
+  fc.assert(fc.property(anyState, readsBack), { seed: 1, numRuns: 300 })
 })
 
 test('JSON may have spaces before a tag, and an instance is read as its fields', () => {

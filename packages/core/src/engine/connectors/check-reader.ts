@@ -4,7 +4,7 @@ import type { SourceReader } from '../../ports/source.ts'
 import { brokenContract, hasMethod } from './broken-contract.ts'
 
 /** No run gets far without these. A drain never waits for input, and a known partition needs no start. */
-const ALWAYS_NEEDED = ['partitions', 'ends', 'read'] as const
+const ALWAYS_NEEDED = ['ends', 'read'] as const
 
 const placeOf = (partition: Partition | undefined): string => `${partition?.partition} ${partition?.topic}`
 
@@ -33,8 +33,8 @@ export function checkedReader(name: string, reader: SourceReader): Required<Sour
 
   return {
     async partitions(stored) {
+      const found = await need('partitions').partitions(stored)
       for (const method of ALWAYS_NEEDED) need(method)
-      const found = await reader.partitions(stored)
       check('partitions', 'a list', Array.isArray(found))
       return found
     },

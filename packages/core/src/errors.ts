@@ -31,6 +31,8 @@ const RETRIED = {
   OUTPUT_UNAVAILABLE: true,
   STORE_UNAVAILABLE: true,
   STORE_CHANGED: true,
+  REPLICA_BEHIND: true,
+  CLOCK_SKEW: true,
   REBALANCED: true,
   INTERRUPTED: true,
   DEADLINE_EXCEEDED: true,

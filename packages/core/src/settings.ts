@@ -52,6 +52,8 @@ export interface PipelineOptions {
   readonly timeout?: Duration
   /** How long a commit or a delivery may be overdue before health checks fail. By default, `timeout`. */
   readonly stuckAfter?: Duration
+  /** No batch runs while the worker's clock is further than this from the database's. `false` turns that off. Default `'15m'`. */
+  readonly maxClockSkew?: Duration | false
   /** How failures that may pass are retried. */
   readonly retry?: {
     /** The longest wait between attempts. Default `'10s'`. */
@@ -92,6 +94,7 @@ export interface Settings {
   readonly maxOutboxBytes: number
   readonly timeoutMs: number
   readonly stuckAfterMs: number
+  readonly maxClockSkewMs: number | undefined
   readonly maxRetryDelayMs: number
   readonly giveUpAfterMs: number | undefined
   readonly sessionTimeoutMs: number
@@ -112,10 +115,11 @@ export function settingsOf(name: string, options: PipelineOptions): Settings {
     'backpressure',
     'timeout',
     'stuckAfter',
+    'maxClockSkew',
     'retry',
     'group',
   ])
-  const { store, limits = {}, retry = {}, group = {} } = options
+  const { store, limits = {}, retry = {}, group = {}, maxClockSkew = '15m' } = options
   if (typeof store?.open !== 'function') {
     // The value is not shown: the usual slip is to pass the database URL itself.
     throw invalidOption('store', 'a store, such as postgresStore(url)', store && {})
@@ -143,6 +147,7 @@ export function settingsOf(name: string, options: PipelineOptions): Settings {
     timeoutMs,
     stuckAfterMs:
       options.stuckAfter === undefined ? timeoutMs : checkDuration('stuckAfter', options.stuckAfter),
+    maxClockSkewMs: maxClockSkew === false ? undefined : checkDuration('maxClockSkew', maxClockSkew),
     onBadRecord: checkChoice('onBadRecord', options.onBadRecord ?? 'stop', ['stop', 'dead-letter']),
     breaker: breakerOf(options),
     size: sizeOf(options, Math.min(Math.max(intervalMs ?? 0, 1000), timeoutMs / 4)),

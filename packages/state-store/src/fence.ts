@@ -7,6 +7,7 @@ import {
   checkRevision,
   partitionKey,
   type SourcePosition,
+  type StoredLease,
 } from '@onceward/core/internal'
 import type { Queryable } from './connection/transaction.ts'
 import type { LeasedRead } from './sql/lease-rows.ts'
@@ -58,10 +59,15 @@ export class Fence {
   async read<Result>(work: () => Promise<LeasedRead<Result>>): Promise<Result> {
     const commits = this.#commits
     const { result, lease } = await work()
+    await this.checkRead(lease, commits)
+    return result
+  }
+
+  /** The check of `read`. `commits` is what this fence had before the read was sent. */
+  async checkRead(lease: StoredLease | undefined, commits: number): Promise<void> {
     // The partitions tell who has ended the lease, which decides whether this worker may claim again.
     if (lease?.ended) await this.verify()
     checkLease(lease, commits, 'read')
-    return result
   }
 
   /** A lease with no partition has no offset row to show that it was a command that ended it. */

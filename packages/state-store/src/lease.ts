@@ -9,6 +9,7 @@ import {
   type Outbox,
   type PlannedPosition,
   type ReplayQueue,
+  SHUFFLE,
   type SourcePosition,
   type StoredPosition,
   type StoredState,
@@ -17,6 +18,8 @@ import * as TE from 'fp-ts/lib/TaskEither.js'
 import type { Database } from './connection/database.ts'
 import type { Connection } from './connection/transaction.ts'
 import { Fence } from './fence.ts'
+import { leaseOutbox } from './lease-outbox.ts'
+import type { ReplicaWaiter } from './replication/replica-waiter.ts'
 import { pruneBatches } from './sql/batch-log.ts'
 import { forgetSource } from './sql/forget-source.ts'
 import { insertDeadLetters } from './sql/insert-dead-letters.ts'
@@ -24,11 +27,12 @@ import { insertGaps } from './sql/insert-gaps.ts'
 import { readLease } from './sql/lease-rows.ts'
 import { byIndex } from './sql/letter-rows.ts'
 import { moveOffsets } from './sql/move-offsets.ts'
-import { insertOutbox, outboxOf } from './sql/outbox.ts'
+import { insertOutbox } from './sql/outbox.ts'
 import { planLetters, plannedLetters, queuedLetters, settleLetters } from './sql/replay-queue.ts'
 import type { Ownership } from './sql/scope.ts'
 import { loadAll, loadDue, loadKeys, writeState } from './sql/state-rows.ts'
 import { storePlan } from './sql/store-plan.ts'
+import { TaskWriter } from './task-writer.ts'
 
 export interface Claimed {
   readonly ownership: Ownership
@@ -37,6 +41,16 @@ export interface Claimed {
   readonly emptyTables: readonly string[]
   readonly operatorIds: ReadonlyMap<string, number>
 }
+
+interface LeaseOptions {
+  readonly replicas: ReplicaWaiter
+  readonly keepBatches: number
+  /** An output acts as soon as a batch has committed, so each batch waits for the replicas. */
+  readonly replicatesBatches: boolean
+}
+
+/** How far a commit must have come before it counts. One that something outside acts on must be `replicated`. */
+type Durability = 'committed' | 'replicated'
 
 const COMMITS_PER_PRUNE = 50
 
@@ -48,16 +62,17 @@ export class PostgresLease implements Lease {
   readonly recentBatches: readonly BatchTally[]
   readonly emptyTables: readonly string[]
   readonly #database: Database
-  readonly #keepBatches: number
+  readonly #options: LeaseOptions
   readonly #operatorIds: Claimed['operatorIds']
   readonly #mine: Ownership
   readonly #fence: Fence
+  readonly #tasks: TaskWriter
   #batches = 0
 
   constructor(
     database: Database,
     { ownership, positions, recentBatches, operatorIds, emptyTables }: Claimed,
-    keepBatches: number,
+    options: LeaseOptions,
   ) {
     this.epoch = ownership.epoch
     this.generation = ownership.generation
@@ -65,11 +80,17 @@ export class PostgresLease implements Lease {
     this.recentBatches = recentBatches
     this.emptyTables = emptyTables
     this.#database = database
-    this.#keepBatches = keepBatches
+    this.#options = options
     this.#operatorIds = operatorIds
-    this.outbox = outboxOf(database, ownership)
     this.#mine = ownership
     this.#fence = new Fence(database, ownership, positions)
+    this.#tasks = new TaskWriter(database, ownership, this.#fence, options.replicas)
+    this.outbox = leaseOutbox(database, ownership, this.#tasks)
+  }
+
+  /** A plan that the claim found is about to be sent again, and its own worker may not have seen it replicated. */
+  async confirmPlans(): Promise<void> {
+    if (this.positions.some(({ plan }) => plan)) await this.#tasks.confirm('plans')
   }
 
   lastCommit(): CommitName {
@@ -78,7 +99,14 @@ export class PostgresLease implements Lease {
 
   commit(commit: Commit): TE.TaskEither<OncewardError, void> {
     return TE.tryCatch(async () => {
-      await this.#numbered((transaction) => this.#apply(transaction, commit), commit.positions)
+      // The shuffle is trimmed up to what has been committed.
+      const isActedOn =
+        this.#options.replicatesBatches || commit.positions.some(({ source }) => source === SHUFFLE)
+      await this.#numbered(
+        isActedOn ? 'replicated' : 'committed',
+        (transaction) => this.#apply(transaction, commit),
+        commit.positions,
+      )
       this.#batches++
     }, locate)
   }
@@ -88,10 +116,12 @@ export class PostgresLease implements Lease {
    * claimed or moved them and that no commit is missing. So this starts where the last ended, and all of it lands or none.
    */
   async #numbered(
+    durability: Durability,
     work: (transaction: Connection) => Promise<void>,
     moved: readonly SourcePosition[] = [],
   ): Promise<void> {
-    await this.#database.transaction(async (transaction) => {
+    const runner = durability === 'replicated' ? this.#options.replicas : this.#database
+    await runner.transaction(async (transaction) => {
       await this.#fence.enter(transaction)
       await work(transaction)
     })
@@ -108,18 +138,24 @@ export class PostgresLease implements Lease {
     await insertGaps(transaction, mine, commit.gaps)
     await insertOutbox(transaction, mine, commit.outbox)
     await moveOffsets(transaction, mine, commit)
-    if (this.#batches % COMMITS_PER_PRUNE === 0) await pruneBatches(transaction, mine, this.#keepBatches)
+    if (this.#batches % COMMITS_PER_PRUNE === 0)
+      await pruneBatches(transaction, mine, this.#options.keepBatches)
   }
 
   plan(partitions: readonly PlannedPosition[]): Promise<void> {
-    return this.#numbered((transaction) => storePlan(transaction, this.#mine, partitions))
+    return this.#numbered('replicated', (transaction) => storePlan(transaction, this.#mine, partitions))
   }
 
   readonly replays: ReplayQueue = {
-    planned: (partitions) => this.#readLetters((db) => plannedLetters(db, this.#mine, partitions)),
+    planned: async (partitions) => {
+      const planned = await this.#readLetters((db) => plannedLetters(db, this.#mine, partitions))
+      if (planned) await this.#tasks.confirm('plans')
+      return planned
+    },
     read: (partitions, limits) =>
       this.#readLetters((db) => byIndex(db, () => queuedLetters(db, this.#mine, partitions, limits))),
-    plan: (ids, time) => this.#numbered((transaction) => planLetters(transaction, this.#mine, ids, time)),
+    plan: (ids, time) =>
+      this.#numbered('replicated', (transaction) => planLetters(transaction, this.#mine, ids, time)),
   }
 
   #readLetters<Result>(read: (db: Connection) => Promise<Result>): Promise<Result> {
@@ -132,7 +168,7 @@ export class PostgresLease implements Lease {
   }
 
   forget(name: string): Promise<void> {
-    return this.#numbered((transaction) => forgetSource(transaction, this.#mine, name))
+    return this.#numbered('committed', (transaction) => forgetSource(transaction, this.#mine, name))
   }
 
   loadState(operator: string, keys: readonly string[]): Promise<readonly StoredState[]> {

@@ -16,12 +16,18 @@ export type PostgresConnection = string | Omit<ClientConfig, 'pipeline'> | Knex
 export interface PostgresStoreOptions {
   /** Holds Onceward's own tables. Default `'onceward'`. */
   readonly schema?: string
-  /** Runs after each claim, one worker at a time: the place for `CREATE TABLE IF NOT EXISTS`. */
+  /** Runs after each claim, one worker of the schema at a time: the place for `CREATE TABLE IF NOT EXISTS`. */
   readonly setup?: (trx: Knex.Transaction) => PromiseLike<unknown>
   /** How long a claim waits for a former owner's transaction before ending its backend. Default `'5s'`. */
   readonly takeoverTimeout?: Duration
   /** Rows kept in `batches` for each pipeline. Default 1000. */
   readonly keepBatches?: number
+  /**
+   * Holds files, Kafka messages, idempotent outputs and receivers' acknowledgements until this many streaming replicas
+   * have the commit behind them. The role needs `pg_read_all_stats`. By default nothing waits, and a worker warns if
+   * it finds asynchronous replicas. 0 silences that warning.
+   */
+  readonly waitForReplicas?: number
 }
 
 export interface Settings {
@@ -30,11 +36,18 @@ export interface Settings {
   readonly setup: PostgresStoreOptions['setup']
   readonly takeoverTimeoutMs: number
   readonly keepBatches: number
+  readonly waitForReplicas: number | undefined
 }
 
 export function settingsOf(options: PostgresStoreOptions): Settings {
-  checkOptions('postgresStore()', options, ['schema', 'setup', 'takeoverTimeout', 'keepBatches'])
-  const { schema = 'onceward', setup, takeoverTimeout = '5s', keepBatches = 1000 } = options
+  checkOptions('postgresStore()', options, [
+    'schema',
+    'setup',
+    'takeoverTimeout',
+    'keepBatches',
+    'waitForReplicas',
+  ])
+  const { schema = 'onceward', setup, takeoverTimeout = '5s', keepBatches = 1000, waitForReplicas } = options
   if (typeof schema !== 'string' || !/^[A-Za-z_][\w-]{0,62}$/.test(schema)) {
     throw invalidOption('schema', "1 to 63 letters, digits, '_' or '-'", schema)
   }
@@ -44,6 +57,8 @@ export function settingsOf(options: PostgresStoreOptions): Settings {
     setup,
     takeoverTimeoutMs: checkDuration('takeoverTimeout', takeoverTimeout),
     keepBatches: checkInteger('keepBatches', keepBatches),
+    waitForReplicas:
+      waitForReplicas === undefined ? undefined : checkInteger('waitForReplicas', waitForReplicas, 0),
   }
 }
 

@@ -6,8 +6,12 @@ import { managerOf } from './manage/manager.ts'
 import { migrationScript } from './migrations/script.ts'
 import { checkConnection, type PostgresConnection, type PostgresStoreOptions, settingsOf } from './options.ts'
 import { Overview } from './overview/overview.ts'
+import { checkReplicationAtStart } from './replication/check-at-start.ts'
 import { sessionOf } from './session.ts'
 import { writePresence } from './sql/write-presence.ts'
+
+/** For a session that is not a worker's. */
+const DEFAULT_TIMEOUT_MS = 60_000
 
 const overviews = new WeakMap<Store, () => Overview>()
 
@@ -29,10 +33,18 @@ export function postgresStore(
     scope: { schema, pipeline },
     logger,
   })
+  const started = new Set<string>()
   const store: Store = {
-    open: (context) => sessionOf(accessOf(context)),
+    open({ sources, outputs = [], timeoutMs = DEFAULT_TIMEOUT_MS, ...context }) {
+      const access = accessOf(context)
+      const checkReplication = async (): Promise<void> => {
+        if (!started.has(context.pipeline)) await checkReplicationAtStart(access, { sources, outputs })
+        started.add(context.pipeline)
+      }
+      return sessionOf(access, { outputs, timeoutMs, checkReplication })
+    },
     hasSetup: settings.setup !== undefined,
-    check: (context) => checkStore(connect(), schema, context),
+    check: (context, ends) => checkStore(connect(), settings, ends, context),
     migrationSql: (role) => migrationScript(schema, role),
     manage: (context) => managerOf(accessOf(context)),
     presence(pipeline) {

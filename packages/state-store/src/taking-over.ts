@@ -1,12 +1,10 @@
 import { OncewardError } from '@onceward/core'
 import type { Access } from './access.ts'
-import { sqlStateOf } from './connection/failures.ts'
+import { LOCK_NOT_AVAILABLE, sqlStateOf } from './connection/failures.ts'
 import type { Connection } from './connection/transaction.ts'
 import { WHILE_STARTING } from './migrations/migrate.ts'
 import { pendingMigrations } from './migrations/schema-version.ts'
 import { endBlockers } from './sql/end-blockers.ts'
-
-const LOCK_NOT_AVAILABLE = '55P03'
 
 /** A transaction that locks the pipeline's rows. If a frozen worker holds them, its backend is ended. */
 export async function takingOver<Result>(

@@ -176,3 +176,57 @@ test('the rate holds between two ticks, and falls to zero once input ends', () =
   const at = (now) => recordsPerSecond(vitals({ batches: batches([0, 0, 0, 0]), now }))
   expect([at(NOW), at(NOW + 900), at(NOW + 60_000)]).toEqual([500, 500, 0])
 })
+
+describe('a watermark that cannot move', () => {
+  const untrusted = (cause) => ({ counts: { untrustedTimes: { at: { items: 500, cause } } } })
+
+  test.for([
+    ['record-timestamps', 'look like seconds or 0, so have the producer send milliseconds'],
+    ['event-times', 'look like microseconds or lie in the future, so have its time function'],
+  ])('is named with its operator and remedy in place of "Keeping up", for %s', ([cause, words]) => {
+    const found = sentence({ batches: batches([0, 0], {}, untrusted(cause)) })
+    expect(found).toMatch(/^Watermark stuck: 'at' found 500 items/)
+    expect(found).toContain(words)
+  })
+
+  test('is named in place of "Idle", also after empty batches and a restart', () => {
+    const old = [
+      ...batches([0], {}, { ...untrusted('event-times'), committedAt: 0 }),
+      ...batches([0], {}, { records: 0 }),
+    ]
+    expect(diagnose(vitals({ batches: old, epochs: ['2'] }))).toMatchObject({
+      state: 'idle',
+      level: 'warning',
+    })
+  })
+
+  test('is over once a later batch with records has moved it', () => {
+    expect(sentence({ batches: [...batches([0], {}, untrusted('event-times')), ...batches([0])] })).toMatch(
+      /^Keeping up/,
+    )
+  })
+})
+
+describe('a replica', () => {
+  const away = { synchronousNames: 'east', replicas: ['west'], hasSynchronous: false, waitingMs: 0 }
+
+  test('is named when commits have long waited for it, but not for a usual wait', () => {
+    expect(sentence({ replication: { ...away, waitingMs: 4000 } })).toMatch(
+      /^Waiting for a replica: commits wait for the synchronous replica east, .*connected: west/,
+    )
+    expect(sentence({ replication: { ...away, hasSynchronous: true, waitingMs: 20 } })).toMatch(/^Idle/)
+  })
+
+  test('is named to a role that sees no waits, if it is away and a worker is stuck', () => {
+    expect(sentence({ replication: away, workers: [worker('running', { stalledMs: 61_000 })] })).toContain(
+      'replica east',
+    )
+  })
+
+  test('is blamed for a held outbox until something has been delivered', () => {
+    const error = { code: 'REPLICA_BEHIND', message: "'west' is behind", at: NOW - 10_000 }
+    const after = (outboxStalledMs) => sentence({ workers: [worker('running', { error, outboxStalledMs })] })
+    expect(after(70_000)).toBe("Waiting for a replica: 'west' is behind")
+    expect(after(5000)).toMatch(/^Idle/)
+  })
+})

@@ -7,11 +7,20 @@ import type { SourceContext, SourceReader } from '../ports/source.ts'
 import type { StoreSession } from '../ports/store.ts'
 import type { Settings } from '../settings.ts'
 import { BatchTracer } from './batch-tracer.ts'
+import type { ClockGuard } from './clock-guard.ts'
 import { checkedReader } from './connectors/check-reader.ts'
+import { endsOf } from './ends-of.ts'
 import type { Pulse } from './pulse.ts'
 import { sleep, unlessAborted } from './waiting.ts'
 
 type Phase = 'claim' | 'plan' | 'read' | 'process' | 'commit' | 'deliver'
+
+/** What a worker keeps across its attempts. */
+interface WorkerParts {
+  readonly pulse: Pulse
+  readonly clockGuard: ClockGuard
+  readonly ended: AbortSignal
+}
 
 /** The connections and deadlines between one claim and the next error. It is finished, then closed. */
 export class Attempt {
@@ -22,11 +31,12 @@ export class Attempt {
   readonly tracer: BatchTracer
   readonly session: StoreSession
   readonly readers = new Map<SourceNode, SourceReader>()
+  readonly #clockGuard: ClockGuard
   readonly #context: SourceContext
   readonly #closed = new AbortController()
   readonly signal: AbortSignal = this.#closed.signal
 
-  constructor(settings: Settings, graph: Graph, logger: Logger, pulse: Pulse, ended: AbortSignal) {
+  constructor(settings: Settings, graph: Graph, logger: Logger, { pulse, clockGuard, ended }: WorkerParts) {
     this.settings = settings
     this.graph = graph
     // Every call of a mapAsync function may listen.
@@ -34,8 +44,13 @@ export class Attempt {
     this.logger = logger
     this.pulse = pulse
     this.tracer = new BatchTracer(settings.name)
-    const sources = graph.sources.map(({ source }) => source)
-    this.session = settings.store.open({ pipeline: settings.name, logger, sources })
+    this.#clockGuard = clockGuard
+    this.session = settings.store.open({
+      pipeline: settings.name,
+      logger,
+      timeoutMs: settings.timeoutMs,
+      ...endsOf(graph),
+    })
     this.#context = {
       pipeline: settings.name,
       logger,
@@ -70,6 +85,11 @@ export class Attempt {
     const result = await unlessAborted(this.signal, guarded).finally(cancel)
     this.signal.throwIfAborted()
     return result as T
+  }
+
+  /** The time, for anything that is stored. Rejects with `CLOCK_SKEW` if the clock cannot be trusted. */
+  checkedNow(): Promise<number> {
+    return this.#clockGuard.now(this)
   }
 
   /** Lets I/O run in the middle of a computation, and ends the computation if the attempt is over. */

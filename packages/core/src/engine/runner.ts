@@ -10,6 +10,7 @@ import type { Inspection, Lease } from '../ports/store.ts'
 import type { Settings } from '../settings.ts'
 import { Attempt } from './attempt.ts'
 import { type Claim, checkUnchanged, claim, discover, type Partitions } from './claim.ts'
+import { ClockGuard } from './clock-guard.ts'
 import type { BatchReport, Listeners } from './events.ts'
 import type { DrainTarget } from './feed.ts'
 import { LostCommitDetector } from './lost-commits.ts'
@@ -61,6 +62,7 @@ export class Runner {
   readonly #presence: Presence
   readonly #sizer: BatchSizer
   readonly #lostCommits = new LostCommitDetector()
+  readonly #clockGuard = new ClockGuard()
   #drain: DrainTarget | undefined
   #revision: number | undefined
   #lastEpoch: bigint | undefined
@@ -110,7 +112,11 @@ export class Runner {
 
   async #attempt(): Promise<Ending> {
     const { settings, graph, logger, stopping } = this.#options
-    const attempt = new Attempt(settings, graph, logger, this.pulse, this.#ended.signal)
+    const attempt = new Attempt(settings, graph, logger, {
+      pulse: this.pulse,
+      clockGuard: this.#clockGuard,
+      ended: this.#ended.signal,
+    })
     const starting = <T>(work: Promise<T>) => unlessAborted(stopping, attempt.withDeadline('claim', work))
     let lease: Lease | undefined
     try {
@@ -176,6 +182,8 @@ export class Runner {
     // Offsets may have been set, so what a drain was to reach may no longer be there.
     if (this.#drain && stored.revision !== this.#revision) this.#drain = { ends: new Map() }
     this.#revision = stored.revision
+    // A worker with a wrong clock must not take partitions from one with a right clock.
+    if (!stored.paused) await attempt.checkedNow()
     // A paused worker leaves the input alone, which may be what is being mended.
     return { stored, inputs: stored.paused ? new Map() : await discover(attempt, stored) }
   }

@@ -56,7 +56,7 @@ export class Trigger {
           waitForInput && this.#attempt.withDeadline('plan', waitForInput()),
         )
     }
-    this.#lastLook = clock.now()
+    this.#lastLook = await this.#attempt.checkedNow()
     return lateMs
   }
 

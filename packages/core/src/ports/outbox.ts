@@ -31,7 +31,10 @@ export interface ShuffleCount {
   readonly entries: number
 }
 
-/** The entries of all outputs of a pipeline. Each output has a channel. */
+/**
+ * The entries of all outputs of a pipeline. Each output has a channel. A relay acts outside the store on `read`,
+ * `remove` and `epochs`, so a store with replicas answers them only with what a failover cannot undo.
+ */
 export interface Outbox {
   /** The oldest entries: at most `count`, and after the first no more than fit in `bytes`. */
   read(

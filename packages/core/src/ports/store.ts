@@ -8,13 +8,13 @@ import type { StoreManager } from './management.ts'
 import type { Outbox } from './outbox.ts'
 import type { PresenceLog } from './presence.ts'
 import type { ReplayOutcome, ReplayQueue } from './replay-queue.ts'
-import type { BatchInfo } from './sink.ts'
+import type { BatchInfo, Delivery } from './sink.ts'
 import type { RawHeader, Source } from './source.ts'
 
 /** The only truth about a pipeline: its offsets, state and dead letters. Take one from `postgresStore()`. */
 export interface Store {
   /** @internal Its part in `doctor()`. */
-  check?(context: CheckContext): Promise<void>
+  check?(context: CheckContext, ends: PipelineEnds): Promise<void>
   /** @internal It has no transactions, and commits offsets after the output. State, dead letters and tables are refused. */
   readonly offsetsOnly?: boolean
   /** @internal It runs users' code at each start, which may create their tables. */
@@ -25,6 +25,10 @@ export interface Store {
     readonly logger: Logger
     /** For a store that can keep the offsets of some kinds only, and throws on others. */
     readonly sources: readonly Source<unknown>[]
+    /** Given by a worker, like the next. */
+    readonly outputs?: PipelineEnds['outputs']
+    /** The deadline of each call. A store that ends its own waits sooner can say what it waited for. */
+    readonly timeoutMs?: number
   }): StoreSession
   /** @internal The SQL that installs or upgrades its tables, and grants `role` their use. Does no I/O. */
   migrationSql?(role: string | undefined): string
@@ -32,6 +36,20 @@ export interface Store {
   manage?(context: { readonly pipeline: string; readonly logger: Logger }): StoreManager
   /** @internal For a store that can show its workers. Does no I/O. */
   presence?(pipeline: string): PresenceLog
+}
+
+/** A pipeline's inputs and outputs, for a store to judge what a failover would do to them. */
+export interface PipelineEnds {
+  readonly sources: readonly Source<unknown>[]
+  readonly outputs: readonly { readonly name: string; readonly delivery: Delivery }[]
+}
+
+/** Milliseconds since 1970. */
+export interface StoreClock {
+  /** By the store's own clock. */
+  readonly now: number
+  /** Of the last batch, unless a reset has come since. */
+  readonly lastBatchTime: number | undefined
 }
 
 /** Lives for one attempt. After any error, the engine closes it and opens another. */
@@ -44,7 +62,9 @@ export interface StoreSession {
   claim(request: ClaimRequest): TaskEither<OncewardError, Lease>
   /** Those of these leases that the primary knows. One that has ended is kept for `LEASE_RETENTION_MS`. */
   findLeases?(ids: readonly string[]): Promise<ReadonlyMap<string, StoredLease>>
-  /** Runs `work` in a transaction that is not tied to a batch. */
+  /** For a store with a clock of its own. */
+  readClock?(): Promise<StoreClock>
+  /** Runs `work` in a transaction that is not tied to a batch. What it writes is replicated before it resolves. */
   transaction<Result>(work: (transaction: StoreTransaction) => Promise<Result>): Promise<Result>
   /** Ends pending calls and releases everything, promptly. */
   close(): Promise<void>
@@ -158,7 +178,7 @@ export interface Lease {
   readonly outbox: Outbox
   /** A store without it cannot replay dead letters. */
   readonly replays?: ReplayQueue
-  /** The last batches committed, oldest first. */
+  /** The last batches committed, oldest first. Those from before a reset have no time later than their commit. */
   readonly recentBatches: readonly BatchTally[]
   /**
    * The last `commit`, `plan` or `forget` that the store confirmed, so the next has this number plus one.

@@ -1,11 +1,18 @@
 import { OncewardError } from '@onceward/core'
 import type { CheckContext } from '@onceward/core/connector'
-import { findingOf } from '@onceward/core/internal'
+import { findingOf, type PipelineEnds } from '@onceward/core/internal'
 import type { Database } from '../connection/database.ts'
+import type { Settings } from '../options.ts'
+import { checkReplication } from './check-replication.ts'
 import { checkSchema } from './check-schema.ts'
 import { checkServer } from './check-server.ts'
 
-export async function checkStore(database: Database, schema: string, context: CheckContext): Promise<void> {
+export async function checkStore(
+  database: Database,
+  { schema, waitForReplicas }: Settings,
+  ends: PipelineEnds,
+  context: CheckContext,
+): Promise<void> {
   const { timeoutMs, report } = context
   const silence = AbortSignal.any([context.signal, AbortSignal.timeout(timeoutMs)])
   const late = new Promise<never>((_resolve, reject) => {
@@ -14,6 +21,7 @@ export async function checkStore(database: Database, schema: string, context: Ch
   })
   const check = async (): Promise<void> => {
     await checkServer(database, context)
+    await checkReplication(database, waitForReplicas, ends, context)
     await checkSchema(database, schema, context)
   }
   await Promise.race([check(), late]).catch((error: unknown) => report(findingOf('postgres', error)))

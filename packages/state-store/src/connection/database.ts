@@ -4,8 +4,15 @@ import { OncewardError } from '@onceward/core'
 import createKnex, { type Knex } from 'knex'
 import type { Client, ClientConfig } from 'pg'
 import type { PostgresConnection } from '../options.ts'
-import { driverError } from './failures.ts'
-import { Connection, type Queryable, type Statement } from './transaction.ts'
+import { cancelStatement } from './cancel.ts'
+import { driverError, sqlStateOf } from './failures.ts'
+import {
+  COMMIT_DURABLY,
+  COMMIT_REPLICATED,
+  Connection,
+  type Queryable,
+  type Statement,
+} from './transaction.ts'
 
 const CONNECT_TIMEOUT_MS = 10_000
 const GOODBYE_MS = 1000
@@ -42,6 +49,11 @@ export class Database implements Queryable {
     return this.#transact('READ COMMITTED', work, settings)
   }
 
+  /** Waits for a synchronous replica even where `synchronous_commit` is `local`. */
+  replicatedTransaction<Result>(work: Work<Result>): Promise<Result> {
+    return this.#transact('READ COMMITTED', work, {}, COMMIT_REPLICATED)
+  }
+
   /** A transaction that sees one moment, and cannot write. */
   snapshot<Result>(work: Work<Result>, settings: LocalSettings = {}): Promise<Result> {
     return this.#transact('REPEATABLE READ, READ ONLY', work, settings)
@@ -49,17 +61,26 @@ export class Database implements Queryable {
 
   async close(): Promise<void> {
     this.#closed = true
-    for (const client of this.#inUse) discard(client)
+    await Promise.all([...this.#inUse].map(abandon))
     if (!this.#ownsKnex) return
     const destroyed = this.#knex.destroy().catch(ignore)
     await Promise.race([destroyed, sleep(GOODBYE_MS, undefined, { ref: false })])
     for (const socket of this.#sockets) socket.destroy()
   }
 
-  #transact<Result>(isolation: string, work: Work<Result>, settings: LocalSettings): Promise<Result> {
+  #transact<Result>(
+    isolation: string,
+    work: Work<Result>,
+    settings: LocalSettings,
+    durability = COMMIT_DURABLY,
+  ): Promise<Result> {
     const setLocal = Object.entries(settings).map(([name, value]) => `; SET LOCAL ${name} = ${value}`)
     return this.#withConnection(async (connection) => {
-      await connection.begin(`BEGIN ISOLATION LEVEL ${isolation}${setLocal.join('')}`, this.#ownsKnex)
+      await connection.begin(
+        `BEGIN ISOLATION LEVEL ${isolation}${setLocal.join('')}`,
+        durability,
+        this.#ownsKnex,
+      )
       const result = await work(connection)
       await connection.commit()
       return result
@@ -73,18 +94,28 @@ export class Database implements Queryable {
     })
     // A knex that borrows from a pg.Pool has no listener, so a lost connection would be an uncaught error.
     this.#inUse.add(client.on('error', ignore))
+    let isUnreplicated = false
+    // The routine's name, unlike the message, is the same in every language.
+    const onNotice = ({ routine }: { readonly routine?: string | undefined }): void => {
+      if (routine === 'SyncRepWaitForLSN') isUnreplicated = true
+    }
+    client.on('notice', onNotice)
     try {
       if (this.#closed) throw new OncewardError('STORE_UNAVAILABLE', 'The session is closed')
-      return await work(new Connection(client, this.#knex, this.#schema))
+      const result = await work(new Connection(client, this.#knex, this.#schema))
+      if (isUnreplicated) throw waitCancelled()
+      return result
     } catch (error) {
       // After an outage the connection may lead to a demoted primary, or to nothing.
-      if (error instanceof OncewardError && error.transient) discard(client)
-      else await client.query('ROLLBACK').catch(() => discard(client))
+      if (!(error instanceof OncewardError && error.transient))
+        await client.query('ROLLBACK').catch(() => discard(client))
+      else if (sqlStateOf(error)) discard(client)
+      else await abandon(client)
       throw error
     } finally {
       this.#inUse.delete(client)
       await pool.releaseConnection(client)
-      client.off('error', ignore)
+      client.off('error', ignore).off('notice', onNotice)
     }
   }
 
@@ -107,6 +138,19 @@ export class Database implements Queryable {
       log: { warn: ignore, error: ignore },
     })
   }
+}
+
+/** The server then answers as if all were well, although a failover would undo the commit. */
+const waitCancelled = (): OncewardError =>
+  new OncewardError('REPLICA_BEHIND', 'A commit was cancelled while it waited for the synchronous replica', {
+    remedy: 'It counts once the replica has it. Check that the replica is connected and keeps up.',
+  })
+
+/** Discards a connection whose statement may still be running. Nothing more is sent on it meanwhile. */
+async function abandon(client: Client): Promise<void> {
+  client.connection.stream.cork()
+  await cancelStatement(client)
+  discard(client)
 }
 
 /** Cuts the connection, which makes the server roll back, and keeps the pool from lending it again. */

@@ -2,6 +2,8 @@ import { type ErrorCode, OncewardError } from '@onceward/core'
 import { abbreviate, messageOf } from '@onceward/core/internal'
 import type { DatabaseError } from 'pg'
 
+export const LOCK_NOT_AVAILABLE = '55P03'
+
 /** By SQLSTATE, or by its two-letter class. */
 const CODES: Readonly<Record<string, ErrorCode>> = {
   '08': 'STORE_UNAVAILABLE', // connection

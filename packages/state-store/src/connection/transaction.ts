@@ -15,11 +15,17 @@ export type Statement = string | { readonly text: string }
 /** For a statement of every batch, whose planning takes longer than its work. It is prepared where that is safe. */
 export const everyBatch = (text: string): Statement => ({ text })
 
-/**
- * Makes the transaction's commit wait for the disk, whatever the server's default. Outputs outside the store act
- * on a commit, and would repeat themselves if a crash undid it.
- */
-export const COMMIT_DURABLY = `CASE current_setting('synchronous_commit') WHEN 'off' THEN set_config('synchronous_commit', 'on', true) END`
+/** The only sign of a cancelled wait for the synchronous replica is a warning, so the server must send those. */
+const HEAR_WARNINGS = `CASE current_setting('client_min_messages') WHEN 'error' THEN set_config('client_min_messages', 'warning', true) END`
+
+const raiseSynchronousCommit = (from: string): string =>
+  `CASE WHEN current_setting('synchronous_commit') IN (${from}) THEN set_config('synchronous_commit', 'on', true) END, ${HEAR_WARNINGS}`
+
+/** Columns that make the transaction's commit wait for the disk, whatever the server's default. */
+export const COMMIT_DURABLY = raiseSynchronousCommit(`'off'`)
+
+/** The same, and for a synchronous replica too. It is for a commit that something outside the database acts on. */
+export const COMMIT_REPLICATED = raiseSynchronousCommit(`'off', 'local'`)
 
 const AS_TEXT = { getTypeParser: () => (value: string) => value } as CustomTypesConfig
 
@@ -44,9 +50,9 @@ export class Connection implements PostgresTransaction, Queryable {
   }
 
   /** `keepsSession` is false for a pool that may reset its connections, and so drop prepared statements. */
-  async begin(statements: string, keepsSession: boolean): Promise<void> {
+  async begin(statements: string, durability: string, keepsSession: boolean): Promise<void> {
     const [server] = await this.query<{ pid: string }>(
-      `${statements}; SELECT pg_backend_pid() AS pid, ${COMMIT_DURABLY}`,
+      `${statements}; SELECT pg_backend_pid() AS pid, ${durability}`,
     )
     // A pooler greets with a process id of its own making.
     this.#mayPrepare =

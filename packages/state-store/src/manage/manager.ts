@@ -25,7 +25,7 @@ export function managerOf(access: Access): StoreManager {
     pendingMigrations: () => pendingMigrations(database, schema),
     async migrate(role) {
       await migrate(database, schema)
-      if (role !== undefined) await exclusively(database, (db) => grant(db, schema, role))
+      if (role !== undefined) await exclusively(database, schema, (db) => grant(db, schema, role))
     },
     close: () => database.close(),
   }

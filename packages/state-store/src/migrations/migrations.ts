@@ -11,7 +11,9 @@ export const MIGRATIONS = new Map([
 /** These add only tables that workers use, so commands and the console can read a schema that still lacks them. */
 export const NOT_NEEDED_TO_READ: ReadonlySet<string> = new Set(['002-leases'])
 
-export const SCHEMA_LOCK = `pg_advisory_xact_lock(hashtextextended('onceward schema changes', 0))`
+/** Each schema has its own, so that a change that waits holds up no pipeline in another. */
+export const schemaLock = (schema: string): string =>
+  `pg_advisory_xact_lock(hashtextextended('onceward schema changes ${schema}', 0))`
 
 /**
  * The fence of a command, for every pipeline at once. It waits for commits in flight and fails all later ones, so a

@@ -1,5 +1,5 @@
 // The migrations as SQL for an administrator to apply. All of it is derived from the list that workers apply.
-import { SCHEMA_LOCK, stepsOf } from './migrations.ts'
+import { schemaLock, stepsOf } from './migrations.ts'
 
 const quoteRole = (role: string): string => `"${role.replaceAll('"', '""')}"`
 
@@ -35,7 +35,7 @@ END $migration$;`,
 BEGIN ISOLATION LEVEL READ COMMITTED;
 
 DO $migration$ BEGIN
-PERFORM ${SCHEMA_LOCK};
+PERFORM ${schemaLock(schema)};
 IF NOT EXISTS (SELECT FROM pg_namespace WHERE nspname = '${schema}') THEN CREATE SCHEMA "${schema}"; END IF;
 IF to_regclass('"${schema}".migrations') IS NOT NULL THEN RETURN; END IF;
 CREATE TABLE "${schema}".migrations (id serial PRIMARY KEY, name varchar(255), batch integer, migration_time timestamptz);

@@ -1,4 +1,6 @@
+import { counted } from '@onceward/core/internal'
 import { isLive, overdueOf, stateOf } from './pipeline-state.ts'
+import { replicaWaitOf } from './replica-wait.ts'
 import { lagAfterEach, PHASES, processingMs, recentMs, recordsPerSecond, sumOf } from './trends.ts'
 import type { BatchView, Diagnosis, Phase, Vitals, WorkerView } from './types.ts'
 
@@ -53,8 +55,31 @@ export function diagnose(vitals: Vitals): Diagnosis {
     stalled: () => ['bad', 'Stalled', `${who} ${stallOf(worker as WorkerView)}.`],
     running: () => paceOf(vitals),
   }
-  const [level, headline, rest] = findings[state]()
+  const replicaWait = replicaWaitOf(vitals, state, worker)
+  const usual: Finding = replicaWait ? ['bad', 'Waiting for a replica', replicaWait] : findings[state]()
+  // A pipeline whose windows cannot close is not well, however quickly it reads.
+  const [level, headline, rest] = (usual[0] === 'good' && untrustedTimesOf(vitals)) || usual
   return { state, level, headline, sentence: `${headline}: ${rest}` }
+}
+
+const UNTRUSTED = {
+  'record-timestamps':
+    "their records' timestamps look like seconds or 0, so have the producer send milliseconds, or set the topic's message.timestamp.type to LogAppendTime",
+  'event-times':
+    'their event times look like microseconds or lie in the future, so have its time function return milliseconds since 1970',
+} as const
+
+/** By the latest batch with records of each worker, or of the pipeline if none has had one since its claim. */
+function untrustedTimesOf({ batches, epochs }: Vitals): Finding | undefined {
+  const filled = batches.filter(({ records }) => records > 0)
+  const current = epochs.flatMap((epoch) => filled.findLast((batch) => batch.epoch === epoch) ?? [])
+  const [found] = (current.length > 0 ? current : filled.slice(-1)).flatMap(({ counts }) =>
+    Object.entries(counts?.untrustedTimes ?? {}),
+  )
+  if (!found) return undefined
+  const [operator, { items, cause }] = found
+  const what = `'${operator}' found ${counted(items, 'item')} too far in the future to move the watermark, so no window closes`
+  return ['warning', 'Watermark stuck', `${what}; ${UNTRUSTED[cause]}.`]
 }
 
 function stallOf({ stalledMs, outboxStalledMs }: WorkerView): string {

@@ -1,7 +1,9 @@
 import { PRESENCE_EVERY_MS } from '@onceward/core/internal'
 import type { Queryable } from '../connection/transaction.ts'
 import { millisecondsOf } from '../manage/times.ts'
+import { readReplication } from '../replication/read-replication.ts'
 import type { Scope } from '../sql/scope.ts'
+import { isLive } from './pipeline-state.ts'
 import { select } from './select.ts'
 import { sumOf } from './trends.ts'
 import type { BatchView, Vitals, WorkerView } from './types.ts'
@@ -37,7 +39,8 @@ export async function readVitals(db: Queryable, scope: Scope): Promise<StoredVit
     state === 'retrying' || (state === 'running' && stalledMs > PRESENCE_EVERY_MS / 2) ? lag : 0,
   )
   const batches = await readBatches(db, scope, head.generation)
-  return { ...head, workers, batches, lag: Math.max(head.lag, unstored) }
+  const replication = workers.some(isLive) ? await readReplication(db) : undefined
+  return { ...head, workers, batches, replication, lag: Math.max(head.lag, unstored) }
 }
 
 /** A worker that claims to run, but lost all its partitions after it last spoke, has been replaced. */

@@ -1,6 +1,7 @@
 // All of it is plain JSON. Times are milliseconds since 1970 by the database's clock, and offsets are text.
 import type { NodeDescription, PathDescription } from '@onceward/core'
 import type { BatchMeasures, Profile } from '@onceward/core/internal'
+import type { Replication } from '../replication/read-replication.ts'
 
 /** `failing` is retrying, and `failed` has ended. `stalled` is alive with no progress. `dead` fell silent. */
 export type PipelineState =
@@ -57,6 +58,8 @@ export interface Vitals {
   readonly partitionCount: number
   /** Offsets left to read, as of each partition's last batch, or as a failing worker last saw them. */
   readonly lag: number
+  /** Left out while no worker is alive. */
+  readonly replication?: Replication | undefined
 }
 
 /** Whether a pipeline keeps up, and if not, what to do. */

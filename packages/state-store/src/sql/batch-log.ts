@@ -1,15 +1,19 @@
 import type { BatchTally } from '@onceward/core/internal'
 import type { Queryable } from '../connection/transaction.ts'
-import type { Scope } from './scope.ts'
+import type { Ownership, Scope } from './scope.ts'
 
 const RECENT_BATCHES = 1000
 
-/** Oldest first. */
-export async function recentBatches(db: Queryable, { schema, pipeline }: Scope): Promise<BatchTally[]> {
+/** Oldest first. A reset deletes all that rests on batch time, so it also ends the hold of a time in the future. */
+export async function recentBatches(
+  db: Queryable,
+  { schema, pipeline, generation }: Ownership,
+): Promise<BatchTally[]> {
   const rows = await db.query<Record<'time' | 'records' | 'dead_letters', string>>(
-    `SELECT round(1000 * extract(epoch FROM batch_time)) AS time, records + shuffled AS records, dead_letters
+    `SELECT round(1000 * extract(epoch FROM CASE WHEN generation = $2 THEN batch_time ELSE least(batch_time, committed_at) END)) AS time,
+       records + shuffled AS records, dead_letters
      FROM "${schema}".batches WHERE pipeline = $1 ORDER BY id DESC LIMIT ${RECENT_BATCHES}`,
-    [pipeline],
+    [pipeline, generation],
   )
   return rows.reverse().map((row) => ({
     time: Number(row.time),

@@ -1,6 +1,6 @@
 import { type Commit, type Outbox, SHUFFLE } from '@onceward/core/internal'
 import { byteaArray, textArray } from '../connection/binary-array.ts'
-import { COMMIT_DURABLY, type Queryable } from '../connection/transaction.ts'
+import type { Queryable } from '../connection/transaction.ts'
 import type { Ownership, Scope } from './scope.ts'
 
 export async function insertOutbox(
@@ -29,30 +29,26 @@ export async function waitingChannels(db: Queryable, { schema, pipeline }: Scope
   return rows.map(({ channel }) => channel)
 }
 
-export function outboxOf(db: Queryable, { schema, pipeline }: Scope): Outbox {
+/** Table expressions that delete the tokens `$3` from the channel `$2` of the pipeline `$1`, and count them if `$4`. */
+export const removal = (schema: string): string =>
+  `removed AS (
+     DELETE FROM "${schema}".outbox WHERE pipeline = $1 AND channel = $2 AND token::text = ANY ($3::text[]) RETURNING 1
+   ), counted AS (
+     INSERT INTO "${schema}".shuffles SELECT $1, count(*) FROM removed WHERE $4 HAVING count(*) > 0
+     ON CONFLICT (pipeline) DO UPDATE SET entries = shuffles.entries + excluded.entries
+   )`
+
+/** The part of the outbox that needs no lease. */
+export function outboxOf(db: Queryable, { schema, pipeline }: Scope): Omit<Outbox, 'read' | 'epochs'> {
   const from = `FROM "${schema}".outbox WHERE pipeline = $1`
   return {
-    async read(channel, { count, bytes }) {
-      const rows = await db.query<Record<'token' | 'payload', string>>(
-        `SELECT token, encode(payload, 'base64') AS payload FROM (
-           SELECT id, token, payload, row_number() OVER oldest AS rank, sum(length(payload)) OVER oldest AS bytes
-           ${from} AND channel = $2 WINDOW oldest AS (ORDER BY id) ORDER BY id LIMIT $3
-         ) AS entries
-         WHERE rank = 1 OR bytes <= $4 ORDER BY id`,
-        [pipeline, channel, count, bytes],
-      )
-      return rows.map(({ token, payload }) => ({ token, payload: Buffer.from(payload, 'base64') }))
-    },
     async remove(channel, tokens) {
-      await db.query(
-        `WITH removed AS (DELETE ${from} AND channel = $2 AND token::text = ANY ($3::text[]) RETURNING 1),
-           counted AS (
-             INSERT INTO "${schema}".shuffles SELECT $1, count(*) FROM removed WHERE $4 HAVING count(*) > 0
-             ON CONFLICT (pipeline) DO UPDATE SET entries = shuffles.entries + excluded.entries
-           )
-         SELECT ${COMMIT_DURABLY}`,
-        [pipeline, channel, textArray(tokens), channel === SHUFFLE],
-      )
+      await db.query(`WITH ${removal(schema)} SELECT`, [
+        pipeline,
+        channel,
+        textArray(tokens),
+        channel === SHUFFLE,
+      ])
     },
     async shuffleCount() {
       const [row] = await db.query<{ generation: number; entries: string | null }>(
@@ -69,16 +65,6 @@ export function outboxOf(db: Queryable, { schema, pipeline }: Scope): Outbox {
       )
       const { bytes, first, last } = row ?? {}
       return { bytes: Number(bytes), span: first && last ? [BigInt(first), BigInt(last)] : undefined }
-    },
-    async epochs() {
-      const rows = await db.query<{ epoch: string; newest: string }>(
-        `SELECT used.epoch, pipelines.epoch AS newest FROM "${schema}".pipelines, (
-           SELECT epoch FROM "${schema}".offsets WHERE pipeline = $1 UNION SELECT epoch ${from}
-         ) AS used
-         WHERE name = $1`,
-        [pipeline],
-      )
-      return { newest: BigInt(rows[0]?.newest ?? 0), inUse: rows.map(({ epoch }) => BigInt(epoch)) }
     },
   }
 }

@@ -6,6 +6,7 @@ import { type Scope, storable } from './scope.ts'
 /** Workers that are gone keep their rows, up to this many, since their last error is still of interest. */
 const KEEP_GONE = 10
 
+/** It does not wait for a synchronous replica, since the report is most needed while that is away. */
 export async function writePresence(db: Queryable, scope: Scope, report: WorkerReport): Promise<void> {
   const { schema, pipeline } = scope
   const { worker, state, error, stalledMs, outboxStalledMs, lag } = report
@@ -24,7 +25,8 @@ export async function writePresence(db: Queryable, scope: Scope, report: WorkerR
        stalled_ms = excluded.stalled_ms, outbox_stalled_ms = excluded.outbox_stalled_ms,
        error_code = coalesce(excluded.error_code, stored.error_code),
        error = coalesce(excluded.error, stored.error),
-       error_at = coalesce(excluded.error_at, stored.error_at)`,
+       error_at = coalesce(excluded.error_at, stored.error_at)
+     RETURNING set_config('synchronous_commit', 'local', true)`,
     [
       pipeline,
       worker,

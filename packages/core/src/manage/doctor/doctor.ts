@@ -1,3 +1,4 @@
+import { endsOf } from '../../engine/ends-of.ts'
 import { OncewardError } from '../../errors.ts'
 import { checkStoreFits } from '../../graph/check-store.ts'
 import { checkDuration, checkOptions } from '../../options/checks.ts'
@@ -46,7 +47,7 @@ export async function doctor(managed: Managed, options: DoctorOptions): Promise<
     },
   }
   const parts: Part[] = [
-    ['store', settings.store],
+    ['store', { check: async (context) => settings.store.check?.(context, endsOf(graph)) }],
     ['pipeline', code],
     ...graph.sources.map(({ label, source }): Part => [`source ${label}`, source]),
     ...graph.operators.flatMap(({ operator: { lookup } }): Part[] =>

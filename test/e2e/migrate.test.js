@@ -76,3 +76,14 @@ test('migrate previews, applies and grants, and makes what the printed SQL makes
     for (const role of ['', 'public', 'a\nb', 'x'.repeat(64), 1])
       expect(() => management.migrationSql({ role })).toThrow('role must be')
   }))
+
+test('a role that could run a worker before the leases were added still can', ({ db }) =>
+  withRestrictedRole(db, async ({ role, quoted, url }) => {
+    const owner = counter(db)
+    await db.rows(`${owner.manage.migrationSql({ role })}
+      DROP TABLE onceward.leases, onceward.lease_writes; DELETE FROM onceward.migrations WHERE name = '002-leases';
+      CREATE TABLE totals (key text PRIMARY KEY, total bigint); GRANT ALL ON totals TO ${quoted}`)
+    await (await owner.manage.migrate()).apply()
+    await counter(db, { url }).drain()
+    expect(await db.number('SELECT total FROM totals')).toBe(3)
+  }))

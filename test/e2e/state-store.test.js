@@ -163,6 +163,20 @@ test('the statements of every batch are prepared, where there is no pooler', asy
   expect(prepared.join()).toContain('FOR UPDATE')
 })
 
+test('a command ends every lease, and a claim deletes those that ended over a week ago', async ({ db }) => {
+  const job = totals(db)
+  await job.drain()
+  await job.drain()
+  await (await job.manage.pause()).apply()
+  expect(await db.column('SELECT ended_at IS NOT NULL FROM onceward.leases')).toEqual([true, true])
+  await db.rows(
+    `UPDATE onceward.leases SET ended_at = now() - interval '1 day' * CASE epoch WHEN 1 THEN 8 ELSE 6 END`,
+  )
+  await (await job.manage.resume()).apply()
+  await job.drain()
+  expect(await db.column('SELECT epoch::int FROM onceward.leases ORDER BY epoch')).toEqual([2, 3])
+})
+
 test('the batch log is pruned', async ({ db }) => {
   const job = totals(db, { limits: { maxRecords: 1 }, storeOptions: { keepBatches: 10 } })
   job.send(151)

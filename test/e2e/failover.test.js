@@ -9,6 +9,8 @@ import { postgresStore } from '@onceward/state-store'
 import pg from 'pg'
 import { Registry } from 'prom-client'
 import { afterAll, afterEach, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
+import { Database } from '../../packages/state-store/dist/connection/database.js'
+import { ReplicaWaiter } from '../../packages/state-store/dist/replication/replica-waiter.js'
 import { uniqueName } from '../support/database.js'
 import { linesOf, readTree } from '../support/file-tree.js'
 import { scratchFolder } from '../support/files.js'
@@ -80,7 +82,7 @@ async function openLease(options) {
     })()
   const { right: lease } = await claim()
   /** It moves no offset, like that of a timer. */
-  const commit = async (sum) => {
+  const commit = async (sum, more) => {
     const outcome = await lease.commit({
       batch: { pipeline: name, generation: 1, time: 1, ranges: [] },
       timing: { schedulingDelayMs: 0, readMs: 0, processMs: 0 },
@@ -89,6 +91,7 @@ async function openLease(options) {
       ...{ records: 0, shuffled: 0, bytes: 0, lateRecords: 0 },
       ...{ positions: [], deadLetters: [], gaps: [], fulfils: [] },
       async writeOutputs() {},
+      ...more,
     })()
     if (outcome.left) throw outcome.left
   }
@@ -258,6 +261,15 @@ describe('with an asynchronous replica', () => {
     })
   })
 
+  test("a wait for replicas does not take another server's progress for that of its own", async () => {
+    const database = new Database(servers.databaseUrl, 'onceward')
+    onTestFinished(() => database.close())
+    const formerPrimary = '1'
+    expect((await failureOf(new ReplicaWaiter(database, 1, 60_000).waitFor(formerPrimary))).code).toBe(
+      'STORE_CHANGED',
+    )
+  })
+
   test('waitForReplicas is refused, by a worker and by doctor, for a role that cannot see the replicas', async () => {
     await ask(`CREATE ROLE app LOGIN PASSWORD 'app'; ${postgresStore(undefined).migrationSql('app')}`)
     const url = Object.assign(new URL(servers.databaseUrl), { username: 'app', password: 'app' }).href
@@ -347,6 +359,14 @@ describe('with a synchronous replica that is away', () => {
       await until(async () => outcome ?? void (await ask(`SELECT pg_cancel_backend(pid) ${WAITING}`, [name])))
       expect(outcome, step).toBe('REPLICA_BEHIND')
     }
+  })
+
+  test('a batch that lets the shuffle be trimmed waits, even with synchronous_commit local', async () => {
+    const { name, commit } = await openLease({ options: '-c synchronous_commit=local' })
+    await stall()
+    const positions = [{ ...PARTITION, source: 'onceward.shuffle', offset: 1n, fingerprint: null }]
+    const [error] = await Promise.all([failureOf(commit(1, { positions })), cancelWait(name)])
+    expect(error.code).toBe('REPLICA_BEHIND')
   })
 
   test('an attempt that gives up leaves no backend waiting', async () => {

@@ -167,12 +167,12 @@ test('a command ends every lease, and a claim deletes those that ended over a we
   const job = totals(db)
   await job.drain()
   await job.drain()
-  await (await job.manage.pause()).apply()
+  await job.manage.pause()
   expect(await db.column('SELECT ended_at IS NOT NULL FROM onceward.leases')).toEqual([true, true])
   await db.rows(
     `UPDATE onceward.leases SET ended_at = now() - interval '1 day' * CASE epoch WHEN 1 THEN 8 ELSE 6 END`,
   )
-  await (await job.manage.resume()).apply()
+  await job.manage.resume()
   await job.drain()
   expect(await db.column('SELECT epoch::int FROM onceward.leases ORDER BY epoch')).toEqual([2, 3])
 })

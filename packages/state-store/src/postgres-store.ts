@@ -35,7 +35,7 @@ export function postgresStore(
   })
   const started = new Set<string>()
   const store: Store = {
-    open({ sources, outputs = [], timeoutMs = DEFAULT_TIMEOUT_MS, ...context }) {
+    open({ sources = [], outputs = [], timeoutMs = DEFAULT_TIMEOUT_MS, ...context }) {
       const access = accessOf(context)
       const checkReplication = async (): Promise<void> => {
         if (!started.has(context.pipeline)) await checkReplicationAtStart(access, { sources, outputs })

@@ -1,6 +1,7 @@
 // A real primary and a streaming replica behind a proxy. The tests share them, and each leaves them replicating.
 import { randomUUID } from 'node:crypto'
 import { collectMetrics } from '@onceward/console'
+import { OncewardError } from '@onceward/core'
 import { startReplicatedPostgres } from '@onceward/dev-services'
 import { files } from '@onceward/sink-files'
 import { table } from '@onceward/sink-postgres'
@@ -119,7 +120,7 @@ async function findingsOf({ manage }) {
 }
 
 describe('with an asynchronous replica', () => {
-  test('a failover that loses commits is noticed by their lease and relay, and counted by their worker', async () => {
+  test('a failover that loses commits is noticed by batches, relays and logs, and counted by their worker', async () => {
     await ask('CREATE TABLE ticks (n int)')
     const ticking = job()
     ticking
@@ -140,7 +141,7 @@ describe('with an asynchronous replica', () => {
       const wanted = ticking.batches.length + more
       await until(() => ticking.batches.length >= wanted)
     }
-    const [timer, relay] = [await openLease(), await openLease()]
+    const [timer, relay, log] = [await openLease(), await openLease(), await openLease()]
     await relay.commit(1)
     const [{ token }] = await relay.read()
     const run = await ticking.start()
@@ -149,6 +150,7 @@ describe('with an asynchronous replica', () => {
     await stall()
     await timer.commit(1)
     await relay.lease.outbox.remove('out', [token])
+    await log.session.transaction((db) => db.query('CREATE TABLE logged ()'))
     await tick(3)
     await failOver()
 
@@ -158,6 +160,11 @@ describe('with an asynchronous replica', () => {
     expect((await onceConnected(relay.read)).reason).toBe(
       "The store lacks a write of this worker's relay out",
     )
+    const lostInput = 'The store lacks what a connector of this worker has written'
+    const missInput = () => Promise.reject(new OncewardError('INPUT_LOST', 'The log has a hole'))
+    expect((await onceConnected(() => log.commit(1))).reason).toBe(lostInput)
+    for (const work of [(db) => db.query('CREATE TABLE logged ()'), missInput])
+      expect((await onceConnected(() => log.session.transaction(work))).reason).toBe(lostInput)
     await tick(5)
     const [{ lostCommits }] = ticking.pipeline.vitals()
     expect(lostCommits).toBeGreaterThanOrEqual(2)

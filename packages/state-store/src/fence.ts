@@ -10,6 +10,7 @@ import {
   type StoredLease,
 } from '@onceward/core/internal'
 import type { Queryable } from './connection/transaction.ts'
+import { type ConnectorWrites, checkConnectorWrites } from './connector-writes.ts'
 import type { LeasedRead } from './sql/lease-rows.ts'
 import { lockAndCount, readFence } from './sql/read-fence.ts'
 import { readRevision } from './sql/read-revision.ts'
@@ -19,10 +20,17 @@ export class Fence {
   readonly #database: Queryable
   /** What the partition rows must look like: this epoch, and the offsets of this lease's last commit. */
   readonly #mine: Ownership & { readonly offsets: Map<string, bigint> }
+  readonly #connectors: ConnectorWrites
   #commits = 0
 
-  constructor(database: Queryable, ownership: Ownership, positions: readonly SourcePosition[]) {
+  constructor(
+    database: Queryable,
+    ownership: Ownership,
+    positions: readonly SourcePosition[],
+    connectors: ConnectorWrites,
+  ) {
     this.#database = database
+    this.#connectors = connectors
     const stored = new Map(positions.map((each) => [partitionKey(each), each.offset]))
     const held = (ownership.only ?? positions).map(partitionKey)
     this.#mine = { ...ownership, offsets: new Map(held.map((key) => [key, stored.get(key) as bigint])) }
@@ -35,10 +43,12 @@ export class Fence {
 
   /** Starts a commit: locks the lease's rows until the transaction ends, checks them, and takes the next number. */
   async enter(transaction: Queryable): Promise<void> {
-    const { positions, lease } = await lockAndCount(transaction, this.#mine)
+    const { confirmed } = this.#connectors
+    const { positions, lease, connectorWrites } = await lockAndCount(transaction, this.#mine)
     checkPositions(positions, this.#mine)
     if (lease?.ended) await this.#checkRevision(transaction)
     checkLease(lease, this.#commits, 'commit')
+    checkConnectorWrites(connectorWrites, confirmed)
   }
 
   /** The server has confirmed the commit that `enter` started. */
@@ -49,10 +59,12 @@ export class Fence {
 
   async verify(): Promise<void> {
     const commits = this.#commits
-    const { positions, lease } = await readFence(this.#database, this.#mine)
+    const { confirmed } = this.#connectors
+    const { positions, lease, connectorWrites } = await readFence(this.#database, this.#mine)
     checkPositions(positions, this.#mine)
     if (lease?.ended) await this.#checkRevision(this.#database)
     checkLease(lease, commits, 'read')
+    checkConnectorWrites(connectorWrites, confirmed)
   }
 
   /** Runs a read, and throws unless the server that answered has the lease open, with all its commits. */

@@ -17,6 +17,7 @@ import {
 import * as TE from 'fp-ts/lib/TaskEither.js'
 import type { Database } from './connection/database.ts'
 import type { Connection } from './connection/transaction.ts'
+import { ConnectorWrites } from './connector-writes.ts'
 import { Fence } from './fence.ts'
 import { leaseOutbox } from './lease-outbox.ts'
 import type { ReplicaWaiter } from './replication/replica-waiter.ts'
@@ -61,6 +62,8 @@ export class PostgresLease implements Lease {
   readonly outbox: Outbox
   readonly recentBatches: readonly BatchTally[]
   readonly emptyTables: readonly string[]
+  /** Runs the transactions of sources and sinks while the lease lasts. */
+  readonly connectors: ConnectorWrites
   readonly #database: Database
   readonly #options: LeaseOptions
   readonly #operatorIds: Claimed['operatorIds']
@@ -83,7 +86,8 @@ export class PostgresLease implements Lease {
     this.#options = options
     this.#operatorIds = operatorIds
     this.#mine = ownership
-    this.#fence = new Fence(database, ownership, positions)
+    this.connectors = new ConnectorWrites(ownership, options.replicas)
+    this.#fence = new Fence(database, ownership, positions, this.connectors)
     this.#tasks = new TaskWriter(database, ownership, this.#fence, options.replicas)
     this.outbox = leaseOutbox(database, ownership, this.#tasks)
   }

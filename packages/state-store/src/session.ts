@@ -42,6 +42,12 @@ export function sessionOf(
   const patienceMs = PATIENCE_SHARE * timeoutMs
   const replicas = new ReplicaWaiter(database, waitForReplicas, patienceMs)
   const replicatesBatches = waitForReplicas > 0 && outputs.some(({ delivery }) => delivery === 'at-most-once')
+  let lease: PostgresLease | undefined
+  const begin = async (claimed: Claimed): Promise<PostgresLease> => {
+    lease = new PostgresLease(database, claimed, { replicas, keepBatches, replicatesBatches })
+    await lease.confirmPlans()
+    return lease
+  }
   return {
     async inspect() {
       await migrate(database, scope.schema)
@@ -55,14 +61,11 @@ export function sessionOf(
         TE.flatMap(() => TE.tryCatch(() => claim(access, request), locate)),
         // After the claim, since DDL would wait behind a frozen former owner.
         TE.tap(() => TE.tryCatch(() => runSetup(access, patienceMs), locate)),
-        TE.map(
-          (claimed) => new PostgresLease(database, claimed, { replicas, keepBatches, replicatesBatches }),
-        ),
-        TE.tap((lease) => TE.tryCatch(() => lease.confirmPlans(), locate)),
+        TE.flatMap((claimed) => TE.tryCatch(() => begin(claimed), locate)),
       ),
     findLeases: (ids) => findLeases(database, scope, ids),
     readClock: () => readClock(database, scope),
-    transaction: (work) => replicas.transaction(work),
+    transaction: (work) => (lease?.connectors ?? replicas).transaction(work),
     close: () => database.close(),
   }
 }

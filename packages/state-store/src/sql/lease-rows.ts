@@ -12,6 +12,13 @@ export const LEASE_COLUMNS = 'commits, ended_at IS NOT NULL AS ended'
 export const storedLeaseOf = (row: LeaseRow | undefined): StoredLease | undefined =>
   row?.commits ? { commits: Number(row.commits), ended: row.ended === 't' } : undefined
 
+/** The task in `lease_writes` for the transactions of sources and sinks. */
+export const CONNECTORS_TASK = 'connectors'
+
+/** How many of those have written, for the lease whose id is in `parameter`. Null if none has. */
+export const storedConnectorWrites = (schema: string, parameter: string): string =>
+  `(SELECT writes FROM "${schema}".lease_writes WHERE lease = ${parameter} AND task = '${CONNECTORS_TASK}')`
+
 /** The result of a read, and the lease's row as the same server had it. */
 export interface LeasedRead<Result> {
   readonly result: Result

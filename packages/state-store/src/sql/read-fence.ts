@@ -1,13 +1,14 @@
 // What the fence compares: a lease's partitions and its own row, in one round trip.
 import type { StoredLease } from '@onceward/core/internal'
 import { everyBatch, type Queryable } from '../connection/transaction.ts'
-import { LEASE_COLUMNS, type LeaseRow, storedLeaseOf } from './lease-rows.ts'
+import { LEASE_COLUMNS, type LeaseRow, storedConnectorWrites, storedLeaseOf } from './lease-rows.ts'
 import { type OffsetColumns, type OffsetRow, offsetRowOf, selectOffsets } from './read-offsets.ts'
 import { asJson, type Ownership } from './scope.ts'
 
 export interface FenceRows {
   readonly positions: readonly OffsetRow[]
   readonly lease: StoredLease | undefined
+  readonly connectorWrites: number
 }
 
 /** Locks the rows and raises the lease's counter, but returns the counter as it was. Roll back unless both are right. */
@@ -30,13 +31,14 @@ async function fenceRows(
   lock: boolean,
 ): Promise<FenceRows> {
   const { schema, pipeline, lease, only } = mine
-  const rows = await db.query<OffsetColumns & LeaseRow>(
+  const rows = await db.query<OffsetColumns & LeaseRow & { writes: string | null }>(
     everyBatch(`WITH held AS MATERIALIZED (${selectOffsets(schema, only && '$3', lock)}), lease AS (${leaseSql})
-     SELECT * FROM held FULL JOIN lease ON true`),
+     SELECT *, ${storedConnectorWrites(schema, '$2')} AS writes FROM held FULL JOIN lease ON true`),
     only ? [pipeline, lease, asJson(only)] : [pipeline, lease],
   )
   return {
     positions: rows.filter(({ source }) => source !== null).map(offsetRowOf),
     lease: storedLeaseOf(rows[0]),
+    connectorWrites: Number(rows[0]?.writes),
   }
 }

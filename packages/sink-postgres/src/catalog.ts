@@ -1,7 +1,7 @@
 import { OncewardError } from '@onceward/core'
 import { abbreviate, suggestName } from '@onceward/core/internal'
 import type { PostgresTransaction } from '@onceward/state-store/connector'
-import { describeRules, NO_RULES, type TableRules } from './rules.ts'
+import { type ColumnRules, describeRules, NO_RULES, type TableRules } from './rules.ts'
 import {
   type ColumnType,
   type Encode,
@@ -28,12 +28,16 @@ export interface Column {
   readonly takes: PlainValues | undefined
   /** Leaving it out of a new row is the same as writing null. */
   readonly defaultsToNull: boolean
+  /** Adding to a new row that left it out starts from zero. */
+  readonly defaultsToZero: boolean
   /** Proposing a row that leaves it out may break a constraint, or uses up a number of a sequence. */
   readonly riskyToOmit: boolean
   /** If a row leaves it out, its stored or default value may decide whether the row is accepted. */
   readonly decidesIfOmitted: boolean
   /** Its collation takes different texts for equal. */
   readonly foldsText: boolean
+  /** Absent if the table is only read or deleted from. */
+  readonly rules: ColumnRules | undefined
 }
 
 export const quote = (identifier: string): string => `"${identifier.replaceAll('"', '""')}"`
@@ -185,7 +189,7 @@ function columnOf(row: CatalogRow, index: number, rules: TableRules): Column {
     row.isView ||
     rules.checks.some(({ reads }) => reads.includes(name)) ||
     rules.columns.some(({ generated }) => generated?.reads.includes(name))
-  const isRequired = notNull && !hasDefault
+  const isRequired = (notNull || !!own?.hasDomainRule) && !hasDefault
   return {
     index,
     name,
@@ -195,8 +199,10 @@ function columnOf(row: CatalogRow, index: number, rules: TableRules): Column {
     encode: encoderFor(name, type),
     takes: plainValuesOf(type),
     defaultsToNull: !hasDefault && insertable,
+    defaultsToZero: /^(NULL|'?0(\.0+)?'?)(::[\w ]+)?$/.test(own?.defaultSql ?? ''),
     riskyToOmit: isRequired || isChecked || row.countsUp,
     decidesIfOmitted: isRequired || isChecked || !!own?.hasDomainRule || !!own?.feedsIndex,
     foldsText,
+    rules: own,
   }
 }

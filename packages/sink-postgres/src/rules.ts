@@ -2,20 +2,20 @@
 import type { PostgresTransaction } from '@onceward/state-store/connector'
 
 /** An expression over a row's columns, as the server prints it. */
-interface Expression {
+export interface Expression {
   readonly sql: string
   /** Names of columns. */
   readonly reads: readonly string[]
 }
 
-interface ColumnRules {
+export interface ColumnRules {
   readonly name: string
   /** Casts to the declared type, with its domain, precision and collation. */
   readonly cast: string
   readonly notNull: boolean
   /** A domain in its type has a constraint. */
   readonly hasDomainRule: boolean
-  /** What a new row holds if it leaves the column out. Null if finding out has an effect, as for a sequence. */
+  /** What a new row holds if it leaves the column out. Null if it is not known, as for a sequence or a view. */
   readonly defaultSql: string | null
   readonly generated: (Expression & { readonly isStored: boolean }) | null
   readonly isReadable: boolean
@@ -40,6 +40,7 @@ export interface TableRules {
 const TRIGGER_EVENTS: Readonly<Record<string, number>> = { INSERT: 4, DELETE: 8, UPDATE: 16 }
 
 // pg_depend leaves out built-in functions, so columns and functions are read from each expression's stored tree.
+// Column 0 there is the whole row.
 const RULES = `
 WITH RECURSIVE member AS (
   SELECT oid, relkind, relhasrules, relispartition, oid = $1 AS is_target FROM pg_class
@@ -69,8 +70,8 @@ WITH RECURSIVE member AS (
   SELECT kind, relid, attname, calls.*,
     CASE WHEN kind IN ('check', 'default') THEN pg_get_expr(tree, relid) END AS sql,
     ARRAY(
-      SELECT attname FROM pg_attribute WHERE attrelid = relid
-        AND attnum IN (SELECT found[1]::int FROM regexp_matches(tree::text, ':varattno (\\d+)', 'g') AS found)
+      SELECT DISTINCT attname FROM pg_attribute, regexp_matches(tree::text, ':varattno (\\d+)', 'g') AS found
+      WHERE attrelid = relid AND attnum > 0 AND NOT attisdropped AND found[1]::int IN (attnum, 0)
     ) AS reads
   FROM source, LATERAL (
     SELECT bool_or(provolatile = 'v') IS TRUE AS is_volatile, bool_or(proname = 'nextval') IS TRUE AS counts_up,
@@ -105,7 +106,8 @@ SELECT json_build_object(
         SELECT attname FROM expression WHERE kind = 'domain'
         UNION SELECT attname FROM used_type JOIN pg_type ON pg_type.oid = type WHERE typnotnull
       ),
-      'defaultSql', CASE WHEN attidentity = '' AND is_volatile IS NOT TRUE THEN coalesce(sql, 'NULL') END,
+      'defaultSql', CASE WHEN attidentity = '' AND is_volatile IS NOT TRUE AND NOT EXISTS (TABLE opaque)
+        THEN coalesce(sql, 'NULL') END,
       'generated', CASE WHEN attgenerated <> '' THEN
         json_build_object('sql', sql, 'reads', reads, 'isStored', attgenerated = 's') END,
       'isReadable', has_column_privilege($1::oid, attnum, 'SELECT'),

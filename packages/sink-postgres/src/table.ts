@@ -1,4 +1,4 @@
-import type { Lookup, Sink } from '@onceward/core'
+import type { Logger, Lookup, Sink } from '@onceward/core'
 import { checkOptions } from '@onceward/core/internal'
 import { asPostgres, type PostgresTransaction } from '@onceward/state-store/connector'
 import { describeTable, type Privilege, type TableInfo } from './catalog.ts'
@@ -57,7 +57,7 @@ export function table(name: string, options: TableOptions = {}): Table {
 
   const sink = <T>(
     privileges: readonly Privilege[],
-    prepare: (info: TableInfo, transaction: PostgresTransaction) => Promise<() => Rows<T>>,
+    prepare: (info: TableInfo, transaction: PostgresTransaction, logger?: Logger) => Promise<() => Rows<T>>,
     preview?: Sink<T>['preview'],
   ): Sink<T> => ({
     name: label,
@@ -72,7 +72,7 @@ export function table(name: string, options: TableOptions = {}): Table {
       return context.transaction(async (open) => {
         const transaction = asPostgres(open)
         const info = await describeTable(transaction, target, privileges)
-        const createRows = await prepare(info, transaction)
+        const createRows = await prepare(info, transaction, context.logger)
         return { buffer: () => rowBuffer(createRows()), checksValues: info.rules.checksValues }
       })
     },
@@ -95,8 +95,8 @@ export function table(name: string, options: TableOptions = {}): Table {
       const spec = upsertSpec(options)
       return sink<object>(
         spec.ignore ? ['SELECT', 'INSERT'] : ['SELECT', 'INSERT', 'UPDATE'],
-        async (info, transaction) => {
-          const target = await upsertTarget(transaction, info.withRawJson(spec.rawJson), spec)
+        async (info, transaction, logger) => {
+          const target = await upsertTarget(transaction, info.withRawJson(spec.rawJson), spec, logger)
           const reader = new RowReader(target.table, spec.columns)
           return () => new KeyedRows(target, (row) => ({ cells: reader.cellsOf(row as Row), deletes: false }))
         },
@@ -121,8 +121,8 @@ export function table(name: string, options: TableOptions = {}): Table {
       const spec = upsertSpec<object>(options)
       return sink<RowChange>(
         ['SELECT', 'INSERT', 'UPDATE', 'DELETE'],
-        async (info, transaction) => {
-          const target = await upsertTarget(transaction, info.withRawJson(spec.rawJson), spec)
+        async (info, transaction, logger) => {
+          const target = await upsertTarget(transaction, info.withRawJson(spec.rawJson), spec, logger)
           const reader = new RowReader(target.table, spec.columns)
           return () => new KeyedRows(target, (change) => changeOperation(target.key, reader, change))
         },

@@ -1,10 +1,12 @@
-import { OncewardError } from '@onceward/core'
-import { locate } from '@onceward/core/internal'
+import { type Logger, OncewardError } from '@onceward/core'
+import { abbreviate, locate } from '@onceward/core/internal'
 import type { PostgresTransaction } from '@onceward/state-store/connector'
 import type { TableInfo } from './catalog.ts'
 import type { UpsertSpec } from './options.ts'
-import type { KeyedTarget } from './rows/keyed-rows.ts'
+import type { KeyedTarget } from './rows/fold.ts'
+import type { CheckedTarget } from './rows/keyed-rows.ts'
 import { explainUpsert } from './rows/statements.ts'
+import { StepCheck } from './steps/step-check.ts'
 
 const NO_MATCHING_INDEX = '42P10'
 
@@ -13,7 +15,8 @@ export async function upsertTarget(
   transaction: PostgresTransaction,
   table: TableInfo,
   spec: UpsertSpec,
-): Promise<KeyedTarget> {
+  logger: Logger | undefined,
+): Promise<CheckedTarget> {
   const key = spec.key.map((name) => table.column(name))
   const add = spec.add.map((name) => table.column(name))
   const notNumeric = add.find(({ type }) => type.isArray || !/^(int[248]|float[48]|numeric)$/.test(type.base))
@@ -35,5 +38,14 @@ export async function upsertTarget(
       },
     )
   })
-  return { table, key, conflict: spec.ignore ? 'ignore' : { add } }
+  const target: KeyedTarget = { table, key, conflict: spec.ignore ? 'ignore' : { add } }
+  const stepCheck = await StepCheck.prepare(transaction, target, (what) =>
+    logger?.warn(
+      { table: table.name },
+      `In the table ${table.name}, only the last row of each key in a batch is checked against ${abbreviate(what, 200)}, ` +
+        'which a query of this role cannot evaluate. Grant USAGE on the schemas that are named there, ' +
+        'and let constraints name single columns.',
+    ),
+  )
+  return { ...target, stepCheck }
 }

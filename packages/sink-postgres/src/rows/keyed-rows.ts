@@ -1,30 +1,27 @@
 import { orderOfTexts } from '@onceward/core/internal'
 import type { PostgresTransaction } from '@onceward/state-store/connector'
-import type { Column, TableInfo } from '../catalog.ts'
-import { addDecimals, type Decimal, formatDecimal, parseDecimal } from '../values/decimal.ts'
+import type { StepCheck } from '../steps/step-check.ts'
 import { hasOneSpelling } from '../values/encoder.ts'
+import { type Folded, fold, type KeyedTarget, type Operation, type Sequence } from './fold.ts'
 import type { Rows } from './row-buffer.ts'
-import type { Cells } from './row-reader.ts'
-import { type Conflict, deleteRows, groupByKey, upsertRows } from './statements.ts'
+import { deleteRows, groupByKey, upsertRows } from './statements.ts'
 
-export interface Operation {
-  readonly cells: Cells
-  readonly deletes: boolean
+export interface CheckedTarget extends KeyedTarget {
+  /** Absent if the server could refuse none of the rows that a fold leaves out. */
+  readonly stepCheck?: StepCheck | undefined
 }
 
-export interface KeyedTarget {
-  readonly table: TableInfo
-  readonly key: readonly Column[]
-  readonly conflict: Conflict
-}
+/** A condition that the server overrules this often in one write has a trigger that mends rows. Cuts then stop. */
+const MAX_FALSE_ALARMS = 3
 
-/** Puts and deletes by key. They are folded to at most a delete and then a put per key, with the same result. */
+/** Puts and deletes by key. They are folded, and written in one round unless a key's fold has to be cut. */
 export class KeyedRows<T> implements Rows<T> {
-  readonly #target: KeyedTarget
+  suspect: number | undefined
+  readonly #target: CheckedTarget
   readonly #operationOf: (item: T) => Operation
   readonly #operations: Operation[] = []
 
-  constructor(target: KeyedTarget, operationOf: (item: T) => Operation) {
+  constructor(target: CheckedTarget, operationOf: (item: T) => Operation) {
     this.#target = target
     this.#operationOf = operationOf
   }
@@ -60,26 +57,37 @@ export class KeyedRows<T> implements Rows<T> {
   }
 
   async write(transaction: PostgresTransaction, from: number, until: number): Promise<void> {
+    this.suspect = undefined
     const operations = this.#operations.slice(from, until)
     const keys = await this.#keysOf(transaction, operations)
+    const alarms = new Map<string, number>()
     // One order for all writers, so that two of them do not deadlock. A key's operations keep theirs.
-    const order = orderOfTexts(keys)
-
-    const deleted: Cells[] = []
-    const put: Cells[] = []
-    let deletedKey: string | undefined
-    let putKey: string | undefined
-    for (const index of order) {
-      const { cells, deletes } = operations[index] as Operation
-      const key = keys[index]
-      const earlier = key === putKey ? put.pop() : undefined
-      putKey = deletes ? undefined : key
-      if (!deletes) put.push(earlier ? this.#merge(earlier, cells) : cells)
-      else if (key !== deletedKey) deleted.push(cells)
-      if (deletes) deletedKey = key
+    for (let order: Sequence['order'] = orderOfTexts(keys); order.length > 0; ) {
+      const folded = await this.#foldUpToSuspects(transaction, { operations, keys, order }, alarms, from)
+      await deleteRows(transaction, this.#target, folded.deleted)
+      await upsertRows(transaction, this.#target, folded.put)
+      order = folded.deferred
     }
-    await deleteRows(transaction, this.#target, deleted)
-    await upsertRows(transaction, this.#target, put)
+  }
+
+  /** `alarms` counts the rounds in which each condition has had a suspect. */
+  async #foldUpToSuspects(
+    transaction: PostgresTransaction,
+    sequence: Sequence,
+    alarms: Map<string, number>,
+    from: number,
+  ): Promise<Folded> {
+    const { stepCheck } = this.#target
+    const folded = fold(this.#target, sequence, { keepsSteps: !!stepCheck })
+    const isExcused = (condition: string): boolean => (alarms.get(condition) ?? 0) >= MAX_FALSE_ALARMS
+    const suspects = await stepCheck?.suspectsIn(transaction, folded, isExcused)
+    if (!suspects?.length) return folded
+
+    for (const condition of new Set(suspects.map(({ condition }) => condition)))
+      alarms.set(condition, (alarms.get(condition) ?? 0) + 1)
+    this.suspect = from + suspects.reduce((first, { step }) => Math.min(first, step.index), Infinity)
+    const cuts = new Set(suspects.map(({ step }) => step.cutAt))
+    return fold(this.#target, sequence, { keepsSteps: false, cuts })
   }
 
   /** Where one value has several spellings, such as 1.0 and 1.00, only the server can tell equal keys. */
@@ -92,21 +100,4 @@ export class KeyedRows<T> implements Rows<T> {
     if (only && key.length === 1) return rows.map((cells) => cells[only.index] as string)
     return rows.map((cells) => key.map(({ index }) => cells[index]).join('\0'))
   }
-
-  #merge(earlier: Cells, later: Cells): Cells {
-    const { table, key, conflict } = this.#target
-    if (conflict === 'ignore') return earlier
-    return table.columns.map((column) => {
-      const before = earlier[column.index]
-      const after = later[column.index]
-      if (after === undefined || key.includes(column)) return before
-      return before && after && conflict.add.includes(column) ? sum(column, before, after) : after
-    })
-  }
-}
-
-function sum({ type }: Column, a: string, b: string): string {
-  if (type.base.startsWith('float')) return String(Number(a) + Number(b))
-  if (type.base.startsWith('int')) return String(BigInt(a) + BigInt(b))
-  return formatDecimal(addDecimals(parseDecimal(a) as Decimal, parseDecimal(b) as Decimal))
 }

@@ -1,5 +1,5 @@
 import type { Column } from '../catalog.ts'
-import type { Operation } from './keyed-rows.ts'
+import type { Operation } from './fold.ts'
 import type { Cells, Row, RowReader } from './row-reader.ts'
 
 /** A key as a change stream gives it: an object with the key columns, a tuple of them, or the only one. */

@@ -8,6 +8,8 @@ export interface Rows<T> {
   readonly length: number
   /** Whether the row's own values decide if it passes its types, NOT NULL and CHECK constraints. */
   isJudgedAlone(index: number): boolean
+  /** After a failed write, a row that is likely to be the first at fault. It only guides the search. */
+  readonly suspect?: number | undefined
   add(item: T): void
   truncate(count: number): void
   write(transaction: PostgresTransaction, from: number, until: number): Promise<void>

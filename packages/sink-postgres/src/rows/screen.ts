@@ -101,6 +101,7 @@ async function bisect(
 ): Promise<RejectedItem[]> {
   const rejected: RejectedItem[] = []
   let blamed = firstBlamed
+  let { suspect } = rows
   let size = Math.ceil(rows.length / 2)
   /** How many stretches of consecutive rejected rows there have been. */
   let streaks = 0
@@ -114,10 +115,12 @@ async function bisect(
       continue
     }
     // Rejected rows often come in a streak, and a row that is tried alone needs no search.
-    const until = blamed?.index ?? Math.min(at + (followsRejected ? 1 : size), rows.length)
+    const guess = suspect !== undefined && suspect >= at ? Math.max(suspect, at + 1) : at + size
+    const until = blamed?.index ?? Math.min(followsRejected ? at + 1 : guess, rows.length)
     const error = await trials.run(at, until)
     if (error) {
       blamed = blamedIn(rows, error, at, until)
+      suspect = rows.suspect
       if (!blamed) size = Math.ceil((until - at) / 2)
     } else {
       if (!followsRejected) size = Math.ceil(size * 1.5)

@@ -13,13 +13,16 @@ const inputs = (columns: readonly Column[]): string => columns.map(({ index }) =
 export const sameKey = (key: readonly Column[]): string =>
   key.map(({ quoted, index }) => `stored.${quoted} = input.c${index}`).join(' AND ')
 
-export function withInput(columns: readonly Column[]): string {
+export function withInput(columns: readonly Column[], hidesSize = false): string {
   const casts = columns.map(({ index, cast }) => `c${index}${cast} AS c${index}`)
-  const arrays = columns.map((_, position) => `$${position + 1}::text[]`)
+  const arrays = columns.map((_, at) => (hidesSize ? `(SELECT $${at + 1}::text[])` : `$${at + 1}::text[]`))
   return `WITH input AS (
     SELECT ${casts.join()}, n FROM unnest(${arrays.join()}) WITH ORDINALITY AS given (${inputs(columns)}, n)
   )`
 }
+
+const arraysOf = (columns: readonly Column[], rows: readonly Cells[]): Buffer[] =>
+  columns.map(({ index }) => textArray(rows.map((cells) => cells[index] ?? null)))
 
 function run<Result extends object>(
   transaction: PostgresTransaction,
@@ -27,22 +30,39 @@ function run<Result extends object>(
   rows: readonly Cells[],
   statement: string,
 ): Promise<Result[]> {
-  const arrays = columns.map(({ index }) => textArray(rows.map((cells) => cells[index] ?? null)))
-  return transaction.query<Result>(`${withInput(columns)} ${statement}`, arrays)
+  return transaction.query<Result>(`${withInput(columns)} ${statement}`, arraysOf(columns, rows))
+}
+
+/**
+ * Runs a query that looks up each row by its key. The planner is not told how many rows there are, since it would
+ * then compile the query with JIT, which takes longer than running it.
+ */
+export function probe<Result extends object>(
+  transaction: PostgresTransaction,
+  columns: readonly Column[],
+  rows: readonly Cells[],
+  query: string,
+): Promise<Result[]> {
+  return transaction.query<Result>(`${withInput(columns, true)} ${query}`, arraysOf(columns, rows))
 }
 
 /** Groups rows by the columns that they give. */
-function byColumns(table: TableInfo, rows: readonly Cells[]): { columns: Column[]; rows: Cells[] }[] {
-  const groups = new Map<string, Cells[]>()
+export function byColumns<Row>(
+  table: TableInfo,
+  rows: readonly Row[],
+  cellsOf: (row: Row) => Cells,
+): { columns: Column[]; rows: Row[] }[] {
+  const groups = new Map<string, Row[]>()
   const shapeOf = (cells: Cells): string =>
     table.columns.map(({ index }) => Number(cells[index] !== undefined)).join('')
   const isLike = (a: Cells, b: Cells): boolean =>
     table.columns.every(({ index }) => (a[index] === undefined) === (b[index] === undefined))
   // Rows mostly look like the one before.
   let last: { cells: Cells; shape: string } | undefined
-  for (const cells of rows) {
+  for (const row of rows) {
+    const cells = cellsOf(row)
     if (!last || !isLike(last.cells, cells)) last = { cells, shape: shapeOf(cells) }
-    pushTo(groups, last.shape, cells)
+    pushTo(groups, last.shape, row)
   }
   return [...groups].map(([shape, alike]) => ({
     columns: table.columns.filter((_, at) => shape[at] === '1'),
@@ -58,7 +78,7 @@ export async function insertRows(
   table: TableInfo,
   all: readonly Cells[],
 ): Promise<void> {
-  for (const { columns, rows } of byColumns(table, all))
+  for (const { columns, rows } of byColumns(table, all, (cells) => cells))
     await run(transaction, columns, rows, insertInto(table, columns))
 }
 
@@ -68,7 +88,7 @@ export async function upsertRows(
   { table, key, conflict }: { table: TableInfo; key: readonly Column[]; conflict: Conflict },
   all: readonly Cells[],
 ): Promise<void> {
-  for (const { columns, rows } of byColumns(table, all)) {
+  for (const { columns, rows } of byColumns(table, all, (cells) => cells)) {
     const added = conflict === 'ignore' ? [] : conflict.add
     const changed = conflict === 'ignore' ? [] : columns.filter((column) => !key.includes(column))
     const assignments = (incoming: (column: Column) => string): string =>
@@ -105,6 +125,16 @@ export async function deleteRows(
 ): Promise<void> {
   if (rows.length === 0) return
   await run(transaction, key, rows, `DELETE FROM ${table.quoted} AS stored USING input WHERE ${sameKey(key)}`)
+}
+
+/** Takes the locks that updating these rows would take, in the order given. */
+export async function lockRows(
+  transaction: PostgresTransaction,
+  { table, key }: { table: TableInfo; key: readonly Column[] },
+  rows: readonly Cells[],
+): Promise<void> {
+  const locked = `SELECT FROM ${table.quoted} AS stored WHERE ${sameKey(key)} FOR NO KEY UPDATE`
+  await probe(transaction, key, rows, `SELECT count(*) FROM input, LATERAL (${locked}) AS locked`)
 }
 
 /** For each row, a name that it shares with exactly those whose key the server finds equal. */

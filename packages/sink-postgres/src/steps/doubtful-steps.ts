@@ -1,0 +1,87 @@
+// Picks the steps that the server might refuse, so that a batch with none costs no question.
+import type { Column } from '../catalog.ts'
+import type { History, KeyedTarget, Step } from '../rows/fold.ts'
+import type { Cells } from '../rows/row-reader.ts'
+import { doubtFor } from '../values/doubts.ts'
+
+type CellDoubt = (cell: Cells[number]) => boolean
+
+/** Up to this length, different decimal numbers are different doubles. */
+const EXACT_LENGTH = 15
+/** A smaller amount is lost in rounding next to the largest `real`, so it cannot make a sum overflow. */
+const HUGE_FLOAT = 1e30
+
+export class DoubtfulSteps {
+  /** False if the encoders check all that could be wrong with a step. */
+  readonly arePossible: boolean
+  readonly #cellDoubts: readonly { readonly column: Column; readonly doubts: CellDoubt }[]
+  /** Columns that are added to, and whose sums have a limit. */
+  readonly #bounded: readonly Column[]
+  readonly #doubtsAll: boolean
+  readonly #isPartitioned: boolean
+
+  constructor({ table, key, conflict }: KeyedTarget) {
+    const { checks, columns, routing } = table.rules
+    const added = conflict === 'ignore' ? [] : conflict.add
+    this.#cellDoubts = table.columns.flatMap((column) => {
+      const doubts = cellDoubt(column, key.includes(column), added.includes(column))
+      return doubts ? { column, doubts } : []
+    })
+    this.#bounded = added.filter(({ type }) => type.base.startsWith('int') || type.modifier >= 0)
+    this.#doubtsAll = checks.length > 0 || columns.some(({ generated }) => generated)
+    this.#isPartitioned = routing !== null
+    this.arePossible =
+      this.#doubtsAll || this.#isPartitioned || this.#cellDoubts.length + this.#bounded.length > 0
+  }
+
+  of({ steps, last }: History): readonly Step[] {
+    // A key decides its partition, so only a key that ends deleted can hide that it has none.
+    if (this.#doubtsAll || (this.#isPartitioned && !last)) return steps
+    const extremes = this.#bounded.map((column) => extremeSums(column, steps, last))
+    return steps.filter(
+      (step) =>
+        this.#cellDoubts.some(({ column, doubts }) => doubts(step.cells[column.index])) ||
+        extremes.some((isExtreme) => isExtreme(step)),
+    )
+  }
+
+  /** The columns that the server may refuse in one of these steps, whatever the table's CHECK constraints. */
+  columnsIn(steps: readonly Step[]): Column[] {
+    const doubted = this.#cellDoubts.filter(({ column, doubts }) =>
+      steps.some(({ cells }) => doubts(cells[column.index])),
+    )
+    return [...doubted.map(({ column }) => column), ...this.#bounded]
+  }
+}
+
+function cellDoubt({ type, rules }: Column, isKey: boolean, isAdded: boolean): CellDoubt | undefined {
+  if (rules?.hasDomainRule) return () => true
+  const valueDoubt =
+    isAdded && type.base.startsWith('float')
+      ? (cell: string) => Math.abs(Number(cell)) > HUGE_FLOAT
+      : doubtFor(type)
+  const refusesNull = !!rules?.notNull && !isKey
+  const isRequired = refusesNull && rules?.defaultSql === 'NULL'
+  if (!valueDoubt && !refusesNull) return undefined
+  return (cell) => (cell === undefined ? isRequired : cell === null ? refusesNull : !!valueDoubt?.(cell))
+}
+
+/** The stored value fits, and the write checks the last sum. Of the sums beyond those two, the furthest decide. */
+function extremeSums(
+  { index }: Column,
+  steps: readonly Step[],
+  last: Cells | undefined,
+): (step: Step) => boolean {
+  const isLong = (cells: Cells | undefined): boolean => (cells?.[index]?.length ?? 0) > EXACT_LENGTH
+  if (isLong(last) || steps.some(({ cells }) => isLong(cells))) return () => true
+  const total = Number(last?.[index] ?? 0)
+  let [least, most] = [Math.min(0, total), Math.max(0, total)]
+  let lowest: Step | undefined
+  let highest: Step | undefined
+  for (const step of steps) {
+    const sum = Number(step.cells[index] ?? 0)
+    if (sum < least) [least, lowest] = [sum, step]
+    if (sum > most) [most, highest] = [sum, step]
+  }
+  return (step) => step === lowest || step === highest
+}

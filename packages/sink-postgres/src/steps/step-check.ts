@@ -1,0 +1,128 @@
+// Folding a key's rows hides the steps in between from the server, which might have refused one of them.
+//
+// Writing each step would take a statement for each row of the busiest key. So one query works out the steps' rows
+// and evaluates the table's constraints on them. It only predicts: the fold is then cut at a suspect step, that step
+// is written, and the server refuses it in its own words, or accepts it because a trigger mends it.
+import { OncewardError } from '@onceward/core'
+import { pushTo } from '@onceward/core/internal'
+import type { PostgresTransaction } from '@onceward/state-store/connector'
+import type { Folded, History, KeyedTarget, Step } from '../rows/fold.ts'
+import { byColumns, lockRows, probe } from '../rows/statements.ts'
+import type { Expression } from '../rules.ts'
+import { DoubtfulSteps } from './doubtful-steps.ts'
+import { type StepQuery, type StepShape, stepQuery } from './step-query.ts'
+
+/** The first step of a key that seems to break a condition. */
+export interface Suspect {
+  readonly step: Step
+  readonly condition: string
+}
+
+export class StepCheck {
+  readonly #target: KeyedTarget
+  readonly #doubtful: DoubtfulSteps
+  readonly #checks: readonly Expression[]
+
+  private constructor(target: KeyedTarget, doubtful: DoubtfulSteps, checks: readonly Expression[]) {
+    this.#target = target
+    this.#doubtful = doubtful
+    this.#checks = checks
+  }
+
+  /**
+   * Returns `undefined` if no step needs checking. A constraint that a query cannot evaluate, for example because
+   * it calls a function in a schema that the role may not use, is left out and passed to `onUnchecked`.
+   */
+  static async prepare(
+    transaction: PostgresTransaction,
+    target: KeyedTarget,
+    onUnchecked: (what: string) => void,
+  ): Promise<StepCheck | undefined> {
+    const doubtful = new DoubtfulSteps(target)
+    if (!doubtful.arePossible) return undefined
+    const { checks } = target.table.rules
+    if (await canEvaluate(transaction, target, checks)) return new StepCheck(target, doubtful, checks)
+    if (!(await canEvaluate(transaction, target, []))) {
+      onUnchecked('its types, defaults and constraints')
+      return undefined
+    }
+    const usable: Expression[] = []
+    for (const check of checks) {
+      if (await canEvaluate(transaction, target, [check])) usable.push(check)
+      else onUnchecked(`the constraint ${check.sql}`)
+    }
+    return new StepCheck(target, doubtful, usable)
+  }
+
+  /** Throws `DATA_REJECTED` if a step has a value that its column's type refuses. */
+  async suspectsIn(
+    transaction: PostgresTransaction,
+    { histories, deleted, put }: Folded,
+    isExcused: (condition: string) => boolean,
+  ): Promise<Suspect[]> {
+    const questions = this.#questionsAbout(histories, isExcused)
+    // Another writer must not change a row between the check and the write. All keys are locked, to keep their order.
+    if (questions.some(({ query }) => query.restsOnStored))
+      await lockRows(transaction, this.#target, [...deleted, ...put])
+
+    const broken = new Map<Step, string>()
+    for (const { query, steps } of questions) {
+      const rows = steps.map(({ cells }) => cells)
+      for (const found of await probe<{ n: string; broken: string }>(
+        transaction,
+        query.inputs,
+        rows,
+        query.sql,
+      ))
+        broken.set(steps[Number(found.n) - 1] as Step, query.conditions[Number(found.broken)] as string)
+    }
+    if (broken.size === 0) return []
+    return histories.flatMap(({ steps }) => {
+      const step = steps.find((each) => broken.has(each))
+      return step ? { step, condition: broken.get(step) as string } : []
+    })
+  }
+
+  #questionsAbout(
+    histories: readonly History[],
+    isExcused: (condition: string) => boolean,
+  ): { query: StepQuery; steps: Step[] }[] {
+    const { table } = this.#target
+    const groups = new Map<Step['appliesTo'], Step[]>()
+    for (const history of histories) {
+      for (const step of this.#doubtful.of(history)) pushTo(groups, step.appliesTo, step)
+    }
+    const { routing } = table.rules
+    const mayHideRouting = routing !== null && histories.some(({ last }) => !last)
+    const checks = mayHideRouting ? [...this.#checks, { sql: routing, reads: [] }] : this.#checks
+    return [...groups].flatMap(([appliesTo, all]) =>
+      byColumns(table, all, ({ cells }) => cells).map(({ columns: given, rows: steps }) => {
+        const shape = { appliesTo, given, checks, doubted: this.#doubtful.columnsIn(steps) }
+        return { query: stepQuery(this.#target, shape, isExcused), steps }
+      }),
+    )
+  }
+}
+
+/** Tries the query on no steps, once with every column given and once with every column left out. */
+async function canEvaluate(
+  transaction: PostgresTransaction,
+  target: KeyedTarget,
+  checks: readonly Expression[],
+): Promise<boolean> {
+  const { columns } = target.table
+  await transaction.query('SAVEPOINT onceward_steps')
+  try {
+    for (const given of [columns, target.key]) {
+      const shape: StepShape = { appliesTo: 'stored', given, doubted: columns, checks }
+      const { inputs, sql } = stepQuery(target, shape, () => false)
+      await probe(transaction, inputs, [], sql)
+    }
+    await transaction.query('RELEASE SAVEPOINT onceward_steps')
+    return true
+  } catch (error) {
+    if (!(error instanceof OncewardError) || error.transient) throw error
+    await transaction.query('ROLLBACK TO SAVEPOINT onceward_steps; RELEASE SAVEPOINT onceward_steps')
+    return false
+  }
+}

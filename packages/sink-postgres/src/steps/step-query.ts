@@ -1,0 +1,125 @@
+// The query that works out the whole row of each step and evaluates the table's constraints on it. It only reads.
+import { type Column, quote } from '../catalog.ts'
+import type { KeyedTarget, Step } from '../rows/fold.ts'
+import { sameKey } from '../rows/statements.ts'
+import type { ColumnRules, Expression } from '../rules.ts'
+
+/** Steps that one query can check. */
+export interface StepShape {
+  readonly appliesTo: Step['appliesTo']
+  readonly given: readonly Column[]
+  /** Columns whose type or NOT NULL is in doubt. */
+  readonly doubted: readonly Column[]
+  readonly checks: readonly Expression[]
+}
+
+export interface StepQuery {
+  /** The columns that `sql` expects in `input`. */
+  readonly inputs: readonly Column[]
+  /** Gives `n` and `broken` for each step that breaks one of `conditions`. A value that its type refuses fails it. */
+  readonly sql: string
+  readonly conditions: readonly string[]
+  /** A CHECK constraint reads a value that comes from the stored row. */
+  readonly restsOnStored: boolean
+}
+
+/** The step's number goes by the name of a system column, since no column of a table can have that. */
+const NUMBER = 'cmax'
+
+export function stepQuery(
+  target: KeyedTarget,
+  shape: StepShape,
+  isExcused: (condition: string) => boolean,
+): StepQuery {
+  const { table, key, conflict } = target
+  const { appliesTo, given, doubted } = shape
+  const isRow = appliesTo !== 'nothing'
+  const checks = isRow ? shape.checks : []
+  const checked = checks.flatMap(({ reads }) => reads)
+  const generated = table.rules.columns.filter(
+    ({ name, generated, notNull }) =>
+      isRow && generated && (generated.isStored || notNull || checked.includes(name)),
+  )
+  const read = new Set([...checked, ...generated.flatMap(({ generated }) => generated?.reads ?? [])])
+  const columns = table.columns.filter(
+    (column) =>
+      (isRow || given.includes(column)) &&
+      (key.includes(column) || doubted.includes(column) || read.has(column.name)),
+  )
+
+  const added = conflict === 'ignore' ? [] : conflict.add
+  const fromStored = columns.filter(
+    (column) => appliesTo === 'stored' && (added.includes(column) || !given.includes(column)),
+  )
+  const sources = { given, fromStored, appliesTo }
+  const values = columns.map((column) => valueAfterStep(column, sources))
+  const conditions = [
+    ...values.flatMap(({ conditions }) => conditions),
+    ...generated.filter(({ notNull }) => notNull).map(({ name }) => `${quote(name)} IS DISTINCT FROM NULL`),
+    ...checks.map(({ sql }) => sql),
+  ].filter((condition) => !isExcused(condition))
+
+  const oldValues = fromStored.flatMap(({ quoted, index, rules }) =>
+    rules?.isReadable ? `, stored.${quoted} AS c${index}` : [],
+  )
+  // LIMIT keeps this to an index probe for each step, however large the table is.
+  const old = `LEFT JOIN LATERAL (
+    SELECT true AS found${oldValues.join('')} FROM ${table.quoted} AS stored WHERE ${sameKey(key)} LIMIT 1
+  ) AS kept ON true`
+  const computed = generated.map(
+    ({ name, generated, cast }) => `, (${generated?.sql})${cast} AS ${quote(name)}`,
+  )
+  const verdicts = conditions.map((condition, at) => `WHEN (${condition}) IS FALSE THEN ${at}`)
+  // MATERIALIZED has every cast evaluated, also where no condition reads its result.
+  // The last WHEN is never true. It makes the query read the steps even if there are no conditions.
+  const sql = `, step AS MATERIALIZED (
+      SELECT input.n AS ${NUMBER}, ${values.map(({ sql }, at) => `${sql} AS ${columns[at]?.quoted}`).join()}
+      FROM input ${fromStored.length > 0 ? old : ''}
+    ), whole AS ${computed.length > 0 ? 'MATERIALIZED' : ''} (SELECT *${computed.join('')} FROM step)
+    SELECT n, broken FROM (
+      SELECT ${NUMBER} AS n, CASE ${verdicts.join(' ')} WHEN ${NUMBER} = 0 THEN 0 END AS broken FROM whole
+    ) AS judged WHERE broken IS NOT NULL`
+  return {
+    inputs: columns.filter((column) => given.includes(column)),
+    sql,
+    conditions,
+    restsOnStored: fromStored.some(
+      (column) => read.has(column.name) || (added.includes(column) && column.rules?.hasDomainRule),
+    ),
+  }
+}
+
+interface Sources extends Pick<StepShape, 'given' | 'appliesTo'> {
+  readonly fromStored: readonly Column[]
+}
+
+/** A column's value after a step, and what must hold for it. A value that cannot be known is taken as null. */
+function valueAfterStep(
+  column: Column,
+  { given, fromStored, appliesTo }: Sources,
+): { sql: string; conditions: string[] } {
+  const { index, quoted, type } = column
+  const { cast, notNull, defaultSql, isReadable } = column.rules as ColumnRules
+  const unknown = `NULL${column.cast}`
+  const isStored = fromStored.includes(column)
+  // IS NOT NULL would be false for a composite value with a null in it.
+  const present = notNull ? [`${quoted} IS DISTINCT FROM NULL`] : []
+
+  if (!given.includes(column)) {
+    const fresh = defaultSql === null ? unknown : `(${defaultSql})${cast}`
+    const kept = isReadable ? `kept.c${index}` : unknown
+    return {
+      sql: isStored ? `CASE WHEN kept.found THEN ${kept} ELSE ${fresh} END` : fresh,
+      conditions: defaultSql !== null && (isReadable || !isStored) ? present : [],
+    }
+  }
+  const input = `input.c${index}`
+  if (appliesTo === 'nothing') return { sql: input, conditions: [] }
+  // A cast would cut or pad a bit string that the column refuses.
+  if (/^(var)?bit$/.test(type.base) && type.modifier >= 0 && !type.isArray) {
+    const fits = `length(${quoted}) ${type.base === 'bit' ? '=' : '<='} ${type.modifier}`
+    return { sql: input, conditions: [...present, fits] }
+  }
+  const value = isStored && isReadable ? `coalesce(kept.c${index}, 0) + ${input}` : input
+  return { sql: `(${value})${cast}`, conditions: present }
+}

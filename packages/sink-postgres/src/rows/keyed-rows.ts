@@ -78,10 +78,12 @@ export class KeyedRows<T> implements Rows<T> {
     from: number,
   ): Promise<Folded> {
     const { stepCheck } = this.#target
-    const folded = fold(this.#target, sequence, { keepsSteps: !!stepCheck })
+    if (!stepCheck?.isNeededFor(sequence.operations))
+      return fold(this.#target, sequence, { keepsSteps: false })
+    const folded = fold(this.#target, sequence, { keepsSteps: true })
     const isExcused = (condition: string): boolean => (alarms.get(condition) ?? 0) >= MAX_FALSE_ALARMS
-    const suspects = await stepCheck?.suspectsIn(transaction, folded, isExcused)
-    if (!suspects?.length) return folded
+    const suspects = await stepCheck.suspectsIn(transaction, folded, isExcused)
+    if (suspects.length === 0) return folded
 
     for (const condition of new Set(suspects.map(({ condition }) => condition)))
       alarms.set(condition, (alarms.get(condition) ?? 0) + 1)

@@ -1,6 +1,6 @@
 // Picks the steps that the server might refuse, so that a batch with none costs no question.
 import type { Column } from '../catalog.ts'
-import type { History, KeyedTarget, Step } from '../rows/fold.ts'
+import type { History, KeyedTarget, Operation, Step } from '../rows/fold.ts'
 import type { Cells } from '../rows/row-reader.ts'
 import { doubtFor } from '../values/doubts.ts'
 
@@ -8,8 +8,8 @@ type CellDoubt = (cell: Cells[number]) => boolean
 
 /** Up to this length, different decimal numbers are different doubles. */
 const EXACT_LENGTH = 15
-/** A smaller amount is lost in rounding next to the largest `real`, so it cannot make a sum overflow. */
-const HUGE_FLOAT = 1e30
+/** A batch of smaller amounts is lost in rounding next to the largest `real`, so it cannot cause an overflow. */
+const HUGE_FLOAT = 1e20
 
 export class DoubtfulSteps {
   /** False if the encoders check all that could be wrong with a step. */
@@ -32,6 +32,20 @@ export class DoubtfulSteps {
     this.#isPartitioned = routing !== null
     this.arePossible =
       this.#doubtsAll || this.#isPartitioned || this.#cellDoubts.length + this.#bounded.length > 0
+  }
+
+  /** A quick look at a batch, which mostly saves keeping its steps at all. */
+  mayArise(operations: readonly Operation[]): boolean {
+    if (this.#doubtsAll || (this.#isPartitioned && operations.some(({ deletes }) => deletes))) return true
+    const isAnyPut = ({ index }: Column, test: CellDoubt): boolean =>
+      operations.some(({ cells, deletes }) => !deletes && test(cells[index]))
+    // A sum that moves only one way is furthest out at its end, which the write checks.
+    const risesAndFalls = (column: Column): boolean =>
+      isAnyPut(column, (cell) => cell?.[0] === '-') && isAnyPut(column, (cell) => !!cell && cell[0] !== '-')
+    return (
+      this.#cellDoubts.some(({ column, doubts }) => isAnyPut(column, doubts)) ||
+      this.#bounded.some(risesAndFalls)
+    )
   }
 
   of({ steps, last }: History): readonly Step[] {

@@ -6,7 +6,7 @@
 import { OncewardError } from '@onceward/core'
 import { pushTo } from '@onceward/core/internal'
 import type { PostgresTransaction } from '@onceward/state-store/connector'
-import type { Folded, History, KeyedTarget, Step } from '../rows/fold.ts'
+import type { Folded, History, KeyedTarget, Operation, Step } from '../rows/fold.ts'
 import { byColumns, lockRows, probe } from '../rows/statements.ts'
 import type { Expression } from '../rules.ts'
 import { DoubtfulSteps } from './doubtful-steps.ts'
@@ -52,6 +52,10 @@ export class StepCheck {
       else onUnchecked(`the constraint ${check.sql}`)
     }
     return new StepCheck(target, doubtful, usable)
+  }
+
+  isNeededFor(operations: readonly Operation[]): boolean {
+    return this.#doubtful.mayArise(operations)
   }
 
   /** Throws `DATA_REJECTED` if a step has a value that its column's type refuses. */

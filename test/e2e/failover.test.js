@@ -392,10 +392,17 @@ describe('with a synchronous replica that is away', () => {
     app.from(source).foreachBatch('note', () => {}, { idempotent: false })
     await app.start()
     await stall()
-    const [since] = await ask('SELECT now()::text')
     source.push([1])
+    await until(async () => (await waitingBackends(app.name)).length > 0)
+    const [since] = await ask('SELECT now()::text')
     const hasReported = 'SELECT seen_at > $2 FROM onceward.workers WHERE pipeline = $1'
-    await until(async () => (await ask(hasReported, [app.name, since]))[0], { limitMs: 30_000 })
+    await until(
+      async () => {
+        expect((await waitingBackends(app.name)).length).toBeLessThan(2)
+        return (await ask(hasReported, [app.name, since]))[0]
+      },
+      { everyMs: 200 },
+    )
     const diagnosis = async () => /^Waiting for a replica.*/.exec((await app.manage.status()).diagnosis)?.[0]
     expect(await until(diagnosis, { everyMs: 200 })).toContain('the synchronous replica replica')
     expect(await waitingBackends(app.name)).toHaveLength(1)

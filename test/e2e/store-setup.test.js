@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto'
 import { postgresStore } from '@onceward/state-store'
+import pg from 'pg'
 import { expect } from 'vitest'
 import { test, testPipeline } from '../support/fixtures.js'
 import { items } from '../support/items.js'
@@ -16,12 +17,12 @@ const waiting = (db) =>
     `SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'`,
   )
 
-/** A report that keeps a table from being altered. */
+/** A report that keeps a table from being altered, until the test's database is dropped. */
 async function holdTable(db) {
   await db.rows('CREATE TABLE held (id int)')
-  const report = await db.pool.connect()
+  const report = new pg.Client(db.url).on('error', () => {})
+  await report.connect()
   await report.query('BEGIN; SELECT FROM held')
-  return () => report.release(true)
 }
 
 const alter = (trx) => trx.raw('ALTER TABLE held ADD COLUMN IF NOT EXISTS note text')
@@ -29,25 +30,21 @@ const alter = (trx) => trx.raw('ALTER TABLE held ADD COLUMN IF NOT EXISTS note t
 test('a setup that waits for a lock holds up no other schema, and its backend goes with its worker', async ({
   db,
 }) => {
-  const release = await holdTable(db)
+  await holdTable(db)
   const stopping = new AbortController()
   const blocked = withSetup(db, 'a', alter, { timeout: '1h' }).start({ signal: stopping.signal })
-  try {
-    await until(() => waiting(db))
-    await withSetup(db, 'b', (trx) => trx.raw('SELECT 1'), {
-      timeout: '20s',
-      retry: { giveUpAfter: '0s' },
-    }).drain()
-    stopping.abort()
-    await blocked.then((run) => run.done)
-    await until(async () => (await waiting(db)) === 0, { limitMs: 20_000 })
-  } finally {
-    release()
-  }
+  await until(() => waiting(db))
+  await withSetup(db, 'b', (trx) => trx.raw('SELECT 1'), {
+    timeout: '20s',
+    retry: { giveUpAfter: '0s' },
+  }).drain()
+  stopping.abort()
+  await blocked.then((run) => run.done)
+  await until(async () => (await waiting(db)) === 0, { limitMs: 20_000 })
 })
 
 test('a setup gives up on a lock by itself, and says so', async ({ db }) => {
-  const release = await holdTable(db)
+  await holdTable(db)
   const session = postgresStore(db.url, { setup: alter }).open({ pipeline: 'p', sources: [], timeoutMs: 100 })
   await session.inspect()
   const { left } = await session.claim({
@@ -56,7 +53,6 @@ test('a setup gives up on a lock by itself, and says so', async ({ db }) => {
     operators: [],
     channels: [],
   })()
-  release()
   await session.close()
   expect(left).toMatchObject({
     transient: true,

@@ -1,5 +1,5 @@
 import { table } from '@onceward/sink-postgres'
-import { afterEach, expect, vi } from 'vitest'
+import { afterEach, expect, onTestFinished, vi } from 'vitest'
 import { failureOf, test, testPipeline } from '../support/fixtures.js'
 import { items } from '../support/items.js'
 import { until } from '../support/until.js'
@@ -71,6 +71,18 @@ test('a machine that is minutes off runs with one warning, and may be corrected'
   await app.fired(2)
   expect(app.retries).toEqual([])
   expect(app.logs.filter((line) => line.includes("behind the database's"))).toHaveLength(1)
+})
+
+test.for([
+  ['fake timers', () => vi.useFakeTimers({ toFake: ['Date'], now: trueNow() + DAY })],
+  ['setSystemTime', () => vi.setSystemTime(trueNow() + DAY)],
+])("a user's test may move the clock with %s", async ([, moveClock], { db }) => {
+  onTestFinished(() => vi.useRealTimers())
+  moveClock()
+  const app = reminders(db, { retry: { giveUpAfter: '0s' } })
+  app.send(1)
+  await app.drain()
+  expect(await worstSkewMs(db)).toBeGreaterThan(DAY / 2)
 })
 
 test('a small jump that stays is accepted', async ({ db }) => {

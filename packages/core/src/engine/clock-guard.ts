@@ -7,7 +7,7 @@
 // A small skew that does not change harms nothing, and only gets a warning. The store is asked once a minute, and
 // whenever the clock has jumped against the monotonic one, so a batch costs no round trip.
 import { OncewardError } from '../errors.ts'
-import { systemClock } from '../ports/clock.ts'
+import { type Clock, systemClock } from '../ports/clock.ts'
 import type { StoreClock } from '../ports/store.ts'
 import type { Attempt } from './attempt.ts'
 
@@ -22,6 +22,10 @@ interface Reading {
   readonly now: number
   readonly elapsed: number
 }
+
+/** A test moves time on purpose: with a manual clock, or the fake timers of Vitest, Jest, Sinon or node:test. */
+const isSimulated = (clock: Clock): boolean =>
+  clock !== systemClock || 'isFake' in Date || 'isMock' in Date || Date.name === 'MockDate'
 
 const seconds = (ms: number): string => `${Math.round(Math.abs(ms) / 1000).toLocaleString('en-US')} s`
 
@@ -40,7 +44,7 @@ export class ClockGuard {
     const { settings, session } = attempt
     const { clock, maxClockSkewMs } = settings
     const reading = { elapsed: clock.elapsed(), now: clock.now() }
-    if (!session.readClock || maxClockSkewMs === undefined || clock !== systemClock || this.#isDeliberate)
+    if (!session.readClock || maxClockSkewMs === undefined || isSimulated(clock) || this.#isDeliberate)
       return reading.now
     const isDue = !this.#accepted || reading.elapsed - this.#accepted.elapsed >= COMPARE_EVERY_MS
     if (isDue || this.#jumpedAt !== undefined || this.#hasJumped(reading)) {

@@ -339,55 +339,71 @@ describe.runIf(brokers)('a replay of dead letters from Kafka', () => {
 
   test.for([
     ['on a single worker', {}, 'before'],
+    ['before the shuffle of a group', { workers: 1 }, 'before'],
     ['behind the shuffle of a group', { workers: 1 }, 'behind'],
-  ])('%s, opens no closed window and moves no watermark', async ([, mode, failsAt], { db, cluster }) => {
-    const topic = await cluster.createTopic()
-    await db.rows('CREATE TABLE windows (start int, sum int)')
-    let isBad = ({ bad }) => bad
-    const fail = refusing((event) => isBad(event))
-    const app = testPipeline(db, KEEP)
-    app
-      .from(kafka({ brokers, topics: [topic], value: json(), mirrorGroup: false }))
-      .values()
-      .map((event) => (failsAt === 'before' || event.ahead ? fail(event) : event))
-      .eventTime('time', { time: ({ second }) => second * 1000, idleAfter: false })
-      .keyBy(() => 'all')
-      .eventWindow(
-        'sums',
-        { initial: () => 0, add: (sum, event) => sum + fail(event).n },
-        { tumbling: '10s' },
+  ])(
+    '%s, keeps the letter of a closed window and moves no watermark',
+    async ([, mode, failsAt], { db, cluster }) => {
+      const topic = await cluster.createTopic()
+      await db.rows('CREATE TABLE windows (start int, sum int)')
+      let isBad = ({ bad }) => bad
+      const fail = refusing((event) => isBad(event))
+      const app = testPipeline(db, KEEP)
+      app
+        .from(kafka({ brokers, topics: [topic], value: json(), mirrorGroup: false }))
+        .values()
+        .map((event) => (failsAt === 'before' || event.ahead ? fail(event) : event))
+        .eventTime('time', { time: ({ second }) => second * 1000, idleAfter: false })
+        .keyBy(() => 'all')
+        .eventWindow(
+          'sums',
+          { initial: () => 0, add: (sum, event) => sum + fail(event).n },
+          { tumbling: '10s' },
+        )
+        .map(({ start, value }) => ({ start: start.getTime() / 1000, sum: value }))
+        .to(table('windows').insert())
+      const send = (...events) =>
+        cluster.send(
+          topic,
+          events.map((event) => JSON.stringify(event)),
+        )
+      const windows = async (count) => {
+        await until(async () => (await db.number('SELECT count(*) FROM windows')) >= count)
+        return db.rows('SELECT * FROM windows ORDER BY start')
+      }
+      await send(
+        { second: 1, n: 1 },
+        { second: 2, n: 2, bad: true },
+        { second: 11, n: 4 },
+        { second: 12, n: 8, bad: true },
+        { second: 99, n: 16, bad: true, ahead: true },
       )
-      .map(({ start, value }) => ({ start: start.getTime() / 1000, sum: value }))
-      .to(table('windows').insert())
-    const send = (...events) =>
-      cluster.send(
-        topic,
-        events.map((event) => JSON.stringify(event)),
+      await app.start(mode)
+      await windows(1)
+      const { letters } = await lettersOf(app).list()
+      expect(letters.filter(({ source }) => source === 'onceward.shuffle')).toHaveLength(
+        failsAt === 'behind' ? 2 : 0,
       )
-    const windows = async (count) => {
-      await until(async () => (await db.number('SELECT count(*) FROM windows')) >= count)
-      return db.rows('SELECT * FROM windows ORDER BY start')
-    }
-    await send(
-      { second: 1, n: 1 },
-      { second: 2, n: 2, bad: true },
-      { second: 11, n: 4 },
-      { second: 12, n: 8, bad: true },
-      { second: 99, n: 16, bad: true, ahead: true },
-    )
-    await app.start(mode)
-    await windows(1)
-    const { letters } = await lettersOf(app).list()
-    expect(letters.filter(({ source }) => source === 'onceward.shuffle')).toHaveLength(mode.workers ? 2 : 0)
 
-    isBad = () => false
-    expect((await lettersOf(app).replay()).warnings.join()).toContain('late by now for sums')
-    expect(await replay(app)).toEqual({ passed: 3, failed: 0, waiting: 0, cancelled: 0, ranHere: false })
-    await send({ second: 13, n: 32 }, { second: 21, n: 0 })
-    expect(await windows(2)).toEqual([
-      { start: 0, sum: 1 },
-      { start: 10, sum: 44 },
-    ])
-    expect(await db.number('SELECT sum(late_records) FROM onceward.batches')).toBe(1)
-  })
+      isBad = () => false
+      // A letter from before the shuffle passes there, and its item becomes a letter behind it.
+      const crossing = mode.workers && failsAt === 'before' ? 1 : 0
+      expect((await lettersOf(app).replay()).warnings.join()).toContain('late by now for sums')
+      expect(await replay(app)).toEqual({
+        passed: 2 + crossing,
+        failed: 1 - crossing,
+        waiting: 0,
+        cancelled: 0,
+        ranHere: false,
+      })
+      await send({ second: 13, n: 32 }, { second: 21, n: 0 })
+      expect(await windows(2)).toEqual([
+        { start: 0, sum: 1 },
+        { start: 10, sum: 44 },
+      ])
+      expect((await lettersOf(app).list()).letters).toMatchObject([
+        { error: expect.stringContaining("too late for 'sums'") },
+      ])
+    },
+  )
 })

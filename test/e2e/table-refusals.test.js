@@ -31,7 +31,11 @@ function writers(db, url = db.url) {
     async screen(buffer, limit) {
       let report
       const work = async (transaction) => {
-        report = await buffer.screen(counting(transaction), undefined, { limit })
+        report = await buffer[limit === undefined ? 'screen' : 'screenFirst'](
+          counting(transaction),
+          undefined,
+          limit,
+        )
         // This fails unless the transaction is still usable.
         await transaction.query('SELECT')
         throw UNDO

@@ -23,7 +23,7 @@ const MAY_IMPORT = {
 
 /** None of these does I/O. */
 const CORE_MAY_IMPORT =
-  /^(node:(buffer|crypto|events|util)|fp-ts\/.*|@opentelemetry\/api|@standard-schema\/spec|fastest-levenshtein|p-map)$/
+  /^(node:(buffer|crypto|events|util)|fp-ts\/.*|@opentelemetry\/api|@standard-schema\/spec|fastest-levenshtein|p-map|tinyqueue)$/
 
 const IMPORT = /(?:\bfrom |^import |\b(?:import|require)\(\s*)'([^'\s$]+)'/gm
 

@@ -6,7 +6,7 @@ export type { Clock } from './ports/clock.ts'
 export type { Find } from './ports/lookup.ts'
 export type { OutboxEntry, Relay } from './ports/outbox.ts'
 export type { Extent, Seeker } from './ports/seeker.ts'
-export type { RejectedItem, ScreenOptions, SinkBuffer, SinkContext, SinkWriter } from './ports/sink.ts'
+export type { RejectedItem, SinkBuffer, SinkContext, SinkWriter } from './ports/sink.ts'
 export type {
   RawHeader,
   RawRecord,

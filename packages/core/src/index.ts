@@ -53,6 +53,7 @@ export type { BatchWriter, ForeachOptions, ForeachPartitionOptions, KeyedBatch }
 export type { MapAsyncOptions } from './operators/map-async.ts'
 export type { SortKey } from './operators/per-batch/sorting.ts'
 export type { DedupeOptions } from './operators/stateful/dedupe.ts'
+export type { JoinTableOptions } from './operators/stateful/join-table.ts'
 export type { MapWithStateOptions, State } from './operators/stateful/map-with-state.ts'
 export type { ProcessContext, ProcessOptions, Timer, TimerClock } from './operators/stateful/process.ts'
 export type { RunningTopOptions } from './operators/stateful/running-top.ts'

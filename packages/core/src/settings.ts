@@ -15,6 +15,12 @@ export interface PipelineOptions {
   readonly trigger?: 'continuous' | { readonly every: Duration }
   /** What a record that cannot be decoded, processed or written does. Default `'stop'`. */
   readonly onBadRecord?: 'stop' | 'dead-letter'
+  /**
+   * In which order the records of different partitions are processed. `'timestamp'` merges all input by the records'
+   * timestamps, and `'any'` takes whatever is quickest. By default, only the input of `eventTime`, `process`,
+   * `mapWithState`, `dedupe` and `joinTable` is merged.
+   */
+  readonly order?: 'timestamp' | 'any'
   /** Stops the pipeline when over `share` of the last `records` are dead letters. `false` turns it off. */
   readonly breaker?:
     | false
@@ -85,6 +91,7 @@ export interface Settings {
   readonly standIns: StandIns
   readonly intervalMs: number | undefined
   readonly onBadRecord: 'stop' | 'dead-letter'
+  readonly order: PipelineOptions['order']
   readonly breaker: { readonly share: number; readonly records: number } | undefined
   readonly size: SizeLimits
   readonly maxBytes: number
@@ -110,6 +117,7 @@ export function settingsOf(name: string, options: PipelineOptions): Settings {
     'store',
     'trigger',
     'onBadRecord',
+    'order',
     'breaker',
     'limits',
     'backpressure',
@@ -149,6 +157,8 @@ export function settingsOf(name: string, options: PipelineOptions): Settings {
       options.stuckAfter === undefined ? timeoutMs : checkDuration('stuckAfter', options.stuckAfter),
     maxClockSkewMs: maxClockSkew === false ? undefined : checkDuration('maxClockSkew', maxClockSkew),
     onBadRecord: checkChoice('onBadRecord', options.onBadRecord ?? 'stop', ['stop', 'dead-letter']),
+    order:
+      options.order === undefined ? undefined : checkChoice('order', options.order, ['timestamp', 'any']),
     breaker: breakerOf(options),
     size: sizeOf(options, Math.min(Math.max(intervalMs ?? 0, 1000), timeoutMs / 4)),
     maxBytes: checkInteger('limits.maxBytes', limits.maxBytes ?? 32 * MiB, 1, 256 * MiB),

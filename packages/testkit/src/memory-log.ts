@@ -122,7 +122,13 @@ export class MemoryLog {
       budget.bytes -= record.bytes.length
     }
     const next = { ...position, offset: ahead[taken.length]?.offset ?? until }
-    return { next, records: taken.length, bytes: before - budget.bytes, cursor: () => cursorOver(taken) }
+    return {
+      next,
+      records: taken.length,
+      bytes: before - budget.bytes,
+      cursor: () => cursorOver(taken),
+      positionAfter: (record) => ({ ...position, offset: record.offset() + 1n }),
+    }
   }
 
   #waitPast(positions: readonly Position[]): Promise<void> {

@@ -494,6 +494,27 @@ describe('a group', () => {
     await expect(group.drain(ONE)).rejects.toThrow('in has 4, other has 3')
   })
 
+  test("holds items for joinTable until other workers have read the table's earlier changes", async () => {
+    const group = new MemoryGroup(({ from, to }) =>
+      keyed(from())
+        .joinTable('t', keyed(from('table')))
+        .map(([, [, row]]) => row?.n)
+        .to(to()),
+    )
+    await startAndRest(group)
+    const slow = await startAndRest(group)
+    group.freeze(slow, false)
+    // The frozen worker has the odd partitions. The other has the items, and the key's part of the shuffle.
+    const key = ['a', 'b', 'c', 'd', 'e'].find((each) => partitionOf(each) % 2 === 0)
+    group.send({ key, n: 7 }, 1, 'table')
+    group.send({ key }, 0)
+    await group.clock.advance(3000)
+    expect(group.output()).toEqual([])
+    slow.gate.thaw()
+    await group.clock.advance(3000)
+    expect(group.output()).toEqual([7])
+  })
+
   test('reads a source that cannot be split on one worker only', async () => {
     let claims = 0
     const group = new MemoryGroup(({ from, to }) => {

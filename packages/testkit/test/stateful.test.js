@@ -127,7 +127,10 @@ test('dedupe keeps the first item of a key until its ttl is over', () =>
     expect(run.state('s')).toEqual([])
   }))
 
-test("joinTable gives each item its key's row as of the end of its batch", () =>
+test.for([
+  ['its record', 'as-of'],
+  ['the end of its batch', 'latest'],
+])("joinTable gives each item its key's row as of %s, with rows: '%s'", ([, option]) =>
   forAll(scenarios, async (scenario) => {
     const isChange = ([, value]) => value > 4
     const build = (input) =>
@@ -136,15 +139,19 @@ test("joinTable gives each item its key's row as of the end of its batch", () =>
         .joinTable(
           's',
           input.filter(isChange).mapValues((n) => (n === 9 ? null : { n })),
+          { rows: option },
         )
     const { run } = await play(observed(build), scenario)
     const rows = new Map()
-    const expected = run.outputBatches('seen').flatMap(({ items }) => {
+    const batches =
+      option === 'latest' ? run.outputBatches('seen') : run.output('seen').map((pair) => ({ items: [pair] }))
+    const expected = batches.flatMap(({ items }) => {
       for (const [key, n] of items.filter(isChange)) rows.set(key, n === 9 ? undefined : { n })
       return items.filter((pair) => !isChange(pair)).map(([key, value]) => [key, [value, rows.get(key)]])
     })
     expect(run.output('out')).toEqual(expected)
-  }))
+  }),
+)
 
 test('runningTop ranks all keys by their latest values, which may fall or go', () =>
   forAll(

@@ -25,11 +25,11 @@ test('behind an asynchronous step, a record is not judged by the state that a ba
   expect(run.deadLetters.map(({ value }) => String(value))).toEqual(['500', '600'])
 })
 
-test('any number of such bad records take three passes', async () => {
+test('any number of such bad records repeat no call', async () => {
   const calls = []
   const run = testPipeline(define((input) => awaited(input, calls).mapWithState('balance', withdraw)))
   await send(run, [1, ...range(50, () => 500)])
-  expect([run.deadLetters.length, calls.filter((cents) => cents === 1).length]).toEqual([50, 3])
+  expect([run.deadLetters.length, calls.filter((cents) => cents === 1).length]).toEqual([50, 1])
 })
 
 test.for([

@@ -16,7 +16,7 @@ export function addDescribe(program: Command): void {
   )
 }
 
-function linesOf({ nodes, paths }: Description): string[] {
+function linesOf({ nodes, paths, warnings = [] }: Description): string[] {
   const steps = nodes.map(({ name, role, kind, stateful, inputs }) => [
     name,
     role === 'output' ? `${kind} output` : stateful ? `${kind}, with state` : kind,
@@ -30,5 +30,9 @@ function linesOf({ nodes, paths }: Description): string[] {
       Object.entries(stages).map(([name, stage]) => [`  ${name}`, stage.guarantee, stage.note]),
     ),
   ])
-  return [...table(['STEP', 'KIND', 'FROM'], steps), ...promises]
+  return [
+    ...table(['STEP', 'KIND', 'FROM'], steps),
+    ...promises,
+    ...warnings.flatMap((text) => ['', `Warning: ${text}`]),
+  ]
 }

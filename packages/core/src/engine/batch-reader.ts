@@ -77,7 +77,8 @@ export class BatchReader {
     if (await attempt.withDeadline('plan', feed.partitionsChanged())) return 'changed'
     const plan = await attempt.withDeadline('plan', feed.plan())
     const planned = clock.elapsed()
-    const parts = plan.size > 0 ? await attempt.withDeadline('read', feed.read(plan)) : []
+    const { parts, order } =
+      plan.size > 0 ? await attempt.withDeadline('read', feed.read(plan)) : { parts: [] }
     const { remainder, lanes } = feed
 
     const ticks = trigger.isNewTick && attempt.graph.runsWhenEmpty
@@ -102,6 +103,7 @@ export class BatchReader {
     this.#demanded = false
     return {
       ...this.#batchOf(parts, trigger.takeBatchTime()),
+      order,
       remainder: parts.length === 0 && remainder === 'backlog' ? 'throttled' : remainder,
       lanes,
       beats,

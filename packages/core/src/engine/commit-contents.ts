@@ -49,6 +49,7 @@ export function measuresOf(batch: ProcessedBatch, { sources }: Graph, sendMs: nu
       sources: sources.map((node) =>
         parts.reduce((sum, part) => sum + (part.node === node ? part.slice.records : 0), 0),
       ),
+      ...(batch.untrustedTimes.size > 0 && { untrustedTimes: Object.fromEntries(batch.untrustedTimes) }),
       outputs: batch.outputs.map(({ origins }) => origins.length),
       state: Object.fromEntries(batch.state.map(({ operator, rows }) => [operator, rows.length])),
     },

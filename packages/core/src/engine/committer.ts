@@ -2,8 +2,7 @@ import * as E from 'fp-ts/lib/Either.js'
 import { OncewardError } from '../errors.ts'
 import type { Commit, Lease } from '../ports/store.ts'
 import type { ProcessedBatch, ReadBatch } from '../processing/batch.ts'
-import type { Processor } from '../processing/processor.ts'
-import type { Verdict } from '../processing/verdicts.ts'
+import type { Findings, Processor } from '../processing/processor.ts'
 import type { Attempt } from './attempt.ts'
 import { Breaker } from './breaker.ts'
 import { commitOf, measuresOf, planOf, reportOf } from './commit-contents.ts'
@@ -11,8 +10,14 @@ import type { Courier } from './courier.ts'
 import type { BatchReport } from './events.ts'
 import { filledOutputs, screenOutputs, sendOutputs, stageOutputs, writeOutputs } from './write-outputs.ts'
 
-/** The source records that an output rejected. Empty if the batch was committed. */
-type Rejected = ReadonlyMap<number, Verdict>
+/** Findings mean that the batch must be processed again. */
+type Outcome = Findings | 'committed'
+
+/** A batch is given up for a smaller one once it has taken this many rounds, and this many times its target. */
+const PATIENCE = { rounds: 8, targets: 3 }
+
+const hasFault = (outcome: Outcome): boolean =>
+  outcome !== 'committed' && (outcome.screening ?? outcome.badResult) !== undefined
 
 interface Partners {
   readonly lease: Lease
@@ -32,7 +37,9 @@ export class Committer {
   readonly #attempt: Attempt
   readonly #partners: Partners
   readonly #breaker: Breaker
-  #inFlight: { readonly batch: ProcessedBatch; readonly outcome: Promise<Rejected> } | undefined
+  #inFlight:
+    | { readonly batch: ProcessedBatch; readonly outcome: Promise<Outcome>; readonly started: number }
+    | undefined
 
   constructor(attempt: Attempt, partners: Partners) {
     this.#attempt = attempt
@@ -42,8 +49,9 @@ export class Committer {
 
   /** The previous commit must have been settled. */
   start(batch: ProcessedBatch): void {
-    const outcome = this.#commit(batch, this.expectsRejections)
-    this.#inFlight = { batch, outcome }
+    const started = this.#attempt.settings.clock.elapsed()
+    const outcome = this.#commit(batch, this.expectsRejections, started)
+    this.#inFlight = { batch, outcome, started }
     this.#partners.processor.committing = outcome.catch(() => {})
   }
 
@@ -53,29 +61,48 @@ export class Committer {
    */
   async settle(): Promise<boolean> {
     if (!this.#inFlight) return false
-    const { batch, outcome } = this.#inFlight
+    const { started } = this.#inFlight
+    let { batch } = this.#inFlight
+    const pending = this.#inFlight.outcome
     this.#inFlight = undefined
-    let rejected = await outcome
-    this.expectsRejections = rejected.size > 0
-    while (rejected.size > 0) {
-      rejected = await this.#commit(await this.#partners.processor.reprocess(batch.input, rejected), false)
+    let outcome = await pending
+    this.expectsRejections = outcome !== 'committed'
+    for (let round = 1; outcome !== 'committed'; round++) {
+      if (round > PATIENCE.rounds) this.#giveUpIfSlow(batch.input, started)
+      batch = await this.#partners.processor.reprocess(batch, outcome)
+      outcome = await this.#commit(batch, outcome.screening !== undefined, started)
     }
     return this.expectsRejections
   }
 
-  async #commit(batch: ProcessedBatch, screenFirst: boolean): Promise<Rejected> {
-    const { settings, tracer } = this.#attempt
-    const started = settings.clock.elapsed()
-    const rejected = await tracer.phase('commit', batch.input, () => this.#write(batch, screenFirst, started))
-    if (rejected.size === 0) await this.#afterCommit(batch, settings.clock.elapsed() - started)
-    return rejected
+  /** Each round costs as much as the whole batch, so where refusals follow from each other, small batches are quicker. */
+  #giveUpIfSlow(input: ReadBatch, started: number): void {
+    const { clock, size } = this.#attempt.settings
+    const mustStayWhole = input.replayed.length > 0 || input.letters !== undefined
+    if (mustStayWhole || size.targetMs === undefined || input.records <= size.minRecords) return
+    if (clock.elapsed() - started < PATIENCE.targets * size.targetMs) return
+    throw new OncewardError(
+      'DEADLINE_EXCEEDED',
+      `Tables refuse many rows of a batch of ${input.records} records`,
+      {
+        remedy: 'Nothing was lost. A smaller batch is tried next.',
+      },
+    )
   }
 
-  async #write(batch: ProcessedBatch, screenFirst: boolean, started: number): Promise<Rejected> {
+  /** `started` is when the batch's first round began to commit. */
+  async #commit(batch: ProcessedBatch, screenFirst: boolean, started: number): Promise<Outcome> {
+    const { settings, tracer } = this.#attempt
+    const outcome = await tracer.phase('commit', batch.input, () => this.#write(batch, screenFirst, started))
+    if (outcome === 'committed') await this.#afterCommit(batch, settings.clock.elapsed() - started)
+    return outcome
+  }
+
+  async #write(batch: ProcessedBatch, screenFirst: boolean, started: number): Promise<Outcome> {
     const attempt = this.#attempt
     const { lease, courier, ending } = this.#partners
     const { letters } = batch.input
-    if (!letters) this.#breaker.check(batch.input.records, batch.deadLetters)
+    if (!letters && batch.trial !== 'unsure') this.#breaker.check(batch.input.records, batch.deadLetters)
     const outputs = filledOutputs(batch)
 
     // What is sent cannot be taken back, so it must first be known which records the tables will reject.
@@ -83,9 +110,10 @@ export class Committer {
     const mayReject =
       (letters || attempt.settings.onBadRecord === 'dead-letter') &&
       outputs.some(({ buffer }) => buffer.screen)
-    if (batch.pass.badResult || (sends.length > 0 && mayReject)) {
-      const rejected = await this.#transact(batch, 'rehearse', screenFirst || !!batch.pass.badResult)
-      if (rejected.size > 0) return rejected
+    if (batch.trial || batch.pass.badResult) return this.#transact(batch, 'rehearse', true)
+    if (sends.length > 0 && mayReject) {
+      const findings = await this.#transact(batch, 'rehearse', screenFirst)
+      if (hasFault(findings)) return findings
     }
 
     // A replay has its plan. Storing it again would overwrite those of other batches that are still to be repeated.
@@ -106,13 +134,13 @@ export class Committer {
     const measures = letters
       ? undefined
       : measuresOf(batch, attempt.graph, attempt.settings.clock.elapsed() - started)
-    const rejected = await this.#transact(batch, { outbox, fulfils, measures }, screenFirst)
-    if (rejected.size > 0) {
+    const outcome = await this.#transact(batch, { outbox, fulfils, measures }, screenFirst)
+    if (outcome !== 'committed') {
       await attempt.withDeadline('commit', Promise.all(outputs.map(({ buffer }) => buffer.discard?.())))
-      return rejected
+      return outcome
     }
     if (outbox.length > 0) courier.committed(outbox.reduce((sum, { payload }) => sum + payload.length, 0))
-    return rejected
+    return outcome
   }
 
   async #planLetters(input: ReadBatch): Promise<void> {
@@ -125,23 +153,25 @@ export class Committer {
     batch: ProcessedBatch,
     extras: Pick<Commit, 'outbox' | 'fulfils' | 'measures'> | 'rehearse',
     screen: boolean,
-  ): Promise<Rejected> {
-    const rejected = new Map<number, Verdict>()
-    let rehearsed = false
+  ): Promise<Outcome> {
+    let findings: Findings | undefined
     const commit: Commit = {
       ...commitOf(batch),
       ...(extras === 'rehearse' ? { outbox: [], fulfils: [] } : extras),
       async writeOutputs(transaction) {
-        await (screen ? screenOutputs(batch, transaction, rejected) : writeOutputs(batch, transaction))
-        rehearsed = extras === 'rehearse'
-        if (rehearsed) throw new OncewardError('DATA_REJECTED', 'A rehearsal is always rolled back')
+        const found = screen
+          ? await screenOutputs(batch, transaction)
+          : await writeOutputs(batch, transaction)
+        if (extras !== 'rehearse' && !(found && hasFault(found))) return
+        findings = found ?? {}
+        throw new OncewardError('DATA_REJECTED', 'The batch is rolled back, to be processed again')
       },
     }
     const result = await this.#attempt.withDeadline('commit', this.#partners.lease.commit(commit)())
 
-    if (E.isRight(result)) return rejected
+    if (E.isRight(result)) return 'committed'
     if (result.left.code !== 'DATA_REJECTED') throw result.left
-    if (rehearsed || rejected.size > 0) return rejected
+    if (findings) return findings
     if (screen) throw result.left
     return this.#transact(batch, extras, true)
   }

@@ -1,16 +1,20 @@
 import { OncewardError } from '../errors.ts'
 import type { SourceNode } from '../graph/operator.ts'
+import { type Precedence, readOrderOf } from '../graph/read-order.ts'
 import { PARCELS_PER_MESSAGE } from '../group/shuffle-output.ts'
-import { type Position, partitionKey, type SourcePartition } from '../offsets.ts'
+import { TableGate } from '../group/table-gate.ts'
+import { type Position, partitionKey, type SourcePartition, type SourcePosition } from '../offsets.ts'
 import type { BatchSizer } from '../planning/batch-sizer.ts'
 import { planBatch } from '../planning/plan-batch.ts'
 import { RateLimit } from '../planning/rate-limit.ts'
 import type { Slice, SourceReader } from '../ports/source.ts'
 import type { Plan as StoredPlan } from '../ports/store.ts'
-import type { BatchPart, LaneStatus, Remainder } from '../processing/batch.ts'
+import type { BatchPart, LaneStatus, ReadBatch, RecordOrder, Remainder } from '../processing/batch.ts'
+import { mergeByTime, timestampsOf } from '../reading/merge-by-time.ts'
+import { OrderedReader } from '../reading/ordered-reader.ts'
+import { readExactly } from '../reading/read-exactly.ts'
 import type { Attempt } from './attempt.ts'
 import type { Claim } from './claim.ts'
-import { readExactly } from './read-exactly.ts'
 
 /** One partition, as far as it has been read. That may be ahead of what is committed. */
 interface Lane {
@@ -23,7 +27,11 @@ interface Lane {
   /** Where reading stops. In a drain, that is before `sourceEnd`. */
   end: bigint
   sourceEnd: bigint
+  /** Where reading stops for now, which is before `end` while other workers catch up with a table. */
+  readable: bigint
 }
+
+type Records = Pick<ReadBatch, 'parts' | 'order'>
 
 /** The most records to read from each lane that has a turn, in the order of their turns. */
 export type Plan = ReadonlyMap<Lane, number>
@@ -37,8 +45,7 @@ export interface DrainTarget {
 }
 
 /** A batch of an earlier attempt, read again. */
-export interface Replay extends Pick<StoredPlan, 'time' | 'beats'> {
-  readonly parts: readonly BatchPart[]
+export interface Replay extends Pick<StoredPlan, 'time' | 'beats'>, Records {
   readonly lanes: readonly LaneStatus[]
   readonly replayed: readonly SourcePartition[]
 }
@@ -54,9 +61,15 @@ export class Feed {
   readonly #drain: DrainTarget | undefined
   readonly #lanesOf = new Map<SourceNode, readonly Lane[]>()
   /** Every partition of each source, other workers' too, as of the claim. */
-  readonly #claimed = new Map<SourceNode, readonly Position[]>()
+  readonly #claimed = new Map<SourceNode, readonly SourcePosition[]>()
   /** Least recently read first. */
   readonly #turns = new Set<Lane>()
+  /** The sources whose records are merged by timestamp. */
+  readonly #precedence: ReadonlyMap<SourceNode, Precedence>
+  readonly #ordered: OrderedReader
+  readonly #gates = new Map<SourceNode, TableGate>()
+  /** The last read ended at a record that must wait for its rate limit, and all others wait behind it. */
+  #isThrottled = false
 
   constructor(
     attempt: Attempt,
@@ -68,6 +81,8 @@ export class Feed {
     this.#epoch = lease.epoch
     this.#sizer = sizer
     this.#drain = drain
+    this.#precedence = readOrderOf(attempt.graph, attempt.settings.order)
+    this.#ordered = new OrderedReader(attempt.settings.maxBytes)
     const { maxRatePerPartition, intervalMs = 1000, clock } = attempt.settings
     const stored = new Map(lease.positions.map((position) => [partitionKey(position), position]))
     for (const [node, found] of own) {
@@ -80,7 +95,8 @@ export class Feed {
             ? new RateLimit(maxRatePerPartition, intervalMs, clock.elapsed())
             : undefined
         const { plan: replay, ...position } = row
-        return { key, node, rate, position, replay, end: position.offset, sourceEnd: position.offset }
+        const end = position.offset
+        return { key, node, rate, position, replay, end, sourceEnd: end, readable: end }
       })
       this.#lanesOf.set(node, lanes)
       const keys =
@@ -90,6 +106,24 @@ export class Feed {
         keys.flatMap((key) => stored.get(key) ?? []),
       )
       for (const lane of lanes) this.#turns.add(lane)
+    }
+    const ownKeys = new Set([...this.#turns].map(({ key }) => key))
+    for (const [node, { tables }] of this.#precedence) {
+      const foreign = tables
+        .map(
+          (table) =>
+            [
+              table,
+              this.#claimed.get(table)?.filter((each) => !ownKeys.has(partitionKey(each))) ?? [],
+            ] as const,
+        )
+        .filter(([, positions]) => positions.length > 0)
+      const storedPositions = async () => (await attempt.session.inspect()).positions
+      if (foreign.length > 0)
+        this.#gates.set(
+          node,
+          new TableGate({ foreign: new Map(foreign), readers: attempt.readers, storedPositions }),
+        )
     }
   }
 
@@ -119,13 +153,23 @@ export class Feed {
       const read = await readExactly(reader, ranges, this.#attempt.settings.maxBytes)
       for (const [index, lane] of lanes.entries()) slices.set(lane, read[index] as Slice)
     })
-    const parts = this.#advance(slices)
+    const merged = this.#orderedLanes().filter((lane) => slices.has(lane))
+    const queues = merged.map((lane) => ({
+      ...(this.#precedence.get(lane.node) as Precedence),
+      timestamps: timestampsOf(slices.get(lane) as Slice),
+      isWhole: true,
+      allowance: Number.POSITIVE_INFINITY,
+    }))
+    const records = this.#advance(slices, {
+      lanes: merged,
+      order: mergeByTime(queues, Number.POSITIVE_INFINITY),
+    })
     const lanes = [...this.#turns].map((lane) => statusOf(lane, planOf(lane)?.caughtUp ?? false))
     const replayed = [...this.#turns].filter(planOf).map((lane) => {
       lane.replay = undefined
       return { source: lane.node.source.name, topic: lane.position.topic, partition: lane.position.partition }
     })
-    return { time, beats, parts, lanes, replayed }
+    return { time, beats, ...records, lanes, replayed }
   }
 
   /** Offsets that were left to read when the ends were last looked up. */
@@ -144,8 +188,9 @@ export class Feed {
     const behind = [...this.#turns].filter(({ position, end }) => end > position.offset)
     if (behind.length === 0) return 'none'
     // What a rate limit has earned during this one batch is not worth a batch of its own.
-    const worthABatch = ({ rate }: Lane): boolean => !rate || rate.allowance(now) >= rate.capacity / 4
-    return behind.some(worthABatch) ? 'backlog' : 'throttled'
+    const worthABatch = ({ rate, position, readable }: Lane): boolean =>
+      readable > position.offset && (!rate || rate.allowance(now) >= rate.capacity / 4)
+    return !this.#isThrottled && behind.some(worthABatch) ? 'backlog' : 'throttled'
   }
 
   /** Whether a source has gained or lost partitions since the claim. A drain keeps to those it began with. */
@@ -163,13 +208,15 @@ export class Feed {
 
   async plan(): Promise<Plan> {
     await this.#lookUpEnds()
+    await this.#passGates()
+    this.#isThrottled = false
     this.#attempt.pulse.sawEnds(this.#turns)
     const now = this.#attempt.settings.clock.elapsed()
     const lanes = [...this.#turns]
     const isCongested = lanes.some(
       (lane) => lane.node.isShuffle && lane.end - lane.position.offset > MAX_SHUFFLE_BACKLOG,
     )
-    const backlogs = lanes.map(({ node, position: { offset }, end, rate }) => ({
+    const backlogs = lanes.map(({ node, position: { offset }, readable: end, rate }) => ({
       from: offset,
       until: node.isShuffle ? offset + (end - offset) * BigInt(PARCELS_PER_MESSAGE) : end,
       allowance: isCongested && !node.isShuffle ? 0 : (rate?.allowance(now) ?? Number.POSITIVE_INFINITY),
@@ -178,7 +225,36 @@ export class Feed {
     return new Map(lanes.flatMap((lane, index) => (shares[index] ? [[lane, shares[index]] as const] : [])))
   }
 
-  async read(plan: Plan): Promise<BatchPart[]> {
+  async read(plan: Plan): Promise<Records> {
+    const { clock } = this.#attempt.settings
+    const behind = this.#orderedLanes().filter(({ position, readable }) => position.offset < readable)
+    const lanes = behind.length > 1 || this.#ordered.holdsRecords ? behind : []
+    const maxRecords = lanes.reduce((sum, lane) => sum + (plan.get(lane) ?? 0), 0)
+    const partitions = lanes.map(({ key, node, position, readable, rate }) => ({
+      ...(this.#precedence.get(node) as Precedence),
+      key,
+      position,
+      end: readable,
+      reader: this.#readerOf(node),
+      allowance: rate?.allowance(clock.elapsed()) ?? Number.POSITIVE_INFINITY,
+    }))
+    const isMerged = new Set(lanes)
+    const [slices, merged] = await Promise.all([
+      this.#readEach(new Map([...plan].filter(([lane]) => !isMerged.has(lane)))),
+      maxRecords > 0 ? this.#ordered.read(partitions, maxRecords) : undefined,
+    ])
+    if (!merged) return this.#advance(slices)
+    this.#isThrottled = merged.isThrottled
+    for (const [index, slice] of merged.slices.entries()) if (slice) slices.set(lanes[index] as Lane, slice)
+    return this.#advance(slices, { lanes, order: merged.order })
+  }
+
+  #orderedLanes(): Lane[] {
+    return [...this.#lanesOf].flatMap(([node, lanes]) => (this.#precedence.has(node) ? lanes : []))
+  }
+
+  /** Each lane by itself, for its share of the plan. */
+  async #readEach(plan: Plan): Promise<Map<Lane, Slice>> {
     const planned = [...plan.keys()]
     const bytesEach = Math.ceil(
       this.#attempt.settings.maxBytes / new Set(planned.map(({ node }) => node)).size,
@@ -189,17 +265,20 @@ export class Feed {
       if (lanes.length === 0) return
       const requests = lanes.map((lane) => ({
         position: lane.position,
-        until: lane.end,
+        until: lane.readable,
         maxRecords: plan.get(lane) ?? 0,
       }))
       const read = await reader.read(requests, bytesEach)
       for (const [index, lane] of lanes.entries()) slices.set(lane, read[index] as Slice)
     })
-    return this.#advance(new Map(planned.map((lane) => [lane, slices.get(lane) as Slice])))
+    return new Map(planned.map((lane) => [lane, slices.get(lane) as Slice]))
   }
 
-  /** The parts come in the order of sources and partitions, whatever the order of turns. */
-  #advance(slices: ReadonlyMap<Lane, Slice>): BatchPart[] {
+  /** The parts come in the order of sources and partitions, whatever the order of turns. Merged records come first. */
+  #advance(
+    slices: ReadonlyMap<Lane, Slice>,
+    merged?: { lanes: readonly Lane[]; order: RecordOrder },
+  ): Records {
     const parts = new Map<Lane, BatchPart>()
     for (const [lane, slice] of slices) {
       const { topic, partition, offset: from } = lane.position
@@ -211,7 +290,18 @@ export class Feed {
       this.#turns.delete(lane)
       this.#turns.add(lane)
     }
-    return [...this.#lanesOf.values()].flat().flatMap((lane) => parts.get(lane) ?? [])
+    const moved = [...this.#lanesOf.values()].flat().filter((lane) => parts.has(lane))
+    const inOrder = moved.map((lane) => parts.get(lane) as BatchPart)
+    if (!merged || merged.order.parts.length === 0) return { parts: inOrder }
+    const indexOf = new Map(moved.map((lane, index) => [lane, index]))
+    const indexes = merged.lanes.map((lane) => indexOf.get(lane) as number)
+    const isMerged = new Set(indexes)
+    const others = [...moved.keys()].filter((index) => !isMerged.has(index))
+    const order = {
+      parts: merged.order.parts.map((queue) => indexes[queue] as number).concat(others),
+      lengths: merged.order.lengths.concat(others.map((index) => inOrder[index]?.slice.records as number)),
+    }
+    return { parts: inOrder, order }
   }
 
   /** Resolves when a source may have new input, or after about a second. */
@@ -224,16 +314,28 @@ export class Feed {
   }
 
   async #lookUpEnds(): Promise<void> {
-    await this.#eachReader(async (reader, lanes) => {
-      const ends = await reader.ends(lanes.map((lane) => lane.position))
-      for (const [index, lane] of lanes.entries()) lane.end = lane.sourceEnd = ends[index] as bigint
-    })
+    // A table is asked last, so that it has every change that was written before an item which is seen.
+    const tables = new Set([...this.#precedence.values()].flatMap(({ tables }) => tables))
+    for (const isTable of [false, true]) {
+      await this.#eachReader(async (reader, lanes, node) => {
+        if (tables.has(node) !== isTable) return
+        const ends = await reader.ends(lanes.map((lane) => lane.position))
+        for (const [index, lane] of lanes.entries()) lane.end = lane.sourceEnd = ends[index] as bigint
+      })
+    }
     if (!this.#drain) return
     const { ends } = this.#drain
     for (const lane of this.#turns) {
       // What comes through the shuffle stems from the input, so it is read however late it arrives.
       if (!lane.node.isShuffle) lane.end = ends.get(lane.key) ?? lane.end
       ends.set(lane.key, lane.end)
+    }
+  }
+
+  async #passGates(): Promise<void> {
+    for (const [node, lanes] of this.#lanesOf) {
+      const open = await this.#gates.get(node)?.admit(new Map(lanes.map(({ key, end }) => [key, end])))
+      for (const lane of lanes) lane.readable = open ? (open.get(lane.key) ?? lane.position.offset) : lane.end
     }
   }
 

@@ -1,4 +1,5 @@
 import { checkStoreFits } from '../graph/check-store.ts'
+import { warningsOf } from '../graph/warnings.ts'
 import { clusterOf, type Mode } from '../group/crew.ts'
 import { checkShareable } from '../group/placement.ts'
 import { checkFlag, checkFunction, checkInteger, checkOptions, invalidOption } from '../options/checks.ts'
@@ -64,6 +65,8 @@ export async function startRun(
   definition.graph.freeze()
   checkStoreFits(definition.graph, definition.settings)
   const mode = modeOf(definition, options)
+  for (const { operator, message } of warningsOf(definition.graph))
+    logger.warn({ pipeline: definition.settings.name, operator }, message)
 
   const stopping = new AbortController()
   const requestStop = (): void => stopping.abort()

@@ -1,9 +1,9 @@
-import { locate, OncewardError } from '../errors.ts'
+import { locate } from '../errors.ts'
 import type { OffsetRange } from '../offsets.ts'
 import type { Commit, StoreTransaction } from '../ports/store.ts'
 import type { ProcessedBatch } from '../processing/batch.ts'
+import type { Findings } from '../processing/processor.ts'
 import { RecordIndex } from '../processing/record-index.ts'
-import type { Verdict } from '../processing/verdicts.ts'
 import type { Output } from '../processing/wiring.ts'
 import { checkStaged } from './connectors/check-sink.ts'
 
@@ -19,42 +19,54 @@ async function naming<T>(operator: string, work: () => Promise<T> | undefined): 
 }
 
 /** The usual way: each output in bulk, all or nothing. */
-export async function writeOutputs(batch: ProcessedBatch, transaction: StoreTransaction): Promise<void> {
+export async function writeOutputs(batch: ProcessedBatch, transaction: StoreTransaction): Promise<undefined> {
   for (const { label, buffer } of filledOutputs(batch)) {
     await naming(label, () => buffer.write?.(transaction, batch.input.info))
   }
 }
 
-/**
- * The slow way, which finds out which items are at fault. Source records at fault go into `rejected`, and
- * the transaction is failed, since those records have had other effects. With none, it may commit.
- */
-export async function screenOutputs(
-  batch: ProcessedBatch,
-  transaction: StoreTransaction,
-  rejected: Map<number, Verdict>,
-): Promise<void> {
-  const { info } = batch.input
-  let { badResult } = batch.pass
-  for (const { label, buffer, origins } of filledOutputs(batch)) {
+/** The slow way, which finds out which items are at fault. It ends at the first output that refuses a record's. */
+export async function screenOutputs(batch: ProcessedBatch, transaction: StoreTransaction): Promise<Findings> {
+  const { info, verdicts } = batch.input
+  const isStepwise = verdicts.search.isOn
+  // A step that takes the batch as a whole may fail on a stepwise pass's extra results, which proves nothing.
+  let badResult = isStepwise ? undefined : batch.pass.badResult
+  for (const [
+    output,
+    { label, buffer, origins, items, dependsOnOthers, isFolded, isRunning },
+  ] of batch.outputs.entries()) {
+    if (origins.length === 0) continue
     if (!buffer.screen) {
-      if (!badResult) await naming(label, () => buffer.write?.(transaction, info))
+      // Your own SQL may count on one result per key, which a stepwise pass does not give.
+      if (!badResult && !(isFolded && isStepwise))
+        await naming(label, () => buffer.write?.(transaction, info))
       continue
     }
-    for (const { index, error } of (await naming(label, () => buffer.screen?.(transaction, info))) ?? []) {
-      const origin = origins[index] as number
-      const verdict = { stage: 'output', operator: label, error } as const
-      if (origin < 0) badResult ??= batch.pass.resultError(origin, verdict)
-      else if (!rejected.has(origin)) rejected.set(origin, verdict)
-    }
-    if (rejected.size > 0) throw new OncewardError('DATA_REJECTED', `${rejected.size} records were rejected`)
+    // Without the items, only the first refusal can be put to use.
+    const limit = items ? batch.screenLimit : 1
+    const screen = () =>
+      dependsOnOthers && buffer.screenFirst
+        ? buffer.screenFirst(transaction, info, limit)
+        : buffer.screen?.(transaction, info)
+    const found = (await naming(label, screen)) ?? []
+    const rejected = found
+      .filter(({ index }) => (origins[index] as number) >= 0)
+      .sort((a, b) => a.index - b.index)
+    if (rejected.length > 0) return { screening: { output, rejected } }
+    if (isStepwise && isFolded && !isRunning) continue
+    for (const { index, error } of found)
+      badResult ??= batch.pass.resultError(origins[index] as number, {
+        stage: 'output',
+        operator: label,
+        error,
+      })
   }
-  if (badResult) throw badResult
+  return { badResult }
 }
 
 /** The outputs outside the store, in order. */
 export async function sendOutputs(batch: ProcessedBatch): Promise<void> {
-  const records = new RecordIndex(batch.input.parts)
+  const records = new RecordIndex(batch.input)
   for (const { label, buffer, origins } of filledOutputs(batch)) {
     const rangeOf = (index: number): OffsetRange | undefined => {
       const origin = origins[index] as number

@@ -3,6 +3,7 @@ import type { Guarantee } from '../ports/source.ts'
 import type { Store } from '../ports/store.ts'
 import type { Graph } from './graph.ts'
 import type { OperatorNode, SinkNode, SourceNode } from './operator.ts'
+import { warningsOf } from './warnings.ts'
 
 /** What one stage of a path promises, and how. */
 export interface StageGuarantee {
@@ -46,6 +47,8 @@ export interface Description {
   readonly nodes: readonly NodeDescription[]
   /** One for each output and each source that reaches it. */
   readonly paths: readonly PathDescription[]
+  /** What is allowed, but is likely a mistake. Each is logged at the start too. Missing if there is none. */
+  readonly warnings?: readonly string[]
 }
 
 const stage = (guarantee: Guarantee, note: string): StageGuarantee => ({ guarantee, note })
@@ -86,7 +89,8 @@ export function describe(pipeline: string, graph: Graph, { offsetsOnly }: Store)
       return { source: source.name, output: name, guarantee: weakest(Object.values(stages)), stages }
     }),
   )
-  return { pipeline, nodes: nodes.map(describeNode), paths }
+  const warnings = warningsOf(graph).map(({ message }) => message)
+  return { pipeline, nodes: nodes.map(describeNode), paths, ...(warnings.length > 0 && { warnings }) }
 }
 
 function weakest(stages: readonly StageGuarantee[]): PathDescription['guarantee'] {

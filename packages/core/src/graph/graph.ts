@@ -3,6 +3,7 @@ import { SHUFFLE } from '../group/share.ts'
 import type { Sink } from '../ports/sink.ts'
 import type { Source } from '../ports/source.ts'
 import type { KeyShare, OperatorSignature } from '../ports/store.ts'
+import { pushTo } from '../push-to.ts'
 import type { BroadcastValue } from './broadcast.ts'
 import type { AnyOperator, OperatorNode, Outlet, SinkNode, SourceNode, Traits } from './operator.ts'
 
@@ -32,7 +33,11 @@ export class Graph {
   /** The trigger's interval, which window durations must be multiples of. */
   readonly intervalMs: number | undefined
   readonly pipeline: string
+  /** The graph as the user built it, if this is its rewrite for a group. */
+  original: Graph | undefined
   #frozen = false
+  /** From each node's main output, and from its second. */
+  #edges: [Map<Outlet['node'], Edge[]>, Map<Outlet['node'], Edge[]>] | undefined
 
   constructor(pipeline: string, intervalMs: number | undefined) {
     this.pipeline = pipeline
@@ -60,13 +65,6 @@ export class Graph {
     return this.operators.some(
       ({ operator, inputs }) => operator.runsWhenEmpty && inputs[0]?.traits.slideMs === undefined,
     )
-  }
-
-  /** The operators in an order in which they can finish. All event times are known before any is acted on. */
-  get finishingOrder(): OperatorNode[] {
-    const rank = ({ inputs }: OperatorNode): number =>
-      Number(inputs.some(({ traits }) => traits.afterEventTime))
-    return this.operators.toSorted((a, b) => rank(a) - rank(b))
   }
 
   addSource(source: Source<unknown>, { isShuffle = false } = {}): Outlet {
@@ -117,12 +115,16 @@ export class Graph {
     this.#add(this.broadcasts, broadcast)
   }
 
-  edgesFrom(node: SourceNode | OperatorNode, side = false): Edge[] {
-    return [...this.operators, ...this.sinks].flatMap((consumer) =>
-      consumer.inputs.flatMap((outlet, input) =>
-        outlet.node === node && outlet.side === side ? { consumer, input } : [],
-      ),
-    )
+  /** Every pass asks, so the answers are kept. Call it only once the graph is complete. */
+  edgesFrom(node: SourceNode | OperatorNode, side = false): readonly Edge[] {
+    if (!this.#edges) {
+      this.#edges = [new Map(), new Map()]
+      for (const consumer of [...this.operators, ...this.sinks]) {
+        for (const [input, outlet] of consumer.inputs.entries())
+          pushTo(this.#edges[outlet.side ? 1 : 0], outlet.node, { consumer, input })
+      }
+    }
+    return this.#edges[side ? 1 : 0].get(node) ?? []
   }
 
   sourcesOf(node: SourceNode | OperatorNode | SinkNode): SourceNode[] {

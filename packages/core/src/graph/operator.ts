@@ -3,6 +3,7 @@ import type { Lookup } from '../ports/lookup.ts'
 import type { Sink } from '../ports/sink.ts'
 import type { Source } from '../ports/source.ts'
 import type { KeyShare } from '../ports/store.ts'
+import type { Answers } from '../processing/answers.ts'
 import type { LaneStatus, ReadBatch } from '../processing/batch.ts'
 import type { Pass } from '../processing/pass.ts'
 import type { RecordIndex } from '../processing/record-index.ts'
@@ -25,13 +26,23 @@ export interface Step<In, Other = never> {
   /** Takes the second input, for an operator that tells two apart. */
   readonly pushOther?: Emit<Other>
   /** Runs before the first record. */
-  prepare?(): Promise<void>
-  /** Runs when all input has been pushed and every step upstream has finished. */
-  finish?(): Promise<void>
+  readonly prepare?: () => Promise<void>
+  /**
+   * Works off the items that wait, after every step upstream has. It may be called between any two records, which must
+   * change no result, and is always called before `finish`.
+   */
+  readonly flush?: () => Promise<void>
+  /** Does what is defined by the batch, when every step upstream has finished. */
+  readonly finish?: () => Promise<void>
   /** Runs when all steps have finished. */
-  conclude?(): void
+  readonly conclude?: () => void
   /** Replaces the beat of the input, once the step has finished. */
-  beat?(): Beat
+  readonly beat?: () => Beat
+}
+
+export interface UntrustedTimes {
+  readonly items: number
+  readonly cause: 'record-timestamps' | 'event-times'
 }
 
 export interface StepContext<Out, Side = never> {
@@ -47,6 +58,16 @@ export interface StepContext<Out, Side = never> {
   readonly emit: Emit<Out>
   /** The second output, if anything consumes it. */
   readonly emitSide: Emit<Side> | undefined
+  /** The step, or one upstream, gives items only at the end of the batch. */
+  readonly isBatched: boolean
+  /** A trial pass, in which a step that `folds` gives a result for each record, to find the one that is refused. */
+  readonly isStepwise: boolean
+  /** Bad records become dead letters. */
+  readonly keepsLetters: boolean
+  /** What the step's calls have answered in earlier passes. Missing where a bad record stops the pipeline. */
+  answers(): Answers | undefined
+  /** Notes a partition whose items were all too far in the future to move the watermark. */
+  noteUntrusted(times: UntrustedTimes): void
   /** Counts the current item as late. `droppedBy` is the step's label, if nothing consumes its late items. */
   countLate(droppedBy: string | undefined): void
   /** Valid from `finish` on. */
@@ -83,6 +104,22 @@ export interface Operator<In, Out, Other = never, Side = never> {
   /** Its second input only feeds its state, and has no bearing on what kind of items it emits. */
   readonly emitsOnlyFirstInput?: boolean
   readonly eventTime?: 'assigns' | 'needs'
+  /** It needs to know the watermark, where its input has event times. */
+  readonly followsWatermark?: boolean
+  /** It emits at the end of the batch. By default, those that emit `results` do. */
+  readonly batched?: boolean
+  /** It emits one result for a key's records in a batch, and heeds `isStepwise`. */
+  readonly folds?: boolean
+  /** Its items wait for another system's answer. */
+  readonly asks?: boolean
+  /** A result replaces the one before it for the same key. */
+  readonly revises?: boolean
+  /** It takes every item as one more to add. */
+  readonly accumulates?: boolean
+  /** Its result depends on the order of items from different partitions. */
+  readonly needsOrder?: boolean
+  /** Its second input is a table, which is read up to each item's timestamp, or to its end. */
+  readonly tableRows?: 'as-of' | 'latest'
   /** It has output even for an empty batch, so an interval trigger does not skip those. */
   readonly runsWhenEmpty?: boolean
   /** It emits at this period, and not at its input's. */

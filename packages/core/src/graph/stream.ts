@@ -41,7 +41,7 @@ import { type Items, mapPartitions, transform } from '../operators/per-batch/tra
 import { printSink } from '../operators/print.ts'
 import { aggregate } from '../operators/stateful/aggregate.ts'
 import { type DedupeOptions, dedupe } from '../operators/stateful/dedupe.ts'
-import { joinTable } from '../operators/stateful/join-table.ts'
+import { type JoinTableOptions, joinTable } from '../operators/stateful/join-table.ts'
 import {
   type MapWithStateOptions,
   mapWithState,
@@ -67,6 +67,7 @@ import type { Lookup } from '../ports/lookup.ts'
 import { type BatchInfo, DELIVERIES, type Sink } from '../ports/sink.ts'
 import type { Key } from '../state/state-key.ts'
 import { type ExpiringStateOptions, STATE_OPTIONS, type StateOptions } from '../state/table-spec.ts'
+import { flowOf } from './flow.ts'
 import type { Graph } from './graph.ts'
 import type { AnyOperator, Operator, Outlet } from './operator.ts'
 
@@ -401,14 +402,28 @@ export class Stream<T> {
     return this.#then(dedupe(name, options))
   }
 
-  /** Adds each key's latest value from a change stream, in which null deletes the key. */
+  /** Adds each key's value in a change stream, as of the item's record. In that stream, null deletes the key. */
   joinTable<K extends Key, V, Row>(
     this: KeyedStream<K, V>,
     name: string,
     changes: KeyedStream<NoInfer<K>, Row | null>,
-    options: ExpiringStateOptions<Row> = {},
+    options?: ExpiringStateOptions<Row>,
+  ): Stream<[K, [V, Row | undefined]]>
+  /** The same, with a choice of which row an item gets. */
+  joinTable<K extends Key, V, Row>(
+    this: KeyedStream<K, V>,
+    name: string,
+    changes: KeyedStream<NoInfer<K>, Row | null>,
+    options: JoinTableOptions<Row>,
+  ): Stream<[K, [V, Row | undefined]]>
+  joinTable<K extends Key, V, Row>(
+    this: KeyedStream<K, V>,
+    name: string,
+    changes: KeyedStream<NoInfer<K>, Row | null>,
+    options: JoinTableOptions<Row> = {},
   ): Stream<[K, [V, Row | undefined]]> {
-    return this.#then(joinTable<K, V, Row>(name, options), changes)
+    const isBatched = changes instanceof Stream && flowOf(changes.#outlet).batched
+    return this.#then(joinTable<K, V, Row>(name, options, isBatched), changes)
   }
 
   /** Ranks keys by their latest values, and emits the ranking after each batch with input. Null removes a key. */

@@ -35,6 +35,7 @@ export class Distribution {
     this.graph = graph
     graph.sources.push(...original.sources)
     graph.broadcasts.push(...original.broadcasts)
+    graph.original = original
     if (shuffle) {
       const source = graph.addSource(shuffleInput(shuffle, generation, this.#exchanges), { isShuffle: true })
       const start: AnyOperator['start'] = ({ emit }) => ({ push: emit })
@@ -70,7 +71,7 @@ export class Distribution {
 
     const keys = this.#keysOf(label, place, sources)
     const slots = keys?.remainders ?? share.own.filter((slot) => place !== 'leader' || slot === 0)
-    const keepsTime = operator.emits === 'timed-results' && inputs.every(({ traits }) => traits.timed)
+    const keepsTime = operator.followsWatermark && inputs.every(({ traits }) => traits.timed)
     if (keepsTime) operator = onOwnTime(operator, this.#feedsOf(inputs), slots, share)
     if (keys && place === 'partition') operator = checkingPartitions(operator, keys)
     operator = slots.length > 0 ? { ...operator, keys } : absent(operator)

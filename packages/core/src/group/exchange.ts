@@ -8,7 +8,14 @@ import { SHUFFLE, type Share } from './share.ts'
 
 /** What travels, as one line of tagged JSON. It is a stored format. */
 export type Parcel =
-  | readonly [exchange: string, kind: 'item', item: unknown, eventTime?: number, watermark?: number]
+  | readonly [
+      exchange: string,
+      kind: 'item',
+      item: unknown,
+      eventTime?: number,
+      watermark?: number,
+      fromLetter?: true,
+    ]
   | readonly [exchange: string, kind: 'marks', marks: readonly (readonly [slot: number, watermark: number])[]]
 
 export type AddressedParcel = readonly [shard: number, line: string]
@@ -34,7 +41,7 @@ export function send(exchange: Exchange, share: Share): Operator<unknown, Addres
   const head = `[${JSON.stringify(id)},"item",`
   return {
     kind: 'send',
-    start({ pass, state, timeline, emit }) {
+    start({ pass, state, timeline, keepsLetters, emit }) {
       const table = state.table(marksTable)
       const announces = feeds.length > 0 && !share.settling
       const sent = announces ? share.own.map((slot) => ({ slot, cell: table.cell(['sent', id, slot]) })) : []
@@ -45,7 +52,8 @@ export function send(exchange: Exchange, share: Share): Operator<unknown, Addres
           const key = keyOf?.(item)
           const shard = keyOf ? hashKey(key, encodeKey(key)) % share.shards : 0
           const times = timed ? `,${stringify(pass.eventTime)},${stringify(pass.watermark)}` : ''
-          emit([shard, `${head}${serialize(item)}${times}]`])
+          const marker = timed && keepsLetters && pass.isFromLetter ? ',true' : ''
+          emit([shard, `${head}${serialize(item)}${times}${marker}]`])
         },
         // A watermark follows the items that it covers, so however slow this worker is, they are not late.
         async finish() {
@@ -115,6 +123,7 @@ export function receive(exchange: Exchange, share: Share): Operator<Parcel, unkn
             hasItems = true
             pass.eventTime = parcel[3] ?? Number.NaN
             pass.watermark = parcel[4] ?? Number.NEGATIVE_INFINITY
+            if (parcel[5]) pass.fromLetters.add(pass.origin)
             if (isOverdue) pass.watermark = Math.max(pass.watermark, shardWatermark())
             emit(parcel[2])
             return

@@ -2,6 +2,7 @@ import { OncewardError } from '../errors.ts'
 import type { AnyOperator, Emit, SourceNode, StepContext } from '../graph/operator.ts'
 import { checkPair } from '../operators/pairs.ts'
 import type { KeyShare } from '../ports/store.ts'
+import { FIRST_TICK, LAST_TICK } from '../processing/moments.ts'
 import { pushTo } from '../push-to.ts'
 import { encodeKey, hashKey } from '../state/state-key.ts'
 import type { Share } from './share.ts'
@@ -58,12 +59,7 @@ export function checkingPartitions(operator: AnyOperator, { modulus }: KeyShare)
           push(pair)
         }
       const step = operator.start(context)
-      return {
-        push: checked(step.push),
-        pushOther: step.pushOther && checked(step.pushOther),
-        prepare: step.prepare?.bind(step),
-        finish: step.finish?.bind(step),
-      }
+      return { ...step, push: checked(step.push), pushOther: step.pushOther && checked(step.pushOther) }
     },
   }
 }
@@ -79,14 +75,19 @@ export function onOwnTime(
   return {
     ...operator,
     start(context: StepContext<unknown, unknown>) {
-      const { timeline, state, label } = context
-      const own = timeline.branch(() => Math.min(...tables.map((spec) => state.table(spec).nextDue)))
+      const { pass, timeline, state, label } = context
+      let ceiling = Number.NEGATIVE_INFINITY
+      const own = timeline.branch(
+        () => Math.min(...tables.map((spec) => state.table(spec).nextDue)),
+        () => ceiling,
+      )
       const markAt = (when: 'before' | 'after'): number => {
         const mark = timeline.markOf(feeds, slots, when)
         // With no partitions at all, time stands still.
         return mark === Number.POSITIVE_INFINITY ? Number.NEGATIVE_INFINITY : mark
       }
-      const step = operator.start({ ...context, timeline: own })
+      // Watermarks come through the shuffle a batch at a time.
+      const step = operator.start({ ...context, timeline: own, isBatched: true })
       timeline.publish(label, (slot, when) =>
         slots.includes(slot)
           ? when === 'before'
@@ -95,18 +96,20 @@ export function onOwnTime(
           : Number.POSITIVE_INFINITY,
       )
       return {
-        push: step.push,
-        pushOther: step.pushOther,
+        ...step,
         async prepare() {
           own.previous = markAt('before')
           await step.prepare?.()
         },
-        async finish() {
-          const watermark = markAt(settling ? 'before' : 'after')
-          own.report({ watermark, quietSince: 0, idleAt: Number.POSITIVE_INFINITY })
+        async flush() {
           // A step upstream on this worker may have results left over from before `previous`.
-          own.holdBefore(markAt('after') + 1)
-          await step.finish?.()
+          ceiling = markAt('after')
+          if (pass.isEnding) {
+            const watermark = markAt(settling ? 'before' : 'after')
+            own.report({ watermark, quietSince: 0, idleAt: Number.POSITIVE_INFINITY })
+          }
+          own.advance(pass.isEnding ? LAST_TICK : FIRST_TICK)
+          await step.flush?.()
         },
       }
     },

@@ -2,7 +2,8 @@ import { locate } from '../errors.ts'
 import type { Operator } from '../graph/operator.ts'
 import { invalidOption } from '../options/checks.ts'
 import type { Lookup } from '../ports/lookup.ts'
-import { checkPair, type Pair, PairMap } from './pairs.ts'
+import { keyIdentity } from '../state/state-key.ts'
+import { checkPair, type Pair } from './pairs.ts'
 
 export function lookup<K, V, Row>(source: Lookup<K, Row>): Operator<Pair<K, V>, [K, [V, Row | undefined]]> {
   if (typeof source?.open !== 'function') {
@@ -12,23 +13,38 @@ export function lookup<K, V, Row>(source: Lookup<K, Row>): Operator<Pair<K, V>, 
     kind: 'lookup',
     keepsKeys: true,
     lookup: source as Lookup<unknown, unknown>,
-    start({ pass, label, emit, find }) {
-      const keys: K[] = []
-      const places = new PairMap<K, number>()
-      const held = pass.hold<{ key: K; value: V; place: number }>()
+    asks: true,
+    start({ pass, label, emit, find, answers }) {
+      const held = pass.hold<{ key: K; value: V; identity: string | number }>()
+      const known = answers()
+      const rows = new Map<string | number, unknown>()
+      const fetchMissing = async (): Promise<void> => {
+        const missing = new Map<string | number, K>()
+        for (const { key, identity } of held.items) {
+          if (rows.has(identity)) continue
+          const answer = known?.recall(identity, undefined)
+          if (answer && 'value' in answer) rows.set(identity, answer.value)
+          else missing.set(identity, key)
+        }
+        if (missing.size === 0) return
+        const found = await find([...missing.values()]).catch((error: unknown) =>
+          Promise.reject(locate(error, { operator: label })),
+        )
+        for (const [index, identity] of [...missing.keys()].entries()) {
+          rows.set(identity, found[index])
+          known?.expect(identity, undefined)({ value: found[index] })
+        }
+      }
       return {
         push(pair) {
           pass.at = label
           const [key, value] = checkPair(pair)
-          held.push({ key, value, place: places.ensure(key, () => keys.push(key) - 1) })
+          held.push({ key, value, identity: keyIdentity(key) })
         },
-        async finish() {
-          if (held.items.length === 0) return
-          const rows = await find(keys).catch((error: unknown) =>
-            Promise.reject(locate(error, { operator: label })),
-          )
-          await pass.resume(label, held, ({ key, value, place }) =>
-            emit([key, [value, rows[place] as Row | undefined]]),
+        async flush() {
+          await fetchMissing()
+          await pass.release(label, held, ({ key, value, identity }) =>
+            emit([key, [value, rows.get(identity) as Row | undefined]]),
           )
         },
       }

@@ -2,6 +2,7 @@ import pMap from 'p-map'
 import { locate, OncewardError } from '../errors.ts'
 import type { Operator } from '../graph/operator.ts'
 import { checkFunction, checkInteger, checkOptions } from '../options/checks.ts'
+import type { Answer } from '../processing/answers.ts'
 
 /** The options of `mapAsync()`. */
 export interface MapAsyncOptions {
@@ -18,29 +19,49 @@ export function mapAsync<T, U>(
   const concurrency = checkInteger('concurrency', options.concurrency ?? 16)
   return {
     kind: 'mapAsync',
-    start({ pass, label, emit, signal }) {
+    asks: true,
+    start({ pass, label, emit, signal, answers }) {
       const held = pass.hold<T>()
-      // Each outcome is replayed in input order, so a rejection counts against its own record.
-      const call = async (item: T): Promise<() => void> => {
+      const known = answers()
+      const ask = async (item: T): Promise<Answer> => {
         try {
-          const result = await fn(item, signal)
-          return () => emit(result)
+          return { value: await fn(item, signal) }
         } catch (error) {
           if (error instanceof OncewardError) throw locate(error, { operator: label })
-          return () => {
-            throw error
-          }
+          return { error }
         }
       }
-      return {
-        push: held.push,
-        async finish() {
-          // A pass that will be thrown away makes no calls.
-          if (pass.spoiled) return
-          const outcomes = await pMap(held.items, call, { concurrency, signal })
-          await pass.resume(label, held, (_item, index) => outcomes[index]?.())
-        },
+      /** A call is known by its moment, and by its rank within that. */
+      const placeOf = (index: number): string => {
+        const moment = held.moments[index] as number
+        rank = moment === lastMoment ? rank + 1 : 0
+        lastMoment = moment
+        return `${moment}.${rank}`
       }
+      let lastMoment = Number.NaN
+      let rank = 0
+
+      const flush = async (): Promise<void> => {
+        if (held.items.length === 0) return
+        const places = known && held.items.map((_item, index) => placeOf(index))
+        const found = held.items.map((item, index) => places && known.recall(places[index] as string, item))
+        const open = [...found.keys()].filter((index) => !found[index])
+        const call = async (index: number): Promise<void> => {
+          const item = held.items[index] as T
+          const remember = places && known.expect(places[index] as string, item)
+          const answer = await ask(item)
+          remember?.(answer)
+          found[index] = answer
+        }
+        if (open.length > 0) await pMap(open, call, { concurrency, signal })
+        // The answers go on in the order of the input, so a rejection counts against its own record.
+        await pass.release(label, held, (_item, index) => {
+          const answer = found[index] as Answer
+          if ('error' in answer) throw answer.error
+          emit(answer.value as U)
+        })
+      }
+      return { push: held.push, flush }
     },
   }
 }

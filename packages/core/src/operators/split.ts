@@ -5,5 +5,9 @@ export function splitInto<In, Between, Out>(
   before: Operator<In, Between>,
   after: Operator<NoInfer<Between>, Out>,
 ): Spread['split'] {
-  return { before: before as AnyOperator, after: after as AnyOperator }
+  // What crosses the shuffle stems from many records, so none of them can be blamed behind it.
+  return {
+    before: { ...(before as AnyOperator), folds: false },
+    after: { ...(after as AnyOperator), folds: false },
+  }
 }

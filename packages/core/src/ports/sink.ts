@@ -93,12 +93,18 @@ export interface SinkBuffer<T> {
   write?(transaction: StoreTransaction, batch: BatchInfo): Promise<void>
   /**
    * Used after a `DATA_REJECTED`. Reports the items that the target would refuse if they were written one at a time.
-   * It need not report all, but should leave out none before the last that it reports. With none, it acts as `write`.
+   * It need not report all, but should leave out none before the last, unless each that it reports `standsAlone`.
+   * With none, it acts as `write`.
    */
-  screen?(
+  screen?(transaction: StoreTransaction, batch: BatchInfo): Promise<readonly RejectedItem[]>
+  /**
+   * Like `screen`, but leaves out none before the last, and may stop after `limit`. It is used instead where later
+   * items were computed from earlier ones, so that only the first few refusals are of use.
+   */
+  screenFirst?(
     transaction: StoreTransaction,
     batch: BatchInfo,
-    options?: ScreenOptions,
+    limit: number,
   ): Promise<readonly RejectedItem[]>
   /** Returns the outbox entries to commit with the batch. Nothing that it does may show to readers. Called once. */
   stage?(batch: BatchInfo): Promise<readonly Uint8Array[]>
@@ -108,15 +114,6 @@ export interface SinkBuffer<T> {
   send?(batch: BatchInfo, rangeOf: (index: number) => OffsetRange | undefined): Promise<void>
   /** Runs after the commit, unless the process dies first. */
   committed?(batch: BatchInfo): void | Promise<void>
-}
-
-/** What the engine tells `screen`, so that it can save work. */
-export interface ScreenOptions {
-  /**
-   * Set if later items were computed from earlier ones, so that only the first few refusals are of use. Without it,
-   * a report in which every item `standsAlone` may have gaps.
-   */
-  readonly limit?: number | undefined
 }
 
 /** An item that the target refuses. Its record is a bad record. */

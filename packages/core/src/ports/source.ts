@@ -124,6 +124,11 @@ export interface Slice {
   /** A new pass over the records, in offset order. */
   cursor(): RecordCursor
   /**
+   * Where a read goes on after the current record of one of its cursors. With it, a pipeline that merges partitions by
+   * timestamp keeps the rest of a slice for its next batch. Without it, the part that it takes is read again.
+   */
+  positionAfter?(record: RawRecord): Position
+  /**
    * Lets the source use the slice's memory again: its batch has committed, and no slice of the same read is used
    * any more. It may never be called.
    */

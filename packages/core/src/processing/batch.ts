@@ -1,4 +1,4 @@
-import type { SourceNode } from '../graph/operator.ts'
+import type { SourceNode, UntrustedTimes } from '../graph/operator.ts'
 import type { OffsetRange, Partition, SourcePartition } from '../offsets.ts'
 import type { StoredLetter } from '../ports/replay-queue.ts'
 import type { BatchInfo } from '../ports/sink.ts'
@@ -6,6 +6,7 @@ import type { Slice } from '../ports/source.ts'
 import type { DeadLetter, StateChanges } from '../ports/store.ts'
 import type { Pass } from './pass.ts'
 import type { Agenda } from './processor.ts'
+import type { Verdict } from './verdict.ts'
 import type { Verdicts } from './verdicts.ts'
 import type { Output } from './wiring.ts'
 
@@ -28,11 +29,20 @@ export interface LaneStatus extends Partition {
 /** What is left in the sources after a batch: more than fitted, more than the rate allows, or nothing. */
 export type Remainder = 'backlog' | 'throttled' | 'none'
 
+/** The order of a batch's records, as runs of records that follow each other in one part. */
+export interface RecordOrder {
+  /** Each run's index in `parts`. */
+  readonly parts: readonly number[]
+  readonly lengths: readonly number[]
+}
+
 /** A batch that has been read. It keeps the raw records, so it can be processed again. */
 export interface ReadBatch {
   readonly info: BatchInfo
   readonly parts: readonly BatchPart[]
-  /** Set if its records are dead letters that are replayed, in the order of the parts. */
+  /** Without it, one part comes after the other. */
+  readonly order?: RecordOrder | undefined
+  /** Set if its records are dead letters that are replayed, in their order. */
   readonly letters?: readonly StoredLetter[]
   readonly records: number
   readonly bytes: number
@@ -51,9 +61,20 @@ export interface ReadBatch {
   readonly timing: { readonly schedulingDelayMs: number; readonly planMs: number; readonly readMs: number }
 }
 
-/** A batch that is ready to commit. */
+/** A batch that is ready to commit, unless it is a trial. */
 export interface ProcessedBatch {
   readonly input: ReadBatch
+  /**
+   * A trial is only screened. `stepwise` has a running result for each record. `unsure` leaves out records whose
+   * refusal has yet to be confirmed.
+   */
+  readonly trial: 'stepwise' | 'unsure' | undefined
+  /** How many refusals are worth finding in an output whose rows depend on each other. */
+  readonly screenLimit: number
+  /** By index in the batch. */
+  readonly bad: ReadonlyMap<number, Verdict>
+  /** By operator. */
+  readonly untrustedTimes: ReadonlyMap<string, UntrustedTimes>
   readonly pass: Pass
   readonly outputs: readonly Output[]
   readonly state: readonly StateChanges[]

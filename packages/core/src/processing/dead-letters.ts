@@ -1,35 +1,37 @@
 import { abbreviate, messageOf, OncewardError } from '../errors.ts'
 import type { DeadLetter } from '../ports/store.ts'
 import type { ReadBatch } from './batch.ts'
-import type { Verdict } from './verdicts.ts'
+import { RecordWalk } from './record-index.ts'
+import type { Verdict } from './verdict.ts'
 
 const MAX_ERROR_LENGTH = 4000
 
 /** Finds the raw record behind each verdict. */
-export function deadLettersOf({ parts }: ReadBatch, verdicts: ReadonlyMap<number, Verdict>): DeadLetter[] {
+export function deadLettersOf(batch: ReadBatch, verdicts: ReadonlyMap<number, Verdict>): DeadLetter[] {
   const letters: DeadLetter[] = []
-  let origin = 0
-  for (const { range, slice } of parts) {
-    const record = slice.cursor()
-    while (letters.length < verdicts.size && record.next()) {
-      const verdict = verdicts.get(origin++)
-      if (!verdict) continue
-      const field = (start: number, end: number) => (start < 0 ? null : record.bytes.subarray(start, end))
-      const place = record.place?.()
-      letters.push({
-        source: range.source,
-        topic: range.topic,
-        partition: range.partition,
-        offset: record.offset(),
-        timestamp: record.timestamp(),
-        key: field(record.keyStart, record.keyEnd),
-        value: field(record.valueStart, record.valueEnd),
-        headers: record.headers(),
-        stage: verdict.stage,
-        operator: verdict.operator,
-        error: abbreviate(`${place ? `${place}: ` : ''}${messageOf(verdict.error)}`, MAX_ERROR_LENGTH),
-      })
-    }
+  if (verdicts.size === 0) return letters
+  for (const walk = new RecordWalk(batch); letters.length < verdicts.size && walk.next(); ) {
+    const verdict = verdicts.get(walk.origin)
+    if (!verdict) continue
+    const {
+      cursor: record,
+      part: { range },
+    } = walk
+    const field = (start: number, end: number) => (start < 0 ? null : record.bytes.subarray(start, end))
+    const place = record.place?.()
+    letters.push({
+      source: range.source,
+      topic: range.topic,
+      partition: range.partition,
+      offset: record.offset(),
+      timestamp: record.timestamp(),
+      key: field(record.keyStart, record.keyEnd),
+      value: field(record.valueStart, record.valueEnd),
+      headers: record.headers(),
+      stage: verdict.stage,
+      operator: verdict.operator,
+      error: abbreviate(`${place ? `${place}: ` : ''}${messageOf(verdict.error)}`, MAX_ERROR_LENGTH),
+    })
   }
   return letters
 }

@@ -2,6 +2,8 @@
 export interface ItemContext {
   /** The index of the item's record in the batch. Negative for a result that has no single source record. */
   origin: number
+  /** See `moments.ts`. */
+  moment: number
   eventTime: number
   /** The watermark by which the item is late or not. */
   watermark: number
@@ -11,6 +13,7 @@ export interface ItemContext {
 export class Held<T> {
   readonly items: T[] = []
   readonly origins: number[] = []
+  readonly moments: number[] = []
   readonly #eventTimes: number[] = []
   readonly #watermarks: number[] = []
   readonly #context: ItemContext
@@ -22,6 +25,7 @@ export class Held<T> {
   readonly push = (item: T): void => {
     this.items.push(item)
     this.origins.push(this.#context.origin)
+    this.moments.push(this.#context.moment)
     this.#eventTimes.push(this.#context.eventTime)
     this.#watermarks.push(this.#context.watermark)
   }
@@ -29,12 +33,14 @@ export class Held<T> {
   /** Makes the item at `index` the current one again, and returns it. */
   restore(index: number): T {
     this.#context.origin = this.origins[index] as number
+    this.#context.moment = this.moments[index] as number
     this.#context.eventTime = this.#eventTimes[index] as number
     this.#context.watermark = this.#watermarks[index] as number
     return this.items[index] as T
   }
 
   truncate(count: number): void {
-    this.items.length = this.#eventTimes.length = this.#watermarks.length = count
+    this.items.length = this.origins.length = this.moments.length = count
+    this.#eventTimes.length = this.#watermarks.length = count
   }
 }

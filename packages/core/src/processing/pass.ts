@@ -2,18 +2,27 @@ import { locate, messageOf, OncewardError } from '../errors.ts'
 import type { RawRecord } from '../ports/source.ts'
 import type { FailureStage } from '../ports/store.ts'
 import { Held, type ItemContext } from './held.ts'
+import { BATCH_END, momentOf } from './moments.ts'
 import type { Turns } from './turns.ts'
-import type { Verdict, Verdicts } from './verdicts.ts'
+import { KnownRefusal, type Verdict } from './verdict.ts'
+import type { Verdicts } from './verdicts.ts'
 
 export interface PassOptions {
   /** The batch's time. */
   readonly time: number
   readonly verdicts: Verdicts
-  /** Counts the passes over this batch, from 1. */
-  readonly round: number
+  /** The batch consists of dead letters that are replayed. */
+  readonly isReplay: boolean
   /** The error that stops the pipeline for a bad record, or `undefined` if it may be a dead letter. */
   readonly refuse: (origin: number, verdict: Verdict) => OncewardError | undefined
   readonly turns: Turns
+}
+
+/** What a step does around the items of each moment. */
+export interface MomentHooks {
+  before?(moment: number): Promise<void> | void
+  /** Runs as a part of the moment's last item, so that a failure counts against its record. */
+  after?: (() => void) | undefined
 }
 
 interface TrackedBuffer {
@@ -21,42 +30,59 @@ interface TrackedBuffer {
   truncate(count: number): void
 }
 
-/** From this round on, every record is journalled, and not only the suspects. */
-const CAREFUL_ROUND = 3
-/** Only keys that differ from run to run still miss the cache in this round. */
-const LAST_RESORT_ROUND = 12
+/** A record that runs by itself, with all that is needed to take it back. */
+interface Isolation {
+  readonly origin: number
+  readonly lengths: readonly number[]
+  verdict?: Verdict
+}
 
 let passes = 0
 
 /**
  * One run of the operators over a batch. It makes each record all or nothing.
  *
- * When a record fails, what it added to buffers is cut off again. Its changes to state can be undone only
- * if they were journalled, which is too slow to do for every record. So the first such failure spoils the
- * pass, and the next pass journals the records that failed in this one.
+ * Undoing a record needs a journal of its changes to state, and needs the record to pass every step before the next
+ * record starts. That is too slow for all records. So a failure that cannot be undone spoils the pass, and makes the
+ * record a suspect. The next pass isolates each suspect: it flushes the steps, runs the record with a journal, flushes
+ * again, and then keeps or undoes it.
+ *
+ * A step that takes a batch as a whole cannot be flushed. A record that fails in or behind one is left out of the next pass.
  */
 export class Pass implements ItemContext {
   readonly id = ++passes
   readonly time: number
+  readonly turns: Turns
   origin = 0
-  /** The record at `origin`, until the last has had its turn. */
+  moment = 0
+  /** The record at `origin`, while it is pushed into the first step. */
   record: RawRecord | undefined
   eventTime = Number.NaN
   watermark = Number.NEGATIVE_INFINITY
   /** The label of the operator that is running. */
   at = ''
   stage: FailureStage = 'process'
+  /** All records have been pushed, so the current flush is the last. */
+  isEnding = false
+  /** The items at work have waited for the end of the batch, so isolating their records would not help. */
+  isBehindBatch = false
   /** A bad record has left a trace, so this pass must be thrown away. */
   spoiled = false
-  /** A result that failed. It stops the pipeline, unless a rejected record turns out to be its cause. */
+  /** Isolating more records would have kept the pass from being spoiled. */
+  missedSuspects = false
+  /** A result that failed. It stops the pipeline, unless a record turns out to be its cause. */
   badResult: OncewardError | undefined
   /** Records that failed in this pass and were undone. */
   readonly undone = new Map<number, Verdict>()
+  /** Records of the shuffle that stem from a replayed dead letter. */
+  readonly fromLetters = new Set<number>()
 
   readonly #options: PassOptions
   readonly #buffers: TrackedBuffer[] = []
   readonly #resultKeys: (string | undefined)[] = []
-  readonly #checkEachRecord: boolean
+  /** Records that have failed behind a wait. Their further items are skipped. */
+  readonly #failed = new Set<number>()
+  #isolation: Isolation | undefined
   #journal: (() => void)[] | undefined
   #changedState = false
   /** State holds changes of a failed record, which may be why a later one fails. */
@@ -65,35 +91,54 @@ export class Pass implements ItemContext {
   constructor(options: PassOptions) {
     this.#options = options
     this.time = options.time
-    const { excluded, suspects } = options.verdicts
-    this.#checkEachRecord = options.round >= CAREFUL_ROUND || excluded.size > 0 || suspects.size > 0
+    this.turns = options.turns
   }
 
-  /** Starts a record. Returns false if it is to be skipped. */
-  begin(origin: number): boolean {
+  /** A suspect is running. Time stands still until it has been kept or undone. */
+  get isIsolating(): boolean {
+    return this.#isolation !== undefined
+  }
+
+  /** The current item stems from a dead letter that is replayed. */
+  get isFromLetter(): boolean {
+    return this.origin >= 0 && (this.#options.isReplay || this.fromLetters.has(this.origin))
+  }
+
+  begin(origin: number): void {
     this.origin = origin
+    this.moment = momentOf(origin)
     this.#changedState = false
-    if (!this.#checkEachRecord) return true
-    this.#openJournal()
-    return !this.#options.verdicts.excluded.has(origin)
   }
 
-  /** The current record has thrown. */
+  /** The steps must have been flushed. */
+  isolate(origin: number): void {
+    this.#isolation = { origin, lengths: this.#buffers.map(({ origins }) => origins.length) }
+    this.#journal = []
+  }
+
+  /** Keeps the isolated record, or undoes it if it has failed. The steps must have been flushed. */
+  endIsolation(): void {
+    const { origin, lengths, verdict } = this.#isolation as Isolation
+    if (verdict) {
+      this.#undoState()
+      for (const [index, buffer] of this.#buffers.entries()) cut(buffer, lengths[index] ?? 0)
+      this.undone.set(origin, verdict)
+    }
+    this.#isolation = this.#journal = undefined
+  }
+
+  /** The record that is being pushed has thrown. */
   fail(error: unknown): void {
     const verdict = this.#judge(error)
-    if (this.#undoState()) this.undone.set(this.origin, verdict)
-    else this.#suspect()
+    if (this.#isolation) this.#isolation.verdict = verdict
+    else if (this.#changedState) this.#suspect()
+    else this.undone.set(this.origin, verdict)
 
     for (const buffer of this.#buffers) {
-      if (buffer.origins.at(-1) !== this.origin) continue
-      while (buffer.origins.at(-1) === this.origin) buffer.origins.pop()
-      buffer.truncate(buffer.origins.length)
+      let count = buffer.origins.length
+      while (count > 0 && buffer.origins[count - 1] === this.origin) count--
+      cut(buffer, count)
     }
-  }
-
-  /** The last record has had its turn. */
-  endRecords(): void {
-    this.record = this.#journal = undefined
   }
 
   /** Returns true if the caller must register an undo. */
@@ -119,37 +164,75 @@ export class Pass implements ItemContext {
     return held
   }
 
-  /**
-   * Carries on with held items, by default all in order. Other records have run since, so a failed record
-   * cannot be wholly undone, and is left out of the next pass.
-   */
-  resume<T>(
+  /** For `flush`: carries on with the held items, by default in their order, and empties `held`. */
+  async release<T>(
     label: string,
     held: Held<T>,
     work: (item: T, index: number) => void,
+    { before, after, order }: MomentHooks & { readonly order?: readonly number[] | undefined } = {},
+  ): Promise<void> {
+    const { moments } = held
+    let index = 0
+    let endsMoment = true
+    const run = (): void => {
+      work(held.items[index] as T, index)
+      if (endsMoment) after?.()
+    }
+    for (let rank = 0; rank < moments.length; rank++) {
+      index = order?.[rank] ?? rank
+      const waiting = endsMoment && before?.(moments[index] as number)
+      if (waiting) await waiting
+      endsMoment = moments[order ? (order[rank + 1] ?? moments.length) : rank + 1] !== moments[index]
+      held.restore(index)
+      this.#runItem(label, run)
+      if (this.turns.isOver()) await this.turns.next()
+    }
+    held.truncate(0)
+  }
+
+  /** For `finish`: carries on with items that have waited for the end of the batch, by default all in order. */
+  async resume<T>(
+    label: string,
+    held: Held<T>,
+    work: (item: T) => void,
     order: Iterable<number> = held.items.keys(),
   ): Promise<void> {
-    return this.#each(label, order, (index) => work(this.#restore(held, index), index), true)
+    for (const index of order) {
+      const item = held.restore(index)
+      this.moment = BATCH_END
+      this.#runItem(label, () => work(item))
+      if (this.turns.isOver()) await this.turns.next()
+    }
   }
 
-  /** Like `resume`, for items that only waited for their state. The next pass has that, and judges them in turn. */
-  resumeLoaded<T>(label: string, held: Held<T>, work: (item: T) => void): Promise<void> {
-    const final = this.#options.round >= LAST_RESORT_ROUND
-    return this.#each(label, held.items.keys(), (index) => work(this.#restore(held, index)), final)
-  }
-
-  /** Emits results that stem from many records. A failure names the result's key. */
-  derive<Result>(
+  /** Emits, at the end of the batch, results that stem from many records. A failure names the result's key. */
+  async derive<Result>(
     label: string,
     results: Iterable<Result>,
     work: (result: Result) => void,
     keyOf?: (result: Result) => string,
   ): Promise<void> {
-    const emit = (result: Result): void => {
-      this.origin = -this.#resultKeys.push(keyOf?.(result))
-      work(result)
+    for (const result of results) {
+      this.moment = BATCH_END
+      this.deriveOne(label, result, work, keyOf?.(result))
+      if (this.turns.isOver()) await this.turns.next()
     }
-    return this.#each(label, results, emit, true)
+  }
+
+  /** The same for one result, at the current moment. */
+  deriveOne<Result>(
+    label: string,
+    result: Result,
+    work: (result: Result) => void,
+    key: string | undefined,
+  ): void {
+    this.origin = -this.#resultKeys.push(key)
+    this.at = label
+    try {
+      work(result)
+    } catch (error) {
+      this.#failItem(error)
+    }
   }
 
   /** The error for a failed result, whose origin is negative. */
@@ -158,56 +241,56 @@ export class Pass implements ItemContext {
       operator,
       key: this.#resultKeys[-origin - 1],
       remedy:
-        'It has no single source record, so it cannot be a dead letter. Fix the code or the table, and restart.',
+        'Nothing was lost. Fix the code or the table, or mend the key with `onceward state set` or `state delete`, and restart.',
       cause: error,
     })
   }
 
-  async #each<T>(label: string, items: Iterable<T>, work: (item: T) => void, final: boolean): Promise<void> {
-    const { turns } = this.#options
-    for (const item of items) {
-      try {
-        this.at = label
-        work(item)
-      } catch (error) {
-        const verdict = this.#judge(error)
-        if (this.origin < 0) {
-          this.badResult ??= this.resultError(this.origin, verdict)
-        } else {
-          if (final && !this.#tainted) this.#options.verdicts.excluded.set(this.origin, verdict)
-          this.#undoState()
-          this.#suspect()
-        }
-      }
-      if (turns.isOver()) await turns.next()
+  #runItem(label: string, work: () => void): void {
+    if (this.#isolation?.verdict) return
+    const journalsItem = this.isBehindBatch && !this.#isolation
+    if (journalsItem) {
+      this.#changedState = false
+      this.#journal = this.#options.verdicts.needsJournal(this.origin) ? [] : undefined
+    } else if (this.#failed.size > 0 && this.#failed.has(this.origin)) return
+    this.at = label
+    try {
+      work()
+    } catch (error) {
+      this.#failItem(error)
     }
-    this.#journal = undefined
+    if (journalsItem) this.#journal = undefined
   }
 
-  #restore<T>(held: Held<T>, index: number): T {
-    const item = held.restore(index)
-    this.#changedState = false
-    if (this.#checkEachRecord) this.#openJournal()
-    return item
+  /** An item has thrown after a wait, so other records may have run since its own. */
+  #failItem(error: unknown): void {
+    const verdict = this.#judge(error)
+    const { verdicts } = this.#options
+    if (this.origin < 0) {
+      this.badResult ??= this.resultError(this.origin, verdict)
+    } else if (this.#isolation) {
+      this.#isolation.verdict = verdict
+    } else if (this.isBehindBatch) {
+      if (!this.#tainted) verdicts.excluded.set(this.origin, verdict)
+      this.#tainted ||= this.#changedState && !this.#journal
+      this.#undoState()
+      verdicts.suspects.add(this.origin)
+      this.spoiled = true
+    } else {
+      this.#failed.add(this.origin)
+      this.#suspect()
+    }
   }
 
-  #openJournal(): void {
-    const { verdicts, round } = this.#options
-    this.#journal = round >= CAREFUL_ROUND || verdicts.suspects.has(this.origin) ? [] : undefined
-  }
-
-  /** Takes back what the current item did to state. Returns false if that was not journalled. */
-  #undoState(): boolean {
+  #undoState(): void {
     for (const undo of this.#journal?.reverse() ?? []) undo()
-    const isUndone = !this.#changedState || this.#journal !== undefined
-    this.#tainted ||= !isUndone
-    return isUndone
   }
 
   /** Throws unless the item is to blame and the pass may go on without it. */
   #judge(error: unknown): Verdict {
     const verdict = { stage: this.stage, operator: this.at, error }
     this.stage = 'process'
+    if (error instanceof KnownRefusal) return error.verdict
     if (error instanceof OncewardError) throw locate(error, { operator: this.at })
     const refusal = this.origin >= 0 && this.#options.refuse(this.origin, verdict)
     if (refusal) throw refusal
@@ -216,6 +299,12 @@ export class Pass implements ItemContext {
 
   #suspect(): void {
     this.#options.verdicts.suspects.add(this.origin)
-    this.spoiled = true
+    this.spoiled = this.missedSuspects = this.#tainted = true
   }
+}
+
+function cut(buffer: TrackedBuffer, count: number): void {
+  if (buffer.origins.length <= count) return
+  buffer.origins.length = count
+  buffer.truncate(count)
 }

@@ -1,18 +1,44 @@
 import type { Attempt } from '../engine/attempt.ts'
-import type { OncewardError } from '../errors.ts'
-import type { RecordCursor } from '../ports/source.ts'
+import { locate, type OncewardError } from '../errors.ts'
+import { flowInto } from '../graph/flow.ts'
+import type { AnyOperator, UntrustedTimes } from '../graph/operator.ts'
 import type { Lease } from '../ports/store.ts'
 import { StateCache } from '../state/state-cache.ts'
 import type { StateSource } from '../state/state-table.ts'
-import type { BatchPart, ProcessedBatch, ReadBatch } from './batch.ts'
+import type { ProcessedBatch, ReadBatch } from './batch.ts'
+import { BatchWarnings } from './batch-warnings.ts'
 import { badRecordError, deadLettersOf } from './dead-letters.ts'
-import { LateWarnings } from './late-warnings.ts'
 import { Pass } from './pass.ts'
 import { RecordIndex } from './record-index.ts'
+import type { Screening } from './refusals.ts'
+import { runPass } from './run-pass.ts'
 import { Timeline } from './timeline.ts'
 import { Turns } from './turns.ts'
-import type { Verdict } from './verdicts.ts'
-import { type Endpoints, type Entry, Wiring } from './wiring.ts'
+import type { Verdict } from './verdict.ts'
+import { type Endpoints, Wiring } from './wiring.ts'
+
+/** What screening a batch has found: refused records, or else a refused result, or else nothing. */
+export interface Findings {
+  readonly screening?: Screening
+  readonly badResult?: OncewardError | undefined
+}
+
+/** What the passes over one batch have in common. */
+interface PassesShare {
+  readonly state: StateCache
+  readonly records: RecordIndex
+  readonly turns: Turns
+}
+
+interface PassResult extends Pick<ProcessedBatch, 'pass' | 'outputs' | 'untrustedTimes'> {
+  readonly timeline: Timeline
+  /** The origin of each late item, and the operator that dropped it, if one did. */
+  readonly late: readonly number[]
+  readonly dropping: readonly (string | undefined)[]
+}
+
+/** A round looks for this many refusals, and this many more for each that the last round has confirmed. */
+const SCREEN_STEP = 16
 
 /** When a batch is needed even with no input. */
 export type Agenda = Pick<Timeline, 'wakeAt' | 'drainUntil'>
@@ -26,13 +52,22 @@ export class Processor {
   readonly #attempt: Attempt
   readonly #endpoints: Endpoints
   readonly #emptyCache: () => StateCache
-  readonly #lateWarnings: LateWarnings
+  readonly #warnings: BatchWarnings
+  readonly #operators: readonly AnyOperator[]
+  /** A table has rules that a running result may break in the middle of a batch. */
+  readonly #checksRunningResults: boolean
   #state: StateCache
+  /** The batch whose changes are the latest in the cache, unless another has begun since. */
+  #latest: ProcessedBatch | undefined
 
   constructor(attempt: Attempt, lease: Lease, endpoints: Endpoints) {
     this.#attempt = attempt
     this.#endpoints = endpoints
-    this.#lateWarnings = new LateWarnings(attempt.settings.name, attempt.settings.clock, attempt.logger)
+    this.#warnings = new BatchWarnings(attempt.settings.name, attempt.settings.clock, attempt.logger)
+    this.#operators = attempt.graph.operators.map(({ operator }) => operator)
+    this.#checksRunningResults = [...endpoints.writers].some(
+      ([node, { checksValues }]) => checksValues && flowInto(node).running,
+    )
     const source: StateSource = {
       loadState: (operator, keys) => lease.loadState(operator, keys),
       loadAll: (operator) => lease.loadAll(operator, attempt.graph.keysOf(operator)),
@@ -47,31 +82,42 @@ export class Processor {
 
   /** Builds on the state that the previous call left, whether or not that has been committed yet. */
   process(input: ReadBatch): Promise<ProcessedBatch> {
-    return this.#attempt.tracer.phase('process', input, () => this.#process(input))
+    const { search } = input.verdicts
+    if (this.#checksRunningResults && this.#keepsLetters(input) && input.parts.length > 0 && !search.hasBegun)
+      search.widen(this.#operators)
+    this.#state.trim()
+    return this.#process(input)
   }
 
-  async #process(input: ReadBatch): Promise<ProcessedBatch> {
-    const cache = this.#state
-    await this.#attempt.refreshBroadcasts()
-    for (const node of this.#attempt.graph.sources) {
-      const slices = input.parts.filter((part) => part.node === node).map(({ slice }) => slice)
-      const preparing = slices.length > 0 && node.source.prepare?.(slices)
-      if (preparing) await this.#attempt.withDeadline('process', preparing)
+  /** Processes a batch again in the light of its screening, or throws if nothing is left to try. No commit may be in flight. */
+  reprocess(batch: ProcessedBatch, { screening, badResult }: Findings): Promise<ProcessedBatch> {
+    const { input, outputs, trial } = batch
+    const { verdicts } = input
+    if (screening) {
+      const { label, origins } = outputs[screening.output] as ProcessedBatch['outputs'][number]
+      for (const { index, error } of screening.rejected.slice(0, 1)) {
+        const refusal = this.#refuse(input, origins[index] as number, {
+          stage: 'output',
+          operator: label,
+          error,
+        })
+        if (refusal) throw refusal
+      }
+      verdicts.refusals.learn(outputs, screening)
+    } else if (trial === 'stepwise') {
+      if (badResult) throw badResult
+      verdicts.conclude(batch.bad)
+      verdicts.search.end()
+    } else if (
+      badResult &&
+      !trial &&
+      !(input.parts.length > 0 && verdicts.search.widen(this.#operators, badResult))
+    ) {
+      throw badResult
     }
-    const batch = await this.#attempt.withDeadline('process', this.#passUntilClean(input, cache))
-    this.agenda = batch.agenda
-    return batch
-  }
-
-  /** Processes a batch again without the records that an output rejected. No commit may be in flight. */
-  reprocess(input: ReadBatch, rejected: ReadonlyMap<number, Verdict>): Promise<ProcessedBatch> {
-    for (const [origin, verdict] of rejected) {
-      const refusal = this.#refuse(input, origin, verdict)
-      if (refusal) throw refusal
-      input.verdicts.reject(origin, verdict)
-    }
-    this.dropState()
-    return this.process(input)
+    if (this.#latest === batch) this.#state.unseal()
+    else this.dropState()
+    return this.#process(input, batch)
   }
 
   /** Forgets what has been processed and not committed. No commit may be in flight. */
@@ -80,107 +126,121 @@ export class Processor {
     this.#state = this.#emptyCache()
   }
 
-  async #passUntilClean(input: ReadBatch, state: StateCache): Promise<ProcessedBatch> {
-    const { settings, graph, signal } = this.#attempt
-    const started = settings.clock.elapsed()
-    const records = new RecordIndex(input.parts)
-    const turns = new Turns(settings.clock, () => this.#attempt.pause())
-    state.trim()
-    input.verdicts.reopen()
-    for (let round = 1; ; round++) {
-      const pass = new Pass({
-        time: input.info.time,
-        verdicts: input.verdicts,
-        round,
-        refuse: (origin, verdict) => this.#refuse(input, origin, verdict),
-        turns,
-      })
-      const timeline = new Timeline(pass.time)
-      const late = pass.trackOrigins(() => {})
-      const dropping = new Set<string>()
-      const countLate = (droppedBy: string | undefined): void => {
-        late.push(pass.origin)
-        if (droppedBy !== undefined) dropping.add(droppedBy)
+  #process(input: ReadBatch, before?: ProcessedBatch): Promise<ProcessedBatch> {
+    const attempt = this.#attempt
+    const cache = this.#state
+    this.#latest = undefined
+    return attempt.tracer.phase('process', input, async () => {
+      // The rounds of one batch must all see the same values, or they might never agree.
+      if (!before) await attempt.refreshBroadcasts()
+      for (const node of attempt.graph.sources) {
+        const slices = input.parts.filter((part) => part.node === node).map(({ slice }) => slice)
+        const preparing = slices.length > 0 && node.source.prepare?.(slices)
+        if (preparing) await attempt.withDeadline('process', preparing)
       }
-      const wiring = new Wiring(graph, this.#endpoints, {
-        pass,
-        state,
-        timeline,
-        batch: input,
-        records,
-        signal,
-        countLate,
-      })
-      await this.#run(pass, input, wiring, turns)
-      if (pass.spoiled) {
-        state.revert()
-        continue
-      }
-      for (const operator of dropping) this.#lateWarnings.warnOf(operator)
-      const changes = state.seal(pass)
-      timeline.wake(state.nextDue('batch'))
-      timeline.wakeForWatermark(state.nextDue('event'))
-      return {
-        input,
-        pass,
-        outputs: wiring.outputs,
-        state: changes,
-        deadLetters: deadLettersOf(input, new Map([...input.verdicts.excluded, ...pass.undone])),
-        lateRecords: late.length,
-        watermark: timeline.watermark,
-        agenda: timeline,
-        processMs: settings.clock.elapsed() - started,
-      }
-    }
+      const batch = await attempt.withDeadline('process', this.#passUntilClean(input, cache, before))
+      this.agenda = batch.agenda
+      this.#latest = batch
+      return batch
+    })
   }
 
-  async #run(pass: Pass, input: ReadBatch, wiring: Wiring, turns: Turns): Promise<void> {
-    for (const step of wiring.steps) await step.prepare?.()
-    const entries = new Map(this.#attempt.graph.sources.map((node) => [node, wiring.entryOf(node)]))
-    pass.origin = -1
-    for (const part of input.parts) {
-      const cursor = part.slice.cursor()
-      pass.record = cursor
-      const entry = entries.get(part.node) as Entry
-      while (this.#pushTurn(pass, part, cursor, entry, turns)) await turns.next()
+  async #passUntilClean(
+    input: ReadBatch,
+    state: StateCache,
+    before?: ProcessedBatch,
+  ): Promise<ProcessedBatch> {
+    const { clock } = this.#attempt.settings
+    const { verdicts } = input
+    const started = clock.elapsed()
+    const shared = {
+      state,
+      records: new RecordIndex(input),
+      turns: new Turns(clock, () => this.#attempt.pause()),
     }
-    pass.endRecords()
-    for (const step of wiring.steps) await step.finish?.()
-    for (const step of wiring.steps) step.conclude?.()
-  }
-
-  /** The per-record loop. Returns false when the cursor has run out. */
-  #pushTurn(
-    pass: Pass,
-    { node, range }: BatchPart,
-    cursor: RecordCursor,
-    { decode, emit }: Entry,
-    turns: Turns,
-  ): boolean {
-    // The limit is for input. What comes through the shuffle has passed it once.
-    const maxRecordBytes = node.isShuffle ? Number.MAX_SAFE_INTEGER : this.#attempt.settings.maxRecordBytes
-    while (cursor.next()) {
-      const origin = pass.origin + 1
-      if (pass.begin(origin)) {
-        try {
-          pass.at = node.label
-          pass.stage = 'decode'
-          const size = cursor.valueEnd - cursor.valueStart + cursor.keyEnd - cursor.keyStart
-          if (size > maxRecordBytes) throw new Error(`${size} bytes, over the limit of ${maxRecordBytes}`)
-          const item = decode(cursor, range)
-          pass.stage = 'process'
-          emit(item)
-        } catch (error) {
-          pass.fail(error)
+    verdicts.reopen()
+    for (let mayDropStale = true; ; ) {
+      const { dropping, ...run } = await this.#pass(input, shared)
+      const { pass, outputs, timeline } = run
+      const stale = pass.spoiled ? undefined : verdicts.refusals.staleOutput(outputs)
+      if (pass.spoiled) verdicts.noteSpoiled(pass)
+      // One output at a time, since the records that come back for it would outdate what the others have found.
+      else if (stale !== undefined && mayDropStale) {
+        verdicts.refusals.dropStale(outputs, stale)
+        verdicts.reopen()
+        mayDropStale = false
+      } else {
+        const trial = stale !== undefined ? 'unsure' : verdicts.search.isOn ? 'stepwise' : undefined
+        if (!trial) this.#warn(dropping, run.untrustedTimes)
+        const changes = state.seal(pass)
+        timeline.wake(state.nextDue('batch'))
+        timeline.wakeForWatermark(state.nextDue('event'))
+        const bad = new Map([...verdicts.excluded, ...pass.undone])
+        return {
+          input,
+          trial,
+          screenLimit: SCREEN_STEP * (1 + Math.max(0, before ? bad.size - before.bad.size : 0)),
+          bad,
+          untrustedTimes: run.untrustedTimes,
+          pass,
+          outputs,
+          state: changes,
+          deadLetters: deadLettersOf(input, bad),
+          lateRecords: run.late.length,
+          watermark: timeline.watermark,
+          agenda: timeline,
+          processMs: clock.elapsed() - started,
         }
       }
-      if (turns.isOver()) return true
+      state.revert()
     }
-    return false
+  }
+
+  async #pass(input: ReadBatch, { state, records, turns }: PassesShare): Promise<PassResult> {
+    const { settings, graph, signal } = this.#attempt
+    const pass = new Pass({
+      time: input.info.time,
+      verdicts: input.verdicts,
+      isReplay: input.letters !== undefined,
+      refuse: (origin, verdict) => this.#refuse(input, origin, verdict),
+      turns,
+    })
+    const timeline = new Timeline(pass.time)
+    const dropping: (string | undefined)[] = []
+    const late = pass.trackOrigins((count) => void dropping.splice(count))
+    const untrustedTimes = new Map<string, UntrustedTimes>()
+    const wiring = new Wiring(graph, this.#endpoints, {
+      pass,
+      state,
+      timeline,
+      batch: input,
+      records,
+      signal,
+      keepsLetters: settings.onBadRecord === 'dead-letter',
+      countLate(droppedBy) {
+        late.push(pass.origin)
+        dropping.push(droppedBy)
+      },
+      noteUntrustedAt: (label, { items, cause }) =>
+        void untrustedTimes.set(label, { items: items + (untrustedTimes.get(label)?.items ?? 0), cause }),
+    })
+    await runPass({ pass, batch: input, wiring, timeline, maxRecordBytes: settings.maxRecordBytes })
+    return { pass, timeline, outputs: wiring.outputs, late, dropping, untrustedTimes }
+  }
+
+  #warn(dropping: PassResult['dropping'], untrustedTimes: PassResult['untrustedTimes']): void {
+    for (const operator of new Set(dropping)) if (operator !== undefined) this.#warnings.dropsLate(operator)
+    for (const [operator, times] of untrustedTimes) this.#warnings.distrusts(operator, times)
+  }
+
+  #keepsLetters({ letters }: ReadBatch): boolean {
+    return this.#attempt.settings.onBadRecord === 'dead-letter' || letters !== undefined
   }
 
   #refuse(input: ReadBatch, origin: number, verdict: Verdict): OncewardError | undefined {
-    const stops = this.#attempt.settings.onBadRecord === 'stop' && !input.letters
-    return stops ? badRecordError(input, origin, verdict) : undefined
+    if (this.#keepsLetters(input)) return undefined
+    const error = badRecordError(input, origin, verdict)
+    const { cause } = input.verdicts.search
+    return cause ? locate(cause, error.where) : error
   }
 }

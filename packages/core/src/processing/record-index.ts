@@ -1,31 +1,86 @@
-import type { BatchPart } from './batch.ts'
+import type { OffsetRange } from '../offsets.ts'
+import type { RecordCursor } from '../ports/source.ts'
+import type { BatchPart, ReadBatch, RecordOrder } from './batch.ts'
+
+type Records = Pick<ReadBatch, 'parts' | 'order'>
+
+/** By default, one part comes after the other. */
+const orderOf = ({ parts, order }: Records): RecordOrder =>
+  order ?? { parts: [...parts.keys()], lengths: parts.map(({ slice }) => slice.records) }
+
+/** Goes over the records of a batch, in the order in which they are processed. */
+export class RecordWalk {
+  /** The index of the current record in the batch. */
+  origin = -1
+  /** These two are valid once `next` has returned true. */
+  part!: BatchPart
+  cursor!: RecordCursor
+  readonly #parts: readonly BatchPart[]
+  readonly #cursors: readonly RecordCursor[]
+  readonly #order: RecordOrder
+  readonly #isInterleaved: boolean
+  #run = -1
+  #left = 0
+
+  constructor(batch: Records) {
+    this.#parts = batch.parts
+    this.#cursors = batch.parts.map(({ slice }) => slice.cursor())
+    this.#order = orderOf(batch)
+    this.#isInterleaved = batch.order !== undefined
+  }
+
+  next(): boolean {
+    while (this.#left-- <= 0 || !this.cursor.next()) {
+      const index = this.#order.parts[++this.#run]
+      if (index === undefined) return false
+      this.part = this.#parts[index] as BatchPart
+      this.cursor = this.#cursors[index] as RecordCursor
+      // A part by itself is read until its cursor ends, so that a source which miscounts loses nothing.
+      this.#left = this.#isInterleaved ? (this.#order.lengths[this.#run] as number) : 2 ** 30
+    }
+    this.origin++
+    return true
+  }
+}
 
 /** Finds a record's partition and timestamp by its index in the batch, for the few steps that need them. */
 export class RecordIndex {
-  readonly #parts: readonly BatchPart[]
+  readonly #batch: Records
+  readonly #runs: readonly number[]
   readonly #ends: number[] = []
   #last = 0
   #timestamps: Float64Array | undefined
 
-  constructor(parts: readonly BatchPart[]) {
-    this.#parts = parts
-    for (const { slice } of parts) this.#ends.push((this.#ends.at(-1) ?? 0) + slice.records)
+  constructor(batch: Records) {
+    this.#batch = batch
+    const { parts, lengths } = orderOf(batch)
+    this.#runs = parts
+    let end = 0
+    for (const length of lengths) {
+      end += length
+      this.#ends.push(end)
+    }
   }
 
   /** Records mostly come in order, so the search starts where the last one ended. */
   partOf(origin: number): BatchPart {
     while (this.#last > 0 && origin < (this.#ends[this.#last - 1] as number)) this.#last--
     while (origin >= (this.#ends[this.#last] as number)) this.#last++
-    return this.#parts[this.#last] as BatchPart
+    return this.#batch.parts[this.#runs[this.#last] as number] as BatchPart
+  }
+
+  /** The index of the last record of each part. */
+  lastOrigins(): Map<OffsetRange, number> {
+    const lasts = new Int32Array(this.#batch.parts.length)
+    for (const [run, part] of this.#runs.entries()) lasts[part] = (this.#ends[run] as number) - 1
+    return new Map(this.#batch.parts.map(({ range }, part) => [range, lasts[part] as number]))
   }
 
   timestampOf(origin: number): number {
     if (!this.#timestamps) {
       this.#timestamps = new Float64Array(this.#ends.at(-1) ?? 0)
-      let index = 0
-      for (const { slice } of this.#parts) {
-        for (const record = slice.cursor(); record.next(); ) this.#timestamps[index++] = record.timestamp()
-      }
+      for (const walk = new RecordWalk(this.#batch); walk.next(); )
+        this.#timestamps[walk.origin] = walk.cursor.timestamp()
     }
     return this.#timestamps[origin] as number
   }

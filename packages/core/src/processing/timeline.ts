@@ -1,3 +1,7 @@
+import { LeastOf } from './least-of.ts'
+import { LAST_TICK } from './moments.ts'
+import { Ticks } from './ticks.ts'
+
 /** One partition's event time after a batch, as one `eventTime` operator sees it. */
 export interface PartitionClock {
   /** Its latest event time, less the delay allowed. -Infinity before its first record. */
@@ -6,6 +10,22 @@ export interface PartitionClock {
   readonly quietSince: number
   /** The batch time from which it counts as idle. Infinity while it has a backlog. */
   readonly idleAt: number
+}
+
+/** At a tick, one partition's watermark has risen. It is Infinity once the partition is idle. */
+export interface ClockChange {
+  readonly tick: number
+  /** Its place among the partitions of its `ClockLog`. */
+  readonly index: number
+  readonly watermark: number
+}
+
+/** How the partitions of one `eventTime` step move in the course of a batch. */
+export interface ClockLog {
+  /** Each partition's watermark before the batch. */
+  readonly watermarks: readonly number[]
+  /** The changes up to a tick that have not been taken yet. */
+  take(untilTick: number): ClockChange[]
 }
 
 /** A step's watermark for one slot of a group, as of the last batch or this. Infinity if it has no part there. */
@@ -23,10 +43,61 @@ export class Timeline {
   readonly #clocks: PartitionClock[] = []
   readonly #marks = new Map<string, Marks>()
   readonly #branches: { readonly timeline: Timeline; nextDue(): number }[] = []
-  #heldAt = Number.POSITIVE_INFINITY
+  readonly #logs: ClockLog[] = []
+  /** By the step that has results left over. */
+  readonly #holds = new Map<object, number>()
+  readonly #ceiling: (() => number) | undefined
+  #course: { readonly ticks: Ticks; readonly batchTicks: Ticks; readonly partitions: LeastOf } | undefined
 
-  constructor(now: number) {
+  /** `ceiling` gives a time beyond which nothing may fire. */
+  constructor(now: number, ceiling?: () => number) {
     this.#now = now
+    this.#ceiling = ceiling
+  }
+
+  /** The watermark after each record, as far as `advance` has been called. */
+  get ticks(): Ticks {
+    return this.#begin().ticks
+  }
+
+  /** The watermark before and after the batch only. */
+  get batchTicks(): Ticks {
+    return this.#begin().batchTicks
+  }
+
+  /** Call it before the first record. */
+  follow(log: ClockLog): void {
+    this.#logs.push(log)
+  }
+
+  /** Every record before this tick has had its event time assigned. */
+  advance(untilTick: number): void {
+    const { ticks, batchTicks, partitions } = this.#begin()
+    let offset = 0
+    const changes = this.#logs.flatMap((log) => {
+      const first = offset
+      offset += log.watermarks.length
+      return log.take(untilTick).map((change) => ({ ...change, index: first + change.index }))
+    })
+    changes.sort((a, b) => a.tick - b.tick)
+    for (const [at, { tick, index, watermark }] of changes.entries()) {
+      partitions.set(index, watermark)
+      const endsTick = changes[at + 1]?.tick !== tick
+      if (endsTick && partitions.least < Number.POSITIVE_INFINITY) ticks.rise(tick, partitions.least)
+    }
+    ticks.until = untilTick
+    if (untilTick < LAST_TICK) return
+    batchTicks.until = untilTick
+    for (const each of [ticks, batchTicks]) each.rise(LAST_TICK, this.watermark)
+  }
+
+  #begin(): { readonly ticks: Ticks; readonly batchTicks: Ticks; readonly partitions: LeastOf } {
+    this.#course ??= {
+      ticks: new Ticks(this.previous),
+      batchTicks: new Ticks(this.previous),
+      partitions: new LeastOf(this.#logs.flatMap(({ watermarks }) => watermarks)),
+    }
+    return this.#course
   }
 
   /** All partitions are reported before anyone reads the watermark. */
@@ -50,12 +121,20 @@ export class Timeline {
 
   /** The event time up to which windows and timers may fire. */
   get firingLimit(): number {
-    return Math.min(this.watermark, this.#heldAt)
+    return Math.min(this.watermark, this.heldFor(undefined))
   }
 
   /** A step has results for `time` left over, so later steps must not close what those belong to. */
-  holdBefore(time: number): void {
-    this.#heldAt = Math.min(this.#heldAt, time - 1)
+  holdBefore(step: object, time: number): void {
+    if (!this.#holds.has(step)) this.#holds.set(step, time - 1)
+  }
+
+  /** The time beyond which a step must not fire, because others have results left over. */
+  heldFor(step: object | undefined): number {
+    let held = this.#ceiling?.() ?? Number.POSITIVE_INFINITY
+    if (this.#holds.size === 0) return held
+    for (const [holder, time] of this.#holds) if (holder !== step) held = Math.min(held, time)
+    return held
   }
 
   wake(time: number): void {
@@ -74,8 +153,8 @@ export class Timeline {
   }
 
   /** A timeline for one operator of a group, whose state is next due at the event time that `nextDue` gives. */
-  branch(nextDue: () => number): Timeline {
-    const timeline = new Timeline(this.#now)
+  branch(nextDue: () => number, ceiling: () => number): Timeline {
+    const timeline = new Timeline(this.#now, ceiling)
     this.#branches.push({ timeline, nextDue })
     return timeline
   }

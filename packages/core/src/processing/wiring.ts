@@ -1,3 +1,4 @@
+import { flowInto, flowOf } from '../graph/flow.ts'
 import type { Edge, Graph } from '../graph/graph.ts'
 import type {
   Beat,
@@ -8,12 +9,16 @@ import type {
   SourceNode,
   Step,
   StepContext,
+  UntrustedTimes,
 } from '../graph/operator.ts'
 import type { Partition } from '../offsets.ts'
 import type { Find } from '../ports/lookup.ts'
 import type { Delivery, SinkBuffer, SinkWriter } from '../ports/sink.ts'
 import type { RawRecord } from '../ports/source.ts'
-import type { Pass } from './pass.ts'
+import { Answers } from './answers.ts'
+import { mergingInputs } from './merge-inputs.ts'
+import type { Rows } from './refusals.ts'
+import { KnownRefusal } from './verdict.ts'
 
 /** The sinks and lookups of one attempt, opened. */
 export interface Endpoints {
@@ -22,12 +27,13 @@ export interface Endpoints {
 }
 
 /** What a pass has put into one sink. */
-export interface Output {
-  readonly label: string
+export interface Output extends Rows {
   readonly delivery: Delivery
   readonly buffer: SinkBuffer<unknown>
-  /** The origin of each item in the buffer. */
-  readonly origins: readonly number[]
+  /** In a stepwise pass, it has a result for each record where it would have one for the batch. */
+  readonly isFolded: boolean
+  /** Those are running results, which batches of one record would write too. */
+  readonly isRunning: boolean
 }
 
 export interface Entry {
@@ -35,26 +41,48 @@ export interface Entry {
   readonly emit: Emit<unknown>
 }
 
-type SharedContext = Pick<
-  StepContext<unknown>,
-  'pass' | 'state' | 'timeline' | 'batch' | 'records' | 'signal' | 'countLate'
->
+export interface WiredStep {
+  readonly step: Step<unknown, unknown>
+  /** Some of its input comes only at the end of the batch. */
+  readonly isBehindBatch: boolean
+}
+
+interface SharedContext
+  extends Pick<
+    StepContext<unknown>,
+    'pass' | 'state' | 'timeline' | 'batch' | 'records' | 'signal' | 'countLate' | 'keepsLetters'
+  > {
+  noteUntrustedAt(label: string, times: UntrustedTimes): void
+}
 
 /** The graph fused into nested calls for one pass, built from the sinks back to the sources. */
 export class Wiring {
   readonly outputs: readonly Output[]
-  /** In the order in which they must finish. */
-  readonly steps: readonly Step<unknown, unknown>[]
+  /** The steps up to those that assign event times, and those behind them. Within each, inputs come first. */
+  readonly beforeTime: readonly WiredStep[]
+  readonly afterTime: readonly WiredStep[]
   readonly #graph: Graph
   readonly #shared: SharedContext
   readonly #stepOf = new Map<OperatorNode | SinkNode, Step<unknown, unknown>>()
+  /** Where each input of a step goes, if not straight in. */
+  readonly #inletsOf = new Map<OperatorNode | SinkNode, readonly Emit<unknown>[]>()
 
   constructor(graph: Graph, { writers, finders }: Endpoints, shared: SharedContext) {
     this.#graph = graph
     this.#shared = shared
-    this.outputs = [...writers].map(([node, writer]) => this.#connectSink(node, writer.buffer(), shared.pass))
+    this.outputs = [...writers].map(([node, writer], index) =>
+      this.#connectSink(node, writer.buffer(), index),
+    )
     for (const node of graph.operators.toReversed()) this.#connectOperator(node, finders.get(node))
-    this.steps = graph.finishingOrder.map((node) => this.#stepOf.get(node) as Step<unknown, unknown>)
+    const wired = (afterTime: boolean): WiredStep[] =>
+      graph.operators
+        .filter(({ inputs }) => inputs.some(({ traits }) => traits.afterEventTime) === afterTime)
+        .map((node) => ({
+          step: this.#stepOf.get(node) as Step<unknown, unknown>,
+          isBehindBatch: flowInto(node).batched,
+        }))
+    this.beforeTime = wired(false)
+    this.afterTime = wired(true)
   }
 
   entryOf(node: SourceNode): Entry {
@@ -72,36 +100,83 @@ export class Wiring {
       : { decode: source.decode.bind(source), emit: this.#emitTo(edges) }
   }
 
-  #connectSink(node: SinkNode, buffer: SinkBuffer<unknown>, pass: Pass): Output {
+  #connectSink(node: SinkNode, buffer: SinkBuffer<unknown>, index: number): Output {
     const { label } = node
-    const origins = pass.trackOrigins((count) => buffer.truncate(count))
-    const push = (item: unknown): void => {
+    const { pass, batch } = this.#shared
+    const { refusals, search } = batch.verdicts
+    const { dependsOnOthers, folded, running } = flowInto(node)
+    // Keeping every item costs memory, so it waits until there is a reason.
+    const items: unknown[] | undefined =
+      dependsOnOthers && buffer.screen && (search.isOn || !refusals.isEmpty) ? [] : undefined
+    const origins = pass.trackOrigins((count) => {
+      buffer.truncate(count)
+      items?.splice(count)
+    })
+    const add = (item: unknown): void => {
       pass.at = label
       pass.stage = 'output'
       buffer.add(item)
       pass.stage = 'process'
       origins.push(pass.origin)
     }
-    this.#stepOf.set(node, { push })
-    return { label, delivery: node.sink.delivery, buffer, origins }
+    const addUnlessRefused = (item: unknown): void => {
+      const verdict = refusals.verdictOn(index, pass.origin, item)
+      if (verdict) throw new KnownRefusal(verdict)
+      add(item)
+      items?.push(item)
+    }
+    this.#stepOf.set(node, { push: items ? addUnlessRefused : add })
+    return {
+      label,
+      delivery: node.sink.delivery,
+      buffer,
+      origins,
+      items,
+      dependsOnOthers,
+      isFolded: folded,
+      isRunning: running,
+    }
   }
 
   #connectOperator(node: OperatorNode, find: Find<unknown, unknown> | undefined): void {
     const graph = this.#graph
     const sideEdges = graph.edgesFrom(node, true)
+    // Spelt out, since a spread here was most of the cost of a small batch.
+    const { pass, state, timeline, batch, records, signal, countLate, keepsLetters } = this.#shared
     const step = node.operator.start({
-      ...this.#shared,
+      pass,
+      state,
+      timeline,
+      batch,
+      records,
+      signal,
+      countLate,
+      keepsLetters,
       label: node.label,
+      isBatched: flowOf({ node, side: false }).batched,
+      isStepwise: batch.verdicts.search.covers(node.operator),
+      answers: () => this.#answersOf(node),
+      noteUntrusted: (times) => this.#shared.noteUntrustedAt(node.label, times),
       emit: this.#emitTo(graph.edgesFrom(node)),
       emitSide: sideEdges.length > 0 ? this.#emitTo(sideEdges) : undefined,
       find: find as Find<unknown, unknown>,
       inputBeat: () => this.#beatOf(node.inputs),
       lanes: () =>
-        graph
-          .sourcesOf(node)
-          .flatMap((source) => this.#shared.batch.lanes.filter((lane) => lane.node === source)),
+        graph.sourcesOf(node).flatMap((source) => batch.lanes.filter((lane) => lane.node === source)),
     })
-    this.#stepOf.set(node, step)
+    const isTableFirst = node.operator.tableRows !== undefined
+    if (node.inputs.length > 1 && (isTableFirst || flowInto(node).waits)) {
+      const ranks = node.inputs.map((_outlet, input) => (isTableFirst ? -input : input))
+      const merged = mergingInputs(pass, node.label, step, ranks)
+      this.#inletsOf.set(node, merged.inlets)
+      this.#stepOf.set(node, merged.step)
+    } else this.#stepOf.set(node, step)
+  }
+
+  #answersOf({ label }: OperatorNode): Answers | undefined {
+    const { answers } = this.#shared.batch.verdicts
+    if (this.#shared.keepsLetters && !answers.has(label)) answers.set(label, new Answers())
+    return answers.get(label)
   }
 
   #beatOf(inputs: readonly Outlet[]): Beat {
@@ -117,7 +192,7 @@ export class Wiring {
   #emitTo(edges: readonly Edge[]): Emit<unknown> {
     const targets = edges.map(({ consumer, input }) => {
       const { push, pushOther = push } = this.#stepOf.get(consumer) as Step<unknown, unknown>
-      return input === 0 ? push : pushOther
+      return this.#inletsOf.get(consumer)?.[input] ?? (input === 0 ? push : pushOther)
     })
     const [only] = targets
     if (only && targets.length === 1) return only

@@ -24,10 +24,15 @@ export function letterBatch(
   for (const letter of letters) pushTo(byPartition, partitionKey(letter), letter)
   const laneOf = new Map(lanes.map((lane) => [partitionKey(partitionOf(lane)), lane]))
   const parts = [...byPartition].map(([key, own]) => partOf(laneOf.get(key) as LaneStatus, own))
+  const partIndexes = new Map([...byPartition.keys()].map((key, index) => [key, index]))
   return {
     info: { ...info, ranges: [] },
     parts,
-    letters: [...byPartition.values()].flat(),
+    order: {
+      parts: letters.map((letter) => partIndexes.get(partitionKey(letter)) as number),
+      lengths: letters.map(() => 1),
+    },
+    letters,
     records: 0,
     bytes: 0,
     remainder: 'none',
@@ -58,13 +63,12 @@ function partOf(lane: LaneStatus, letters: readonly StoredLetter[]): BatchPart {
   }
 }
 
-export function outcomeOf({ input, pass, deadLetters }: ProcessedBatch): ReplayOutcome {
+export function outcomeOf({ input, bad, deadLetters }: ProcessedBatch): ReplayOutcome {
   const passed: bigint[] = []
   const failed: StoredLetter[] = []
   // The new letters are in the order of their records.
   for (const [origin, { id }] of (input.letters ?? []).entries()) {
-    if (input.verdicts.excluded.has(origin) || pass.undone.has(origin))
-      failed.push({ ...(deadLetters[failed.length] as DeadLetter), id })
+    if (bad.has(origin)) failed.push({ ...(deadLetters[failed.length] as DeadLetter), id })
     else passed.push(id)
   }
   return { passed, failed }

@@ -8,7 +8,7 @@ import type { ReplayQueue, StoredLetter } from '../ports/replay-queue.ts'
 import type { Lease } from '../ports/store.ts'
 import type { ProcessedBatch, ReadBatch } from '../processing/batch.ts'
 import type { Processor } from '../processing/processor.ts'
-import type { Verdict } from '../processing/verdicts.ts'
+import type { Verdict } from '../processing/verdict.ts'
 import { letterBatch, partitionOf } from './letter-batch.ts'
 
 const MAX_LETTERS = 10_000
@@ -92,7 +92,7 @@ export class Replayer {
       processor.dropState()
       if (letters.length === 1) {
         const verdict: Verdict = { stage: 'output', operator: error.where.operator ?? '', error }
-        input.verdicts.reject(0, verdict)
+        input.verdicts.conclude(new Map([[0, verdict]]))
         return this.#commit(processor.process(input))
       }
     }

@@ -53,6 +53,10 @@ export class StateCache {
     for (const table of this.#tables.values()) table.revert()
   }
 
+  unseal(): void {
+    for (const table of this.#tables.values()) table.unseal()
+  }
+
   seal(pass: Pass): StateChanges[] {
     return [...this.#tables.values()].map((table) => table.seal(pass)).filter(({ rows }) => rows.length > 0)
   }

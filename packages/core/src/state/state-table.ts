@@ -2,6 +2,7 @@ import type { Lease, StateChanges, StateRow, StoredState } from '../ports/store.
 import type { Pass } from '../processing/pass.ts'
 import { type Cell, dueBy, inStoreOrder } from './cell.ts'
 import { CellCache } from './cell-cache.ts'
+import type { Encoded } from './state-codec.ts'
 import { decodeKey, hashKey } from './state-key.ts'
 import type { TableSpec } from './table-spec.ts'
 
@@ -16,7 +17,15 @@ export interface DueCells<Value> {
   readonly partial: boolean
 }
 
-/** Due cells that one batch takes on, beyond twice the cells that its input edited. */
+/** The cells that the last seal changed, and what they were. */
+interface BeforeSeal<Value> {
+  readonly nextDue: number
+  readonly cells: Cell<Value>[]
+  readonly values: (Encoded | undefined)[]
+  readonly dues: (number | undefined)[]
+}
+
+/** Due cells that one batch takes on, beyond twice its input. */
 const DUE_PER_BATCH = 20_000
 /** Fewer keys than this are quick to look up. */
 const WORTH_COMPLETING = 1000
@@ -35,6 +44,7 @@ export class StateTable<Value> {
   #lastSealedPass = -1
   #deleted: Cell<Value>[] = []
   #triedToComplete = false
+  #beforeSeal: BeforeSeal<Value> | undefined
 
   constructor(spec: TableSpec<Value>, source: StateSource, isEmpty: boolean) {
     this.#cache.complete = isEmpty
@@ -88,7 +98,7 @@ export class StateTable<Value> {
    * The cells that are due by `time`, earliest first. The caller must reschedule or delete each. If they are
    * too many for one batch, the rest stay due.
    */
-  async due(time: number, limit = DUE_PER_BATCH + 2 * this.#edited.length): Promise<DueCells<Value>> {
+  async due(time: number, limit = this.dueLimit(0)): Promise<DueCells<Value>> {
     if (!(this.nextDue <= time)) return { cells: dueBy(time, this.#edited), horizon: time, partial: false }
     if (this.#cache.complete && this.#cache.size < limit) return this.#dueInCache(time)
     const { name } = this.spec.signature
@@ -98,6 +108,16 @@ export class StateTable<Value> {
     this.#nextUnedited = partial ? horizon : next
     if (!partial) await this.#completeIfSmall(rows.length)
     return { cells: this.#merge(rows, horizon), horizon, partial }
+  }
+
+  /** How many due cells one batch takes on, if it has this many records or items. */
+  dueLimit(inputs: number): number {
+    return DUE_PER_BATCH + 2 * Math.max(inputs, this.#edited.length)
+  }
+
+  /** Of the cells that `due` has given, the earliest that was left as it is falls due at `time`. */
+  leaveDue(time: number): void {
+    if (this.#nextUnedited !== undefined) this.#nextUnedited = Math.min(this.#nextUnedited, time)
   }
 
   /** This spares a query, and the wait for the commit in flight. */
@@ -182,6 +202,8 @@ export class StateTable<Value> {
   /** Accepts the edits of this pass, and returns the rows that differ. */
   seal(pass: Pass): StateChanges {
     const rows: StateRow[] = []
+    const before: BeforeSeal<Value> = { nextDue: this.nextDue, cells: [], values: [], dues: [] }
+    this.#beforeSeal = before
     this.nextDue = this.#nextUnedited ?? this.nextDue
     for (const cell of inStoreOrder(this.#edited)) {
       if (cell.value === undefined) {
@@ -200,6 +222,9 @@ export class StateTable<Value> {
         due,
         isNew: cell.settled === undefined,
       })
+      before.cells.push(cell)
+      before.values.push(cell.settled)
+      before.dues.push(cell.settledDue)
       this.#cache.settle(cell, encoded, due)
     }
     this.#edited = []
@@ -209,8 +234,21 @@ export class StateTable<Value> {
     return { operator, version, rows }
   }
 
+  /** Takes back the last seal, whose changes will not be committed. No pass may have begun since. */
+  unseal(): void {
+    if (!this.#beforeSeal) return
+    const { nextDue, cells, values, dues } = this.#beforeSeal
+    for (const [index, cell] of cells.entries()) {
+      this.#cache.settle(cell, values[index], dues[index])
+      this.#restore(cell)
+    }
+    this.nextDue = nextDue
+    this.#beforeSeal = undefined
+  }
+
   /** What the last batch edited stays: its commit may be in flight, and the store would answer with old values. */
   trim(maxBytes: number): void {
+    this.#beforeSeal = undefined
     const isPinned = (cell: Cell<Value>): boolean => cell.editedIn === this.#lastSealedPass
     // Expired keys seldom come back, so they go first.
     for (const cell of this.#deleted) if (cell.value === undefined && !isPinned(cell)) this.#cache.evict(cell)

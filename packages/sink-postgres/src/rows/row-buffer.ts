@@ -27,6 +27,7 @@ export function rowBuffer<T>(rows: Rows<T>): SinkBuffer<T> {
     truncate: (count) => rows.truncate(count),
     write: (transaction) => rows.write(asPostgres(transaction), 0, rows.length),
     committed: rows.release?.bind(rows),
-    screen: (transaction, _batch, options) => screen(rows, asPostgres(transaction), options?.limit),
+    screen: (transaction) => screen(rows, asPostgres(transaction), undefined),
+    screenFirst: (transaction, _batch, limit) => screen(rows, asPostgres(transaction), limit),
   }
 }

@@ -121,12 +121,18 @@ export class SliceBuilder {
     })
     const next: Position = { topic, partition, offset: this.#position, fingerprint }
     const spans = this.#spans
+    const topicId = this.#topicId
     return {
       next,
       records: this.#records,
       bytes: this.#bytes,
       lost: this.#lost,
       cursor: () => new BatchCursor(spans),
+      positionAfter(record) {
+        const offset = record.offset()
+        const fingerprint = formatFingerprint({ topicId, record: { offset, digest: digestOf(record) } })
+        return { topic, partition, offset: offset + 1n, fingerprint }
+      },
       release: () => free(spans.map(({ bytes }) => bytes)),
     }
   }

@@ -43,7 +43,7 @@ function cautions({ operators }: Graph, paused: boolean): string[] {
     'The records arrive after later ones. Where the last value wins, as in an upsert, an old one can replace a newer.',
     ...(timed.length > 0
       ? [
-          `They keep their event time. What is late by now for ${timed.join(', ')} is treated as late, and its letter is removed.`,
+          `They keep their event time. What is late by now for ${timed.join(', ')} goes to .late(). If nothing consumes that, its letter stays.`,
         ]
       : []),
   ]

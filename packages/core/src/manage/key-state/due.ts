@@ -15,6 +15,8 @@ interface Replacement {
   readonly stored: StoredState | undefined
   readonly value: unknown
   readonly now: number
+  /** For event timers. One that lies behind it is due at it, so that what it emits opens no closed window again. */
+  readonly watermark: number | undefined
 }
 
 interface Schedule {
@@ -28,7 +30,7 @@ export function scheduleOf(role: TableRole, replacement: Replacement): Schedule 
   const { spec, stored, value } = replacement
   const { name } = spec.signature
   if (role === 'value') return ofValue(replacement)
-  if (role === 'timers') return ofTimers(value)
+  if (role === 'timers') return ofTimers(value, replacement.watermark)
   if (role === 'total') {
     throw refused(
       `A total in '${name}' is the sum of its panes, so a difference would stay after they have left the window`,
@@ -72,7 +74,7 @@ function ofValue({ spec, stored, value, now }: Replacement): Schedule {
   return { due, note: `With no further input, it times out at ${showTime(due)}.` }
 }
 
-function ofTimers(times: unknown): Schedule {
+function ofTimers(times: unknown, watermark = Number.NEGATIVE_INFINITY): Schedule {
   const isLater = (time: number, index: number, all: readonly number[]): boolean =>
     Number.isFinite(time) && time > (all[index - 1] ?? Number.NEGATIVE_INFINITY)
   if (!Array.isArray(times) || times.length === 0 || !times.every(isLater)) {
@@ -81,7 +83,10 @@ function ofTimers(times: unknown): Schedule {
       'To leave it with none, use `onceward state delete`.',
     )
   }
-  return { due: times[0], note: `The first fires at ${showTime(times[0])}, or at once if that has passed.` }
+  return {
+    due: Math.max(times[0], watermark),
+    note: `The first fires at ${showTime(times[0])}, or at once if that has passed.`,
+  }
 }
 
 function ofWindow({ signature: { parameters } }: TableSpec<unknown>, { key, due }: StoredState): Schedule {

@@ -13,6 +13,7 @@ import { encodeValue } from './encode-value.ts'
 import { previewEdit } from './preview.ts'
 import { showValue } from './show.ts'
 import { readRow, rowOf } from './stored-row.ts'
+import { storedWatermark } from './stored-watermark.ts'
 import { roleOf } from './table-role.ts'
 import { typeChange } from './type-change.ts'
 
@@ -47,7 +48,15 @@ export async function setKey(
     const { version } = spec.signature
     const stored = await view.stateOf(name, key)
     const { bytes, value } = encodeValue(spec, key, given, encoded)
-    const { due, note } = scheduleOf(role, { spec, stored, value, now: managed.settings.clock.now() })
+    const watermark =
+      role === 'timers' && spec.traits.clock === 'event' ? await storedWatermark(view) : undefined
+    const { due, note } = scheduleOf(role, {
+      spec,
+      stored,
+      value,
+      watermark,
+      now: managed.settings.clock.now(),
+    })
     if (stored?.bytes.equals(bytes) && stored.due === due && stored.version === version)
       return { effects: [], changes: [] }
     if (!changeType) checkTypes(spec, key, value, stored ?? (await view.statePage(name, '', 1)).rows[0])

@@ -73,6 +73,7 @@ export function inverseWindow<K, V>(
     tables: [totalsSpec, partialsSpec, shape.cursor],
     emits: 'results',
     slideMs: shape.slideMs,
+    accumulates: true,
     start(context) {
       const { pass, label, emit } = context
       const [totals, partials] = [context.state.table(totalsSpec), context.state.table(partialsSpec)]
@@ -128,11 +129,12 @@ export function inverseWindow<K, V>(
           pane = slides.paneAt(pass.time)
         },
         beat: slides.beat,
+        flush: step.flush,
         async finish() {
           const { time } = context.inputBeat()
           pane = slides.paneAt(time)
           if (pane) await pass.resume(label, held, step.push)
-          await step.finish()
+          await step.flush()
           const slide = slides.advance(time, partials.edited.length > 0 ? pane : undefined)
           if (slide === undefined) return
 

@@ -23,6 +23,7 @@ export function window<T>(place: WindowPlace, options: WindowOptions & StateOpti
     tables: [spec, shape.cursor],
     emits: 'results',
     slideMs: shape.slideMs,
+    accumulates: true,
     start(context) {
       const { pass, label, emit } = context
       const table = context.state.table(spec)

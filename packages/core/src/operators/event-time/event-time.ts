@@ -6,6 +6,7 @@ import type { BatchPart } from '../../processing/batch.ts'
 import { TableSpec } from '../../state/table-spec.ts'
 import { groupClock } from './group-clock.ts'
 import { type ClockKeeper, type Lane, latestOf, type Patience, type Progress, soleClock } from './progress.ts'
+import { ProgressLog } from './progress-log.ts'
 import { millisecondsOf, type Time } from './times.ts'
 
 /** The options of `eventTime()`. */
@@ -36,53 +37,63 @@ export function eventTime<T>(name: string, options: EventTimeOptions<T>): Operat
     const { pass, records, label, emit } = context
     const table = context.state.table(spec)
     const laneOf = new Map(
-      context.lanes().map((status): [string, Lane] => {
+      context.lanes().map((status, index): [string, Lane] => {
         const { node, topic, partition } = status
         const source = node.source.name
         const cell = table.cell([source, topic, partition])
         return [
           partitionKey({ source, topic, partition }),
-          { status, cell, latest: Number.NaN, floor: Number.NEGATIVE_INFINITY },
+          { index, status, cell, latest: Number.NaN, floor: Number.NEGATIVE_INFINITY, items: 0 },
         ]
       }),
     )
-    // Only the current record can fail, so only its effect is kept to be taken back.
-    const beforeRecord = { latest: Number.NaN }
-    const origins = pass.trackOrigins(() => {
-      if (current) current.lane.latest = beforeRecord.latest
-    })
+    const lanes = [...laneOf.values()]
+    const progress = new ProgressLog(context, lanes, patience)
+    const clock = keepClock(context, table, lanes, patience, progress)
+    const laneOfPart = new Map<BatchPart, { part: BatchPart; lane: Lane }>()
     let current: { part: BatchPart; lane: Lane } | undefined
 
     // A dead letter that is replayed says nothing of how far its partition has come, or whether it is idle.
     const movesTime = context.batch.letters === undefined
-    const isCredible = (time: number): boolean => {
+    const isCredible = (time: number, lane: Lane): boolean => {
       const timestamp = pass.record ? pass.record.timestamp() : records.timestampOf(pass.origin)
-      return time <= futureMs + (timestamp < 0 ? pass.time : Math.min(timestamp, pass.time))
+      if (time <= futureMs + (timestamp < 0 ? pass.time : Math.min(timestamp, pass.time))) return true
+      const cause = time <= futureMs + pass.time ? 'record-timestamps' : 'event-times'
+      lane.untrusted = { items: (lane.untrusted?.items ?? 0) + 1, cause }
+      return false
     }
 
     return {
-      ...keepClock(context, table, [...laneOf.values()], patience),
+      ...clock,
+      async finish() {
+        for (const { items, untrusted } of lanes)
+          if (untrusted?.items === items) context.noteUntrusted(untrusted)
+        await clock.finish()
+      },
       push(item) {
         pass.at = label
         const time = millisecondsOf(options.time(item))
         const part = records.partOf(pass.origin)
-        if (current?.part !== part) current = { part, lane: laneOf.get(partitionKey(part.range)) as Lane }
-        const { lane } = current
-        const before = latestOf(lane)
-        if (origins[0] !== pass.origin) {
-          origins[0] = pass.origin
-          beforeRecord.latest = lane.latest
+        if (current?.part !== part) {
+          current = laneOfPart.get(part) ?? { part, lane: laneOf.get(partitionKey(part.range)) as Lane }
+          laneOfPart.set(part, current)
         }
-        if (movesTime) lane.latest = time > before && isCredible(time) ? time : before
+        const { lane } = current
+        lane.items++
         pass.eventTime = time
-        // The partition's own progress decides, so the result does not depend on how batches were cut.
-        pass.watermark = Math.max(lane.floor, context.timeline.previous, before - patience.delayMs)
+        pass.watermark = Math.max(lane.floor, context.timeline.previous)
+        if (movesTime) {
+          const before = latestOf(lane)
+          // The partition's own progress decides, so the result does not depend on the other partitions.
+          pass.watermark = Math.max(pass.watermark, before - patience.delayMs)
+          progress.move(lane, time > before && isCredible(time, lane) ? time : before)
+        }
         emit(item)
       },
     }
   }
 
-  const operator = { kind, tables: [spec], eventTime: 'assigns', keepsKeys: true } as const
+  const operator = { kind, tables: [spec], eventTime: 'assigns', keepsKeys: true, needsOrder: true } as const
   return {
     ...operator,
     start: (context) => start(context, soleClock),

@@ -64,7 +64,10 @@ export interface WindowPlan<V, State> {
   readonly latenessMs: number
 }
 
-export type WindowOperator<K, V, State> = Operator<Pair<K, V>, WindowResult<K, State>, never, Pair<K, V>>
+type WindowOperator<K, V, State> = Operator<Pair<K, V>, WindowResult<K, State>, never, Pair<K, V>>
+
+/** What each kind of window brings to its operator. */
+export type WindowKind<K, V, State> = Pick<WindowOperator<K, V, State>, 'tables' | 'start'>
 
 const MAX_WINDOWS_PER_ITEM = 1000
 
@@ -115,5 +118,18 @@ export function eventWindow<K, V, State>(
     latenessMs,
     onUpdate: emit === 'update',
   }
-  return shape === 'session' ? sessionWindows(plan, sizeMs) : fixedWindows(plan, sizeMs, everyMs)
+  return {
+    ...(shape === 'session'
+      ? sessionWindows<K, V, State>(plan, sizeMs)
+      : fixedWindows<K, V, State>(plan, sizeMs, everyMs)),
+    kind: plan.identity.kind,
+    spread: { by: 'key' },
+    emits: 'timed-results',
+    eventTime: 'needs',
+    followsWatermark: true,
+    batched: plan.onUpdate,
+    folds: plan.onUpdate,
+    revises: plan.onUpdate || latenessMs > 0,
+    accumulates: true,
+  }
 }

@@ -2,9 +2,10 @@ import type { Cell } from '../../state/cell.ts'
 import { keyIdentity } from '../../state/state-key.ts'
 import { TableSpec } from '../../state/table-spec.ts'
 import { checkPair, keyTextOf, type Pair } from '../pairs.ts'
-import { statefulStep } from '../stateful/keyed-step.ts'
-import { reachedCells, setAside, stampResult } from './closing.ts'
-import type { WindowOperator, WindowPlan } from './event-window.ts'
+import { TouchedCells } from '../stateful/keyed-step.ts'
+import type { WindowKind, WindowPlan } from './event-window.ts'
+import { setAside } from './set-aside.ts'
+import { TimedStep } from './timed-step.ts'
 
 /**
  * One cell per key and window. It is due at the window's end while it has something to emit, and after that
@@ -14,7 +15,7 @@ export function fixedWindows<K, V, State>(
   plan: WindowPlan<V, State>,
   sizeMs: number,
   everyMs: number,
-): WindowOperator<K, V, State> {
+): WindowKind<K, V, State> {
   const { identity, parameters, options, folder, onUpdate, latenessMs } = plan
   const spec = new TableSpec<State>({ ...identity, parameters }, options, {
     clock: 'event',
@@ -23,11 +24,7 @@ export function fixedWindows<K, V, State>(
   })
   const endOf = (cell: Cell<State>): number => (cell.key as [K, number])[1] + sizeMs
   return {
-    kind: identity.kind,
-    spread: { by: 'key' },
     tables: [spec],
-    emits: 'timed-results',
-    eventTime: 'needs',
     start(context) {
       const { pass, label, emit } = context
       const table = context.state.table(spec)
@@ -59,45 +56,63 @@ export function fixedWindows<K, V, State>(
         for (; start + sizeMs > earliestEnd; start -= everyMs) cells.push(cellOf(key, start))
         return cells
       }
+      // A window that has closed is emitted again after each record that adds to it.
+      const showsEachRecord = onUpdate ? context.isStepwise : latenessMs > 0
+      const touched = new TouchedCells<State>(pass)
       const add = (cell: Cell<State>, value: V): void => {
-        const isFirst = cell.editedIn !== pass.id
         table.edit(cell, pass)
-        if (isFirst) cell.due = endOf(cell) + (onUpdate ? latenessMs : 0)
         cell.value = folder.add(cell.value, value)
+        const end = endOf(cell)
+        const isShownNow = onUpdate || end <= step.level
+        if (showsEachRecord && isShownNow) touched.add(cell)
+        const due = isShownNow ? end + latenessMs : end
+        if (cell.due === due) return
+        cell.due = due
+        step.schedule(cell)
       }
-      const step = statefulStep(context, [table], openWindows, (cells, pair) => {
-        if (!Array.isArray(cells)) add(cells, pair[1])
-        else if (cells.length === 0) setAside(context, pair)
-        else for (const cell of cells) add(cell, pair[1])
-      })
 
-      const show = (cell: Cell<State>): void => {
+      const show = (cell: Cell<State>, watermark?: number): void => {
         const [key, start] = cell.copyOfKey<[K, number]>()
         const end = start + sizeMs
-        stampResult(context, end - 1, cell.editedIn !== pass.id || end > context.timeline.previous)
+        step.stamp(end - 1, watermark)
         emit({ key, start: new Date(start), end: new Date(end), value: table.copy(cell) })
       }
+      const showNow = (cell: Cell<State>): void => show(cell, step.level)
+      const showEdited = (): Promise<void> =>
+        pass.derive(
+          label,
+          table.edited.filter((cell) => cell.value !== undefined),
+          showNow,
+          keyTextOf,
+        )
 
-      return {
-        push: step.push,
-        async finish() {
-          await step.finish()
-          const updated = table.edited.filter((cell) => onUpdate && cell.value !== undefined)
-          await pass.derive(label, updated, show, keyTextOf)
-          const { cells, horizon } = await reachedCells(context, table)
-          await pass.derive(
-            label,
-            cells.filter((cell) => !onUpdate && cell.due === endOf(cell)),
-            show,
-            keyTextOf,
-          )
-          for (const cell of cells) {
+      const step: TimedStep<Pair<K, V>, Cell<State> | Cell<State>[], State> = new TimedStep(context, {
+        tables: [table],
+        dueTable: table,
+        isEager: !showsEachRecord,
+        locate: openWindows,
+        dueCellsOf: (cells) => [cells].flat(),
+        apply(cells, pair) {
+          if (!Array.isArray(cells)) add(cells, pair[1])
+          else if (cells.length === 0) setAside(context, pair)
+          else for (const cell of cells) add(cell, pair[1])
+        },
+        afterMoment: () => touched.take().forEach(showNow),
+        afterItems: onUpdate && !showsEachRecord ? showEdited : undefined,
+        fire(cell) {
+          const end = endOf(cell)
+          const closes = !onUpdate && cell.due === end
+          try {
+            if (closes) show(cell)
+          } finally {
             table.edit(cell, pass)
-            cell.due = endOf(cell) + latenessMs
-            if (cell.due <= horizon) table.delete(cell, pass)
+            cell.due = end + latenessMs
+            if (closes && latenessMs > 0) step.schedule(cell)
+            else table.delete(cell, pass)
           }
         },
-      }
+      })
+      return { push: step.push, flush: step.flush }
     },
   }
 }

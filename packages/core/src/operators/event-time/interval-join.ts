@@ -3,9 +3,9 @@ import { checkChoice, checkDuration, checkOptions } from '../../options/checks.t
 import type { Duration } from '../../options/duration.ts'
 import type { Cell } from '../../state/cell.ts'
 import { STATE_OPTIONS, type StateOptions, TableSpec } from '../../state/table-spec.ts'
-import { checkPair, keyTextOf, type Pair } from '../pairs.ts'
-import { statefulStep } from '../stateful/keyed-step.ts'
-import { reachedCells, setAside, stampResult } from './closing.ts'
+import { checkPair, type Pair } from '../pairs.ts'
+import { setAside } from './set-aside.ts'
+import { TimedStep } from './timed-step.ts'
 
 /** Which sides' items are emitted even with no partner: neither's, this stream's, the other's, or both. */
 export type JoinType = 'inner' | 'left' | 'right' | 'full'
@@ -38,6 +38,7 @@ interface Entry {
   matched: boolean
 }
 
+type Arrival<K> = readonly [Side, Pair<K, unknown>]
 type Both<K> = [K, [unknown, unknown]]
 
 /** One cell per key, with the items of both sides that can still find a partner. */
@@ -67,11 +68,12 @@ export function intervalJoin<K>(
     tables: [spec],
     emits: 'timed-results',
     eventTime: 'needs',
+    followsWatermark: true,
     start(context) {
-      const { pass, label, emit } = context
+      const { pass, emit } = context
       const table = context.state.table(spec)
 
-      const arrive = (cell: Cell<Entry[]>, [side, [key, value]]: readonly [Side, Pair<K, unknown>]): void => {
+      const arrive = (cell: Cell<Entry[]>, [side, [key, value]]: Arrival<K>): void => {
         const time = pass.eventTime
         if (time < pass.watermark) {
           setAside(context, pairOf(key, side, value))
@@ -88,36 +90,43 @@ export function intervalJoin<K>(
         }
         pass.eventTime = time
         cell.value.push(entry)
-        cell.due = Math.min(cell.due ?? Number.POSITIVE_INFINITY, reachOf(entry) + 1)
+        if ((cell.due as number) <= reachOf(entry) + 1) return
+        cell.due = reachOf(entry) + 1
+        step.schedule(cell)
       }
-      const step = statefulStep(
-        context,
-        [table],
-        ([, pair]: readonly [Side, Pair<K, unknown>]) => table.cell(checkPair(pair)[0]),
-        arrive,
-      )
 
-      const expire = (cell: Cell<Entry[]>, horizon: number): void => {
+      const expire = (cell: Cell<Entry[]>): void => {
+        const time = cell.due as number
         const entries = cell.value ?? []
-        const kept = entries.filter((entry) => reachOf(entry) >= horizon)
+        const kept = entries.filter((entry) => reachOf(entry) >= time)
         table.edit(cell, pass)
         cell.value = kept.length > 0 ? kept : undefined
-        cell.due = kept.reduce((due, entry) => Math.min(due, reachOf(entry) + 1), Number.POSITIVE_INFINITY)
+        cell.due =
+          kept.length > 0
+            ? kept.reduce((due, entry) => Math.min(due, reachOf(entry) + 1), Number.POSITIVE_INFINITY)
+            : undefined
+        step.schedule(cell)
         for (const entry of entries) {
-          if (reachOf(entry) >= horizon || entry.matched || !isOuter(entry.side)) continue
-          stampResult(context, reachOf(entry))
+          if (reachOf(entry) >= time || entry.matched || !isOuter(entry.side)) continue
+          step.stamp(reachOf(entry))
           emit(pairOf(cell.copyOfKey(), entry.side, entry.value))
         }
       }
 
+      const step: TimedStep<Arrival<K>, Cell<Entry[]>, Entry[]> = new TimedStep(context, {
+        tables: [table],
+        dueTable: table,
+        // An outer join's matches must come in turn with its lone items.
+        isEager: type === 'inner',
+        locate: ([, pair]) => table.cell(checkPair(pair)[0]),
+        dueCellsOf: (cell) => [cell],
+        apply: arrive,
+        fire: expire,
+      })
       return {
         push: (pair) => step.push([0, pair]),
         pushOther: (pair) => step.push([1, pair]),
-        async finish() {
-          await step.finish()
-          const { cells, horizon } = await reachedCells(context, table)
-          await pass.derive(label, cells, (cell) => expire(cell, horizon), keyTextOf)
-        },
+        flush: step.flush,
       }
     },
   }

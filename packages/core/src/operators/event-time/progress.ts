@@ -1,6 +1,6 @@
-import type { Step, StepContext } from '../../graph/operator.ts'
+import type { Step, StepContext, UntrustedTimes } from '../../graph/operator.ts'
 import type { LaneStatus } from '../../processing/batch.ts'
-import type { PartitionClock } from '../../processing/timeline.ts'
+import type { ClockLog, PartitionClock } from '../../processing/timeline.ts'
 import type { Cell } from '../../state/cell.ts'
 import type { StateTable } from '../../state/state-table.ts'
 
@@ -16,12 +16,17 @@ export interface Progress {
 
 /** One partition in one pass. */
 export interface Lane {
+  /** Its place among the step's partitions. */
+  readonly index: number
   readonly status: LaneStatus
   readonly cell: Cell<Progress>
   /** Its latest time, and NaN until it has had an item in this pass. As a plain number, it is set in place. */
   latest: number
   /** Its items' watermark is at least this. */
   floor: number
+  items: number
+  /** Those of its items that were too far in the future to move it. */
+  untrusted?: UntrustedTimes
 }
 
 export interface Patience {
@@ -37,6 +42,7 @@ export type ClockKeeper = (
   table: StateTable<Progress>,
   lanes: readonly Lane[],
   patience: Patience,
+  log: { start(): ClockLog },
 ) => Required<Pick<Step<never>, 'prepare' | 'finish' | 'conclude'>>
 
 export const latestOf = ({ cell, latest }: Lane): number =>
@@ -83,7 +89,7 @@ export function advance(
 }
 
 /** A single worker sees every partition, and stores one watermark. */
-export const soleClock: ClockKeeper = (context, table, lanes, patience) => {
+export const soleClock: ClockKeeper = (context, table, lanes, patience, log) => {
   const { pass, timeline } = context
   const pipelineCell = table.cell(null)
   return {
@@ -93,6 +99,7 @@ export const soleClock: ClockKeeper = (context, table, lanes, patience) => {
       // A group may have closed windows beyond that.
       const highest = await floorForNew(context, lanes)
       for (const lane of lanes) lane.floor = floorOf(lane, highest)
+      timeline.follow(log.start())
     },
     async finish() {
       for (const lane of lanes) timeline.report(advance(context, table, lane, patience))

@@ -1,9 +1,10 @@
 import type { Cell } from '../../state/cell.ts'
 import { TableSpec } from '../../state/table-spec.ts'
-import { keyTextOf } from '../pairs.ts'
-import { keyedStep } from '../stateful/keyed-step.ts'
-import { reachedCells, setAside, stampResult } from './closing.ts'
-import type { WindowOperator, WindowPlan } from './event-window.ts'
+import { checkPair, keyTextOf, type Pair } from '../pairs.ts'
+import { TouchedCells } from '../stateful/keyed-step.ts'
+import type { WindowKind, WindowPlan } from './event-window.ts'
+import { setAside } from './set-aside.ts'
+import { TimedStep } from './timed-step.ts'
 
 interface Session<State> {
   readonly start: number
@@ -16,11 +17,13 @@ interface Session<State> {
   shownAs: (readonly [number, number])[]
 }
 
+type Sessions<State> = Cell<Session<State>[]>
+
 /** One cell per key, with its open sessions in order. */
 export function sessionWindows<K, V, State>(
   plan: WindowPlan<V, State>,
   gapMs: number,
-): WindowOperator<K, V, State> {
+): WindowKind<K, V, State> {
   const { identity, parameters, options, folder, onUpdate, latenessMs } = plan
   const merge = folder.merge as (earlier: State, later: State) => State
   const spec = new TableSpec<Session<State>[]>({ ...identity, parameters }, options, {
@@ -45,58 +48,73 @@ export function sessionWindows<K, V, State>(
     return [...sessions.filter((other) => !touches(other)), session].sort((a, b) => a.start - b.start)
   }
 
-  function store(cell: Cell<Session<State>[]>, sessions: Session<State>[]): void {
-    const dueOf = ({ end, unseen }: Session<State>): number => (unseen && !onUpdate ? end : end + latenessMs)
-    cell.value = sessions.length > 0 ? sessions : undefined
-    cell.due = sessions.reduce((due, session) => Math.min(due, dueOf(session)), Number.POSITIVE_INFINITY)
-  }
+  const dueOf = ({ end, unseen }: Session<State>): number => (unseen && !onUpdate ? end : end + latenessMs)
 
   return {
-    kind: identity.kind,
-    spread: { by: 'key' },
     tables: [spec],
-    emits: 'timed-results',
-    eventTime: 'needs',
     start(context) {
       const { pass, label, emit } = context
       const table = context.state.table(spec)
-      const step = keyedStep<K, V, Session<State>[]>(context, table, (cell, pair) => {
-        // An earlier item could touch a session that may or may not have been deleted by now.
-        if (pass.eventTime + latenessMs < pass.watermark) return setAside(context, pair)
+      const showsEachRecord = onUpdate ? context.isStepwise : latenessMs > 0
+      const touched = new TouchedCells<Session<State>[]>(pass)
+
+      const store = (cell: Sessions<State>, sessions: Session<State>[]): void => {
+        const due = sessions.reduce(
+          (least, session) => Math.min(least, dueOf(session)),
+          Number.POSITIVE_INFINITY,
+        )
+        cell.value = sessions.length > 0 ? sessions : undefined
+        if (cell.due === due) return
+        cell.due = due
+        step.schedule(cell)
+      }
+
+      /** Emits the unseen sessions that end by `shownUntil`, and deletes those that can take no item after `time`. */
+      const settle = (cell: Sessions<State>, shownUntil: number, time: number, watermark?: number): void => {
         table.edit(cell, pass)
-        store(cell, withItem(cell.value ?? [], pass.eventTime, pair[1]))
-      })
-
-      const show = (cell: Cell<Session<State>[]>, session: Session<State>): void => {
-        const { start, end, shownAs } = session
-        const replaces = shownAs
-          .filter((old) => old[0] !== start || old[1] !== end)
-          .map((old) => ({ start: new Date(old[0]), end: new Date(old[1]) }))
-        session.unseen = false
-        session.shownAs = [[start, end]]
-        stampResult(context, end - 1, shownAs.length === 0)
-        const value = spec.copyEntry(session.value, cell.keyText)
-        emit({ key: cell.copyOfKey(), start: new Date(start), end: new Date(end), value, replaces })
+        const sessions = cell.value ?? []
+        const results = sessions
+          .filter(({ unseen, end }) => unseen && end <= shownUntil)
+          .map((session) => {
+            const { start, end, shownAs } = session
+            const replaces = shownAs
+              .filter((old) => old[0] !== start || old[1] !== end)
+              .map((old) => ({ start: new Date(old[0]), end: new Date(old[1]) }))
+            session.unseen = false
+            session.shownAs = [[start, end]]
+            const value = spec.copyEntry(session.value, cell.keyText)
+            return { key: cell.copyOfKey<K>(), start: new Date(start), end: new Date(end), value, replaces }
+          })
+        store(
+          cell,
+          sessions.filter(({ end }) => end + latenessMs > time),
+        )
+        for (const result of results) {
+          step.stamp(result.end.getTime() - 1, watermark)
+          emit(result)
+        }
       }
+      const showNow = (cell: Sessions<State>): void =>
+        settle(cell, onUpdate ? Number.POSITIVE_INFINITY : step.level, Number.NEGATIVE_INFINITY, step.level)
 
-      return {
-        push: step.push,
-        async finish() {
-          await step.finish()
-          const { cells, horizon } = await reachedCells(context, table)
-          const settle = (cell: Cell<Session<State>[]>): void => {
-            const sessions = cell.value ?? []
-            table.edit(cell, pass)
-            for (const session of sessions)
-              if (session.unseen && (onUpdate || session.end <= horizon)) show(cell, session)
-            store(
-              cell,
-              sessions.filter(({ end }) => end + latenessMs > horizon),
-            )
-          }
-          await pass.derive(label, new Set(onUpdate ? [...table.edited, ...cells] : cells), settle, keyTextOf)
+      const step: TimedStep<Pair<K, V>, Sessions<State>, Session<State>[]> = new TimedStep(context, {
+        tables: [table],
+        dueTable: table,
+        isEager: !showsEachRecord,
+        locate: (pair) => table.cell(checkPair(pair)[0]),
+        dueCellsOf: (cell) => [cell],
+        apply(cell, pair) {
+          // An earlier item could touch a session that may or may not have been deleted by now.
+          if (pass.eventTime + latenessMs < pass.watermark) return setAside(context, pair)
+          table.edit(cell, pass)
+          store(cell, withItem(cell.value ?? [], pass.eventTime, pair[1]))
+          if (showsEachRecord) touched.add(cell)
         },
-      }
+        afterMoment: () => touched.take().forEach(showNow),
+        afterItems: onUpdate ? () => pass.derive(label, table.edited, showNow, keyTextOf) : undefined,
+        fire: (cell) => settle(cell, cell.due as number, cell.due as number),
+      })
+      return { push: step.push, flush: step.flush }
     },
   }
 }

@@ -1,6 +1,8 @@
 // Operators that boil one batch down. They hold its items, so that a bad record can still be left out.
+
 import type { Operator, Spread } from '../../graph/operator.ts'
 import { checkFunction } from '../../options/checks.ts'
+import type { MomentHooks } from '../../processing/pass.ts'
 import { type Aggregator, defined, folderOf } from '../fold.ts'
 import { checkPair, keyOfPair, type Pair, PairMap } from '../pairs.ts'
 
@@ -17,16 +19,25 @@ function foldByKey<T, K, Result, Out>(
   return {
     kind,
     emits: 'results',
-    start({ pass, label, emit }) {
+    start({ pass, label, emit, isStepwise }) {
       const held = pass.hold<T>()
+      let results = new PairMap<K, Result>()
+      const add = (item: T): void =>
+        void results.update(steps.keyOf(item), (before) => steps.add(before, item))
+      const show = (pair: [K, Result]): void => emit(steps.output(pair))
+      // Each record is a batch of its own.
+      const stepwise: MomentHooks = {
+        before() {
+          results = new PairMap()
+        },
+        after: () => [...results.pairs()].forEach(show),
+      }
+      if (isStepwise) return { push: held.push, flush: () => pass.release(label, held, add, stepwise) }
       return {
         push: held.push,
         async finish() {
-          const results = new PairMap<K, Result>()
-          await pass.resume(label, held, (item) =>
-            results.update(steps.keyOf(item), (before) => steps.add(before, item)),
-          )
-          await pass.derive(label, results.pairs(), (pair) => emit(steps.output(pair)), keyOfPair)
+          await pass.resume(label, held, add)
+          await pass.derive(label, results.pairs(), show, keyOfPair)
         },
       }
     },
@@ -49,7 +60,7 @@ function spreading<In, Out>(
   by: Spread['by'],
   split?: Spread['split'],
 ): Operator<In, Out> {
-  return { ...operator, spread: { by, perBatch: true, split } }
+  return { folds: true, ...operator, spread: { by, perBatch: true, split } }
 }
 
 export function reduceByKey<K, V>(fn: (a: V, b: V) => V): Operator<Pair<K, V>, [K, V]> {
@@ -87,7 +98,7 @@ export function countByValue<T>(): Operator<T, [T, number]> {
     fold,
     reduceByKey<T, number>((a, b) => a + b),
   )
-  return { ...fold, spread: { by: 'key', keyOf: (item) => item, perBatch: true, split } }
+  return { ...fold, folds: true, spread: { by: 'key', keyOf: (item) => item, perBatch: true, split } }
 }
 
 export function reduce<T>(fn: (a: T, b: T) => T): Operator<T, T> {
@@ -115,6 +126,7 @@ export function count(): Operator<unknown, number> {
 function total<T>(weightOf: (item: T) => number, runsWhenEmpty: boolean): Operator<T, number> {
   return {
     kind: 'count',
+    folds: false,
     emits: 'results',
     runsWhenEmpty,
     start({ pass, label, emit, inputBeat }) {

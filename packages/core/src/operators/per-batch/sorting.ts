@@ -36,6 +36,7 @@ export function sorted<T>(
   checkFunction(`The function of ${kind}()`, by)
   const operator: Operator<T, T> = {
     kind,
+    batched: true,
     start({ pass, label, emit }) {
       const held = pass.hold<{ item: T; key: SortKey }>()
       const keyAt = (index: number): SortKey => held.items[index]?.key as SortKey

@@ -1,5 +1,6 @@
 import type { Operator } from '../../graph/operator.ts'
 import { checkOptions } from '../../options/checks.ts'
+import type { Cell } from '../../state/cell.ts'
 import type { Encoded } from '../../state/state-codec.ts'
 import { encodeKey } from '../../state/state-key.ts'
 import { EXPIRING_STATE_OPTIONS, type ExpiringStateOptions, TableSpec } from '../../state/table-spec.ts'
@@ -7,7 +8,7 @@ import { type Aggregator, folderOf } from '../fold.ts'
 import { keyTextOf, type Pair } from '../pairs.ts'
 import { foldPairs } from '../per-batch/folds.ts'
 import { splitInto } from '../split.ts'
-import { keyedStep } from './keyed-step.ts'
+import { keyedStep, TouchedCells } from './keyed-step.ts'
 
 const kind = 'aggregate'
 
@@ -32,7 +33,12 @@ export function aggregate<K, V, State>(
         return state === undefined ? partial : merge(state, partial)
       }),
     )
-  return { ...running<K, V, State>(spec, add), spread: { by: 'key', split } }
+  return {
+    ...running<K, V, State>(spec, add),
+    spread: { by: 'key', split },
+    revises: true,
+    accumulates: true,
+  }
 }
 
 function running<K, V, State>(
@@ -43,19 +49,23 @@ function running<K, V, State>(
     kind,
     tables: [spec],
     emits: 'results',
+    folds: true,
     start(context) {
       const { pass, label, emit } = context
       const table = context.state.table(spec)
-      const step = keyedStep<K, V, State>(context, table, (cell, pair) => {
+      const touched = context.isStepwise ? new TouchedCells<State>(pass) : undefined
+      const show = (cell: Cell<State>): void => emit([cell.copyOfKey(), table.copy(cell)])
+      const apply = (cell: Cell<State>, pair: Pair<K, V>): void => {
         table.touch(cell, pass)
         cell.value = add(cell.value, pair[1], cell.keyText)
-      })
+        touched?.add(cell)
+      }
+      const step = keyedStep(context, table, apply, touched && { after: () => touched.take().forEach(show) })
       return {
-        push: step.push,
+        ...step,
         async finish() {
-          await step.finish()
-          const changed = table.edited.filter((cell) => cell.value !== undefined)
-          await pass.derive(label, changed, (cell) => emit([cell.copyOfKey(), table.copy(cell)]), keyTextOf)
+          const changed = touched ? [] : table.edited.filter((cell) => cell.value !== undefined)
+          await pass.derive(label, changed, show, keyTextOf)
           await table.expire(pass)
         },
       }

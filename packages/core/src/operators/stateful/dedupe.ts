@@ -24,6 +24,7 @@ export function dedupe<T>(name: string, options: DedupeOptions<T>): Operator<T, 
     kind,
     spread: { by: 'key', keyOf: (item) => refusePromise(options.key(item as T)) },
     tables: [spec],
+    needsOrder: true,
     start(context) {
       const { pass, emit } = context
       const table = context.state.table(spec)
@@ -38,7 +39,7 @@ export function dedupe<T>(name: string, options: DedupeOptions<T>): Operator<T, 
           emit(item)
         },
       )
-      return { push: step.push, finish: () => step.finish().then(() => table.expire(pass)) }
+      return { push: step.push, flush: step.flush, finish: () => table.expire(pass) }
     },
   }
 }

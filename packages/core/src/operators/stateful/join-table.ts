@@ -1,45 +1,70 @@
 import type { Operator } from '../../graph/operator.ts'
-import { checkOptions } from '../../options/checks.ts'
+import { checkChoice, checkOptions } from '../../options/checks.ts'
 import type { Cell } from '../../state/cell.ts'
 import { EXPIRING_STATE_OPTIONS, type ExpiringStateOptions, TableSpec } from '../../state/table-spec.ts'
 import { checkPair, type Pair } from '../pairs.ts'
-import { keyedStep } from './keyed-step.ts'
+import { statefulStep } from './keyed-step.ts'
 
+/** The options of `joinTable()`. */
+export interface JoinTableOptions<Row> extends ExpiringStateOptions<Row> {
+  /**
+   * Which row an item gets. `'as-of'`, the default, is the row at the timestamp of the item's record. `'latest'` reads
+   * the table to its end first, which suits a table whose topic was written, or compacted, after the items.
+   */
+  readonly rows?: 'as-of' | 'latest'
+}
+
+type JoinTable<K, V, Row> = Operator<Pair<K, V>, [K, [V, Row | undefined]], Pair<K, Row | null>>
+
+/** `isTableBatched` says that the changes come only at the end of a batch, as those of an aggregate do. */
 export function joinTable<K, V, Row>(
   name: string,
-  options: ExpiringStateOptions<Row>,
-): Operator<Pair<K, V>, [K, [V, Row | undefined]], Pair<K, Row | null>> {
+  options: JoinTableOptions<Row>,
+  isTableBatched: boolean,
+): JoinTable<K, V, Row> {
   const kind = 'joinTable'
-  checkOptions('joinTable()', options, EXPIRING_STATE_OPTIONS)
+  checkOptions('joinTable()', options, ['rows', ...EXPIRING_STATE_OPTIONS])
+  const rows = checkChoice('rows', options.rows ?? 'as-of', ['as-of', 'latest'])
   const spec = new TableSpec<Row>({ name, kind }, options, { expires: true })
-  return {
+
+  /** With `batched`, items wait for all changes of their batch. Otherwise both are taken in the order of their records. */
+  const operatorOf = (batched: boolean): JoinTable<K, V, Row> => ({
     kind,
     spread: { by: 'key' },
     tables: [spec],
     emitsOnlyFirstInput: true,
+    tableRows: rows,
+    needsOrder: true,
+    batched,
     start(context) {
       const { pass, label, emit } = context
       const table = context.state.table(spec)
-      const updates = keyedStep<K, Row | null, Row>(context, table, (cell, [, row]) => {
-        table.touch(cell, pass)
-        cell.value = row === null ? undefined : spec.copy(row, cell.keyText)
-      })
-      // The stream waits for the batch's updates, so the order of the two sources does not matter.
-      const held = pass.hold<readonly [Cell<Row>, Pair<K, V>]>()
-      return {
-        push(pair) {
-          pass.at = label
-          held.push([table.cell(checkPair(pair)[0]), pair])
+      const waiting = pass.hold<readonly [Cell<Row>, Pair<K, V>]>()
+      const join = (cell: Cell<Row>, [key, value]: Pair<K, V>): void =>
+        emit([key, [value, table.peek(cell, pass) === undefined ? undefined : table.copy(cell)]])
+      const step = statefulStep(
+        context,
+        [table],
+        ([, pair]: readonly [isChange: boolean, Pair<K, unknown>]) => table.cell(checkPair(pair)[0]),
+        (cell, [isChange, pair]) => {
+          if (isChange) {
+            table.touch(cell, pass)
+            cell.value = pair[1] === null ? undefined : spec.copy(pair[1] as Row, cell.keyText)
+          } else if (batched) waiting.push([cell, pair as Pair<K, V>])
+          else join(cell, pair as Pair<K, V>)
         },
-        pushOther: updates.push,
+      )
+      return {
+        push: (pair) => step.push([false, pair]),
+        pushOther: (pair) => step.push([true, pair]),
+        flush: step.flush,
         async finish() {
-          await updates.finish()
-          await pass.resume(label, held, ([cell, [key, value]]) =>
-            emit([key, [value, table.peek(cell, pass) === undefined ? undefined : table.copy(cell)]]),
-          )
+          await pass.resume(label, waiting, ([cell, pair]) => join(cell, pair))
           await table.expire(pass)
         },
       }
     },
-  }
+  })
+  // A shuffle does not keep the order between two inputs.
+  return { ...operatorOf(isTableBatched || rows === 'latest'), inGroup: () => operatorOf(true) }
 }

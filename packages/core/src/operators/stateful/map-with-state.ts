@@ -79,6 +79,8 @@ export function mapWithState<K, V, S, Out>(
     spread: initial.spread,
     tables: [spec, initial.spec],
     emits: timeoutMs === undefined ? undefined : 'results',
+    batched: false,
+    needsOrder: true,
     start(context) {
       const { pass, label, emit, emitSide } = context
       const table = context.state.table(spec)
@@ -105,10 +107,9 @@ export function mapWithState<K, V, S, Out>(
       }
 
       return {
-        push: step.push,
+        ...step,
         prepare: () => initial.apply(context, table, touch),
         async finish() {
-          await step.finish()
           if (timeoutMs !== undefined)
             await pass.derive(label, (await table.due(pass.time)).cells, timeOut, keyTextOf)
           if (!emitSide || !context.inputBeat().fired) return

@@ -1,23 +1,36 @@
 import { OncewardError } from '../../errors.ts'
 import type { StepContext } from '../../graph/operator.ts'
+import { BATCH_END } from '../../processing/moments.ts'
 import type { Cell } from '../../state/cell.ts'
 import type { StateTable } from '../../state/state-table.ts'
-import { reachedCells, stampResult } from '../event-time/closing.ts'
+import { DueQueue } from '../event-time/due-queue.ts'
+import { FIRINGS_PER_CELL, TimedStep } from '../event-time/timed-step.ts'
 import { millisecondsOf, type Time } from '../event-time/times.ts'
 import { checkPair, type Pair } from '../pairs.ts'
 import { refusePromise } from '../stateless.ts'
 import { statefulStep } from './keyed-step.ts'
 import type { ProcessContext, ProcessOptions, Specs, TimerClock } from './process.ts'
 
-/** A key's timers on one clock are one cell: their sorted times, due at the first. */
+type Timers = Cell<number[]>
+
+/**
+ * A key's timers on one clock are one cell: their sorted times, due at the first. An event timer that is set behind the
+ * watermark is due at that watermark instead, so that what it emits is judged by it, even in a later batch.
+ */
 export class ProcessStep<K, V, State, Out> {
   readonly push: (pair: Pair<K, V>) => void
+  readonly flush: () => Promise<void>
   readonly #context: StepContext<Out>
   readonly #options: ProcessOptions<K, V, State, Out>
-  readonly #timed: boolean
   readonly #states: StateTable<State>
   readonly #timers: ReadonlyMap<TimerClock, StateTable<number[]>>
-  readonly #finishItems: () => Promise<void>
+  readonly #tables: readonly StateTable<unknown>[]
+  /** Missing on a stream without event times. */
+  readonly #timed: TimedStep<Pair<K, V>, Cell<unknown>[], number[]> | undefined
+  /** Set while wall timers fire. */
+  #wall: { readonly queue: DueQueue<number[]>; time: number } | undefined
+  /** The watermark by which the current call's event timers are overdue. */
+  #firedUntil = Number.NEGATIVE_INFINITY
 
   constructor(
     context: StepContext<Out>,
@@ -28,66 +41,91 @@ export class ProcessStep<K, V, State, Out> {
   ) {
     this.#context = context
     this.#options = options
-    this.#timed = timed
     this.#states = context.state.table(specs.state)
     this.#timers = new Map(clocks.map((clock) => [clock, context.state.table(specs[clock])]))
-    const step = statefulStep(
-      context,
-      this.#tables,
-      (pair: Pair<K, V>) => this.#cellsOf(checkPair(pair)[0]),
-      (_cells, [key, value]) => {
-        this.#states.touch(this.#states.cell(key), context.pass)
-        this.#call(key, (keyed) => options.onItem(value, keyed))
-      },
-    )
+    this.#tables = [this.#states, ...this.#timers.values()]
+    const locate = (pair: Pair<K, V>): Cell<unknown>[] => this.#cellsOf(checkPair(pair)[0])
+    const apply = ([state]: Cell<unknown>[], [key, value]: Pair<K, V>): void => {
+      this.#states.touch(state as Cell<State>, context.pass)
+      this.#firedUntil = this.#timed?.level ?? Number.NaN
+      this.#call(key, this.#firedUntil, (keyed) => options.onItem(value, keyed))
+    }
+    if (timed) {
+      this.#timed = new TimedStep(context, {
+        tables: this.#tables,
+        dueTable: this.#timers.get('event'),
+        isEager: false,
+        locate,
+        apply,
+        dueCellsOf: (cells) => cells.slice(2) as Timers[],
+        prefetch: (cell) => void this.#cellsOf(cell.key),
+        fire: (cell) => this.#fireEventTimer(cell),
+      })
+    }
+    const step = this.#timed ?? statefulStep(context, this.#tables, locate, apply)
     this.push = step.push
-    this.#finishItems = step.finish
+    this.flush = step.flush
   }
 
-  get #tables(): StateTable<unknown>[] {
-    return [this.#states, ...this.#timers.values()]
+  readonly finish = async (): Promise<void> => {
+    await this.#fireWallTimers()
+    await this.#timed?.fireAtEnd()
+    await this.#states.expire(this.#context.pass)
   }
 
+  /** Its state, its wall timers and its event timers. */
   #cellsOf(key: unknown): Cell<unknown>[] {
     return this.#tables.map((table) => table.cell(key))
   }
 
-  async finish(): Promise<void> {
-    await this.#finishItems()
-    for (const [clock, table] of this.#timers) await this.#fire(clock, table)
-    await this.#states.expire(this.#context.pass)
+  #fireEventTimer(cell: Timers): void {
+    const timed = this.#timed as TimedStep<Pair<K, V>, Cell<unknown>[], number[]>
+    this.#firedUntil = Math.min(timed.level, cell.due as number)
+    timed.stamp(cell.value?.[0] as number, this.#firedUntil)
+    this.#fire('event', cell, timed.watermark)
   }
 
-  async #fire(clock: TimerClock, table: StateTable<number[]>): Promise<void> {
-    const { pass, timeline, label } = this.#context
-    const { cells, horizon } = await (clock === 'event'
-      ? reachedCells(this.#context, table)
-      : table.due(pass.time))
-    for (const cell of cells) this.#cellsOf(cell.key)
+  async #fireWallTimers(): Promise<void> {
+    const table = this.#timers.get('wall')
+    if (!table) return
+    const { pass, label } = this.#context
+    const queue = new DueQueue(table)
+    for (const cell of await queue.load(pass.time, 0)) this.#cellsOf(cell.key)
     for (const each of this.#tables) await each.load()
 
-    const timers = cells.flatMap((cell) =>
-      (cell.value ?? []).filter((time) => time <= horizon).map((time) => ({ cell, time })),
-    )
-    timers.sort((a, b) => a.time - b.time)
-    const fire = ({ cell, time }: { cell: Cell<number[]>; time: number }): void => {
-      // An earlier call may have deleted it.
-      if (!cell.value?.includes(time)) return
-      const key = cell.copyOfKey<K>()
-      this.#changeTimer(key, clock, time, false)
-      const state = this.#states.cell(key)
-      this.#states.edit(state, pass)
-      if (this.#states.peek(state, pass) === undefined) this.#states.touch(state, pass)
+    const watermark = this.#timed?.level ?? Number.NaN
+    const fire = (cell: Timers): void => {
+      this.#wall = { queue, time: cell.due as number }
+      this.#firedUntil = watermark
       // What a wall timer emits is stamped with the watermark, the earliest time that is not late.
-      const watermark = Number.isFinite(timeline.watermark) ? timeline.watermark : pass.time
-      stampResult(this.#context, clock === 'event' ? time : watermark)
-      this.#call(key, (keyed) => this.#options.onTimer?.({ clock, time }, keyed))
+      this.#timed?.stamp(Number.isFinite(watermark) ? watermark : pass.time, watermark)
+      this.#fire('wall', cell, watermark)
     }
-    await pass.derive(label, timers, fire, ({ cell }) => cell.keyText)
+    const until = Math.min(pass.time, queue.horizon)
+    for (let left = FIRINGS_PER_CELL * table.dueLimit(0); left > 0 && queue.nextDue <= until; left--) {
+      const cell = queue.take()
+      pass.moment = BATCH_END
+      pass.deriveOne(label, cell, fire, cell.keyText)
+      if (pass.turns.isOver()) await pass.turns.next()
+    }
+    this.#wall = undefined
+    queue.close()
+  }
+
+  /** Fires the first timer of a cell. */
+  #fire(clock: TimerClock, cell: Timers, watermark: number): void {
+    const { pass } = this.#context
+    const key = cell.copyOfKey<K>()
+    const time = cell.value?.[0] as number
+    this.#changeTimer(key, clock, time, false)
+    const state = this.#states.cell(key)
+    this.#states.edit(state, pass)
+    if (this.#states.peek(state, pass) === undefined) this.#states.touch(state, pass)
+    this.#call(key, watermark, (keyed) => this.#options.onTimer?.({ clock, time }, keyed))
   }
 
   /** Emits after the call, so that user code cannot catch what fails downstream. */
-  #call(key: K, call: (keyed: ProcessContext<K, State, Out>) => void): void {
+  #call(key: K, watermark: number, call: (keyed: ProcessContext<K, State, Out>) => void): void {
     const { pass, emit } = this.#context
     const cell = this.#states.cell(key)
     const emitted: Out[] = []
@@ -96,6 +134,7 @@ export class ProcessStep<K, V, State, Out> {
       state: cell.value,
       now: pass.time,
       eventTime: this.#timed ? pass.eventTime : Number.NaN,
+      watermark,
       emit: (item) => void emitted.push(item),
       setTimer: (clock, time) => this.#changeTimer(key, clock, time, true),
       deleteTimer: (clock, time) => this.#changeTimer(key, clock, time, false),
@@ -118,8 +157,18 @@ export class ProcessStep<K, V, State, Out> {
     const time = millisecondsOf(given)
     const cell = table.cell(key)
     table.edit(cell, this.#context.pass)
+    const firstBefore = cell.value?.[0]
     const times = (cell.value ?? []).filter((other) => other !== time).concat(set ? [time] : [])
-    cell.due = times.sort((a, b) => a - b)[0]
-    cell.value = times.length > 0 ? times : undefined
+    const [first] = times.sort((a, b) => a - b)
+    cell.value = first === undefined ? undefined : times
+    if (first === firstBefore) return
+    if (clock === 'event') {
+      cell.due = first === undefined ? undefined : Math.max(first, this.#firedUntil)
+      this.#timed?.schedule(cell)
+    } else {
+      cell.due = first
+      // A wall timer that sets one for its own time or earlier means the next batch.
+      if (this.#wall && (first as number) > this.#wall.time) this.#wall.queue.schedule(cell)
+    }
   }
 }

@@ -26,6 +26,11 @@ export interface ProcessContext<K, State, Out> {
   readonly now: number
   /** The item's event time, or the time of an event timer. NaN on a stream without event times. */
   readonly eventTime: number
+  /**
+   * How far event time has come: all event timers up to it have fired, or are firing now. It is -Infinity before the
+   * pipeline has a watermark, and NaN on a stream without event times.
+   */
+  readonly watermark: number
   /** Passes an item on, once the call has returned. */
   emit(item: Out): void
   /** Has `onTimer` called at `time`. A key has at most one timer per clock and time. */
@@ -38,7 +43,7 @@ export interface ProcessContext<K, State, Out> {
 export interface ProcessOptions<K, V, State, Out> extends ExpiringStateOptions<State> {
   /** Called for each pair, in order. */
   onItem(value: V, context: ProcessContext<K, State, Out>): void
-  /** Timers fire after the batch's items, in order of time. */
+  /** Event timers fire after the record that brings the watermark to them, and wall timers after the batch's items. */
   onTimer?(timer: Timer, context: ProcessContext<K, State, Out>): void
 }
 
@@ -68,6 +73,11 @@ export function process<K, V, State, Out>(
     spread: { by: 'key' },
     tables: [specs.state, ...clocks.map((clock) => specs[clock])],
     emits: options.onTimer ? 'timed-results' : undefined,
-    start: (context) => new ProcessStep(context, options, specs, clocks, timed),
+    followsWatermark: true,
+    needsOrder: true,
+    start(context) {
+      const { push, flush, finish } = new ProcessStep(context, options, specs, clocks, timed)
+      return { push, flush, finish }
+    },
   }
 }

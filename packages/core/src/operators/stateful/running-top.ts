@@ -44,9 +44,8 @@ export function runningTop<K, V>(
         cell.value = spec.copy(value, cell.keyText)
       })
       return {
-        push: step.push,
+        ...step,
         async finish() {
-          await step.finish()
           if (table.edited.length === 0) return
           const ranking = (await table.lowest(count)).map((cell): [K, V] => [
             cell.copyOfKey(),

@@ -26,6 +26,8 @@ export function updateStateByKey<K, V, State>(
     tables: [spec, initial.spec],
     emits: 'results',
     runsWhenEmpty: true,
+    revises: true,
+    accumulates: true,
     start(context) {
       const { pass, label, emit } = context
       const table = context.state.table(spec)

@@ -32,7 +32,8 @@ export async function readExactly(
   }
 }
 
-function joined(slices: readonly Slice[]): Slice {
+/** Slices that follow each other in one partition, as one. */
+export function joined(slices: readonly Slice[]): Slice {
   const last = slices.at(-1) as Slice
   if (slices.length === 1) return last
   const losses = slices.flatMap(({ lost }) => lost ?? [])
@@ -43,15 +44,20 @@ function joined(slices: readonly Slice[]): Slice {
     bytes: slices.reduce((sum, { bytes }) => sum + bytes, 0),
     lost: firstLoss && lastLoss && { from: firstLoss.from, until: lastLoss.until },
     cursor: () => new ChainedCursor(slices.map((slice) => slice.cursor())),
+    release() {
+      for (const slice of slices) slice.release?.()
+    },
   }
 }
 
-/** One cursor after another. */
-class ChainedCursor implements RecordCursor {
+/** One cursor after another, for `limit` records at most. */
+export class ChainedCursor implements RecordCursor {
   #current: RecordCursor
   readonly #rest: RecordCursor[]
+  #left: number
 
-  constructor(cursors: readonly RecordCursor[]) {
+  constructor(cursors: readonly RecordCursor[], limit = 2 ** 30) {
+    this.#left = limit
     this.#current = cursors[0] as RecordCursor
     this.#rest = cursors.slice(1)
   }
@@ -82,6 +88,7 @@ class ChainedCursor implements RecordCursor {
   place = () => this.#current.place?.()
 
   next(): boolean {
+    if (this.#left-- <= 0) return false
     while (!this.#current.next()) {
       const following = this.#rest.shift()
       if (!following) return false

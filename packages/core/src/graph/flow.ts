@@ -1,0 +1,73 @@
+import type { AnyOperator, OperatorNode, Outlet, SinkNode } from './operator.ts'
+
+/** What the steps upstream do to a stream's items, as far as the engine must know to keep batching invisible. */
+export interface Flow {
+  /** An item may be held back while later records go on. */
+  readonly waits: boolean
+  /** Items may come only at the end of the batch. */
+  readonly batched: boolean
+  /** A record's items may depend on the records before it. */
+  readonly dependsOnOthers: boolean
+  /** Items may be results that fold a batch's records, and that could be given for each record instead. */
+  readonly folded: boolean
+  /** They may be running results, such as an aggregate's, of which a batch shows only each key's last. */
+  readonly running: boolean
+  /** The operator upstream whose later results replace its earlier ones. */
+  readonly revisedBy: string | undefined
+}
+
+const OF_RECORDS: Flow = {
+  waits: false,
+  batched: false,
+  dependsOnOthers: false,
+  folded: false,
+  running: false,
+  revisedBy: undefined,
+}
+
+const known = new WeakMap<OperatorNode, Flow>()
+
+const keepsState = ({ tables, eventTime }: AnyOperator): boolean =>
+  tables !== undefined && eventTime !== 'assigns'
+
+export const isRunning = ({ folds, revises }: AnyOperator): boolean => folds === true && revises === true
+
+/** Of all inputs together. */
+export function flowInto({ inputs }: OperatorNode | SinkNode): Flow {
+  const flows = inputs.map(flowOf)
+  return {
+    waits: flows.some(({ waits }) => waits),
+    batched: flows.some(({ batched }) => batched),
+    dependsOnOthers: flows.some(({ dependsOnOthers }) => dependsOnOthers),
+    folded: flows.some(({ folded }) => folded),
+    running: flows.some(({ running }) => running),
+    revisedBy: flows.find(({ revisedBy }) => revisedBy)?.revisedBy,
+  }
+}
+
+export function flowOf({ node, side }: Pick<Outlet, 'node' | 'side'>): Flow {
+  if (node.role === 'source') return OF_RECORDS
+  if (side) return { ...flowInto(node), waits: true, dependsOnOthers: true }
+  const flow = known.get(node) ?? flowOutOf(node)
+  known.set(node, flow)
+  return flow
+}
+
+function flowOutOf(node: OperatorNode): Flow {
+  const { operator, label, inputs } = node
+  const input = flowInto(node)
+  const batched = operator.batched ?? operator.emits === 'results'
+  // Code with state of its own may well tell a new result from the old.
+  const seesRevisions = keepsState(operator) && !operator.emitsOnlyFirstInput
+  const passedOn = seesRevisions
+    ? undefined
+    : (operator.emitsOnlyFirstInput ? flowOf(inputs[0] as Outlet) : input).revisedBy
+  return {
+    waits: input.waits || batched || keepsState(operator) || operator.asks === true,
+    batched: input.batched || batched,
+    dependsOnOthers: input.dependsOnOthers || batched || keepsState(operator),
+    folded: input.folded || operator.folds === true,
+    running: isRunning(operator) || (input.running && !batched),
+    revisedBy: operator.revises ? label : passedOn,
+  }
+}

@@ -1,0 +1,52 @@
+import type { SourceNode } from '../graph/operator.ts'
+import { partitionKey, type SourcePosition } from '../offsets.ts'
+import type { SourceReader } from '../ports/source.ts'
+
+export interface GateParts {
+  /** The partitions of the tables that other workers read, by their source. */
+  readonly foreign: ReadonlyMap<SourceNode, readonly SourcePosition[]>
+  readonly readers: ReadonlyMap<SourceNode, SourceReader>
+  readonly storedPositions: () => Promise<readonly SourcePosition[]>
+}
+
+type Offsets = ReadonlyMap<string, bigint>
+
+/**
+ * Holds a source's items back until other workers have committed the changes of its tables that were written before
+ * them. The outbox keeps the order of commits, so those changes then reach `joinTable` first.
+ */
+export class TableGate {
+  readonly #parts: GateParts
+  #open: Offsets = new Map()
+  /** The items up to `items` may pass once the tables have been read up to `tables`. */
+  #pending: { readonly items: Offsets; readonly tables: Offsets } | undefined
+
+  constructor(parts: GateParts) {
+    this.#parts = parts
+  }
+
+  /** Takes where the source's partitions end, and returns how far each may be read. One that is missing must wait. */
+  async admit(ends: Offsets): Promise<Offsets> {
+    if (!this.#pending) {
+      if ([...ends].every(([key, end]) => end <= (this.#open.get(key) ?? 0n))) return this.#open
+      this.#pending = { items: ends, tables: await this.#tableEnds() }
+    }
+    const { items, tables } = this.#pending
+    const stored = await this.#parts.storedPositions()
+    if (stored.every((position) => position.offset >= (tables.get(partitionKey(position)) ?? 0n))) {
+      this.#open = items
+      this.#pending = undefined
+    }
+    return this.#open
+  }
+
+  async #tableEnds(): Promise<Offsets> {
+    const ends = new Map<string, bigint>()
+    for (const [node, positions] of this.#parts.foreign) {
+      const found = await (this.#parts.readers.get(node) as SourceReader).ends(positions)
+      for (const [index, position] of positions.entries())
+        ends.set(partitionKey(position), found[index] as bigint)
+    }
+    return ends
+  }
+}

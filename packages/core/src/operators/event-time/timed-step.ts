@@ -1,0 +1,205 @@
+// The part that all operators on event time share: it interleaves their items with what the watermark sets off.
+//
+// The step takes its items in the order of their moments. Before each moment, it fires the cells that the watermark
+// had reached by then, and gives their results the moment of that tick. So it does what it would do if every record
+// were a batch of its own.
+//
+// A result carries the watermark up to which this step had fired before. No later step has closed anything beyond
+// that, so a result is late there exactly if its window has closed.
+import type { StepContext } from '../../graph/operator.ts'
+import { FIRST_TICK, LAST_TICK, tickOf } from '../../processing/moments.ts'
+import type { Ticks } from '../../processing/ticks.ts'
+import type { Cell } from '../../state/cell.ts'
+import type { StateTable } from '../../state/state-table.ts'
+import { type Cells, type Feeder, statefulStep } from '../stateful/keyed-step.ts'
+import { DueQueue } from './due-queue.ts'
+
+type Context = Pick<StepContext<never>, 'pass' | 'timeline' | 'label' | 'batch' | 'isBatched'>
+
+export interface TimedWork<T, Found extends Cells, Value> {
+  /** All that `locate` and `prefetch` take cells from. */
+  readonly tables: readonly Pick<StateTable<unknown>, 'load'>[]
+  /** The one whose cells fall due on event time. */
+  readonly dueTable: StateTable<Value> | undefined
+  /** Items emit nothing beside what is fired, and no item can touch a cell that is due. They then need not wait. */
+  readonly isEager: boolean
+  locate(item: T): Found
+  apply(cells: Found, item: T): void
+  /** Those of an item's cells that are in `dueTable`. */
+  dueCellsOf(cells: Found): readonly Cell<Value>[]
+  /** Does what is due at the cell's due time, and reschedules or deletes the cell. */
+  fire(cell: Cell<Value>): void
+  /** Asks for the other cells that `fire` needs. */
+  prefetch?(cell: Cell<Value>): void
+  /** Runs after the items of each moment. */
+  readonly afterMoment?: (() => void) | undefined
+  /** Runs after the items of the batch, before its last tick. */
+  readonly afterItems?: (() => Promise<void>) | undefined
+}
+
+/** A timer may set the next without end, so a batch fires only this many times the cells that it may load. */
+export const FIRINGS_PER_CELL = 5
+
+export class TimedStep<T, Found extends Cells, Value> {
+  readonly push: (item: T) => void
+  /** The watermark up to which this step has fired, as of the current moment. */
+  level = Number.NEGATIVE_INFINITY
+  readonly #context: Context
+  readonly #work: TimedWork<T, Found, Value>
+  readonly #items: Feeder<T>
+  readonly #queue: DueQueue<Value> | undefined
+  /** Nothing fires before this tick, since the step has got that far. */
+  #tick = FIRST_TICK
+  #itemCount = 0
+  #firings = 0
+  /** More is due than this batch takes on. */
+  #isBehind = false
+
+  constructor(context: Context, work: TimedWork<T, Found, Value>) {
+    this.#context = context
+    this.#work = work
+    this.#queue = work.dueTable && new DueQueue(work.dueTable)
+    this.#items = work.isEager
+      ? statefulStep(context, work.tables, work.locate, work.apply)
+      : statefulStep(
+          context,
+          work.tables,
+          (item: T) => this.#locate(item),
+          (cells, item) => this.#apply(cells, item),
+          {
+            before: (moment) => this.#reach(moment),
+            after: work.afterMoment,
+          },
+        )
+    this.push = this.#items.push
+  }
+
+  /** The watermark, the current tick included. */
+  get watermark(): number {
+    return this.#levelBefore(this.#tick + 1)
+  }
+
+  schedule(cell: Cell<Value>): void {
+    this.#queue?.schedule(cell)
+  }
+
+  /** Gives the next result an event time. It is on time downstream, even if an earlier batch has left it over. */
+  stamp(eventTime: number, watermark = Math.min(this.level, eventTime)): void {
+    this.#context.pass.eventTime = eventTime
+    this.#context.pass.watermark = watermark
+  }
+
+  readonly flush = async (): Promise<void> => {
+    const { pass } = this.#context
+    if (!this.#work.isEager) await this.#load()
+    await this.#items.flush()
+    if (pass.isIsolating) return
+    if (pass.isEnding && this.#work.afterItems) {
+      this.#rise(LAST_TICK)
+      await this.#work.afterItems()
+    }
+    await this.#load()
+    await this.#fireUntil(this.#ticks.until)
+    if (pass.isEnding) await this.fireAtEnd()
+  }
+
+  /** For what has been scheduled after the last tick. */
+  async fireAtEnd(): Promise<void> {
+    this.#tick = LAST_TICK + 2
+    this.#rise(this.#tick)
+    await this.#fireUntil(this.#tick)
+    this.#queue?.close()
+  }
+
+  /** Behind a step that takes the batch as a whole, time cannot move until that has given its results. */
+  get #ticks(): Ticks {
+    const { timeline, isBatched } = this.#context
+    return isBatched ? timeline.batchTicks : timeline.ticks
+  }
+
+  #locate(item: T): Found {
+    this.#itemCount++
+    return this.#work.locate(item)
+  }
+
+  async #load(): Promise<void> {
+    const { pass, batch } = this.#context
+    const queue = this.#queue
+    const reached = Math.min(this.#ticks.latest, this.#context.timeline.heldFor(this))
+    if (pass.isIsolating || !queue?.lacks(reached)) return
+    // Before the last flush, it is not known how far the watermark will go.
+    const time = pass.isEnding ? reached : Number.POSITIVE_INFINITY
+    for (const cell of await queue.load(time, Math.max(this.#itemCount, batch.records)))
+      this.#work.prefetch?.(cell)
+    for (const table of this.#work.tables) await table.load()
+  }
+
+  #reach(itemMoment: number): Promise<void> | undefined {
+    const { isBatched, pass } = this.#context
+    const moment = isBatched ? Math.min(itemMoment, LAST_TICK - 1) : itemMoment
+    const enter = (): void => {
+      this.#tick = Math.max(this.#tick, tickOf(moment))
+      this.#rise(moment)
+    }
+    if (pass.isIsolating || this.#nextTick(moment - 1) === undefined) return void enter()
+    return this.#fireUntil(moment - 1).then(enter)
+  }
+
+  /** Where the step is behind, at least an item's own key catches up before it. */
+  #apply(cells: Found, item: T): void {
+    if (this.#isBehind) {
+      const { pass, label } = this.#context
+      const { origin, eventTime, watermark } = pass
+      for (const cell of this.#work.dueCellsOf(cells)) {
+        while (cell.value !== undefined && (cell.due as number) <= this.level && this.#mayFire())
+          this.#fire(cell)
+      }
+      Object.assign(pass, { origin, eventTime, watermark, at: label })
+    }
+    this.#work.apply(cells, item)
+  }
+
+  async #fireUntil(lastTick: number): Promise<void> {
+    const { pass } = this.#context
+    for (let tick = this.#nextTick(lastTick); tick !== undefined; tick = this.#nextTick(lastTick)) {
+      pass.moment = this.#tick = tick
+      this.#rise(tick)
+      this.#fire((this.#queue as DueQueue<Value>).take())
+      if (pass.turns.isOver()) await pass.turns.next()
+    }
+  }
+
+  /** The tick at which the next cell fires, if that is by `lastTick`. It holds later steps back if this one is behind. */
+  #nextTick(lastTick: number): number | undefined {
+    const queue = this.#queue
+    if (!queue || lastTick < this.#tick) return undefined
+    const reached = this.#levelBefore(lastTick + 1)
+    const due = queue.nextDue
+    const mayFire = due <= queue.horizon && due <= reached && this.#mayFire()
+    if (mayFire) return Math.max(this.#tick, this.#ticks.reaching(due))
+    const leftFrom = Math.min(due, queue.horizon)
+    if (leftFrom <= reached && leftFrom < Number.POSITIVE_INFINITY) {
+      this.#isBehind = true
+      this.#context.timeline.holdBefore(this, leftFrom)
+    }
+    return undefined
+  }
+
+  #mayFire(): boolean {
+    const inputs = Math.max(this.#itemCount, this.#context.batch.records)
+    return this.#firings < FIRINGS_PER_CELL * (this.#work.dueTable as StateTable<Value>).dueLimit(inputs)
+  }
+
+  #fire(cell: Cell<Value>): void {
+    this.#firings++
+    this.#context.pass.deriveOne(this.#context.label, cell, this.#work.fire, cell.keyText)
+  }
+
+  #rise(moment: number): void {
+    this.level = Math.max(this.level, this.#levelBefore(moment))
+  }
+
+  #levelBefore(moment: number): number {
+    return Math.min(this.#ticks.before(moment), this.#context.timeline.heldFor(this))
+  }
+}

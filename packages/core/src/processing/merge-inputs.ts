@@ -1,0 +1,30 @@
+import type { Step } from '../graph/operator.ts'
+import type { Pass } from './pass.ts'
+
+/**
+ * Gives a step the items of its inputs in the order of their moments, however long each waited on its way.
+ * Within one moment, the inputs come in the order of `ranks`.
+ */
+export function mergingInputs(
+  pass: Pass,
+  label: string,
+  step: Step<unknown, unknown>,
+  ranks: readonly number[],
+): { readonly step: Step<unknown, unknown>; readonly inlets: readonly Step<unknown>['push'][] } {
+  const held = pass.hold<readonly [input: number, item: unknown]>()
+  const { push, pushOther = push } = step
+  const rankAt = (index: number): number => ranks[held.items[index]?.[0] as number] as number
+  const byMoment = (a: number, b: number): number =>
+    (held.moments[a] as number) - (held.moments[b] as number) || rankAt(a) - rankAt(b)
+  return {
+    inlets: ranks.map((_rank, input) => (item) => held.push([input, item])),
+    step: {
+      ...step,
+      async flush() {
+        const order = [...held.items.keys()].sort(byMoment)
+        await pass.release(label, held, ([input, item]) => (input === 0 ? push : pushOther)(item), { order })
+        await step.flush?.()
+      },
+    },
+  }
+}

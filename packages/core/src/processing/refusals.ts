@@ -1,0 +1,183 @@
+// Which records would the outputs refuse if each were processed and written by itself?
+//
+// An output that screens a batch judges rows that were computed as if every record were good. So only its first
+// refusal is sure to be right. A later row may have been computed from a refused record, as a running balance is, or
+// may conflict with a row that is taken back. The batch is therefore processed and screened again until nothing changes:
+//
+// - The record of the first refusal is pinned: it stays bad until something before it changes. So each round gains.
+// - Each later refusal is kept as a fact about a row. Its record runs again, and is bad only if it gives the same row.
+// - A fact that may rest on other rows is dropped once the rows before it have changed.
+import { isDeepStrictEqual } from 'node:util'
+import type { RejectedItem } from '../ports/sink.ts'
+import { pushTo } from '../push-to.ts'
+import { NOT_PLAIN, snapshotOf } from './snapshot.ts'
+import type { Verdict } from './verdict.ts'
+
+/** The rows that a pass has given to one output. */
+export interface Rows {
+  readonly label: string
+  /** The origin of each. */
+  readonly origins: readonly number[]
+  /** A record's rows may depend on the records before it. */
+  readonly dependsOnOthers: boolean
+  /** The rows themselves, where they depend on other records and something has been refused. */
+  readonly items: readonly unknown[] | undefined
+}
+
+/** What one output, by its index, has refused of a pass's rows. */
+export interface Screening {
+  readonly output: number
+  /** Those that stem from a record. There is at least one. */
+  readonly rejected: readonly RejectedItem[]
+}
+
+interface RefusedRow {
+  readonly output: number
+  readonly verdict: Verdict
+  readonly standsAlone: boolean
+  /** Missing if the record always gives this row. */
+  readonly row: { readonly item: unknown } | undefined
+}
+
+/** What an output's conflicts were found among. */
+interface Basis {
+  readonly all: readonly Rows[]
+  readonly rejectedIndexes: ReadonlySet<number>
+}
+
+const NOWHERE = Number.POSITIVE_INFINITY
+
+export class Refusals {
+  readonly #final: Map<number, Verdict>
+  readonly #pinned = new Map<number, { readonly output: number; readonly verdict: Verdict }>()
+  readonly #facts = new Map<number, RefusedRow[]>()
+  readonly #bases = new Map<number, Basis>()
+
+  constructor(final: ReadonlyMap<number, Verdict> = new Map()) {
+    this.#final = new Map(final)
+  }
+
+  get isEmpty(): boolean {
+    return this.#final.size + this.#pinned.size + this.#facts.size === 0
+  }
+
+  /** The records that are bad for now, whatever they would give. */
+  *toSkip(): Iterable<readonly [number, Verdict]> {
+    for (const [origin, facts] of this.#facts)
+      for (const { row, verdict } of facts) if (!row) yield [origin, verdict]
+    for (const [origin, { verdict }] of this.#pinned) yield [origin, verdict]
+    yield* this.#final
+  }
+
+  /** The records that are bad if they give a refused row again. */
+  toWatch(): Iterable<number> {
+    return this.#facts.keys()
+  }
+
+  /** Why the output has refused this very item of the record, if it has. */
+  verdictOn(output: number, origin: number, item: unknown): Verdict | undefined {
+    return this.#facts
+      .get(origin)
+      ?.find((fact) => fact.output === output && isDeepStrictEqual(fact.row?.item, item))?.verdict
+  }
+
+  learn(all: readonly Rows[], { output, rejected }: Screening): void {
+    // The new basis replaces the old, and must not vouch for facts that it has outdated.
+    this.dropStale(all, output)
+    const { label, origins, items, dependsOnOthers } = all[output] as Rows
+    let first: { origin: number; verdict: Verdict } | undefined
+    for (const { index, error, standsAlone = false } of rejected) {
+      const origin = origins[index] as number
+      const verdict: Verdict = { stage: 'output', operator: label, error }
+      if (!first || origin < first.origin) first = { origin, verdict }
+      if (dependsOnOthers) {
+        const item = items ? snapshotOf(items[index]) : NOT_PLAIN
+        if (item !== NOT_PLAIN) pushTo(this.#facts, origin, { output, verdict, standsAlone, row: { item } })
+      } else if (!standsAlone) pushTo(this.#facts, origin, { output, verdict, standsAlone, row: undefined })
+      else if (!this.#final.has(origin)) this.#final.set(origin, verdict)
+    }
+    if (!first) return
+    // An output's own pins are spared, or one that reports in another order would have its rounds multiply.
+    this.#unpinAfter(first.origin, output)
+    this.#pinned.set(first.origin, { output, verdict: first.verdict })
+    this.#bases.set(output, { all, rejectedIndexes: new Set(rejected.map(({ index }) => index)) })
+  }
+
+  /** The first output with a refusal that may rest on rows which are no longer as they were. */
+  staleOutput(all: readonly Rows[]): number | undefined {
+    return [...this.#bases.keys()]
+      .sort((a, b) => a - b)
+      .find((output) => this.#staleOf(all, output).length > 0)
+  }
+
+  /** Has the output judge those records again. */
+  dropStale(all: readonly Rows[], output: number): void {
+    const stale = this.#staleOf(all, output)
+    for (const origin of stale) {
+      const kept = this.#facts.get(origin)?.filter((fact) => !isConflictIn(output, fact)) ?? []
+      if (kept.length > 0) this.#facts.set(origin, kept)
+      else this.#facts.delete(origin)
+    }
+    this.#unpinAfter(stale.reduce((a, b) => Math.min(a, b), NOWHERE))
+  }
+
+  #staleOf(all: readonly Rows[], output: number): number[] {
+    const basis = this.#bases.get(output)
+    const conflicts = [...this.#facts].flatMap(([origin, facts]) =>
+      facts.some((fact) => isConflictIn(output, fact)) &&
+      !this.#pinned.has(origin) &&
+      !this.#final.has(origin)
+        ? origin
+        : [],
+    )
+    if (!basis || conflicts.length === 0) return []
+    const changedAt = firstChange(basis, all, output)
+    return conflicts.filter((origin) => origin >= changedAt)
+  }
+
+  /** A pin that goes takes its conflicts with it, since nothing has checked them while it held. */
+  #unpinAfter(origin: number, spared?: number): void {
+    for (const [later, { output }] of this.#pinned) {
+      if (later <= origin || output === spared) continue
+      this.#pinned.delete(later)
+      if (this.#facts.get(later)?.some(({ standsAlone }) => !standsAlone)) this.#facts.delete(later)
+    }
+  }
+}
+
+const isConflictIn = (output: number, fact: RefusedRow): boolean =>
+  fact.output === output && !fact.standsAlone
+
+/** The origin from which on the output may find other rows in its target than it did. */
+function firstChange({ all: before, rejectedIndexes }: Basis, all: readonly Rows[], output: number): number {
+  const { label } = all[output] as Rows
+  const changes = all.slice(0, output + 1).map((now, index) => {
+    const then = before[index] as Rows
+    if (index === output) return firstDifference(then, now, rejectedIndexes)
+    // A row in another table can only help, as a parent does.
+    return now.label === label ? firstDifference(then, now, new Set()) : firstAddition(then, now)
+  })
+  return Math.min(...changes)
+}
+
+function firstDifference(then: Rows, now: Rows, leftOut: ReadonlySet<number>): number {
+  let lastSame = -1
+  let at = 0
+  for (const [index, origin] of then.origins.entries()) {
+    if (leftOut.has(index)) continue
+    const other = now.origins[at]
+    const isSame =
+      other !== undefined &&
+      Math.max(origin, -1) === Math.max(other, -1) &&
+      (!then.dependsOnOthers || isDeepStrictEqual(then.items?.[index], now.items?.[at]))
+    if (!isSame) return lastSame
+    lastSame = Math.max(lastSame, origin)
+    at++
+  }
+  return at < now.origins.length ? lastSame : NOWHERE
+}
+
+function firstAddition(then: Rows, now: Rows): number {
+  const known = new Set(then.origins)
+  return now.origins.find((origin) => origin >= 0 && !known.has(origin)) ?? NOWHERE
+}

@@ -1,0 +1,32 @@
+// Batching is invisible: however a pipeline's input is cut, it ends with the same outputs, late items, state and
+// dead letters. `PIPELINES` and `SEED` vary the run.
+import fc from 'fast-check'
+import { expect, test } from 'vitest'
+import { check } from './check.js'
+import { anyCase } from './generate.js'
+
+const SEED = Number(process.env.SEED ?? 20_261_220)
+const PIPELINES = Number(process.env.PIPELINES ?? 300)
+
+test('generated pipelines end the same however their input is batched', {
+  timeout: 120_000 + 1000 * PIPELINES,
+}, async () => {
+  const seen = { stopped: 0, deadLetters: 0, late: 0, closed: 0 }
+  const property = fc.asyncProperty(anyCase, async (drawn) => {
+    const { stopped, deadLetters = [], windows = [], tables } = await check(drawn)
+    const has = (part) => windows.some(({ name }) => tables[`${name} ${part}`].length > 0)
+    const facts = { stopped, deadLetters: deadLetters.length > 0, late: has('late'), closed: has('results') }
+    for (const name in seen) if (facts[name]) seen[name]++
+  })
+  await fc.assert(property, { seed: SEED, numRuns: PIPELINES, includeErrorInReport: true })
+  if (process.env.PIPELINES) console.log(`Of ${PIPELINES} pipelines:`, seen)
+  // Runs that all stop, or that meet no trouble, would agree too.
+  expect(seen.stopped).toBeLessThan(PIPELINES / 5)
+  expect(Math.min(seen.deadLetters, seen.late, seen.closed)).toBeGreaterThan(PIPELINES / 10)
+})
+
+test('the generator notices when partitions are not merged by timestamp', async () => {
+  const property = fc.asyncProperty(anyCase, async (drawn) => void (await check(drawn, { order: 'any' })))
+  const { errorInstance } = await fc.check(property, { seed: SEED, numRuns: 100, endOnFailure: true })
+  expect(errorInstance?.name).toBe('AssertionError')
+})

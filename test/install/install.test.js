@@ -1,4 +1,4 @@
-// `npm test` covers each way to install once. `npm run test:install` adds the slow combinations.
+// `npm test` installs from git with npm, as the README does. `npm run test:install` adds every other way.
 import { cpSync, readdirSync, readFileSync, realpathSync, statSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
 import { afterAll, afterEach, beforeAll, describe, expect } from 'vitest'
@@ -32,8 +32,10 @@ const onNode = async (project, major) =>
 
 beforeAll(async () => {
   bench = await openWorkbench()
-  pnpm = await bench.tool(root.packageManager)
-  await bench.top.run('node', [repositoryPath('scripts/pack.js'), 'tarballs'])
+  if (ALL) {
+    pnpm = await bench.tool(root.packageManager)
+    await bench.top.run('node', [repositoryPath('scripts/pack.js'), 'tarballs'])
+  }
 
   const repository = bench.top.at('repository')
   await bench.copyCheckout(repository)
@@ -88,7 +90,7 @@ async function expectShopWorks(shop, packageManager, services) {
 }
 
 /** The tests of one installation of every package, under each Node, module format and compiler. */
-function testCombinations(current, prefix, quickResolution) {
+function testCombinations(current, prefix) {
   const files = ['shop/pipeline.ts', 'commonjs.ts', 'pipeline.cjs']
   describe.runIf(ALL).each(Object.keys(NODES))('on Node %s', (major) => {
     test('require() works', async () => expectRequireWorks(await onNode(current(), major), prefix))
@@ -97,7 +99,7 @@ function testCombinations(current, prefix, quickResolution) {
       expectPipelineRuns(await onNode(current(), major), file, { db, cluster }, '--port', '0'),
     )
   })
-  test.for(ALL ? [NODENEXT, BUNDLER] : [quickResolution])('types resolve with %o', (options) =>
+  test.for(ALL ? [NODENEXT, BUNDLER] : [NODENEXT])('types resolve with %o', (options) =>
     expectTypesResolve(current(), prefix, TYPESCRIPT_7, options),
   )
   test.runIf(ALL).for([NODENEXT, BUNDLER, COMMONJS])('types resolve in TypeScript 5 with %o', (options) =>
@@ -105,7 +107,7 @@ function testCombinations(current, prefix, quickResolution) {
   )
 }
 
-describe('tarballs, with npm', () => {
+describe.runIf(ALL)('tarballs, with npm', () => {
   let project, mainOnly
   beforeAll(async () => {
     project = bench.project('npm-tarballs')
@@ -156,12 +158,12 @@ describe('tarballs, with npm', () => {
     expect([code, stderr]).toEqual([1, expect.stringContaining('Install its tarball, onceward-dev-services')])
   })
 
-  test.runIf(ALL && brokers)('the project of init installs and runs', ({ db, cluster }) =>
+  test.runIf(brokers)('the project of init installs and runs', ({ db, cluster }) =>
     expectShopWorks(project.at('shop'), 'npm', { db, cluster }),
   )
 })
 
-describe('tarballs, with pnpm', () => {
+describe.runIf(ALL)('tarballs, with pnpm', () => {
   let project
   const installed = (name) => realpathSync(join(project.path, 'node_modules/@onceward', name))
   beforeAll(async () => {
@@ -186,7 +188,7 @@ describe('tarballs, with pnpm', () => {
     await expectTypesRight(installed(name))
   })
 
-  testCombinations(() => project, '@onceward/', BUNDLER)
+  testCombinations(() => project, '@onceward/')
 })
 
 describe.runIf(ALL && brokers)('tarballs, with the newest package managers', () => {
@@ -241,7 +243,7 @@ describe('from git, with npm', () => {
     expect(stderr).toContain("the imports are 'onceward/core'")
   })
 
-  testCombinations(() => project, 'onceward/', NODENEXT)
+  testCombinations(() => project, 'onceward/')
 })
 
 describe.runIf(ALL && brokers)('with nothing installed, and the npm of Node 20', () => {
@@ -259,7 +261,7 @@ describe.runIf(ALL && brokers)('with nothing installed, and the npm of Node 20',
   })
 })
 
-describe.runIf(brokers)("in a user's pnpm workspace", () => {
+describe.runIf(ALL && brokers)("in a user's pnpm workspace", () => {
   /** A workspace with the member `apps/first`. */
   function workspaceWith(name, settings) {
     const workspace = bench.project(name).with(pnpm)
@@ -282,12 +284,10 @@ describe.runIf(brokers)("in a user's pnpm workspace", () => {
       (name) => `../../vendor/onceward-${name}-${root.version}.tgz`,
     )
     await first.run('pnpm', ['add', ...files, ...USER_NEEDS])
-    if (ALL) return expectSecondMemberWorks(first, { db, cluster })
-    await initShop(first, '@onceward/')
-    await expectPipelineRuns(first, 'shop/pipeline.ts', { db, cluster })
+    await expectSecondMemberWorks(first, { db, cluster })
   })
 
-  test.runIf(ALL)('a member depends on the git URL', async ({ db, cluster }) => {
+  test('a member depends on the git URL', async ({ db, cluster }) => {
     const { first } = workspaceWith('workspace-git', {
       onlyBuiltDependencies: [`onceward@${gitUrl}#${commit}`],
     })
@@ -295,7 +295,7 @@ describe.runIf(brokers)("in a user's pnpm workspace", () => {
     await expectSecondMemberWorks(first, { db, cluster })
   })
 
-  test.runIf(ALL)('the packages are members themselves', async ({ db, cluster }) => {
+  test('the packages are members themselves', async ({ db, cluster }) => {
     const members = ['apps/*', 'vendor/onceward', 'vendor/onceward/packages/*']
     const { workspace, first } = workspaceWith('workspace-vendored', { packages: members })
     await bench.copyCheckout(workspace.at('vendor/onceward'))

@@ -1,5 +1,4 @@
-import { setTimeout as sleep } from 'node:timers/promises'
-import { startKafka, startPostgres } from '@onceward/dev-services'
+import { startKafka, startReplicatedPostgres } from '@onceward/dev-services'
 import { connectCluster } from '../support/cluster.js'
 import { startJavaClient } from '../support/java-client.js'
 import { until } from '../support/until.js'
@@ -11,26 +10,11 @@ export async function startArena() {
       nodes: 3,
       configure: (defaults) => ({ ...defaults, 'group.min.session.timeout.ms': 1000 }),
     }),
-    startPostgres(),
+    startReplicatedPostgres(),
   ])
   const java = await startJavaClient(kafka.brokers)
   const stop = () => Promise.all([java.stop(), kafka.stop(), postgres.stop()])
   return { kafka, postgres, java, stop }
-}
-
-/** The Java producer is idempotent and waits out a broker's absence, so the topic holds what was counted. */
-export function startLoad(java, topic, input) {
-  let sending = true
-  const done = (async () => {
-    while (sending) {
-      await java.send(topic, input.next(10), { 'delivery.timeout.ms': 600_000, 'linger.ms': 0 })
-      await sleep(10)
-    }
-  })()
-  return () => {
-    sending = false
-    return done
-  }
 }
 
 export async function withCluster(brokers, work) {

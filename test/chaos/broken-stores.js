@@ -1,61 +1,77 @@
 // Stores with one safeguard taken out, to show that the checker can fail.
 
-function withCommit(store, commitOf, changeRequest = (request) => request) {
-  return {
-    open(context) {
-      const session = store.open(context)
-      const claim = (request) => async () => {
-        const claimed = await session.claim(changeRequest(request))()
-        const lease = claimed.right
-        if (!lease) return claimed
-        const { epoch, generation, positions, recentBatches, outbox, emptyTables } = lease
-        const broken = {
-          epoch,
-          generation,
-          positions,
-          recentBatches,
-          outbox,
-          emptyTables,
-          verify: async () => {},
-        }
-        const right = new Proxy(
-          { ...broken, commit: commitOf({ session, lease, request }) },
-          {
-            get: (own, name) => own[name] ?? lease[name]?.bind?.(lease),
-          },
-        )
-        return { ...claimed, right }
-      }
-      return {
-        claim,
-        inspect: () => session.inspect(),
-        transaction: (work) => session.transaction(work),
-        close: () => session.close(),
-      }
-    },
-  }
-}
+import { within } from './within.js'
 
-const forgetEpoch = (request) => ({ ...request, lastEpoch: undefined })
+const READS = ['loadState', 'loadAll', 'loadDue', 'verify']
+
+/** `target` with some members replaced. Its other methods stay bound to it. */
+const overriding = (target, members) =>
+  new Proxy(members, { get: (own, name) => own[name] ?? target[name]?.bind?.(target) ?? target[name] })
+
+/** A store whose leases have the members that `changesOf` gives. */
+const changingLeases =
+  (changesOf, changeRequest = (request) => request) =>
+  (store) =>
+    overriding(store, {
+      open(context) {
+        const session = store.open(context)
+        const claim = (request) => async () => {
+          const claimAgain = session.claim(changeRequest(request))
+          const claimed = await claimAgain()
+          const lease = claimed.right
+          return lease
+            ? { ...claimed, right: overriding(lease, changesOf({ session, lease, claimAgain })) }
+            : claimed
+        }
+        return overriding(session, { claim })
+      },
+    })
+
+/** Members that pass each read and commit through `around`, which calls it on a lease of its choice. */
+const aroundEachUse = (around) => ({
+  ...Object.fromEntries(READS.map((name) => [name, (...args) => around((lease) => lease[name](...args))])),
+  commit: (commit) => () => around((lease) => lease.commit(commit)()),
+})
 
 export const BROKEN_STORES = {
   /** Commits the output, and then the offsets in a transaction of their own. */
-  'offsets-apart': (store) =>
-    withCommit(store, ({ session, lease }) => (commit) => async () => {
+  'offsets-apart': changingLeases(({ session, lease }) => ({
+    commit: (commit) => async () => {
       await session.transaction(commit.writeOutputs)
       return lease.commit({ ...commit, writeOutputs: async () => {} })()
-    }),
+    },
+  })),
 
-  /** Takes the partitions back before each commit, so a superseded worker is never refused. */
-  'no-fence': (store) =>
-    withCommit(
-      store,
-      ({ session, request }) =>
-        (commit) =>
-        async () => {
-          const claimed = await session.claim(forgetEpoch(request))()
-          return claimed.right ? claimed.right.commit(commit)() : claimed
-        },
-      forgetEpoch,
-    ),
+  /** A superseded worker takes the partitions back, and goes on with what it has in memory. */
+  'no-fence': changingLeases(
+    ({ session, lease, claimAgain }) => {
+      let latest = lease
+      const statement = 'SELECT FROM onceward.leases WHERE ended_at IS NULL AND commits > 0'
+      const otherHasCommitted = async () =>
+        (await session.transaction((transaction) => transaction.query(statement))).length > 0
+      return aroundEachUse(async (use) => {
+        const attempt = use(latest)
+        const error = await attempt.then(
+          (result) => result?.left,
+          (thrown) => thrown,
+        )
+        if (error?.code !== 'FENCED') return attempt
+        // Taken back any sooner, the other worker would never get to commit.
+        await within(60_000, otherHasCommitted, 20)
+        latest = (await claimAgain()).right ?? latest
+        return use(latest)
+      })
+    },
+    (request) => ({ ...request, lastEpoch: undefined }),
+  ),
+
+  /** Sets the stored counter to what the worker expects, so only epoch and offsets can show that a commit was lost. */
+  'no-counter': changingLeases(({ session, lease }) =>
+    aroundEachUse(async (use) => {
+      const { lease: id, number } = lease.lastCommit()
+      const statement = 'UPDATE onceward.leases SET commits = $2 WHERE id = $1 AND commits < $2'
+      await session.transaction((transaction) => transaction.query(statement, [id, number]))
+      return use(lease)
+    }),
+  ),
 }

@@ -2,9 +2,9 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { brokers } from '../support/fixtures.js'
 import { CLEAN_AUDIT } from '../support/ledger-oracle.js'
 import { startArena } from './arena.js'
-import { runChaos } from './chaos.js'
-import { FAULTS } from './faults.js'
+import { ALL_FAULTS, runChaos } from './chaos.js'
 import { runGroupChaos } from './group/chaos.js'
+import { CLEAN_SHOPS } from './oracle.js'
 import { CLEAN_OUTPUTS } from './outputs.js'
 
 describe.runIf(brokers)('a short chaos run', () => {
@@ -14,19 +14,30 @@ describe.runIf(brokers)('a short chaos run', () => {
   })
   afterAll(() => arena?.stop())
 
-  const run = (variant) => runChaos(arena, { seed: 1, variant, enough: (faults) => faults >= 20 })
+  const CLEAN = {
+    ...CLEAN_AUDIT,
+    ...CLEAN_SHOPS,
+    ...CLEAN_OUTPUTS,
+    inconsistent: [],
+    crashes: [],
+    passed: true,
+  }
+  const runOnceEach = (replication, kinds) =>
+    runChaos(arena, { seed: 1, replication, kinds, enough: (faults) => faults >= kinds.length })
+  const runUntilCaught = (variant) => runChaos(arena, { seed: 1, variant, enough: (faults) => faults >= 40 })
 
-  test('loses and duplicates nothing under every kind of fault', async () => {
-    const result = await run()
-    expect(result).toMatchObject({
-      ...CLEAN_AUDIT,
-      ...CLEAN_OUTPUTS,
-      inconsistent: [],
-      crashes: [],
-      passed: true,
-    })
-    expect(Object.keys(result.faultsByKind)).toEqual(Object.keys(FAULTS))
+  test('loses and duplicates nothing under every kind of fault, though failovers lose commits', async () => {
+    const result = await runOnceEach('async-held', Object.keys(ALL_FAULTS))
+    expect(result).toMatchObject(CLEAN)
+    expect(Object.keys(result.faultsByKind)).toEqual(Object.keys(ALL_FAULTS))
     expect(Math.min(result.snapshots, result.records)).toBeGreaterThan(20)
+    expect(result.lostCommitsThatMovedNoOffset).toBeGreaterThan(0)
+    expect(result.replayedLetters).toBeGreaterThan(0)
+  }, 600_000)
+
+  test('loses no commit in synchronous failovers', async () => {
+    const kinds = ['failover in a stall', 'failover in a takeover', 'failover after an early turn']
+    expect(await runOnceEach('sync', kinds)).toMatchObject({ ...CLEAN, realFailovers: 3, lostCommits: 0 })
   })
 
   // `npm run chaos` has the other apps too.
@@ -47,12 +58,20 @@ describe.runIf(brokers)('a short chaos run', () => {
   )
 
   test('catches a store that commits offsets separately', async () => {
-    const { passed, inconsistent } = await run('offsets-apart')
+    const { passed, inconsistent } = await runUntilCaught('offsets-apart')
     expect([passed, inconsistent.length > 0]).toEqual([false, true])
   })
 
   test('catches a store without the fence', async () => {
-    const { passed, duplicated } = await run('no-fence')
-    expect([passed, duplicated > 0]).toEqual([false, true])
+    const { passed, duplicated, wrongPayouts } = await runUntilCaught('no-fence')
+    expect([passed, duplicated + wrongPayouts > 0]).toEqual([false, true])
+  })
+
+  test('catches a store without the commit counter', async () => {
+    const { passed, inconsistent, wrongPayouts, wrongReceipts, wrongWindows, crashes } =
+      await runUntilCaught('no-counter')
+    expect([passed, crashes]).toEqual([false, []])
+    expect(inconsistent.length).toBeGreaterThan(0)
+    expect(wrongPayouts + wrongReceipts + wrongWindows).toBeGreaterThan(0)
   })
 })

@@ -62,8 +62,8 @@ export const FAULTS = {
   'PostgreSQL crash': {
     weight: 3,
     async inject({ postgres }) {
-      await postgres.crash()
-      await postgres.restart()
+      await postgres.killPrimary()
+      await postgres.restartPrimary()
     },
   },
   'broker SIGKILL': { weight: 0.5, inject: restartBroker('SIGKILL') },

@@ -15,22 +15,27 @@ export async function createOutputs(brokers, java) {
     /** Counts what is wrong, as a directory walk and Kafka's Java consumer see it. */
     async audit({ sent }) {
       const places = new Map(
-        sent.flatMap((own, partition) => own.map(({ id }, offset) => [id, { partition, offset }])),
+        sent.flatMap((own, partition) =>
+          own.map(({ id, heldUntil }, offset) => [id, { partition, offset, heldUntil }]),
+        ),
       )
       const directories = new Map(sent.flat().map(({ id, account }) => [id, account.at(-1)]))
-      const { hidden, ...lines } = auditTree(await readTree(folder), directories)
+      const { hidden, repeated, ...lines } = auditTree(await readTree(folder), directories)
 
       const messages = await java.consume(topic)
       const ids = new Set(messages.map(({ value }) => String(value)).filter((id) => places.has(id)))
       const latest = new Map()
       const outOfOrder = messages.filter(({ key, value }) => {
-        const { partition, offset } = places.get(String(value)) ?? {}
+        const { partition, offset, heldUntil } = places.get(String(value)) ?? {}
+        // A replayed dead letter comes after later records.
+        if (heldUntil) return false
         const before = latest.get(`${key} ${partition}`)
         latest.set(`${key} ${partition}`, offset)
         return before > offset
       })
       return {
         wrongLinesInFiles: Object.values(lines).reduce((a, b) => a + b),
+        repeatedLinesInFiles: repeated,
         lostMessages: places.size - ids.size,
         duplicatedMessages: messages.length - ids.size,
         messagesOutOfOrder: outOfOrder.length,
@@ -42,8 +47,12 @@ export async function createOutputs(brokers, java) {
 
 export const CLEAN_OUTPUTS = {
   wrongLinesInFiles: 0,
+  repeatedLinesInFiles: 0,
   lostMessages: 0,
   duplicatedMessages: 0,
   messagesOutOfOrder: 0,
   hiddenFilesLeft: 0,
 }
+
+/** The counts that rise when output of a lost commit is sent again. Nothing may be missing even then. */
+export const REPEATS = ['repeatedLinesInFiles', 'duplicatedMessages', 'messagesOutOfOrder']

@@ -1,9 +1,20 @@
 // What the ledger must hold, worked out from the records alone. It imports nothing from the product.
 
+/** One statement, so one snapshot of output, state and offsets. */
+const SNAPSHOT = `
+  SELECT count(*) AS entries, coalesce(sum(cents), 0) AS entry_cents,
+    (SELECT coalesce(sum(cents), 0) FROM ledger_balances) AS balance_cents,
+    (SELECT coalesce(sum((convert_from(value, 'UTF8')::json ->> '$bigint')::bigint), 0) FROM onceward.state) AS state_cents,
+    (SELECT json_object_agg(partition, next_offset) FROM onceward.offsets WHERE source = 'kafka') AS offsets,
+    EXISTS (SELECT FROM onceward.offsets WHERE source <> 'kafka') AS shuffles
+  FROM ledger_entries`
+
 /** Payments that remember where they went, so that any prefix of the input can be summed. */
 export class Payments {
   /** By partition, in the order sent. */
   sent
+  /** The query whose row `inconsistency` judges. */
+  snapshot = SNAPSHOT
   #count = 0
 
   constructor(random, partitions, accounts = 500) {
@@ -19,17 +30,21 @@ export class Payments {
   /** Records for the producer. Accounts are spread over all partitions. */
   next(count) {
     return Array.from({ length: count }, () => {
-      const { below } = this.random
-      const payment = {
-        id: `p${this.#count++}`,
-        account: `a${below(this.accounts)}`,
-        cents: below(200_001) - 100_000,
-      }
-      const partition = below(this.sent.length)
-      const before = this.sent[partition].at(-1)?.runningCents ?? 0
-      this.sent[partition].push({ ...payment, runningCents: before + payment.cents })
-      return { partition, value: JSON.stringify(payment) }
+      const payment = this.draw()
+      return this.recordOf(payment, this.random.below(this.sent.length))
     })
+  }
+
+  draw() {
+    const { below } = this.random
+    return { id: `p${this.#count++}`, account: `a${below(this.accounts)}`, cents: below(200_001) - 100_000 }
+  }
+
+  /** Notes the payment as sent. */
+  recordOf(payment, partition) {
+    const before = this.sent[partition].at(-1)?.runningCents ?? 0
+    this.sent[partition].push({ ...payment, runningCents: before + payment.cents })
+    return { partition, value: JSON.stringify(payment) }
   }
 
   /** Says what is wrong with a snapshot, if anything. Offsets count records, as the topic has no holes. */
@@ -73,22 +88,13 @@ export class Payments {
   }
 }
 
-/** One statement, so one snapshot of output, state and offsets. */
-const SNAPSHOT = `
-  SELECT count(*) AS entries, coalesce(sum(cents), 0) AS entry_cents,
-    (SELECT coalesce(sum(cents), 0) FROM ledger_balances) AS balance_cents,
-    (SELECT coalesce(sum((convert_from(value, 'UTF8')::json ->> '$bigint')::bigint), 0) FROM onceward.state) AS state_cents,
-    (SELECT json_object_agg(partition, next_offset) FROM onceward.offsets WHERE source = 'kafka') AS offsets,
-    EXISTS (SELECT FROM onceward.offsets WHERE source <> 'kafka') AS shuffles
-  FROM ledger_entries`
-
 /** Takes snapshots until it is stopped. Those that fail, as before the tables exist, do not count. */
 export function watchSnapshots(db, payments, everyMs = 50) {
   const result = { snapshots: 0, inconsistent: [] }
   let watching = true
   const done = (async () => {
     while (watching) {
-      const [snapshot] = await db.rows(SNAPSHOT).catch(() => [])
+      const [snapshot] = await db.rows(payments.snapshot).catch(() => [])
       const problem = snapshot && payments.inconsistency(snapshot)
       if (snapshot) result.snapshots++
       if (problem) result.inconsistent.push(problem)

@@ -42,6 +42,9 @@ export async function startProxy(target, onLink = () => {}) {
   await once(listener.listen(0, '127.0.0.1'), 'listening')
   return {
     port: listener.address().port,
+    cutAll() {
+      for (const link of links) link.cut()
+    },
     close() {
       listener.close()
       for (const { client, server } of links) for (const socket of [client, server]) socket.destroy()
@@ -87,6 +90,7 @@ export async function startPostgresProxy(databaseUrl, intercept = () => false) {
   })
   return {
     close: proxy.close,
+    cutAll: proxy.cutAll,
     url: Object.assign(url, { hostname: '127.0.0.1', port: proxy.port }).href,
     /** Resolves when `fault` has hit the next COMMIT of a batch. */
     atNextCommit: (fault) =>

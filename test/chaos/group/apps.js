@@ -70,7 +70,7 @@ const ledger = {
 
 export const APPS = {
   ledger: { ...ledger, file: example('ledger') },
-  'all-outputs': { ...ledger, file: repositoryPath('test/chaos/pipeline.js'), hasOutputs: true },
+  'all-outputs': { ...ledger, file: repositoryPath('test/chaos/group/all-outputs.js'), hasOutputs: true },
   'page-popularity': {
     file: example('page-popularity'),
     input: visits,
@@ -81,12 +81,4 @@ export const APPS = {
     input: events,
     rows: rowsOf(['key, start, total', 'windows'], ["'late', key, at, n", 'late']),
   },
-}
-
-/** How many rows one list has and the other lacks, counting repeats. */
-export function differences(these, those) {
-  const balance = new Map()
-  for (const row of these) addTo(balance, row, 1)
-  for (const row of those) addTo(balance, row, -1)
-  return [...balance.values()].reduce((sum, count) => sum + Math.abs(count), 0)
 }

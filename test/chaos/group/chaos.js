@@ -4,11 +4,13 @@ import { watchSnapshots } from '../../support/ledger-oracle.js'
 import { startPostgresProxy } from '../../support/proxy.js'
 import { seededRandom } from '../../support/random.js'
 import { until } from '../../support/until.js'
-import { replicasInSync, startLoad, withCluster } from '../arena.js'
+import { replicasInSync, withCluster } from '../arena.js'
+import { differences } from '../differences.js'
 import { faultPlan } from '../faults.js'
 import { Fleet } from '../fleet.js'
+import { Load } from '../load.js'
 import { createOutputs } from '../outputs.js'
-import { APPS, differences } from './apps.js'
+import { APPS } from './apps.js'
 import { GROUP_FAULTS, NETWORK_FAULTS } from './faults.js'
 import { startHost } from './namespace.js'
 
@@ -67,7 +69,7 @@ export async function runGroupChaos({ kafka, postgres, java }, { seed, enough, a
   const world = { kafka, postgres, proxy, fleet, random, ports, startWorker, progress }
   world.replicasInSync = () => replicasInSync(kafka.brokers, topic)
 
-  const stopLoad = startLoad(java, topic, input)
+  const load = new Load(java, topic, input)
   const watcher = input.payments && watchSnapshots(db, input.payments, 150)
   const kinds = { ...(namespaces && NETWORK_FAULTS), ...GROUP_FAULTS }
   const faultsByKind = {}
@@ -84,7 +86,7 @@ export async function runGroupChaos({ kafka, postgres, java }, { seed, enough, a
       faultsByKind[kind] = (faultsByKind[kind] ?? 0) + 1
       faults++
     }
-    await Promise.all([stopLoad(), world.brokerBack, fleet.killAll()])
+    await Promise.all([load.stop(), world.brokerBack, fleet.killAll()])
     if (input.last().length > 0) await java.send(topic, input.last())
     await Promise.all([
       fleet.start(['--drain', '--workers', String(WORKERS)]).exited,
@@ -116,7 +118,13 @@ export async function runGroupChaos({ kafka, postgres, java }, { seed, enough, a
       crashes,
     }
   } finally {
-    await Promise.allSettled([stopLoad(), watcher?.stop(), fleet.killAll(), alone.killAll(), ...hostsStopped])
+    await Promise.allSettled([
+      load.stop(),
+      watcher?.stop(),
+      fleet.killAll(),
+      alone.killAll(),
+      ...hostsStopped,
+    ])
     proxy.close()
     outputs?.remove()
     await Promise.all([db.drop(), reference.drop()])

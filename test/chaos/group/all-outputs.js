@@ -1,0 +1,3 @@
+import { buildLedger } from '../ledger.js'
+
+export default buildLedger().ledger

@@ -1,6 +1,7 @@
+import { topic } from '@onceward/sink-kafka'
 import { table } from '@onceward/sink-postgres'
-import { afterEach, expect, onTestFinished, vi } from 'vitest'
-import { failureOf, test, testPipeline } from '../support/fixtures.js'
+import { afterEach, describe, expect, onTestFinished, vi } from 'vitest'
+import { brokers, failureOf, test, testPipeline } from '../support/fixtures.js'
 import { items } from '../support/items.js'
 import { until } from '../support/until.js'
 
@@ -49,6 +50,34 @@ test.for([DAY, -DAY, 10 * MINUTE])(
     expect(await worstSkewMs(db)).toBeLessThan(5 * MINUTE)
   },
 )
+
+describe.runIf(brokers)('a jump in the middle of a batch', () => {
+  test.for([DAY, -DAY])(
+    'of %i ms does not reach the timestamps of messages',
+    async (ms, { db, cluster, java }) => {
+      const output = await cluster.createTopic()
+      const app = testPipeline(db)
+      const source = items()
+      const sink = topic(output, { brokers })
+      // The clock is wrong just while the output begins the batch, which is after the batch's own check.
+      const open = async (context) => {
+        const writer = await sink.open(context)
+        const buffer = () => {
+          shiftClock(ms)
+          const begun = writer.buffer()
+          vi.restoreAllMocks()
+          return begun
+        }
+        return { ...writer, buffer }
+      }
+      app.from(source).to({ ...sink, open })
+      source.push(['paid'])
+      await app.drain()
+      const [{ timestamp }] = await java.consume(output)
+      expect(Math.abs(timestamp - trueNow())).toBeLessThan(10 * MINUTE)
+    },
+  )
+})
 
 test('a worker that starts with a wrong clock claims nothing, unless maxClockSkew allows it', async ({
   db,

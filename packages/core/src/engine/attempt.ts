@@ -92,6 +92,11 @@ export class Attempt {
     return this.#clockGuard.now(this)
   }
 
+  /** The time between two calls of `checkedNow`, which a jump of the clock does not move. */
+  steadyNow(): number {
+    return this.#clockGuard.steadyNow(this.settings.clock)
+  }
+
   /** Lets I/O run in the middle of a computation, and ends the computation if the attempt is over. */
   async pause(): Promise<void> {
     await this.settings.clock.yield()

@@ -54,6 +54,15 @@ export class ClockGuard {
     return reading.now
   }
 
+  /** The clock's time, without any jump that `now` has yet to judge. It is for the middle of a batch, and asks nobody. */
+  steadyNow(clock: Clock): number {
+    const reading = { elapsed: clock.elapsed(), now: clock.now() }
+    const accepted = this.#accepted
+    return accepted && !isSimulated(clock) && this.#hasJumped(reading)
+      ? Math.round(accepted.now + reading.elapsed - accepted.elapsed)
+      : reading.now
+  }
+
   #hasJumped({ now, elapsed }: Reading): boolean {
     const before = this.#accepted
     return before !== undefined && Math.abs(now - before.now - (elapsed - before.elapsed)) > TOLERANCE_MS

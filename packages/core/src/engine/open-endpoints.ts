@@ -9,9 +9,10 @@ import { checkWriter } from './connectors/check-sink.ts'
 
 /** Opens every sink and lookup for one attempt, and refuses those that lack a method. */
 export async function openEndpoints(
-  { graph, session, logger, settings, signal }: Attempt,
+  attempt: Attempt,
   { lease: { epoch, generation }, pipelineId }: Claim,
 ): Promise<Endpoints> {
+  const { graph, session, logger, settings, signal } = attempt
   const context: SinkContext = {
     pipeline: settings.name,
     pipelineId,
@@ -19,6 +20,7 @@ export async function openEndpoints(
     epoch,
     logger,
     signal,
+    now: () => attempt.steadyNow(),
     transaction: (work) => session.transaction(work),
   }
   const writers = new Map<SinkNode, SinkWriter<unknown>>()

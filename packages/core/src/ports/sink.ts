@@ -66,6 +66,8 @@ export interface SinkContext {
   readonly logger: Logger
   /** Aborts when the attempt ends, even while `open` is at work: the time to cut connections. */
   readonly signal: AbortSignal
+  /** @internal Milliseconds since 1970, for a time that is stored. A jump of the clock within a batch does not move it. */
+  readonly now?: () => number
   /** Runs `work` in a short transaction of the pipeline's store. */
   transaction<Result>(work: (transaction: StoreTransaction) => Promise<Result>): Promise<Result>
 }

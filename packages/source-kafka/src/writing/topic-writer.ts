@@ -52,13 +52,17 @@ export async function openTopicWriter(target: TopicTarget, context: SinkContext)
   void followRules(target, context, (latest) => {
     rules = latest
   })
-  return { relay: new KafkaRelay(client, target.topic, target.id), begin: () => outgoing(target, rules) }
+  // A message with a time that the broker refuses would block the outbox, so the machine's clock is not read directly.
+  const { now = Date.now } = context
+  return {
+    relay: new KafkaRelay(client, target.topic, target.id),
+    begin: () => outgoing(target, rules, now()),
+  }
 }
 
-function outgoing({ topic, compression }: TopicTarget, rules: TopicRules): Outgoing {
+function outgoing({ topic, compression }: TopicTarget, rules: TopicRules, time: number): Outgoing {
   const { partitions } = rules
   const messages = new MessageList(rules.maxBatchBytes)
-  const time = Date.now()
   const first = Math.floor(Math.random() * partitions)
   const partitionOf = ({ key }: EncodedMessage): number =>
     key === null

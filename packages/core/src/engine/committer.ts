@@ -1,5 +1,6 @@
 import * as E from 'fp-ts/lib/Either.js'
 import { OncewardError } from '../errors.ts'
+import type { BatchSizer } from '../planning/batch-sizer.ts'
 import type { Commit, Lease } from '../ports/store.ts'
 import type { ProcessedBatch, ReadBatch } from '../processing/batch.ts'
 import type { Findings, Processor } from '../processing/processor.ts'
@@ -23,6 +24,7 @@ interface Partners {
   readonly lease: Lease
   readonly processor: Processor
   readonly courier: Courier
+  readonly sizer: BatchSizer
   /** Aborts when the worker is to stop, or to take up another role. */
   readonly ending: AbortSignal
   readonly onCommit: (report: BatchReport) => void
@@ -80,7 +82,9 @@ export class Committer {
     const { clock, size } = this.#attempt.settings
     const mustStayWhole = input.replayed.length > 0 || input.letters !== undefined
     if (mustStayWhole || size.targetMs === undefined || input.records <= size.minRecords) return
-    if (clock.elapsed() - started < PATIENCE.targets * size.targetMs) return
+    const spentMs = clock.elapsed() - started
+    if (spentMs < PATIENCE.targets * size.targetMs) return
+    this.#partners.sizer.observe(input.records, spentMs)
     throw new OncewardError(
       'DEADLINE_EXCEEDED',
       `Tables refuse many rows of a batch of ${input.records} records`,

@@ -79,7 +79,7 @@ export async function workShift(attempt: Attempt, options: ShiftOptions): Promis
     tracer.abandon()
     options.onIdle()
   }
-  const committer = new Committer(attempt, { lease, processor, courier, ending, onCommit })
+  const committer = new Committer(attempt, { lease, processor, courier, sizer, ending, onCommit })
   if (lease.replays) {
     await new Replayer(attempt, lease.replays, {
       lease,

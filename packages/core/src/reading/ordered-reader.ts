@@ -36,8 +36,10 @@ interface Track {
 
 /** A read costs a whole record batch at least, so fewer records than this are not worth one. */
 const SMALLEST_READ = 500
-/** A partition that waits for the others would keep all the memory of a large read alive, so it is read again instead. */
-const STALE = { batches: 4, bytes: 1024 * 1024, shares: 1 / 8 }
+/** The reads that waiting records keep in memory may add up to this many batches. */
+const KEPT_BATCHES = 2
+/** A partition whose records had to be let go is likely to wait for long, so little of it is read again. */
+const SHARES_AFTER_DROP = 1 / 8
 
 export class OrderedReader {
   readonly #maxBytes: number
@@ -55,7 +57,7 @@ export class OrderedReader {
 
   async read(partitions: readonly OrderedPartition[], maxRecords: number): Promise<OrderedRead> {
     const tracks = partitions.map((partition) => this.#trackOf(partition))
-    this.#dropStale(tracks)
+    this.#dropOldest(tracks)
     await this.#fill(partitions, tracks, maxRecords)
     const queues = partitions.map(({ tier, rank, end, allowance }, index) => {
       const { timestamps, next } = (tracks[index] as Track).ahead
@@ -91,12 +93,20 @@ export class OrderedReader {
     return track
   }
 
-  #dropStale(tracks: readonly Track[]): void {
-    for (const read of new Set(tracks.flatMap(({ ahead }) => ahead.reads))) read.age++
-    for (const track of tracks) {
-      if (!track.ahead.reads.some(({ age, bytes }) => age > STALE.batches && bytes > STALE.bytes)) continue
-      track.ahead.clear()
-      track.shares = STALE.shares
+  /** One record that waits keeps all the memory of its read alive. Past the limit, the oldest are let go, to be read again. */
+  #dropOldest(tracks: readonly Track[]): void {
+    const newestFirst = [...new Set(tracks.flatMap(({ ahead }) => ahead.reads))].sort(
+      (a, b) => b.number - a.number,
+    )
+    let bytes = 0
+    for (const read of newestFirst) {
+      bytes += read.bytes
+      if (bytes > KEPT_BATCHES * this.#maxBytes && read !== newestFirst[0]) {
+        for (const track of tracks.filter(({ ahead }) => ahead.reads.includes(read))) {
+          track.ahead.clear()
+          track.shares = SHARES_AFTER_DROP
+        }
+      }
     }
   }
 

@@ -4,11 +4,13 @@ import type { RecordCursor, Slice, SourceReader } from '../ports/source.ts'
 import { timestampsOf } from './merge-by-time.ts'
 import { ChainedCursor, joined, readExactly } from './read-exactly.ts'
 
+let reads = 0
+
 /** The slices of one read share memory, so none is released before all their records have been committed. */
 export class SharedRead {
   readonly bytes: number
-  /** How many batches ago it was made. */
-  age = 0
+  /** Later reads have higher numbers. */
+  readonly number = ++reads
   readonly #slices: readonly Slice[]
   #unreleased: number
 

@@ -1,6 +1,6 @@
 // On real Kafka and PostgreSQL, a batch ends as if its records had been processed one at a time.
 import { json } from '@onceward/core'
-import { table } from '@onceward/sink-postgres'
+import { sql, table } from '@onceward/sink-postgres'
 import { kafka } from '@onceward/source-kafka'
 import { describe, expect } from 'vitest'
 import { brokers, test, testPipeline } from '../support/fixtures.js'
@@ -75,6 +75,56 @@ test.for([
     expect(Object.fromEntries(rows.map(({ account, balance }) => [account, balance]))).toEqual(balances)
   },
 )
+
+describe('the search for the record behind a refused result blames no good one', () => {
+  const deposits = (...amounts) => items(amounts.map((cents, index) => ({ account: index % 2, cents })))
+
+  test('where a table refers to rows that your own SQL writes', async ({ db }) => {
+    await db.rows(`
+      CREATE TABLE accounts (id int PRIMARY KEY, seen int);
+      CREATE TABLE balances (account int PRIMARY KEY REFERENCES accounts, balance int CHECK (balance >= 0))`)
+    const app = testPipeline(db, KEEP)
+    const totals = summed(app.from(deposits(10, 10, -50, 10, 100, 10)).keyBy(({ account }) => account))
+    // This fails if it is given a key twice.
+    const register = (trx, rows) =>
+      trx('accounts')
+        .insert(rows.map(({ account }) => ({ id: account, seen: 1 })))
+        .onConflict('id')
+        .merge()
+    totals.to(sql('accounts', register))
+    totals.to(upsert())
+    await app.drain()
+    expect([
+      await letterOffsets(db),
+      await db.column('SELECT balance FROM balances ORDER BY account'),
+    ]).toEqual([[2], [110, 30]])
+  })
+
+  test.for([
+    ['aggregate', summed],
+    [
+      'reduceByKey',
+      (keyed) =>
+        keyed
+          .mapValues(({ cents }) => cents)
+          .reduceByKey((a, b) => a + b)
+          .map(([account, balance]) => ({ account, balance })),
+    ],
+  ])('where the results of %s would collide with each other', async ([, build], { db }) => {
+    await db.rows(
+      'CREATE TABLE history (account int, balance int CHECK (balance >= 0), at timestamptz DEFAULT now(), PRIMARY KEY (account, at))',
+    )
+    const app = testPipeline(db, KEEP)
+    build(app.from(deposits(10, 10, -50, 10, 10, 10)).keyBy(({ account }) => account)).to(
+      table('history').insert(),
+    )
+    await app.drain()
+    expect([
+      await letterOffsets(db),
+      await db.column('SELECT balance FROM history ORDER BY account'),
+    ]).toEqual([[2], [20, 30]])
+  })
+})
 
 test('a row does not conflict with that of a record which another table refuses', async ({ db }) => {
   await db.rows('CREATE TABLE ids (id int PRIMARY KEY); CREATE TABLE amounts (cents int CHECK (cents > 0))')

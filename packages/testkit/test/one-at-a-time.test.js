@@ -129,6 +129,12 @@ describe.for([1, 3, 1000])('in batches of %i', (maxRecords) => {
     ])
   })
 
+  test('joinTable takes items with no timestamp after the table', async () => {
+    const run = joined()
+    await run.send([...history.slice(1, -2), { topic: 'in', timestamp: -1, value: 1 }])
+    expect([run.output('out'), run.warnings]).toEqual([[[1, 139]], []])
+  })
+
   test("joinTable with rows: 'latest' reads the table to its end first", async () => {
     const run = joined({ rows: 'latest' })
     await run.send(history)
@@ -154,6 +160,31 @@ describe.for([1, 3, 1000])('in batches of %i', (maxRecords) => {
     await send(run, [1, 2, 3, 4, 500, 5, 99, 6])
     expect([run.output('out').at(-1), run.deadLetters.map(({ offset }) => offset)]).toEqual([21, [4n, 6n]])
   })
+})
+
+test('joinTable warns of an item whose row has a later timestamp, unless the choice was made', async () => {
+  const warningsWith = async (options) => {
+    const run = testPipeline(
+      define((input, built) =>
+        input
+          .keyBy(() => 'a')
+          .joinTable(
+            'j',
+            built.from(jsonSource('rows')).keyBy(() => 'a'),
+            options,
+          ),
+      ),
+    )
+    await run.send([
+      { topic: 'in', timestamp: 1, value: 1 },
+      { topic: 'rows', timestamp: 2, value: 2 },
+    ])
+    return run.warnings
+  }
+  expect([await warningsWith({}), await warningsWith({ rows: 'as-of' })]).toEqual([
+    [expect.stringContaining("rows: 'latest'")],
+    [],
+  ])
 })
 
 test('with no dead letters, a refused result of an aggregate names the record at fault', async () => {
@@ -210,6 +241,34 @@ describe('with more timers due than a batch takes on', () => {
       [0, 75_000],
       [75_000, 75_000],
     ])
+  })
+
+  test('a key with a long chain of them catches up before its item', async () => {
+    const daily = {
+      onItem: (item, context) => (item.at === 0 ? context.setTimer('event', 1) : context.emit(context.state)),
+      onTimer({ time }, context) {
+        context.state = time
+        context.setTimer('event', time + 1)
+      },
+    }
+    const run = onePartition((input) => timed(input).process('p', daily))
+    await send(run, [{ at: 0 }, { at: 120_000, key: 'b' }, { at: 120_000 }])
+    expect(run.output('out')).toEqual([undefined, 120_000])
+  })
+
+  test('those of another branch do not wait', async () => {
+    const deadline = {
+      onItem: (item, context) => (item.at === 0 ? context.setTimer('event', 70) : context.emit('paid')),
+      onTimer: (_timer, context) => context.emit('expired'),
+    }
+    const run = onePartition((input) => {
+      const keyed = timed(input)
+      keyed.eventWindow('w', count, { tumbling: '10ms' })
+      return keyed.filter(([key]) => key === 'a').process('p', deadline)
+    })
+    await send(run, [{ at: 0 }, ...range(21_000, (key) => ({ at: 0, key }))])
+    await send(run, [{ at: 100, key: 'b' }, { at: 101 }])
+    expect(run.output('out')).toEqual(['expired', 'paid'])
   })
 
   test("each key's timer still fires before its next item", async () => {

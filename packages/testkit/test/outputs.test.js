@@ -13,7 +13,7 @@ function setUp() {
   const [store, log] = [new MemoryStore(), new MemoryLog('t', 2, clock)]
   const start = (build, options = {}, startOptions = {}) => {
     const built = reconfigure(pipeline('p', { store, timeout: '1d', ...options }), () => ({ clock }))
-    build(built.from({ ...jsonSource('s'), open: () => log.reader() }))
+    build(built.from({ ...jsonSource('s'), open: () => log.reader() }), built)
     return built.start({ logger: quiet, ...startOptions })
   }
   return {
@@ -68,6 +68,27 @@ describe('an idempotent output', () => {
     ])
     expect(new Set(after.map(({ key }) => key)).size).toBe(3)
   })
+
+  test.for([1, 2])(
+    'gets its items in the same order again, where one source is merged and has %i partitions',
+    async (partitions) => {
+      const { start, clock, send, drain } = setUp()
+      const other = new MemoryLog('other', partitions, clock)
+      for (const n of range(4))
+        other.append({ partition: n % partitions, value: String(10 + n), timestamp: T0 + n })
+      send([1, 2])
+      const build = (write) => (input, built) => {
+        const merged = built.from({ ...jsonSource('other'), open: () => other.reader() })
+        input.union(merged.dedupe('seen', { key: (n) => n, ttl: '1h' })).foreachBatch('api', write)
+      }
+      const [before, after] = [[], []]
+      await start(build(noting(before, never)))
+      await clock.advance(60_000)
+      await drain(build(noting(after)))
+      expect(before).toMatchObject([{ items: [10, 11, 12, 13, 1, 2] }])
+      expect(after).toEqual(before)
+    },
+  )
 
   test('gets the same results of a timer again, though that batch read nothing', async () => {
     const { start, send, clock, drain, contents } = setUp()

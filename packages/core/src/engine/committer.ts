@@ -9,7 +9,8 @@ import { Breaker } from './breaker.ts'
 import { commitOf, measuresOf, planOf, reportOf } from './commit-contents.ts'
 import type { Courier } from './courier.ts'
 import type { BatchReport } from './events.ts'
-import { filledOutputs, screenOutputs, sendOutputs, stageOutputs, writeOutputs } from './write-outputs.ts'
+import { screenOutputs } from './screen-outputs.ts'
+import { filledOutputs, sendOutputs, stageOutputs, writeOutputs } from './write-outputs.ts'
 
 /** Findings mean that the batch must be processed again. */
 type Outcome = Findings | 'committed'
@@ -18,7 +19,7 @@ type Outcome = Findings | 'committed'
 const PATIENCE = { rounds: 8, targets: 3 }
 
 const hasFault = (outcome: Outcome): boolean =>
-  outcome !== 'committed' && (outcome.screening ?? outcome.badResult) !== undefined
+  outcome !== 'committed' && (outcome.screening ?? outcome.colliding ?? outcome.badResult) !== undefined
 
 interface Partners {
   readonly lease: Lease

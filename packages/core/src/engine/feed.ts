@@ -156,7 +156,7 @@ export class Feed {
     const merged = this.#orderedLanes().filter((lane) => slices.has(lane))
     const queues = merged.map((lane) => ({
       ...(this.#precedence.get(lane.node) as Precedence),
-      timestamps: timestampsOf(slices.get(lane) as Slice),
+      timestamps: timestampsOf(slices.get(lane) as Slice, this.#precedence.get(lane.node) as Precedence),
       isWhole: true,
       allowance: Number.POSITIVE_INFINITY,
     }))
@@ -274,7 +274,7 @@ export class Feed {
     return new Map(planned.map((lane) => [lane, slices.get(lane) as Slice]))
   }
 
-  /** The parts come in the order of sources and partitions, whatever the order of turns. Merged records come first. */
+  /** Merged sources come first, and parts are otherwise in the order of sources and partitions. A repeat thus has the same order. */
   #advance(
     slices: ReadonlyMap<Lane, Slice>,
     merged?: { lanes: readonly Lane[]; order: RecordOrder },
@@ -290,7 +290,9 @@ export class Feed {
       this.#turns.delete(lane)
       this.#turns.add(lane)
     }
-    const moved = [...this.#lanesOf.values()].flat().filter((lane) => parts.has(lane))
+    const moved = [...new Set([...this.#orderedLanes(), ...[...this.#lanesOf.values()].flat()])].filter(
+      (lane) => parts.has(lane),
+    )
     const inOrder = moved.map((lane) => parts.get(lane) as BatchPart)
     if (!merged || merged.order.parts.length === 0) return { parts: inOrder }
     const indexOf = new Map(moved.map((lane, index) => [lane, index]))

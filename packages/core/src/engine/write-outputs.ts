@@ -2,7 +2,6 @@ import { locate } from '../errors.ts'
 import type { OffsetRange } from '../offsets.ts'
 import type { Commit, StoreTransaction } from '../ports/store.ts'
 import type { ProcessedBatch } from '../processing/batch.ts'
-import type { Findings } from '../processing/processor.ts'
 import { RecordIndex } from '../processing/record-index.ts'
 import type { Output } from '../processing/wiring.ts'
 import { checkStaged } from './connectors/check-sink.ts'
@@ -10,7 +9,10 @@ import { checkStaged } from './connectors/check-sink.ts'
 export const filledOutputs = ({ outputs }: ProcessedBatch): Output[] =>
   outputs.filter(({ origins }) => origins.length > 0)
 
-async function naming<T>(operator: string, work: () => Promise<T> | undefined): Promise<T | undefined> {
+export async function naming<T>(
+  operator: string,
+  work: () => Promise<T> | undefined,
+): Promise<T | undefined> {
   try {
     return await work()
   } catch (error) {
@@ -23,45 +25,6 @@ export async function writeOutputs(batch: ProcessedBatch, transaction: StoreTran
   for (const { label, buffer } of filledOutputs(batch)) {
     await naming(label, () => buffer.write?.(transaction, batch.input.info))
   }
-}
-
-/** The slow way, which finds out which items are at fault. It ends at the first output that refuses a record's. */
-export async function screenOutputs(batch: ProcessedBatch, transaction: StoreTransaction): Promise<Findings> {
-  const { info, verdicts } = batch.input
-  const isStepwise = verdicts.search.isOn
-  // A step that takes the batch as a whole may fail on a stepwise pass's extra results, which proves nothing.
-  let badResult = isStepwise ? undefined : batch.pass.badResult
-  for (const [
-    output,
-    { label, buffer, origins, items, dependsOnOthers, isFolded, isRunning },
-  ] of batch.outputs.entries()) {
-    if (origins.length === 0) continue
-    if (!buffer.screen) {
-      // Your own SQL may count on one result per key, which a stepwise pass does not give.
-      if (!badResult && !(isFolded && isStepwise))
-        await naming(label, () => buffer.write?.(transaction, info))
-      continue
-    }
-    // Without the items, only the first refusal can be put to use.
-    const limit = items ? batch.screenLimit : 1
-    const screen = () =>
-      dependsOnOthers && buffer.screenFirst
-        ? buffer.screenFirst(transaction, info, limit)
-        : buffer.screen?.(transaction, info)
-    const found = (await naming(label, screen)) ?? []
-    const rejected = found
-      .filter(({ index }) => (origins[index] as number) >= 0)
-      .sort((a, b) => a.index - b.index)
-    if (rejected.length > 0) return { screening: { output, rejected } }
-    if (isStepwise && isFolded && !isRunning) continue
-    for (const { index, error } of found)
-      badResult ??= batch.pass.resultError(origins[index] as number, {
-        stage: 'output',
-        operator: label,
-        error,
-      })
-  }
-  return { badResult }
 }
 
 /** The outputs outside the store, in order. */

@@ -71,3 +71,18 @@ function flowOutOf(node: OperatorNode): Flow {
     revisedBy: operator.revises ? label : passedOn,
   }
 }
+
+const upstreams = new WeakMap<OperatorNode, ReadonlySet<string>>()
+
+/** The labels of the operators that lead to this one. */
+export function upstreamOf(consumer: OperatorNode): ReadonlySet<string> {
+  const labels =
+    upstreams.get(consumer) ??
+    new Set(
+      consumer.inputs.flatMap(({ node }) =>
+        node.role === 'source' ? [] : [node.label, ...upstreamOf(node)],
+      ),
+    )
+  upstreams.set(consumer, labels)
+  return labels
+}

@@ -68,6 +68,10 @@ export interface StepContext<Out, Side = never> {
   answers(): Answers | undefined
   /** Notes a partition whose items were all too far in the future to move the watermark. */
   noteUntrusted(times: UntrustedTimes): void
+  /** Logs a warning, unless the pass is thrown away or the step has warned lately. */
+  warn(message: string): void
+  /** The labels of the operators that its items have passed. */
+  readonly upstream: ReadonlySet<string>
   /** Counts the current item as late. `droppedBy` is the step's label, if nothing consumes its late items. */
   countLate(droppedBy: string | undefined): void
   /** Valid from `finish` on. */

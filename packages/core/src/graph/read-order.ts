@@ -5,6 +5,8 @@ import type { SourceNode } from './operator.ts'
 export interface Precedence {
   readonly tier: number
   readonly rank: number
+  /** It feeds the table of a join, and not its items. */
+  readonly isTable: boolean
   /** The sources that feed only the tables which its items are joined with. */
   readonly tables: readonly SourceNode[]
 }
@@ -40,7 +42,12 @@ export function readOrderOf(
       const rank = depth * graph.sources.length + graph.sources.indexOf(node)
       return [
         node,
-        { tier: depthOf(node, firsts), rank, tables: [...new Set(tables.map(({ table }) => table))] },
+        {
+          tier: depthOf(node, firsts),
+          rank,
+          isTable: joins.some(({ table }) => table === node),
+          tables: [...new Set(tables.map(({ table }) => table))],
+        },
       ]
     }),
   )

@@ -126,4 +126,6 @@ export interface RejectedItem {
   readonly error: unknown
   /** It would be refused whatever the batch's other items are, so it need not be screened again when those change. */
   readonly standsAlone?: boolean
+  /** Another row has its unique value. Between a key's running results, that counts against no record. */
+  readonly collides?: boolean
 }

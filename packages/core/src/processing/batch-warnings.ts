@@ -25,20 +25,20 @@ export class BatchWarnings {
   }
 
   dropsLate(operator: string): void {
-    this.#warn(
+    this.warn(
       operator,
       `${operator} drops items that are behind the watermark. Raise maxDelay or idleAfter of eventTime(), or keep them with .late().`,
     )
   }
 
   distrusts(operator: string, { items, cause }: UntrustedTimes): void {
-    this.#warn(
+    this.warn(
       operator,
       `${operator} cannot move the watermark, so windows stay open: a partition's event times (${items} in this batch) all ${UNTRUSTED[cause]}.`,
     )
   }
 
-  #warn(operator: string, message: string): void {
+  warn(operator: string, message: string): void {
     const now = this.#clock.elapsed()
     if (now - (this.#warnedAt.get(operator) ?? Number.NEGATIVE_INFINITY) < REPEAT_AFTER_MS) return
     this.#warnedAt.set(operator, now)

@@ -20,6 +20,8 @@ import { type Endpoints, Wiring } from './wiring.ts'
 /** What screening a batch has found: refused records, or else a refused result, or else nothing. */
 export interface Findings {
   readonly screening?: Screening
+  /** In a stepwise pass, an output in which a key's results have collided with each other. */
+  readonly colliding?: number
   readonly badResult?: OncewardError | undefined
 }
 
@@ -32,6 +34,8 @@ interface PassesShare {
 
 interface PassResult extends Pick<ProcessedBatch, 'pass' | 'outputs' | 'untrustedTimes'> {
   readonly timeline: Timeline
+  /** By operator. */
+  readonly warnings: ReadonlyMap<string, string>
   /** The origin of each late item, and the operator that dropped it, if one did. */
   readonly late: readonly number[]
   readonly dropping: readonly (string | undefined)[]
@@ -42,6 +46,14 @@ const SCREEN_STEP = 16
 
 /** When a batch is needed even with no input. */
 export type Agenda = Pick<Timeline, 'wakeAt' | 'drainUntil'>
+
+/** Set if a table has rules that a running result may break in the middle of a batch, so that every batch is searched. */
+function precautionFor({ writers }: Endpoints): { readonly needsUsual: boolean } | undefined {
+  const folded = [...writers].filter(([node]) => flowInto(node).folded)
+  const last = folded.findLastIndex(([node, { checksValues }]) => checksValues && flowInto(node).running)
+  // What is written before such a table may be what its rows refer to.
+  return last < 0 ? undefined : { needsUsual: last > 0 }
+}
 
 /** Runs the operators over batches, one batch at a time, with no transaction open. */
 export class Processor {
@@ -54,8 +66,7 @@ export class Processor {
   readonly #emptyCache: () => StateCache
   readonly #warnings: BatchWarnings
   readonly #operators: readonly AnyOperator[]
-  /** A table has rules that a running result may break in the middle of a batch. */
-  readonly #checksRunningResults: boolean
+  readonly #precaution: ReturnType<typeof precautionFor>
   #state: StateCache
   /** The batch whose changes are the latest in the cache, unless another has begun since. */
   #latest: ProcessedBatch | undefined
@@ -65,9 +76,7 @@ export class Processor {
     this.#endpoints = endpoints
     this.#warnings = new BatchWarnings(attempt.settings.name, attempt.settings.clock, attempt.logger)
     this.#operators = attempt.graph.operators.map(({ operator }) => operator)
-    this.#checksRunningResults = [...endpoints.writers].some(
-      ([node, { checksValues }]) => checksValues && flowInto(node).running,
-    )
+    this.#precaution = precautionFor(endpoints)
     const source: StateSource = {
       loadState: (operator, keys) => lease.loadState(operator, keys),
       loadAll: (operator) => lease.loadAll(operator, attempt.graph.keysOf(operator)),
@@ -81,16 +90,20 @@ export class Processor {
   }
 
   /** Builds on the state that the previous call left, whether or not that has been committed yet. */
-  process(input: ReadBatch): Promise<ProcessedBatch> {
+  async process(input: ReadBatch): Promise<ProcessedBatch> {
     const { search } = input.verdicts
-    if (this.#checksRunningResults && this.#keepsLetters(input) && input.parts.length > 0 && !search.hasBegun)
-      search.widen(this.#operators)
-    this.#state.trim()
-    return this.#process(input)
+    const state = this.#state
+    state.trim()
+    if (!this.#precaution || !this.#keepsLetters(input) || input.parts.length === 0 || search.hasBegun)
+      return this.#process(input)
+    const usual = this.#precaution.needsUsual ? await this.#process(input) : undefined
+    if (usual) state.unseal()
+    search.beginAsPrecaution(usual)
+    return this.#process(input, usual)
   }
 
   /** Processes a batch again in the light of its screening, or throws if nothing is left to try. No commit may be in flight. */
-  reprocess(batch: ProcessedBatch, { screening, badResult }: Findings): Promise<ProcessedBatch> {
+  reprocess(batch: ProcessedBatch, { screening, colliding, badResult }: Findings): Promise<ProcessedBatch> {
     const { input, outputs, trial } = batch
     const { verdicts } = input
     if (screening) {
@@ -104,16 +117,15 @@ export class Processor {
         if (refusal) throw refusal
       }
       verdicts.refusals.learn(outputs, screening)
+    } else if (colliding !== undefined) {
+      verdicts.search.colliding.add(colliding)
+    } else if (badResult && trial !== 'unsure') {
+      if (input.parts.length === 0 || !verdicts.search.widen(this.#operators, badResult, batch))
+        throw badResult
+      verdicts.resume()
     } else if (trial === 'stepwise') {
-      if (badResult) throw badResult
       verdicts.conclude(batch.bad)
       verdicts.search.end()
-    } else if (
-      badResult &&
-      !trial &&
-      !(input.parts.length > 0 && verdicts.search.widen(this.#operators, badResult))
-    ) {
-      throw badResult
     }
     if (this.#latest === batch) this.#state.unseal()
     else this.dropState()
@@ -160,7 +172,7 @@ export class Processor {
     }
     verdicts.reopen()
     for (let mayDropStale = true; ; ) {
-      const { dropping, ...run } = await this.#pass(input, shared)
+      const run = await this.#pass(input, shared)
       const { pass, outputs, timeline } = run
       const stale = pass.spoiled ? undefined : verdicts.refusals.staleOutput(outputs)
       if (pass.spoiled) verdicts.noteSpoiled(pass)
@@ -171,7 +183,7 @@ export class Processor {
         mayDropStale = false
       } else {
         const trial = stale !== undefined ? 'unsure' : verdicts.search.isOn ? 'stepwise' : undefined
-        if (!trial) this.#warn(dropping, run.untrustedTimes)
+        if (!trial) this.#warn(run)
         const changes = state.seal(pass)
         timeline.wake(state.nextDue('batch'))
         timeline.wakeForWatermark(state.nextDue('event'))
@@ -209,6 +221,7 @@ export class Processor {
     const dropping: (string | undefined)[] = []
     const late = pass.trackOrigins((count) => void dropping.splice(count))
     const untrustedTimes = new Map<string, UntrustedTimes>()
+    const warnings = new Map<string, string>()
     const wiring = new Wiring(graph, this.#endpoints, {
       pass,
       state,
@@ -221,14 +234,16 @@ export class Processor {
         late.push(pass.origin)
         dropping.push(droppedBy)
       },
+      warnAt: (label, message) => void warnings.set(label, message),
       noteUntrustedAt: (label, { items, cause }) =>
         void untrustedTimes.set(label, { items: items + (untrustedTimes.get(label)?.items ?? 0), cause }),
     })
     await runPass({ pass, batch: input, wiring, timeline, maxRecordBytes: settings.maxRecordBytes })
-    return { pass, timeline, outputs: wiring.outputs, late, dropping, untrustedTimes }
+    return { pass, timeline, outputs: wiring.outputs, late, dropping, untrustedTimes, warnings }
   }
 
-  #warn(dropping: PassResult['dropping'], untrustedTimes: PassResult['untrustedTimes']): void {
+  #warn({ dropping, untrustedTimes, warnings }: PassResult): void {
+    for (const [operator, message] of warnings) this.#warnings.warn(operator, message)
     for (const operator of new Set(dropping)) if (operator !== undefined) this.#warnings.dropsLate(operator)
     for (const [operator, times] of untrustedTimes) this.#warnings.distrusts(operator, times)
   }

@@ -1,6 +1,8 @@
 import type { OncewardError } from '../errors.ts'
 import { isRunning } from '../graph/flow.ts'
 import type { AnyOperator } from '../graph/operator.ts'
+import type { ProcessedBatch } from './batch.ts'
+import type { Output } from './wiring.ts'
 
 /** Running results come first. A fold over one batch is taken apart only if that has not helped. */
 const SCOPES = [isRunning, ({ folds }: AnyOperator): boolean => folds === true]
@@ -9,10 +11,16 @@ const SCOPES = [isRunning, ({ folds }: AnyOperator): boolean => folds === true]
  * Finds the record behind a refused result. An aggregate gives one result for all of a key's records in a batch.
  * In a stepwise pass it gives one after each record, so that a refusal falls on that record. Such passes are only
  * screened. The batch is then processed as usual, without the records that they found.
+ *
+ * The search runs as a precaution where a table checks values, and otherwise only once a result has been refused.
  */
 export class StepwiseSearch {
-  /** The refusal that set the search off, if one did. */
+  /** The refusal that set the search off. A precaution has none. */
   cause: OncewardError | undefined
+  /** The batch as it was processed in the usual way. Outputs that are not judged get its results, as others may refer to them. */
+  usual: ProcessedBatch | undefined
+  /** The outputs, by index, in which a key's results collide with each other. Only its last would really be written. */
+  readonly colliding = new Set<number>()
   #scope: ((operator: AnyOperator) => boolean) | undefined
   #tried = 0
 
@@ -28,9 +36,26 @@ export class StepwiseSearch {
     return this.#scope?.(operator) ?? false
   }
 
-  /** Returns false if no operator is left to be taken apart. */
-  widen(operators: readonly AnyOperator[], cause?: OncewardError): boolean {
+  /** Whether an output is given the result after each record. Your own SQL is not: it may count on one per key. */
+  judges({ buffer, checksValues }: Pick<Output, 'buffer' | 'checksValues'>, index: number): boolean {
+    return (
+      buffer.screen !== undefined &&
+      (this.cause !== undefined || (checksValues && !this.colliding.has(index)))
+    )
+  }
+
+  beginAsPrecaution(usual: ProcessedBatch | undefined): void {
+    this.usual = usual
+    this.#scope = SCOPES[this.#tried++]
+  }
+
+  /** Returns false if nothing is left to try. */
+  widen(operators: readonly AnyOperator[], cause: OncewardError, batch: ProcessedBatch): boolean {
+    if (this.isOn && this.cause) return false
+    if (!this.isOn) this.usual = batch
+    if (!this.cause) this.#tried = 0
     this.cause = cause
+    this.#scope = undefined
     while (!this.#scope && this.#tried < SCOPES.length) {
       const before = SCOPES[this.#tried - 1]
       const scope = SCOPES[this.#tried++] as (typeof SCOPES)[number]
@@ -40,6 +65,6 @@ export class StepwiseSearch {
   }
 
   end(): void {
-    this.#scope = undefined
+    this.#scope = this.usual = undefined
   }
 }

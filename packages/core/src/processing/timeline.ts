@@ -45,7 +45,7 @@ export class Timeline {
   readonly #branches: { readonly timeline: Timeline; nextDue(): number }[] = []
   readonly #logs: ClockLog[] = []
   /** By the step that has results left over. */
-  readonly #holds = new Map<object, number>()
+  readonly #holds = new Map<string, number>()
   readonly #ceiling: (() => number) | undefined
   #course: { readonly ticks: Ticks; readonly batchTicks: Ticks; readonly partitions: LeastOf } | undefined
 
@@ -119,21 +119,21 @@ export class Timeline {
     return Math.max(this.previous, least === Number.POSITIVE_INFINITY ? runningOn : least)
   }
 
-  /** The event time up to which windows and timers may fire. */
+  /** The event time up to which every step has fired. */
   get firingLimit(): number {
-    return Math.min(this.watermark, this.heldFor(undefined))
+    return Math.min(this.watermark, this.heldFor(new Set(this.#holds.keys())))
   }
 
-  /** A step has results for `time` left over, so later steps must not close what those belong to. */
-  holdBefore(step: object, time: number): void {
-    if (!this.#holds.has(step)) this.#holds.set(step, time - 1)
+  /** A step has results for `time` left over, so the steps behind it must not close what those belong to. */
+  holdBefore(label: string, time: number): void {
+    if (!this.#holds.has(label)) this.#holds.set(label, time - 1)
   }
 
-  /** The time beyond which a step must not fire, because others have results left over. */
-  heldFor(step: object | undefined): number {
+  /** The time beyond which a step must not fire, because those with these labels have results left over. */
+  heldFor(upstream: ReadonlySet<string>): number {
     let held = this.#ceiling?.() ?? Number.POSITIVE_INFINITY
     if (this.#holds.size === 0) return held
-    for (const [holder, time] of this.#holds) if (holder !== step) held = Math.min(held, time)
+    for (const [label, time] of this.#holds) if (upstream.has(label)) held = Math.min(held, time)
     return held
   }
 

@@ -16,6 +16,7 @@ export class Verdicts {
   /** What the calls of each step have answered, by its label. */
   readonly answers = new Map<string, Answers>()
   readonly search = new StepwiseSearch()
+  #unconcluded: Refusals | undefined
   #spoiledPasses = 0
   #passesThatMissedSuspects = 0
 
@@ -40,7 +41,14 @@ export class Verdicts {
 
   /** These records are bad, whatever becomes of the others. All else that outputs have refused is forgotten. */
   conclude(bad: ReadonlyMap<number, Verdict>): void {
+    this.#unconcluded ??= this.refusals
     this.refusals = new Refusals(bad)
+  }
+
+  /** Takes back `conclude`, since an earlier record may yet turn out to be bad. */
+  resume(): void {
+    this.refusals = this.#unconcluded ?? this.refusals
+    this.#unconcluded = undefined
   }
 
   /** Forgets what passes have decided, since that may rest on the effects of a record that has been refused since. */

@@ -1,4 +1,4 @@
-import { flowInto, flowOf } from '../graph/flow.ts'
+import { flowInto, flowOf, upstreamOf } from '../graph/flow.ts'
 import type { Edge, Graph } from '../graph/graph.ts'
 import type {
   Beat,
@@ -34,6 +34,7 @@ export interface Output extends Rows {
   readonly isFolded: boolean
   /** Those are running results, which batches of one record would write too. */
   readonly isRunning: boolean
+  readonly checksValues: boolean
 }
 
 export interface Entry {
@@ -52,6 +53,7 @@ interface SharedContext
     StepContext<unknown>,
     'pass' | 'state' | 'timeline' | 'batch' | 'records' | 'signal' | 'countLate' | 'keepsLetters'
   > {
+  warnAt(label: string, message: string): void
   noteUntrustedAt(label: string, times: UntrustedTimes): void
 }
 
@@ -70,9 +72,7 @@ export class Wiring {
   constructor(graph: Graph, { writers, finders }: Endpoints, shared: SharedContext) {
     this.#graph = graph
     this.#shared = shared
-    this.outputs = [...writers].map(([node, writer], index) =>
-      this.#connectSink(node, writer.buffer(), index),
-    )
+    this.outputs = [...writers].map(([node, writer], index) => this.#connectSink(node, writer, index))
     for (const node of graph.operators.toReversed()) this.#connectOperator(node, finders.get(node))
     const wired = (afterTime: boolean): WiredStep[] =>
       graph.operators
@@ -100,7 +100,8 @@ export class Wiring {
       : { decode: source.decode.bind(source), emit: this.#emitTo(edges) }
   }
 
-  #connectSink(node: SinkNode, buffer: SinkBuffer<unknown>, index: number): Output {
+  #connectSink(node: SinkNode, writer: SinkWriter<unknown>, index: number): Output {
+    const buffer = writer.buffer()
     const { label } = node
     const { pass, batch } = this.#shared
     const { refusals, search } = batch.verdicts
@@ -135,6 +136,7 @@ export class Wiring {
       dependsOnOthers,
       isFolded: folded,
       isRunning: running,
+      checksValues: writer.checksValues === true,
     }
   }
 
@@ -156,6 +158,8 @@ export class Wiring {
       isBatched: flowOf({ node, side: false }).batched,
       isStepwise: batch.verdicts.search.covers(node.operator),
       answers: () => this.#answersOf(node),
+      warn: (message) => this.#shared.warnAt(node.label, message),
+      upstream: upstreamOf(node),
       noteUntrusted: (times) => this.#shared.noteUntrustedAt(node.label, times),
       emit: this.#emitTo(graph.edgesFrom(node)),
       emitSide: sideEdges.length > 0 ? this.#emitTo(sideEdges) : undefined,

@@ -19,10 +19,14 @@ export interface Merge extends RecordOrder {
   readonly endedBy: number | undefined
 }
 
-/** A record with no time comes first. */
-export function timestampsOf(slice: Slice): number[] {
+/** With no time, the change of a table counts as old, and any other record as new. So items find the table's rows. */
+export function timestampsOf(slice: Slice, { isTable }: Pick<Precedence, 'isTable'>): number[] {
   const timestamps: number[] = []
-  for (const record = slice.cursor(); record.next(); ) timestamps.push(record.timestamp() || 0)
+  const none = isTable ? 0 : Number.MAX_SAFE_INTEGER
+  for (const record = slice.cursor(); record.next(); ) {
+    const timestamp = record.timestamp()
+    timestamps.push(timestamp > 0 ? timestamp : none)
+  }
   return timestamps
 }
 

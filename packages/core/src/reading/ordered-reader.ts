@@ -6,11 +6,11 @@ import type { Position } from '../offsets.ts'
 import type { Slice, SourceReader } from '../ports/source.ts'
 import type { RecordOrder } from '../processing/batch.ts'
 import { pushTo } from '../push-to.ts'
-import { mergeByTime } from './merge-by-time.ts'
+import { mergeByTime, timestampsOf } from './merge-by-time.ts'
 import { ReadAhead, SharedRead } from './read-ahead.ts'
 
 /** A partition with a backlog. */
-export interface OrderedPartition extends Pick<Precedence, 'tier' | 'rank'> {
+export interface OrderedPartition extends Pick<Precedence, 'tier' | 'rank' | 'isTable'> {
   readonly key: string
   readonly reader: SourceReader
   readonly position: Position
@@ -121,14 +121,17 @@ export class OrderedReader {
         Math.max(SMALLEST_READ, maxRecords / partitions.length),
         this.#fitting / partitions.length,
       )
-      const requests = new Map<SourceReader, { ahead: ReadAhead; until: bigint; maxRecords: number }[]>()
+      const requests = new Map<
+        SourceReader,
+        { ahead: ReadAhead; isTable: boolean; until: bigint; maxRecords: number }[]
+      >()
       let held = 0
-      for (const [index, { reader, end }] of partitions.entries()) {
+      for (const [index, { reader, end, isTable }] of partitions.entries()) {
         const { ahead, shares } = tracks[index] as Track
         const [has, wants] = [ahead.timestamps.length, Math.ceil(even * shares)]
         held += has
         if (ahead.next.offset < end && (has === 0 || (isFirst && has < 0.75 * wants)))
-          pushTo(requests, reader, { ahead, until: end, maxRecords: wants - has })
+          pushTo(requests, reader, { ahead, isTable, until: end, maxRecords: wants - has })
       }
       const room = Math.max(this.#maxBytes / 8, this.#maxBytes - held * this.#bytesPerRecord)
       const advanced = await Promise.all(
@@ -140,7 +143,10 @@ export class OrderedReader {
           }))
           const slices = await reader.read(asked, Math.ceil(room / requests.size))
           const read = new SharedRead(slices)
-          for (const [index, { ahead }] of wanted.entries()) ahead.add(slices[index] as Slice, read)
+          for (const [index, each] of wanted.entries()) {
+            const slice = slices[index] as Slice
+            each.ahead.add(slice, timestampsOf(slice, each), read)
+          }
           const records = slices.reduce((sum, slice) => sum + slice.records, 0)
           if (records > 0) this.#bytesPerRecord = Math.max(1, read.bytes / records)
           return wanted.some(({ ahead }, index) => ahead.next !== asked[index]?.position)

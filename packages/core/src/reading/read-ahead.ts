@@ -1,7 +1,6 @@
 import { OncewardError } from '../errors.ts'
 import type { Position } from '../offsets.ts'
 import type { RecordCursor, Slice, SourceReader } from '../ports/source.ts'
-import { timestampsOf } from './merge-by-time.ts'
 import { ChainedCursor, joined, readExactly } from './read-exactly.ts'
 
 let reads = 0
@@ -54,10 +53,10 @@ export class ReadAhead {
     return this.#chunks.map(({ read }) => read)
   }
 
-  add(slice: Slice, read: SharedRead): void {
+  add(slice: Slice, timestamps: readonly number[], read: SharedRead): void {
     if (slice.next.offset <= this.#next.offset) return
     this.#chunks.push({ slice, read, taken: 0 })
-    this.timestamps = this.timestamps.concat(timestampsOf(slice))
+    this.timestamps = this.timestamps.concat(timestamps)
     this.#next = slice.next
   }
 

@@ -70,7 +70,12 @@ function blamedIn(
 ): RejectedItem | undefined {
   const index = until - from === 1 ? from : rows.blame?.(error, from, until)
   if (index === undefined) return undefined
-  return { index, error, standsAlone: isAboutValues(error) && rows.isJudgedAlone(index) }
+  return {
+    index,
+    error,
+    standsAlone: isAboutValues(error) && rows.isJudgedAlone(index),
+    collides: isCollision(error),
+  }
 }
 
 /**
@@ -128,4 +133,9 @@ async function bisect(
     }
   }
   return rejected
+}
+
+/** A unique index or an exclusion constraint. */
+function isCollision({ cause }: OncewardError): boolean {
+  return ['23505', '23P01'].includes((cause as { code: string }).code)
 }

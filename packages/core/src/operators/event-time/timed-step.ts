@@ -14,7 +14,10 @@ import type { StateTable } from '../../state/state-table.ts'
 import { type Cells, type Feeder, statefulStep } from '../stateful/keyed-step.ts'
 import { DueQueue } from './due-queue.ts'
 
-type Context = Pick<StepContext<never>, 'pass' | 'timeline' | 'label' | 'batch' | 'isBatched'>
+type Context = Pick<
+  StepContext<never>,
+  'pass' | 'timeline' | 'label' | 'batch' | 'isBatched' | 'upstream' | 'warn'
+>
 
 export interface TimedWork<T, Found extends Cells, Value> {
   /** All that `locate` and `prefetch` take cells from. */
@@ -40,6 +43,9 @@ export interface TimedWork<T, Found extends Cells, Value> {
 /** A timer may set the next without end, so a batch fires only this many times the cells that it may load. */
 export const FIRINGS_PER_CELL = 5
 
+/** Beyond that, it fires up to this many more, for the keys that have an item. */
+const MAX_CATCH_UP = 1_000_000
+
 export class TimedStep<T, Found extends Cells, Value> {
   readonly push: (item: T) => void
   /** The watermark up to which this step has fired, as of the current moment. */
@@ -52,6 +58,7 @@ export class TimedStep<T, Found extends Cells, Value> {
   #tick = FIRST_TICK
   #itemCount = 0
   #firings = 0
+  #caughtUp = 0
   /** More is due than this batch takes on. */
   #isBehind = false
 
@@ -125,7 +132,7 @@ export class TimedStep<T, Found extends Cells, Value> {
   async #load(): Promise<void> {
     const { pass, batch } = this.#context
     const queue = this.#queue
-    const reached = Math.min(this.#ticks.latest, this.#context.timeline.heldFor(this))
+    const reached = Math.min(this.#ticks.latest, this.#context.timeline.heldFor(this.#context.upstream))
     if (pass.isIsolating || !queue?.lacks(reached)) return
     // Before the last flush, it is not known how far the watermark will go.
     const time = pass.isEnding ? reached : Number.POSITIVE_INFINITY
@@ -147,12 +154,18 @@ export class TimedStep<T, Found extends Cells, Value> {
 
   /** Where the step is behind, at least an item's own key catches up before it. */
   #apply(cells: Found, item: T): void {
-    if (this.#isBehind) {
-      const { pass, label } = this.#context
+    const { pass, label, timeline, upstream } = this.#context
+    if (this.#isBehind || timeline.heldFor(upstream) < Number.POSITIVE_INFINITY) {
       const { origin, eventTime, watermark } = pass
+      const isDue = ({ value, due }: Cell<Value>, time: number): boolean =>
+        value !== undefined && (due as number) <= time
       for (const cell of this.#work.dueCellsOf(cells)) {
-        while (cell.value !== undefined && (cell.due as number) <= this.level && this.#mayFire())
-          this.#fire(cell)
+        while (isDue(cell, this.level) && this.#caughtUp++ < MAX_CATCH_UP) this.#fire(cell)
+        if (isDue(cell, Math.min(watermark, this.#ticks.before(pass.moment))) && !this.#context.isBatched) {
+          this.#context.warn(
+            `${label} has taken an item before a timer or window of its key that was due, since more is due than a batch takes on.`,
+          )
+        }
       }
       Object.assign(pass, { origin, eventTime, watermark, at: label })
     }
@@ -180,7 +193,7 @@ export class TimedStep<T, Found extends Cells, Value> {
     const leftFrom = Math.min(due, queue.horizon)
     if (leftFrom <= reached && leftFrom < Number.POSITIVE_INFINITY) {
       this.#isBehind = true
-      this.#context.timeline.holdBefore(this, leftFrom)
+      this.#context.timeline.holdBefore(this.#context.label, leftFrom)
     }
     return undefined
   }
@@ -200,6 +213,6 @@ export class TimedStep<T, Found extends Cells, Value> {
   }
 
   #levelBefore(moment: number): number {
-    return Math.min(this.#ticks.before(moment), this.#context.timeline.heldFor(this))
+    return Math.min(this.#ticks.before(moment), this.#context.timeline.heldFor(this.#context.upstream))
   }
 }

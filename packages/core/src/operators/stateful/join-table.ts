@@ -16,6 +16,9 @@ export interface JoinTableOptions<Row> extends ExpiringStateOptions<Row> {
 
 type JoinTable<K, V, Row> = Operator<Pair<K, V>, [K, [V, Row | undefined]], Pair<K, Row | null>>
 
+/** A few items may well have no row. */
+const MANY_MISSES = 20
+
 /** `isTableBatched` says that the changes come only at the end of a batch, as those of an aggregate do. */
 export function joinTable<K, V, Row>(
   name: string,
@@ -40,8 +43,23 @@ export function joinTable<K, V, Row>(
       const { pass, label, emit } = context
       const table = context.state.table(spec)
       const waiting = pass.hold<readonly [Cell<Row>, Pair<K, V>]>()
-      const join = (cell: Cell<Row>, [key, value]: Pair<K, V>): void =>
-        emit([key, [value, table.peek(cell, pass) === undefined ? undefined : table.copy(cell)]])
+      /** The keys whose items have found no row in this batch. */
+      const missed = new Set<Cell<Row>>()
+      let found = 0
+      const join = (cell: Cell<Row>, [key, value]: Pair<K, V>): void => {
+        const hasRow = table.peek(cell, pass) !== undefined
+        if (hasRow) found++
+        else missed.add(cell)
+        emit([key, [value, hasRow ? table.copy(cell) : undefined]])
+      }
+      const warnIfRowsComeLater = (): void => {
+        const hasBacklog = (): boolean => context.lanes().some(({ caughtUp }) => !caughtUp)
+        const mayComeLater = found === 0 && missed.size >= MANY_MISSES && hasBacklog()
+        if (batched || !(mayComeLater || [...missed].some(({ value }) => value !== undefined))) return
+        context.warn(
+          `Items of ${label} find no row as of their timestamps, and the table has later changes. To join with those, give rows: 'latest'.`,
+        )
+      }
       const step = statefulStep(
         context,
         [table],
@@ -61,6 +79,7 @@ export function joinTable<K, V, Row>(
         async finish() {
           await pass.resume(label, waiting, ([cell, pair]) => join(cell, pair))
           await table.expire(pass)
+          if (options.rows === undefined) warnIfRowsComeLater()
         },
       }
     },

@@ -148,6 +148,50 @@ test('a row does not conflict with that of a record which another table refuses'
   expect(await db.number('SELECT sum(cents) FROM amounts')).toBe(80)
 })
 
+test('many duplicates behind a running balance take few rounds', async ({ db }) => {
+  await db.rows('CREATE TABLE entries (id int PRIMARY KEY, account int, balance int)')
+  const app = testPipeline(db, { ...KEEP, backpressure: false })
+  let calls = 0
+  app
+    .from(items(range(1000, (n) => (n % 5 === 4 ? n - 3 : n))))
+    .keyBy(() => 1)
+    .mapWithState('balance', (account, id, state) => {
+      calls++
+      state.update((state.get() ?? 0) + 1)
+      return { id, account, balance: state.get() }
+    })
+    .to(table('entries').insert())
+  await app.drain()
+  expect(await letterOffsets(db)).toEqual(range(200, (n) => 5 * n + 4))
+  expect(await db.number('SELECT count(DISTINCT balance) FROM entries WHERE balance <= 800')).toBe(800)
+  expect(calls).toBeLessThan(15 * 1000)
+})
+
+test('a letter counts inside an open session, and stays if it lies before it', async ({ db }) => {
+  await db.rows('CREATE TABLE sessions (clicks int)')
+  const source = items([0, 20, 21, 28, 36, 44])
+  let isBad = (at) => at === 0 || at === 21
+  const app = testPipeline(db, KEEP)
+  app
+    .from(source)
+    .map((at) => (isBad(at) ? JSON.parse('{') : at))
+    .eventTime('at', { time: (at) => at, idleAfter: false })
+    .keyBy(() => 'visitor')
+    .eventWindow(
+      'sessions',
+      { initial: () => 0, add: (n) => n + 1, merge: (a, b) => a + b },
+      { session: '10ms' },
+    )
+    .map(({ value }) => ({ clicks: value }))
+    .to(table('sessions').insert())
+  await app.drain()
+  isBad = () => false
+  await (await app.manage.deadLetters.replay()).apply()
+  source.push([100])
+  await app.drain()
+  expect([await db.column('TABLE sessions'), await letterOffsets(db)]).toEqual([[5], [0]])
+})
+
 test('a batch whose refusals follow from each other gives way to smaller ones', async ({ db }) => {
   await db.rows('CREATE TABLE entries (account int, balance int CHECK (balance >= 0))')
   const overdrafts = range(120, (id) => ({ account: 1, cents: id % 2 === 0 ? -1000 : 1 }))

@@ -1,3 +1,4 @@
+import { TransientError } from '@onceward/core'
 import { murmur2 } from '@onceward/core/internal'
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
@@ -513,6 +514,26 @@ describe('a group', () => {
     slow.gate.thaw()
     await group.clock.advance(3000)
     expect(group.output()).toEqual([7])
+  })
+
+  test('ends a drain with joinTable after a retry, though the table has grown since it began', async () => {
+    const failing = new Set([20, 21])
+    const failOnce = (item) => {
+      if (failing.delete(item.n)) throw new TransientError('once')
+      return item
+    }
+    const build = ({ from, to }) =>
+      keyed(from().map(failOnce))
+        .joinTable('t', keyed(from('table')))
+        .to(to())
+    const group = new MemoryGroup(build, { limits: { maxRatePerPartition: 4 } })
+    for (const n of range(40)) group.send({ key: 'a', n }, n % 4)
+    const workers = range(2, () => group.start({ workers: 1, drain: true }))
+    for (let step = 0; step < 120 && workers.some(({ running }) => running); step++) {
+      if (step < 6) for (const partition of range(4)) group.send({ key: 'a' }, partition, 'table')
+      await group.clock.advance(250)
+    }
+    expect([workers.filter(({ running }) => running), group.output().length]).toEqual([[], 40])
   })
 
   test('reads a source that cannot be split on one worker only', async () => {

@@ -339,6 +339,19 @@ export class Feed {
       const open = await this.#gates.get(node)?.admit(new Map(lanes.map(({ key, end }) => [key, end])))
       for (const lane of lanes) lane.readable = open ? (open.get(lane.key) ?? lane.position.offset) : lane.end
     }
+    // Workers that wait for each other's tables must read their own past the end of a drain, or none would go on.
+    const waiting = [...this.#turns].filter(({ readable, end }) => readable < end)
+    const tables = new Set(
+      waiting.length > 0
+        ? [...this.#precedence.keys()].filter((node) => this.#precedence.get(node)?.isTable)
+        : [],
+    )
+    for (const lane of this.#turns) {
+      if (!tables.has(lane.node)) continue
+      lane.end = lane.sourceEnd
+      if (!this.#gates.has(lane.node)) lane.readable = lane.end
+      this.#drain?.ends.set(lane.key, lane.end)
+    }
   }
 
   #readerOf(node: SourceNode): SourceReader {

@@ -35,6 +35,7 @@ interface Isolation {
   readonly origin: number
   readonly lengths: readonly number[]
   verdict?: Verdict
+  probe?: KnownRefusal['probe']
 }
 
 let passes = 0
@@ -118,11 +119,13 @@ export class Pass implements ItemContext {
 
   /** Keeps the isolated record, or undoes it if it has failed. The steps must have been flushed. */
   endIsolation(): void {
-    const { origin, lengths, verdict } = this.#isolation as Isolation
+    const { origin, lengths, verdict, probe } = this.#isolation as Isolation
     if (verdict) {
       this.#undoState()
       for (const [index, buffer] of this.#buffers.entries()) cut(buffer, lengths[index] ?? 0)
       this.undone.set(origin, verdict)
+      this.origin = origin
+      probe?.()
     }
     this.#isolation = this.#journal = undefined
   }
@@ -290,7 +293,10 @@ export class Pass implements ItemContext {
   #judge(error: unknown): Verdict {
     const verdict = { stage: this.stage, operator: this.at, error }
     this.stage = 'process'
-    if (error instanceof KnownRefusal) return error.verdict
+    if (error instanceof KnownRefusal) {
+      if (this.#isolation) this.#isolation.probe = error.probe
+      return error.verdict
+    }
     if (error instanceof OncewardError) throw locate(error, { operator: this.at })
     const refusal = this.origin >= 0 && this.#options.refuse(this.origin, verdict)
     if (refusal) throw refusal

@@ -123,6 +123,8 @@ export class Processor {
       if (input.parts.length === 0 || !verdicts.search.widen(this.#operators, badResult, batch))
         throw badResult
       verdicts.resume()
+    } else if (trial === 'unsure') {
+      verdicts.refusals.learn(outputs, undefined)
     } else if (trial === 'stepwise') {
       verdicts.conclude(batch.bad)
       verdicts.search.end()
@@ -178,11 +180,13 @@ export class Processor {
       if (pass.spoiled) verdicts.noteSpoiled(pass)
       // One output at a time, since the records that come back for it would outdate what the others have found.
       else if (stale !== undefined && mayDropStale) {
-        verdicts.refusals.dropStale(outputs, stale)
+        verdicts.refusals.reopen(outputs, stale)
         verdicts.reopen()
         mayDropStale = false
       } else {
-        const trial = stale !== undefined ? 'unsure' : verdicts.search.isOn ? 'stepwise' : undefined
+        const { guesses } = verdicts.refusals
+        const trial =
+          stale !== undefined || guesses > 0 ? 'unsure' : verdicts.search.isOn ? 'stepwise' : undefined
         if (!trial) this.#warn(run)
         const changes = state.seal(pass)
         timeline.wake(state.nextDue('batch'))
@@ -191,7 +195,7 @@ export class Processor {
         return {
           input,
           trial,
-          screenLimit: SCREEN_STEP * (1 + Math.max(0, before ? bad.size - before.bad.size : 0)),
+          screenLimit: guesses + SCREEN_STEP * (1 + Math.max(0, before ? bad.size - before.bad.size : 0)),
           bad,
           untrustedTimes: run.untrustedTimes,
           pass,

@@ -7,6 +7,8 @@
 // - The record of the first refusal is pinned: it stays bad until something before it changes. So each round gains.
 // - Each later refusal is kept as a fact about a row. Its record runs again, and is bad only if it gives the same row.
 // - A fact that may rest on other rows is dropped once the rows before it have changed.
+// - A duplicate mostly stays one when its other columns change. So its record is guessed to be bad still: it is undone,
+//   but leaves its row behind for the output to judge again. That confirms many duplicates in one round.
 import { isDeepStrictEqual } from 'node:util'
 import type { RejectedItem } from '../ports/sink.ts'
 import { pushTo } from '../push-to.ts'
@@ -20,6 +22,8 @@ export interface Rows {
   readonly origins: readonly number[]
   /** A record's rows may depend on the records before it. */
   readonly dependsOnOthers: boolean
+  /** They may come at the end of the batch, when a record can no longer be undone. */
+  readonly isBatched: boolean
   /** The rows themselves, where they depend on other records and something has been refused. */
   readonly items: readonly unknown[] | undefined
 }
@@ -37,6 +41,8 @@ interface RefusedRow {
   readonly standsAlone: boolean
   /** Missing if the record always gives this row. */
   readonly row: { readonly item: unknown } | undefined
+  /** For a duplicate that may become a guess: which of the record's rows it is. */
+  readonly rank?: number | undefined
 }
 
 /** What an output's conflicts were found among. */
@@ -51,6 +57,7 @@ export class Refusals {
   readonly #final: Map<number, Verdict>
   readonly #pinned = new Map<number, { readonly output: number; readonly verdict: Verdict }>()
   readonly #facts = new Map<number, RefusedRow[]>()
+  readonly #guesses = new Map<number, RefusedRow>()
   readonly #bases = new Map<number, Basis>()
 
   constructor(final: ReadonlyMap<number, Verdict> = new Map()) {
@@ -58,7 +65,12 @@ export class Refusals {
   }
 
   get isEmpty(): boolean {
-    return this.#final.size + this.#pinned.size + this.#facts.size === 0
+    return this.#final.size + this.#pinned.size + this.#facts.size + this.#guesses.size === 0
+  }
+
+  /** A pass that leaves out records on a guess can only be screened. */
+  get guesses(): number {
+    return this.#guesses.size
   }
 
   /** The records that are bad for now, whatever they would give. */
@@ -71,7 +83,7 @@ export class Refusals {
 
   /** The records that are bad if they give a refused row again. */
   toWatch(): Iterable<number> {
-    return this.#facts.keys()
+    return [...this.#facts.keys(), ...this.#guesses.keys()]
   }
 
   /** Why the output has refused this very item of the record, if it has. */
@@ -81,18 +93,39 @@ export class Refusals {
       ?.find((fact) => fact.output === output && isDeepStrictEqual(fact.row?.item, item))?.verdict
   }
 
-  learn(all: readonly Rows[], { output, rejected }: Screening): void {
+  /** Why the output is guessed to refuse the record's next row, after those with these origins. */
+  guessOn(output: number, origin: number, origins: readonly number[]): Verdict | undefined {
+    const guess = this.#guesses.get(origin)
+    return guess?.output === output && guess.rank === rankAt(origins, origins.length, origin)
+      ? guess.verdict
+      : undefined
+  }
+
+  /** The outputs have screened a pass, up to the one that has refused these rows, or all if none has. */
+  learn(all: readonly Rows[], screening: Screening | undefined): void {
+    const judged = [...this.#guesses].filter(([, { output }]) => output <= (screening?.output ?? all.length))
+    for (const [origin] of judged) this.#guesses.delete(origin)
+    if (screening) this.#addFacts(all, screening)
+    const confirmed = new Set(screening?.rejected.map(({ index }) => all[screening.output]?.origins[index]))
+    this.#unpinAfter(
+      judged.reduce((least, [origin]) => (confirmed.has(origin) ? least : Math.min(least, origin)), NOWHERE),
+    )
+  }
+
+  #addFacts(all: readonly Rows[], { output, rejected }: Screening): void {
     // The new basis replaces the old, and must not vouch for facts that it has outdated.
-    this.dropStale(all, output)
-    const { label, origins, items, dependsOnOthers } = all[output] as Rows
+    this.#dropStale(all, output)
+    const { label, origins, items, dependsOnOthers, isBatched } = all[output] as Rows
     let first: { origin: number; verdict: Verdict } | undefined
-    for (const { index, error, standsAlone = false } of rejected) {
+    for (const { index, error, standsAlone = false, collides } of rejected) {
       const origin = origins[index] as number
       const verdict: Verdict = { stage: 'output', operator: label, error }
       if (!first || origin < first.origin) first = { origin, verdict }
       if (dependsOnOthers) {
         const item = items ? snapshotOf(items[index]) : NOT_PLAIN
-        if (item !== NOT_PLAIN) pushTo(this.#facts, origin, { output, verdict, standsAlone, row: { item } })
+        const rank = collides && !isBatched ? rankAt(origins, index, origin) : undefined
+        if (item !== NOT_PLAIN)
+          pushTo(this.#facts, origin, { output, verdict, standsAlone, row: { item }, rank })
       } else if (!standsAlone) pushTo(this.#facts, origin, { output, verdict, standsAlone, row: undefined })
       else if (!this.#final.has(origin)) this.#final.set(origin, verdict)
     }
@@ -111,14 +144,26 @@ export class Refusals {
   }
 
   /** Has the output judge those records again. */
-  dropStale(all: readonly Rows[], output: number): void {
+  reopen(all: readonly Rows[], output: number): void {
+    for (const [origin, fact] of this.#dropStale(all, output))
+      if (fact.rank !== undefined) this.#guesses.set(origin, fact)
+  }
+
+  /** Returns the latest fact that it has dropped of each record. */
+  #dropStale(all: readonly Rows[], output: number): Map<number, RefusedRow> {
     const stale = this.#staleOf(all, output)
+    const dropped = new Map<number, RefusedRow>()
     for (const origin of stale) {
+      dropped.set(
+        origin,
+        this.#facts.get(origin)?.findLast((fact) => isConflictIn(output, fact)) as RefusedRow,
+      )
       const kept = this.#facts.get(origin)?.filter((fact) => !isConflictIn(output, fact)) ?? []
       if (kept.length > 0) this.#facts.set(origin, kept)
       else this.#facts.delete(origin)
     }
     this.#unpinAfter(stale.reduce((a, b) => Math.min(a, b), NOWHERE))
+    return dropped
   }
 
   #staleOf(all: readonly Rows[], output: number): number[] {
@@ -147,6 +192,13 @@ export class Refusals {
 
 const isConflictIn = (output: number, fact: RefusedRow): boolean =>
   fact.output === output && !fact.standsAlone
+
+/** How many rows of the same record come just before the one at `index`. */
+function rankAt(origins: readonly number[], index: number, origin: number): number {
+  let rank = 0
+  while (origins[index - 1 - rank] === origin) rank++
+  return rank
+}
 
 /** The origin from which on the output may find other rows in its target than it did. */
 function firstChange({ all: before, rejectedIndexes }: Basis, all: readonly Rows[], output: number): number {

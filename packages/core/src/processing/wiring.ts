@@ -105,7 +105,7 @@ export class Wiring {
     const { label } = node
     const { pass, batch } = this.#shared
     const { refusals, search } = batch.verdicts
-    const { dependsOnOthers, folded, running } = flowInto(node)
+    const { dependsOnOthers, folded, running, batched } = flowInto(node)
     // Keeping every item costs memory, so it waits until there is a reason.
     const items: unknown[] | undefined =
       dependsOnOthers && buffer.screen && (search.isOn || !refusals.isEmpty) ? [] : undefined
@@ -120,11 +120,16 @@ export class Wiring {
       pass.stage = 'process'
       origins.push(pass.origin)
     }
+    const keep = (item: unknown): void => {
+      add(item)
+      items?.push(item)
+    }
     const addUnlessRefused = (item: unknown): void => {
       const verdict = refusals.verdictOn(index, pass.origin, item)
       if (verdict) throw new KnownRefusal(verdict)
-      add(item)
-      items?.push(item)
+      const guess = refusals.guessOn(index, pass.origin, origins)
+      if (guess) throw new KnownRefusal(guess, () => keep(item))
+      keep(item)
     }
     this.#stepOf.set(node, { push: items ? addUnlessRefused : add })
     return {
@@ -134,6 +139,7 @@ export class Wiring {
       origins,
       items,
       dependsOnOthers,
+      isBatched: batched,
       isFolded: folded,
       isRunning: running,
       checksValues: writer.checksValues === true,

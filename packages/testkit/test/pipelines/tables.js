@@ -23,7 +23,7 @@ export function tableOf(name, rows, { check, unique, judgesResults, report } = N
       if (!isJudged(item)) return []
       if (BREAKS[check](item.n)) return { index, error: new Error(check), standsAlone: report === 'as asked' }
       if (unique !== 'none' && taken.size === taken.add(item[unique]).size)
-        return { index, error: new Error('duplicate') }
+        return { index, error: new Error('duplicate'), collides: report === 'as asked' }
       return []
     })
   }

@@ -58,6 +58,14 @@ export function sessionWindows<K, V, State>(
       const showsEachRecord = onUpdate ? context.isStepwise : latenessMs > 0
       const touched = new TouchedCells<Session<State>[]>(pass)
 
+      /** Inside an open session, it can touch no other. Whether that is open must not decide for input, which other partitions race. */
+      const isLetterOfOpenSession = ({ value }: Sessions<State>): boolean =>
+        pass.isFromLetter &&
+        (value ?? []).some(
+          ({ start, end }) =>
+            start <= pass.eventTime && pass.eventTime < end && end + latenessMs > pass.watermark,
+        )
+
       const store = (cell: Sessions<State>, sessions: Session<State>[]): void => {
         const due = sessions.reduce(
           (least, session) => Math.min(least, dueOf(session)),
@@ -105,7 +113,8 @@ export function sessionWindows<K, V, State>(
         dueCellsOf: (cell) => [cell],
         apply(cell, pair) {
           // An earlier item could touch a session that may or may not have been deleted by now.
-          if (pass.eventTime + latenessMs < pass.watermark) return setAside(context, pair)
+          if (pass.eventTime + latenessMs < pass.watermark && !isLetterOfOpenSession(cell))
+            return setAside(context, pair)
           table.edit(cell, pass)
           store(cell, withItem(cell.value ?? [], pass.eventTime, pair[1]))
           if (showsEachRecord) touched.add(cell)

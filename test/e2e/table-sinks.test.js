@@ -535,16 +535,19 @@ describe('a rejected aggregate row', () => {
     await job.drain()
   }
 
-  test('stops the pipeline and names the key', async ({ db }) => {
-    expect(await failureOf(sumInto(db, [60, 60]))).toMatchObject({
-      code: 'BAD_RESULT',
-      where: { operator: 'sums', key: '"alice"' },
-    })
-    expect(await tuples(db, 'entries')).toEqual([])
+  test('makes a dead letter of the record at fault, which has no other effect', async ({ db }) => {
+    await sumInto(db, [60, 60, 5])
+    expect(await db.rows('SELECT operator, record_offset::int FROM onceward.dead_letters')).toEqual([
+      { operator: 'sums', record_offset: 1 },
+    ])
+    expect([await tuples(db, 'sums'), await db.number('SELECT sum(amount) FROM entries')]).toEqual([
+      [['alice', 65]],
+      65,
+    ])
   })
 
   test.for([95, 2 ** 31 - 1])(
-    'does not, if its cause is a record (%i) that a later table rejects',
+    'is mended by leaving out a record (%i) that a later table rejects too',
     async (amount, { db }) => {
       await sumInto(db, [60, amount])
       expect(await tuples(db, 'sums')).toEqual([['alice', 60]])

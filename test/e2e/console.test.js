@@ -149,7 +149,7 @@ describe.runIf(brokers)('with Kafka', () => {
     const value = custom((bytes) => {
       throw new Error(String(bytes))
     })
-    const buffer = () => ({ add() {}, truncate() {} })
+    const buffer = () => ({ add() {}, truncate() {}, committed() {} })
     app
       .from(kafka({ brokers, topics: [topic], startAt: 'earliest', value }))
       .to({ name: `${MARKUP}\0`, delivery: 'at-most-once', open: async () => ({ buffer }) })

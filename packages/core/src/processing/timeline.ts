@@ -12,20 +12,14 @@ export interface PartitionClock {
   readonly idleAt: number
 }
 
-/** At a tick, one partition's watermark has risen. It is Infinity once the partition is idle. */
-export interface ClockChange {
-  readonly tick: number
-  /** Its place among the partitions of its `ClockLog`. */
-  readonly index: number
-  readonly watermark: number
-}
-
 /** How the partitions of one `eventTime` step move in the course of a batch. */
 export interface ClockLog {
   /** Each partition's watermark before the batch. */
   readonly watermarks: readonly number[]
-  /** The changes up to a tick that have not been taken yet. */
-  take(untilTick: number): ClockChange[]
+  /** The tick of the next change that has not been taken, or Infinity. */
+  nextTick(): number
+  /** Takes that change: the partition at `index` has a new watermark, which is Infinity once it is idle. */
+  takeNext(set: (index: number, watermark: number) => void): void
 }
 
 /** A step's watermark for one slot of a group, as of the last batch or this. Infinity if it has no part there. */
@@ -74,16 +68,17 @@ export class Timeline {
   advance(untilTick: number): void {
     const { ticks, batchTicks, partitions } = this.#begin()
     let offset = 0
-    const changes = this.#logs.flatMap((log) => {
+    const logs = this.#logs.map((log) => {
       const first = offset
       offset += log.watermarks.length
-      return log.take(untilTick).map((change) => ({ ...change, index: first + change.index }))
+      return { log, set: (index: number, watermark: number) => partitions.set(first + index, watermark) }
     })
-    changes.sort((a, b) => a.tick - b.tick)
-    for (const [at, { tick, index, watermark }] of changes.entries()) {
-      partitions.set(index, watermark)
-      const endsTick = changes[at + 1]?.tick !== tick
-      if (endsTick && partitions.least < Number.POSITIVE_INFINITY) ticks.rise(tick, partitions.least)
+    for (;;) {
+      let tick = Number.POSITIVE_INFINITY
+      for (const { log } of logs) tick = Math.min(tick, log.nextTick())
+      if (tick > untilTick) break
+      for (const { log, set } of logs) while (log.nextTick() === tick) log.takeNext(set)
+      if (partitions.least < Number.POSITIVE_INFINITY) ticks.rise(tick, partitions.least)
     }
     ticks.until = untilTick
     if (untilTick < LAST_TICK) return

@@ -9,8 +9,8 @@ import { anyRules, tableOf } from './tables.js'
 const anyStream = fc.oneof({ arbitrary: fc.constant(0), weight: 2 }, fc.nat(6))
 
 const anyStep = fc.oneof(
-  ...Object.entries(STEPS).map(([kind, { options, timed }]) => ({
-    weight: timed || kind === 'process' ? 2 : 1,
+  ...Object.entries(STEPS).map(([kind, { options }]) => ({
+    weight: { window: 4, process: 3, intervalJoin: 2 }[kind] ?? 1,
     arbitrary: fc.record({ kind: fc.constant(kind), from: fc.tuple(anyStream, fc.nat(6)), ...options }),
   })),
 )
@@ -37,7 +37,7 @@ const anyRecord = fc.record({
   n: fc.integer({ min: -9, max: 12 }),
   /** How far event time moves on, and how far this record is behind that. */
   step: fc.nat(5),
-  behind: fc.oneof({ arbitrary: fc.constant(0), weight: 3 }, fc.nat(25)),
+  behind: fc.oneof({ arbitrary: fc.constant(0), weight: 2 }, fc.integer({ min: 1, max: 40 })),
   /** How far its timestamp is from that of its place in the input. */
   jitter: fc.integer({ min: -3, max: 3 }),
   form: fc.oneof(

@@ -1,23 +1,21 @@
 import type { StepContext } from '../../graph/operator.ts'
 import { partitionKey } from '../../offsets.ts'
 import { momentOf, tickOf } from '../../processing/moments.ts'
-import type { ClockChange, ClockLog } from '../../processing/timeline.ts'
+import type { ClockLog } from '../../processing/timeline.ts'
 import { type Lane, latestOf, type Patience } from './progress.ts'
 
 type Context = Pick<StepContext<never>, 'pass' | 'records' | 'isBatched'>
-
-interface Move extends ClockChange {
-  readonly lane: Lane
-  /** The partition's `latest` before it. */
-  readonly from: number
-}
 
 /** How one step's partitions move on in a pass, record by record. A bad record's moves are taken back. */
 export class ProgressLog {
   readonly #context: Context
   readonly #lanes: readonly Lane[]
   readonly #patience: Patience
-  readonly #moves: Move[] = []
+  // A move may come with every record, so each of its parts has a list of plain numbers.
+  readonly #ticks: number[] = []
+  readonly #indexes: number[] = []
+  readonly #latest: number[] = []
+  readonly #before: number[] = []
   readonly #origins: number[]
 
   constructor(context: Context, lanes: readonly Lane[], patience: Patience) {
@@ -25,35 +23,42 @@ export class ProgressLog {
     this.#lanes = lanes
     this.#patience = patience
     this.#origins = context.pass.trackOrigins((count) => {
-      for (const { lane, from } of this.#moves.splice(count).reverse()) lane.latest = from
+      while (this.#ticks.length > count) {
+        const lane = lanes[this.#indexes.pop() as number] as Lane
+        lane.latest = this.#before.pop() as number
+        this.#ticks.pop()
+        this.#latest.pop()
+      }
     })
   }
 
   move(lane: Lane, latest: number): void {
     if (latest === lane.latest) return
     const { origin, moment } = this.#context.pass
-    const watermark = latest - this.#patience.delayMs
-    this.#moves.push({ tick: tickOf(moment), index: lane.index, watermark, lane, from: lane.latest })
     this.#origins.push(origin)
+    this.#ticks.push(tickOf(moment))
+    this.#indexes.push(lane.index)
+    this.#latest.push(latest)
+    this.#before.push(lane.latest)
     lane.latest = latest
   }
 
   /** Call it once the stored progress is loaded. */
   start(): ClockLog {
+    const { delayMs } = this.#patience
     const quiet = this.#quietLanes()
     let taken = 0
+    const nextMove = (): number =>
+      taken < this.#ticks.length ? (this.#ticks[taken] as number) : Number.POSITIVE_INFINITY
+    const nextQuiet = (): number => (quiet.length > 0 ? (quiet[0]?.tick as number) : Number.POSITIVE_INFINITY)
     return {
-      watermarks: this.#lanes.map((lane) => latestOf(lane) - this.#patience.delayMs),
-      take: (untilTick) => {
-        const changes: ClockChange[] = []
-        for (let move = this.#moves[taken]; move && move.tick <= untilTick; move = this.#moves[++taken])
-          changes.push(move)
-        while (quiet[0] && quiet[0].tick <= untilTick) {
-          const { tick, lane } = quiet.shift() as (typeof quiet)[number]
-          if (Number.isNaN(lane.latest))
-            changes.push({ tick, index: lane.index, watermark: Number.POSITIVE_INFINITY })
-        }
-        return changes
+      watermarks: this.#lanes.map((lane) => latestOf(lane) - delayMs),
+      nextTick: () => Math.min(nextMove(), nextQuiet()),
+      takeNext: (set) => {
+        if (nextMove() <= nextQuiet())
+          return set(this.#indexes[taken] as number, (this.#latest[taken++] as number) - delayMs)
+        const { lane } = quiet.shift() as (typeof quiet)[number]
+        if (Number.isNaN(lane.latest)) set(lane.index, Number.POSITIVE_INFINITY)
       },
     }
   }

@@ -33,6 +33,8 @@ export class Timeline {
   wakeAt = Number.POSITIVE_INFINITY
   /** A drain must go on until this batch time, for input that has not been emitted yet. */
   drainUntil = Number.NEGATIVE_INFINITY
+  /** Some step can tell at which tick the watermark rose. Each says so before the first record. */
+  needsTicks = false
   readonly #now: number
   readonly #clocks: PartitionClock[] = []
   readonly #marks = new Map<string, Marks>()
@@ -61,7 +63,7 @@ export class Timeline {
 
   /** Call it before the first record. */
   follow(log: ClockLog): void {
-    this.#logs.push(log)
+    if (this.needsTicks) this.#logs.push(log)
   }
 
   /** Every record before this tick has had its event time assigned. */

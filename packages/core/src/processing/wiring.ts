@@ -176,6 +176,7 @@ export class Wiring {
     })
     const isTableFirst = node.operator.tableRows !== undefined
     if (node.inputs.length > 1 && (isTableFirst || flowInto(node).waits)) {
+      timeline.needsTicks ||= node.inputs.some(({ traits }) => traits.afterEventTime)
       const ranks = node.inputs.map((_outlet, input) => (isTableFirst ? -input : input))
       const merged = mergingInputs(pass, node.label, step, ranks)
       this.#inletsOf.set(node, merged.inlets)

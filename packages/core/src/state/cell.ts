@@ -40,7 +40,7 @@ export class Cell<Value> {
   }
 }
 
-function byKey<Value>(cells: readonly Cell<Value>[]): Cell<Value>[] {
+export function byKey<Value>(cells: readonly Cell<Value>[]): Cell<Value>[] {
   const sorted: Cell<Value>[] = []
   for (const index of orderOfTexts(cells.map(({ keyText }) => keyText)))
     sorted.push(cells[index] as Cell<Value>)

@@ -60,8 +60,10 @@ export function fixedWindows<K, V, State>(
       const showsEachRecord = onUpdate ? context.isStepwise : latenessMs > 0
       const touched = new TouchedCells<State>(pass)
       const add = (cell: Cell<State>, value: V): void => {
+        const isScheduled = !showsEachRecord && cell.editedIn === pass.id
         table.edit(cell, pass)
         cell.value = folder.add(cell.value, value)
+        if (isScheduled) return
         const end = endOf(cell)
         const isShownNow = onUpdate || end <= step.level
         if (showsEachRecord && isShownNow) touched.add(cell)

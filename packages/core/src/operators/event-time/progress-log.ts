@@ -4,7 +4,7 @@ import { momentOf, tickOf } from '../../processing/moments.ts'
 import type { ClockLog } from '../../processing/timeline.ts'
 import { type Lane, latestOf, type Patience } from './progress.ts'
 
-type Context = Pick<StepContext<never>, 'pass' | 'records' | 'isBatched'>
+type Context = Pick<StepContext<never>, 'pass' | 'timeline' | 'records' | 'isBatched'>
 
 /** How one step's partitions move on in a pass, record by record. A bad record's moves are taken back. */
 export class ProgressLog {
@@ -34,7 +34,17 @@ export class ProgressLog {
 
   move(lane: Lane, latest: number): void {
     if (latest === lane.latest) return
-    const { origin, moment } = this.#context.pass
+    const { pass, timeline } = this.#context
+    const { origin, moment } = pass
+    const last = this.#origins.length - 1
+    // With no ticks to work out, only the latest record's move is kept, in case it fails.
+    if (last >= 0 && !timeline.needsTicks && !pass.isIsolating && this.#origins[last] !== origin) {
+      this.#origins[last] = origin
+      this.#indexes[last] = lane.index
+      this.#before[last] = lane.latest
+      lane.latest = latest
+      return
+    }
     this.#origins.push(origin)
     this.#ticks.push(tickOf(moment))
     this.#indexes.push(lane.index)

@@ -65,6 +65,7 @@ export class TimedStep<T, Found extends Cells, Value> {
   constructor(context: Context, work: TimedWork<T, Found, Value>) {
     this.#context = context
     this.#work = work
+    context.timeline.needsTicks ||= !work.isEager
     this.#queue = work.dueTable && new DueQueue(work.dueTable)
     this.#items = work.isEager
       ? statefulStep(context, work.tables, work.locate, work.apply)

@@ -56,7 +56,7 @@ export async function measureThroughput(bench, entry) {
     if (process.env.BENCH_TRACE) console.error(commit)
     if (commit.records >= WARM_UP_SHARE * input.records) warm ??= { ...commit, ...usage() }
   }
-  return withContender(bench, entry, { input, limitSeconds, onCommit }, async (run) => {
+  return withContender(bench, entry, { input, tables: entry.tables, limitSeconds, onCommit }, async (run) => {
     await run.untilCommitted(input.records)
     const { cpuSeconds, peakMB } = run.usage()
     await run.afterwards()

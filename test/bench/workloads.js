@@ -212,6 +212,10 @@ export function workloads(scale) {
       measure: measureThroughput,
       entries: () => [
         variant('ledger', 'clean', input(2)),
+        {
+          ...variant('ledger', 'checked-balances', input(2)),
+          tables: 'ALTER TABLE balances ADD CHECK (cents >= 0)',
+        },
         ...['decode', 'function', 'constraint'].map((poison) =>
           variant('ledger', poison, input(2, { poison })),
         ),

@@ -2,7 +2,7 @@ import { OncewardError } from '../errors.ts'
 import type { SourceNode } from '../graph/operator.ts'
 import { type Precedence, readOrderOf } from '../graph/read-order.ts'
 import { PARCELS_PER_MESSAGE } from '../group/shuffle-output.ts'
-import { TableGate } from '../group/table-gate.ts'
+import { type TableGate, tableGates } from '../group/table-gate.ts'
 import { type Position, partitionKey, type SourcePartition, type SourcePosition } from '../offsets.ts'
 import type { BatchSizer } from '../planning/batch-sizer.ts'
 import { planBatch } from '../planning/plan-batch.ts'
@@ -67,7 +67,7 @@ export class Feed {
   /** The sources whose records are merged by timestamp. */
   readonly #precedence: ReadonlyMap<SourceNode, Precedence>
   readonly #ordered: OrderedReader
-  readonly #gates = new Map<SourceNode, TableGate>()
+  readonly #gates: ReadonlyMap<SourceNode, TableGate>
   /** The last read ended at a record that must wait for its rate limit, and all others wait behind it. */
   #isThrottled = false
 
@@ -107,24 +107,12 @@ export class Feed {
       )
       for (const lane of lanes) this.#turns.add(lane)
     }
-    const ownKeys = new Set([...this.#turns].map(({ key }) => key))
-    for (const [node, { tables }] of this.#precedence) {
-      const foreign = tables
-        .map(
-          (table) =>
-            [
-              table,
-              this.#claimed.get(table)?.filter((each) => !ownKeys.has(partitionKey(each))) ?? [],
-            ] as const,
-        )
-        .filter(([, positions]) => positions.length > 0)
-      const storedPositions = async () => (await attempt.session.inspect()).positions
-      if (foreign.length > 0)
-        this.#gates.set(
-          node,
-          new TableGate({ foreign: new Map(foreign), readers: attempt.readers, storedPositions }),
-        )
-    }
+    this.#gates = tableGates(this.#precedence, {
+      claimed: this.#claimed,
+      ownKeys: new Set([...this.#turns].map(({ key }) => key)),
+      readers: attempt.readers,
+      storedPositions: async () => (await attempt.session.inspect()).positions,
+    })
   }
 
   /** Tells the readers what is theirs. */
@@ -340,14 +328,9 @@ export class Feed {
       for (const lane of lanes) lane.readable = open ? (open.get(lane.key) ?? lane.position.offset) : lane.end
     }
     // Workers that wait for each other's tables must read their own past the end of a drain, or none would go on.
-    const waiting = [...this.#turns].filter(({ readable, end }) => readable < end)
-    const tables = new Set(
-      waiting.length > 0
-        ? [...this.#precedence.keys()].filter((node) => this.#precedence.get(node)?.isTable)
-        : [],
-    )
+    if ([...this.#turns].every(({ readable, end }) => readable >= end)) return
     for (const lane of this.#turns) {
-      if (!tables.has(lane.node)) continue
+      if (!this.#precedence.get(lane.node)?.isTable) continue
       lane.end = lane.sourceEnd
       if (!this.#gates.has(lane.node)) lane.readable = lane.end
       this.#drain?.ends.set(lane.key, lane.end)

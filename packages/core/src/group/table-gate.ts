@@ -1,8 +1,9 @@
 import type { SourceNode } from '../graph/operator.ts'
+import type { Precedence } from '../graph/read-order.ts'
 import { partitionKey, type SourcePosition } from '../offsets.ts'
 import type { SourceReader } from '../ports/source.ts'
 
-export interface GateParts {
+interface GateParts {
   /** The partitions of the tables that other workers read, by their source. */
   readonly foreign: ReadonlyMap<SourceNode, readonly SourcePosition[]>
   readonly readers: ReadonlyMap<SourceNode, SourceReader>
@@ -49,4 +50,27 @@ export class TableGate {
     }
     return ends
   }
+}
+
+interface Claimed extends Omit<GateParts, 'foreign'> {
+  /** Every partition of each source, and the keys of those that this worker reads. */
+  readonly claimed: GateParts['foreign']
+  readonly ownKeys: ReadonlySet<string>
+}
+
+/** A gate for each source whose tables other workers read a part of. A single worker has none. */
+export function tableGates(
+  sources: ReadonlyMap<SourceNode, Precedence>,
+  { claimed, ownKeys, ...parts }: Claimed,
+): Map<SourceNode, TableGate> {
+  const gates = new Map<SourceNode, TableGate>()
+  for (const [node, { tables }] of sources) {
+    const foreign = new Map<SourceNode, SourcePosition[]>()
+    for (const table of tables) {
+      const positions = claimed.get(table)?.filter((each) => !ownKeys.has(partitionKey(each))) ?? []
+      if (positions.length > 0) foreign.set(table, positions)
+    }
+    if (foreign.size > 0) gates.set(node, new TableGate({ ...parts, foreign }))
+  }
+  return gates
 }

@@ -151,6 +151,9 @@ export class Wiring {
     const sideEdges = graph.edgesFrom(node, true)
     // Spelt out, since a spread here was most of the cost of a small batch.
     const { pass, state, timeline, batch, records, signal, countLate, keepsLetters } = this.#shared
+    const isStepwise = batch.verdicts.search.covers(node.operator)
+    // A stepwise result comes after each tick too.
+    timeline.needsTicks ||= isStepwise
     const step = node.operator.start({
       pass,
       state,
@@ -162,7 +165,7 @@ export class Wiring {
       keepsLetters,
       label: node.label,
       isBatched: flowOf({ node, side: false }).batched,
-      isStepwise: batch.verdicts.search.covers(node.operator),
+      isStepwise,
       answers: () => this.#answersOf(node),
       warn: (message) => this.#shared.warnAt(node.label, message),
       upstream: upstreamOf(node),

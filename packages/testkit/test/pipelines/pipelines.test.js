@@ -30,3 +30,32 @@ test('the generator notices when partitions are not merged by timestamp', async 
   const { errorInstance } = await fc.check(property, { seed: SEED, numRuns: 100, endOnFailure: true })
   expect(errorInstance?.name).toBe('AssertionError')
 })
+
+test('a running result that closing windows make is judged after each tick', async () => {
+  const record = (partition, key, n, step, behind) => ({
+    topic: 0,
+    partition,
+    key,
+    n,
+    step,
+    behind,
+    form: 'good',
+  })
+  const rules = { check: 'no multiple of 4', unique: 'none', report: 'as asked' }
+  const drawn = {
+    topics: [{ partitions: 2, maxDelay: 0 }],
+    isTimed: true,
+    pause: 'running',
+    steps: [
+      { kind: 'window', from: [0, 0], window: { shape: { hopping: '9ms', every: '2ms' }, lateness: 0 } },
+      { kind: 'lookup', from: [0, 0] },
+    ],
+    outputs: [{ from: 0, rules, ending: { kind: 'aggregate' } }],
+    phases: [
+      [record(1, 'a', 1, 0, 0), record(0, 'b', 11, 0, 4), record(0, 'b', 0, 0, 2), record(0, 'a', 0, 1, 0)],
+      [],
+    ],
+    seed: 0,
+  }
+  expect(await check(drawn)).toEqual({ stopped: true })
+})

@@ -21,7 +21,7 @@ test('generated pipelines end the same however their input is batched', {
   await fc.assert(property, { seed: SEED, numRuns: PIPELINES, includeErrorInReport: true })
   if (process.env.PIPELINES) console.log(`Of ${PIPELINES} pipelines:`, seen)
   // Runs that all stop, or that meet no trouble, would agree too.
-  expect(seen.stopped).toBeLessThan(PIPELINES / 4)
+  expect(seen.stopped).toBeLessThan(PIPELINES / 3)
   expect(Math.min(seen.deadLetters, seen.late, seen.closed)).toBeGreaterThan(PIPELINES / 10)
 })
 

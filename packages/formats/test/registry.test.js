@@ -146,7 +146,7 @@ describe('an outage is retried, and condemns no record', () => {
     ['a login page', answer(200, '<h1>Welcome</h1>')],
     ['a redirect', (response) => response.writeHead(302, { location: '/login' }).end()],
     ['a cut connection', (response) => response.destroy()],
-    ['half a reply', halfAReply, '200ms'],
+    ['half a reply', halfAReply],
     ['silence', () => {}, '200ms'],
   ])('%s', async ([, fault, timeout]) => {
     const { stub, registry, decoder } = await withInt({ timeout })
@@ -181,6 +181,26 @@ describe('an outage is retried, and condemns no record', () => {
     const { stub, decoder } = await withInt()
     const id = stub.add('AVRO', '"A"', { references: [{ name: 'A', subject: 'gone', version: 1 }] })
     expect((await failureOf(prepare(decoder, [framed(id, '')]))).code).toBe('SOURCE_UNAVAILABLE')
+  })
+})
+
+describe('a request', () => {
+  test('that fails on the network is sent four times if it is a GET, and once if it is a POST', async () => {
+    const { stub, registry, decoder } = await withInt()
+    stub.fault = (response) => response.destroy()
+    await failureOf(prepare(decoder, [ONE]))
+    await failureOf(toAvro({ registry, writerSchema: '"int"' }).open(TARGET))
+    expect(stub.requests.map(({ method }) => method)).toEqual(['GET', 'GET', 'GET', 'GET', 'POST'])
+  })
+
+  test.for([
+    ['a/b ?é', 'a%2Fb%20%3F%C3%A9'],
+    ['..', '..'],
+  ])('for the subject %s stays below the path of the url', async ([subject, escaped]) => {
+    const stub = await stubRegistry()
+    const registry = schemaRegistry({ url: `${stub.url}/contexts/.eu/` })
+    await failureOf(toAvro({ registry, subject }).open(TARGET))
+    expect(stub.requests[0].url).toBe(`/contexts/.eu/subjects/${escaped}/versions/latest`)
   })
 })
 

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { OncewardError } from '@onceward/core'
 import { abbreviate, messageOf } from '@onceward/core/internal'
 import type { SchemaText } from '../format.ts'
-import { type Call, type Reply, send } from './client.ts'
+import { type Reply, type Request, send } from './client.ts'
 import type { Connection } from './options.ts'
 
 export type Outage = 'SOURCE_UNAVAILABLE' | 'OUTPUT_UNAVAILABLE'
@@ -59,7 +59,7 @@ export class Session {
   /** Gives `undefined` only if the registry itself says that it has no such schema. */
   async byId(id: number): Promise<RegisteredSchema | undefined> {
     const what = `schema ${id}`
-    const reply = await this.#ask(what, (client) => client.Schema.find({ id: String(id) }))
+    const reply = await this.#ask(what, { path: ['schemas', 'ids', id] })
     return says(reply, NO_SCHEMA) ? undefined : this.#complete(id, this.#definitionIn(what, reply))
   }
 
@@ -79,11 +79,11 @@ export class Session {
   async identify(subject: string, definition: Definition, register: boolean): Promise<RegisteredSchema> {
     const what = `the id of writerSchema in '${subject}'`
     const { type: schemaType, text: schema, references } = definition
-    const request = { subject, body: { schemaType, schema, references } }
+    const body = { schemaType, schema, references }
     // Looking first lets a pipeline run with no right to write, once its schema is there.
-    let reply = await this.#ask(what, (client) => client.Subject.registered(request))
+    let reply = await this.#ask(what, { path: ['subjects', subject], body })
     if (reply.status === 404 && register)
-      reply = await this.#ask(what, (client) => client.Subject.register(request))
+      reply = await this.#ask(what, { path: ['subjects', subject, 'versions'], body })
     if (reply.status === 409 || reply.status === 422) {
       throw new OncewardError(
         'OUTPUT_REFUSED',
@@ -95,7 +95,7 @@ export class Session {
       )
     }
     if (reply.status === 404 && !register) {
-      // The client hides the error code of a POST, so a GET must show that it was the registry that answered.
+      // The 404 may have come from a proxy, so a GET must show that it is the registry that answers.
       const latest = await this.#askVersion({ subject })
       if (!says(latest, NO_SUBJECT, NO_VERSION)) this.#idIn(what, latest)
       throw new OncewardError('INVALID_OPTION', `writerSchema is not registered under '${subject}'`, {
@@ -115,7 +115,7 @@ export class Session {
           throw new OncewardError('UNSUPPORTED', `Schema ${id} has over ${MAX_REFERENCES} references`)
         }
         // Records outlive the versions that wrote them.
-        const reply = await this.#askVersion(reference, { deleted: true })
+        const reply = await this.#askVersion(reference, { deleted: 'true' })
         const definition = this.#definitionIn(nameOf(reference), reply)
         await gather(definition.references)
         texts.set(reference.name, definition.text)
@@ -125,19 +125,19 @@ export class Session {
     return { id, type, text, references: texts }
   }
 
-  #askVersion(wanted: SubjectVersion, query = {}): Promise<Reply> {
+  #askVersion(wanted: SubjectVersion, query?: Request['query']): Promise<Reply> {
     const { subject, version = 'latest' } = wanted
-    return this.#ask(nameOf(wanted), (client) => client.Subject.version({ subject, version, ...query }))
+    return this.#ask(nameOf(wanted), { path: ['subjects', subject, 'versions', version], query })
   }
 
-  async #ask(what: string, call: Call): Promise<Reply> {
+  async #ask(what: string, request: Request): Promise<Reply> {
     const connection = this.#connect()
     const authorization = await connection.authorization().catch((error: unknown) => {
       // What a token service throws often holds its request, and so a secret.
       throw error instanceof OncewardError ? error : this.#unavailable(what, 'auth.token threw')
     })
     for (let pauses = 0; ; pauses++) {
-      const reply = await send(connection, authorization, call).catch((error: unknown) => {
+      const reply = await send(connection, authorization, request).catch((error: unknown) => {
         throw this.#unavailable(what, abbreviate(messageOf(error)))
       })
       if (reply.status === 401 || reply.status === 403) {

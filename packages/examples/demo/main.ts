@@ -1,9 +1,9 @@
-import { onStage, runProgram } from '../stage/stage.ts'
-import { APP, play } from './play.ts'
+import { runProgram, withHarness } from '../harness/harness.ts'
+import { APP, runDemo } from './demo.ts'
 
 await runProgram(async (words, seconds) => {
   if (words.length > 0) throw new Error(`The demo takes only --seconds. Try: npm run example -- ${words[0]}`)
-  await onStage(APP, seconds, async (stage) => {
-    if (!(await play(stage))) process.exitCode = 1
+  await withHarness(APP, seconds, async (harness) => {
+    if (!(await runDemo(harness))) process.exitCode = 1
   })
 })

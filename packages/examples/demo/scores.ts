@@ -1,6 +1,6 @@
 import type pg from 'pg'
+import { readFigures } from '../harness/figures.ts'
 import type { Visit } from '../page-popularity/traffic.ts'
-import { readFigures } from '../stage/figures.ts'
 
 export type Scores = ReadonlyMap<string, number>
 

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto'
-import { below, pick } from '../stage/random.ts'
+import { below, pick } from '../harness/random.ts'
 
 const ACCOUNTS = ['alice', 'bob', 'carol', 'dave', 'erin', 'frank', 'grace', 'heidi']
 

@@ -1,4 +1,4 @@
-import { below } from '../stage/random.ts'
+import { below } from '../harness/random.ts'
 
 export interface Visit {
   readonly page: string

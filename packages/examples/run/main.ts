@@ -3,15 +3,15 @@ import { mkdtemp, rm } from 'node:fs/promises'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
-import { count, Screen } from '../stage/screen.ts'
-import { onStage, runProgram, type Stage } from '../stage/stage.ts'
-import { startWorker } from '../stage/worker.ts'
+import { type Harness, runProgram, withHarness } from '../harness/harness.ts'
+import { count, Screen } from '../harness/screen.ts'
+import { startWorker } from '../harness/worker.ts'
 import { APPS, type App } from './apps.ts'
 
 const TICK_MS = 100
 const RECORDS_PER_TICK = 50
 
-async function play(name: string, app: App, { input, db, env, seconds, interrupted }: Stage): Promise<void> {
+async function run(name: string, app: App, { input, db, env, seconds, interrupted }: Harness): Promise<void> {
   const folder = app.writesFiles ? await mkdtemp(join(tmpdir(), `onceward-${name}-`)) : ''
   const screen = new Screen()
   if (folder) screen.say(`Files: ${folder}, until the run ends`)
@@ -43,5 +43,5 @@ async function play(name: string, app: App, { input, db, env, seconds, interrupt
 await runProgram(async ([name = '', ...more], seconds) => {
   const app = Object.hasOwn(APPS, name) && more.length === 0 ? APPS[name] : undefined
   if (!app) throw new Error(`Usage: npm run example -- <${Object.keys(APPS).join('|')}> [--seconds N]`)
-  await onStage(name, seconds, (stage) => play(name, app, stage))
+  await withHarness(name, seconds, (harness) => run(name, app, harness))
 })

@@ -2,8 +2,8 @@
 import { readdir } from 'node:fs/promises'
 import { basename, dirname, join } from 'node:path'
 import type pg from 'pg'
-import { readFigures } from '../stage/figures.ts'
-import { count, ranking } from '../stage/screen.ts'
+import { readFigures } from '../harness/figures.ts'
+import { count, ranking } from '../harness/screen.ts'
 
 export const topTen = async (db: pg.Pool): Promise<string[]> =>
   ranking(await readFigures(db, 'SELECT page, score FROM top_pages ORDER BY rank'), 1)

@@ -1,4 +1,4 @@
-import { below } from '../stage/random.ts'
+import { below } from '../harness/random.ts'
 
 const WORDS =
   'stream batch offset commit window state record topic table worker epoch ledger key timer'.split(' ')

@@ -1,4 +1,4 @@
-import { pick } from '../stage/random.ts'
+import { pick } from '../harness/random.ts'
 
 const LANGUAGES = [
   {

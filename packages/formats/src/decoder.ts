@@ -1,13 +1,13 @@
 import type { Decoder } from '@onceward/core'
 import { checkOptions, validator } from '@onceward/core/internal'
 import type { StandardSchemaV1 } from '@standard-schema/spec'
-import type { Format } from './format.ts'
 import { HEADER_BYTES, headerFault, schemaIdOf } from './header.ts'
-import { parseRegistered, textOf, usable } from './own-schema.ts'
+import type { Format } from './ports/format.ts'
 import { ReaderCache } from './reader-cache.ts'
+import type { RegistryClient, SubjectVersion } from './registry/client.ts'
 import { checkVersion } from './registry/options.ts'
-import { type SchemaRegistry, sessionOf } from './registry/registry.ts'
-import type { Session, SubjectVersion } from './registry/session.ts'
+import { clientOf, type SchemaRegistry } from './registry/registry.ts'
+import { compileOption, parseRegistered, textOf } from './user-schema.ts'
 
 /** The options of `avro()`, `protobuf()` and `jsonSchema()`. */
 export interface RegistryDecoderOptions<T> {
@@ -25,11 +25,11 @@ export function registryDecoder<Schema, T>(
   options: RegistryDecoderOptions<T>,
 ): Decoder<T> {
   checkOptions(owner, options, ['registry', 'schema', 'readerSchema'])
-  const session = sessionOf(options.registry, 'SOURCE_UNAVAILABLE')
+  const client = clientOf(options.registry, 'SOURCE_UNAVAILABLE')
   const validate = options.schema === undefined ? undefined : validator('schema', options.schema)
-  const loadReaderSchema = readerSchemaLoader(format, session, options.readerSchema)
+  const loadReaderSchema = readerSchemaLoader(format, client, options.readerSchema)
   let readerSchema: Schema | undefined
-  const readers = new ReaderCache(session, (schema) =>
+  const readers = new ReaderCache(client, (schema) =>
     format.reader(parseRegistered(format, schema), readerSchema),
   )
   return {
@@ -48,7 +48,7 @@ export function registryDecoder<Schema, T>(
 
 function readerSchemaLoader<Schema>(
   format: Format<Schema>,
-  session: Session,
+  client: RegistryClient,
   given: string | object | undefined,
 ): () => Promise<Schema | undefined> {
   if (given === undefined) return async () => undefined
@@ -56,12 +56,12 @@ function readerSchemaLoader<Schema>(
     checkOptions('readerSchema', given as SubjectVersion, ['subject', 'version'])
     const version = checkVersion('readerSchema', given as SubjectVersion)
     return async () => {
-      const schema = await session.version(version)
-      return usable('readerSchema', () => parseRegistered(format, schema))
+      const schema = await client.version(version)
+      return compileOption('readerSchema', () => parseRegistered(format, schema))
     }
   }
   const text = textOf('readerSchema', given)
-  const schema = usable('readerSchema', () => format.parse({ text, references: new Map() }))
+  const schema = compileOption('readerSchema', () => format.parse({ text, references: new Map() }))
   return async () => schema
 }
 

@@ -1,12 +1,12 @@
 import { type Encoder, OncewardError } from '@onceward/core'
 import { checkFlag, checkInteger, checkOptions, invalidOption, validator } from '@onceward/core/internal'
 import type { StandardSchemaV1 } from '@standard-schema/spec'
-import type { Format } from './format.ts'
 import { headerOf } from './header.ts'
-import { parseRegistered, textOf, usable } from './own-schema.ts'
+import type { Format } from './ports/format.ts'
+import type { RegisteredSchema, SchemaReference } from './registry/client.ts'
 import { checkText, checkVersion } from './registry/options.ts'
-import { type SchemaRegistry, sessionOf } from './registry/registry.ts'
-import type { RegisteredSchema, SchemaReference } from './registry/session.ts'
+import { clientOf, type SchemaRegistry } from './registry/registry.ts'
+import { compileOption, parseRegistered, textOf } from './user-schema.ts'
 
 /** The options of `toAvro()` and `toJsonSchema()`. */
 export interface RegistryEncoderOptions<T> {
@@ -59,7 +59,9 @@ export function registryEncoder<Schema, T>(
         })
       }
       const header = headerOf(schema.id)
-      const write = usable(`The schema of '${subject}'`, () => format.writer(parseRegistered(format, schema)))
+      const write = compileOption(`The schema of '${subject}'`, () =>
+        format.writer(parseRegistered(format, schema)),
+      )
       const encode = (value: T) => Buffer.concat([header, ...write(validate ? validate(value) : value)])
       bySubject.set(subject, encode)
       return encode
@@ -72,7 +74,7 @@ function schemaFinder<Schema>(
   format: Format<Schema>,
   { registry, version, writerSchema, references = [], register = false }: RegistryEncoderOptions<unknown>,
 ): (subject: string) => Promise<RegisteredSchema> {
-  const session = sessionOf(registry, 'OUTPUT_UNAVAILABLE')
+  const client = clientOf(registry, 'OUTPUT_UNAVAILABLE')
   checkFlag('register', register)
   if (!Array.isArray(references)) throw invalidOption('references', 'a list', references)
   if (writerSchema === undefined) {
@@ -83,7 +85,7 @@ function schemaFinder<Schema>(
       )
     }
     if (version !== undefined) checkInteger('version', version)
-    return (subject) => session.version({ subject, version })
+    return (subject) => client.version({ subject, version })
   }
 
   if (version !== undefined) {
@@ -96,7 +98,7 @@ function schemaFinder<Schema>(
   }
   const text = textOf('writerSchema', writerSchema)
   if (references.length === 0) {
-    usable('writerSchema', () => format.writer(format.parse({ text, references: new Map() })))
+    compileOption('writerSchema', () => format.writer(format.parse({ text, references: new Map() })))
   }
-  return (subject) => session.identify(subject, { type: format.type, text, references }, register)
+  return (subject) => client.identify(subject, { type: format.type, text, references }, register)
 }

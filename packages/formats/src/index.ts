@@ -9,6 +9,6 @@ export {
   toJsonSchema,
   toProtobuf,
 } from './formats.ts'
+export type { SchemaReference } from './registry/client.ts'
 export type { SchemaRegistryOptions } from './registry/options.ts'
 export { type SchemaRegistry, schemaRegistry } from './registry/registry.ts'
-export type { SchemaReference } from './registry/session.ts'

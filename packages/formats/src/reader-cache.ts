@@ -3,8 +3,8 @@ import { OncewardError } from '@onceward/core'
 import { messageOf } from '@onceward/core/internal'
 import { LRUCache } from 'lru-cache'
 import pMap from 'p-map'
-import type { Read } from './format.ts'
-import type { RegisteredSchema, Session } from './registry/session.ts'
+import type { Read } from './ports/format.ts'
+import type { RegisteredSchema, RegistryClient } from './registry/client.ts'
 
 const MAX_IDS_PER_BATCH = 1000
 /** Several times a batch's worth, since sources may share a decoder. */
@@ -17,12 +17,12 @@ const ABSENT = Symbol('absent')
 
 /** The compiled schemas of one decoder, by id. */
 export class ReaderCache {
-  readonly #session: Session
+  readonly #client: RegistryClient
   readonly #compile: (schema: RegisteredSchema) => Read
   readonly #readers = new LRUCache<number, Read | typeof ABSENT>({ max: MAX_CACHED })
 
-  constructor(session: Session, compile: (schema: RegisteredSchema) => Read) {
-    this.#session = session
+  constructor(client: RegistryClient, compile: (schema: RegisteredSchema) => Read) {
+    this.#client = client
     this.#compile = compile
   }
 
@@ -51,7 +51,7 @@ export class ReaderCache {
   /** Returns the ids that the registry lacks. */
   async #fetch(ids: readonly number[]): Promise<number[]> {
     const fetchOne = async (id: number): Promise<number[]> => {
-      const schema = await this.#session.byId(id)
+      const schema = await this.#client.byId(id)
       if (!schema) return [id]
       this.#readers.set(id, this.#readerOf(schema))
       return []

@@ -4,7 +4,7 @@ import { csvFormat } from './formats/csv.ts'
 import type { Format } from './formats/format.ts'
 import { jsonLinesFormat, objectsFormat, textFormat } from './formats/lines.ts'
 import { parquetFormat } from './formats/parquet.ts'
-import { inParallel } from './in-parallel.ts'
+import { Publisher } from './publisher.ts'
 import type {
   CsvOutputOptions,
   FileOutputOptions,
@@ -12,9 +12,9 @@ import type {
   LineOutputOptions,
   ParquetOutputOptions,
   TextOutputOptions,
-} from './options.ts'
-import { Publisher } from './publisher.ts'
+} from './settings/options.ts'
 import { stagingBuffer } from './staging-buffer.ts'
+import { inParallel } from './targets/in-parallel.ts'
 import { parseRoot } from './targets/root.ts'
 
 /** The formats in which a stream can be written under one root. */
@@ -42,7 +42,7 @@ export function files(root: string | undefined, options: FileRootOptions = {}): 
 
   const sink = <T, Row>({ directory = () => [] }: FileOutputOptions<T>, format: Format<T, Row>): Sink<T> => {
     checkFunction('directory', directory)
-    const doubted = new Set<string>()
+    const missingOnce = new Set<string>()
     return {
       name,
       delivery: 'staged',
@@ -52,7 +52,7 @@ export function files(root: string | undefined, options: FileRootOptions = {}): 
         const output = { ...context, name, target, each }
         return {
           buffer: () => stagingBuffer(output, directory, format),
-          relay: new Publisher(output, doubted),
+          relay: new Publisher(output, missingOnce),
         }
       },
     }

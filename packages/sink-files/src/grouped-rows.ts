@@ -21,18 +21,18 @@ export class GroupedRows<Row> {
   readonly #root = nodeAt<Row>('')
   readonly #nodes = new Map([['', this.#root]])
   /** Where each row went. */
-  readonly #trail: Row[][] = []
+  readonly #addedTo: Row[][] = []
 
   add(parts: readonly unknown[], row: Row): void {
     if (!Array.isArray(parts)) throw invalidOption('What directory returns', 'a list of parts', parts)
     let node = this.#root
     for (const part of parts) node = node.children?.get(part) ?? this.#branch(node, part)
     node.rows.push(row)
-    this.#trail.push(node.rows)
+    this.#addedTo.push(node.rows)
   }
 
   truncate(count: number): void {
-    while (this.#trail.length > count) this.#trail.pop()?.pop()
+    while (this.#addedTo.length > count) this.#addedTo.pop()?.pop()
   }
 
   /** Those that have rows. */

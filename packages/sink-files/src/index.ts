@@ -10,4 +10,4 @@ export type {
   S3Credentials,
   S3Options,
   TextOutputOptions,
-} from './options.ts'
+} from './settings/options.ts'

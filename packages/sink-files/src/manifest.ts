@@ -1,7 +1,7 @@
 // Every name that an output gives to a file. Manifests are stored, so a change here needs a new version.
 import { randomBytes } from 'node:crypto'
 import { type BatchInfo, OncewardError } from '@onceward/core'
-import type { Output } from './output.ts'
+import type { OpenOutput } from './open-output.ts'
 
 const VERSION = 1
 /** Of the pipeline's and the output's name. It keeps a file name below 200 bytes. */
@@ -24,7 +24,8 @@ export interface BatchFile {
 }
 
 /** Holds a directory for each batch that is on its way. No escaped part starts with a dot. */
-export const stagingArea = ({ pipelineId, name }: Output): string => `.onceward/${pipelineId}.${name}.staging`
+export const stagingArea = ({ pipelineId, name }: OpenOutput): string =>
+  `.onceward/${pipelineId}.${name}.staging`
 
 /** The epoch that made an entry of the staging area, unless it is someone else's. */
 export function epochOf(entry: string): bigint | undefined {
@@ -33,7 +34,7 @@ export function epochOf(entry: string): bigint | undefined {
 }
 
 export function newManifest(
-  output: Output,
+  output: OpenOutput,
   { pipeline, generation, time, ranges }: BatchInfo,
   extension: string,
   directories: readonly string[],

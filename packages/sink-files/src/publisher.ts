@@ -2,10 +2,10 @@ import { randomUUID } from 'node:crypto'
 import { OncewardError } from '@onceward/core'
 import type { OutboxEntry, Relay } from '@onceward/core/connector'
 import { type BatchFile, decodeManifest, epochOf, filesOf, stagingArea } from './manifest.ts'
-import type { Output } from './output.ts'
+import type { OpenOutput } from './open-output.ts'
 
-const RECEIPT = '.complete-'
-const isReceipt = (name: string): boolean => name.startsWith(RECEIPT)
+const COMPLETE_MARKER = '.complete-'
+const isMarker = (name: string): boolean => name.startsWith(COMPLETE_MARKER)
 
 /**
  * Moves committed files to where readers see them. Any number of workers may do so for one manifest.
@@ -16,13 +16,13 @@ const isReceipt = (name: string): boolean => name.startsWith(RECEIPT)
 export class Publisher implements Relay {
   /** One batch was staged within the timeout, so one can be published within it. */
   readonly entriesAtOnce = 1
-  readonly #output: Output
-  readonly #doubted: Set<string>
+  readonly #output: OpenOutput
+  readonly #missingOnce: Set<string>
 
   /** `doubted` outlives the attempt. It has the token of the entry whose files were last found missing. */
-  constructor(output: Output, doubted: Set<string>) {
+  constructor(output: OpenOutput, missingOnce: Set<string>) {
     this.#output = output
-    this.#doubted = doubted
+    this.#missingOnce = missingOnce
   }
 
   async deliver(entries: readonly OutboxEntry[]): Promise<void> {
@@ -55,8 +55,8 @@ export class Publisher implements Relay {
 
     if (waiting.length > 0) {
       // A receipt that was renewed at each retry would outlive files that are deleted by age, and hide their loss.
-      if (missing.length === 0 && !names.some(isReceipt))
-        await target.write(`${staging}/${RECEIPT}${randomUUID()}`, Buffer.from(token))
+      if (missing.length === 0 && !names.some(isMarker))
+        await target.write(`${staging}/${COMPLETE_MARKER}${randomUUID()}`, Buffer.from(token))
       await target.persist([staging])
     }
     const moved = await each(waiting, ({ staged, published }) => target.move(staged, published))
@@ -66,8 +66,8 @@ export class Publisher implements Relay {
     if (gone.length === 0) return
     // No reader takes the receipt. If that is gone too, the staged files were deleted.
     // This is a second listing, since another worker may have begun during the first.
-    if (!(await target.list(staging)).some(isReceipt)) throw this.#loss(token, gone)
-    this.#noteTaken(gone)
+    if (!(await target.list(staging)).some(isMarker)) throw this.#loss(token, gone)
+    this.#warnTakenByReader(gone)
   }
 
   async #unpublished(files: readonly BatchFile[]): Promise<BatchFile[]> {
@@ -76,7 +76,7 @@ export class Publisher implements Relay {
     return files.filter((_, index) => !found[index])
   }
 
-  #noteTaken(files: readonly BatchFile[]): void {
+  #warnTakenByReader(files: readonly BatchFile[]): void {
     const { logger, pipeline, name, target } = this.#output
     const { published } = files[0] as BatchFile
     logger.warn(
@@ -91,9 +91,9 @@ export class Publisher implements Relay {
     const { root } = this.#output.target
     const { staged, published } = missing[0] as BatchFile
     const reason = `${missing.length} committed files are neither staged nor published, such as ${root}/${staged}, meant for ${published}`
-    if (!this.#doubted.has(token)) {
-      this.#doubted.clear()
-      this.#doubted.add(token)
+    if (!this.#missingOnce.has(token)) {
+      this.#missingOnce.clear()
+      this.#missingOnce.add(token)
       return new OncewardError('OUTPUT_UNAVAILABLE', reason)
     }
     return new OncewardError('OUTPUT_REFUSED', reason, {

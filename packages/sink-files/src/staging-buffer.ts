@@ -2,11 +2,11 @@ import type { SinkBuffer } from '@onceward/core/connector'
 import type { Format } from './formats/format.ts'
 import { type Group, GroupedRows } from './grouped-rows.ts'
 import { encodeManifest, filesOf, type Manifest, newManifest } from './manifest.ts'
-import type { Output } from './output.ts'
+import type { OpenOutput } from './open-output.ts'
 
 /** Collects a batch's items, and makes durable, hidden files of them. */
 export function stagingBuffer<T, Row>(
-  output: Output,
+  output: OpenOutput,
   directoryOf: (item: T) => readonly unknown[],
   format: Format<T, Row>,
 ): SinkBuffer<T> {

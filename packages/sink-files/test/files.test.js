@@ -2,9 +2,9 @@ import { files } from '@onceward/sink-files'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { parquetFormat } from '../dist/formats/parquet.js'
-import { inParallel } from '../dist/in-parallel.js'
 import { decodeManifest, filesOf, newManifest } from '../dist/manifest.js'
 import { escapePart } from '../dist/path-part.js'
+import { inParallel } from '../dist/targets/in-parallel.js'
 
 const awkward = fc.constantFrom(
   ...'._ %/\\:\0\n~2EFae张😀',

@@ -7,8 +7,8 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { files } from '@onceward/sink-files'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
-import { inParallel } from '../dist/in-parallel.js'
 import { Disk } from '../dist/targets/disk.js'
+import { inParallel } from '../dist/targets/in-parallel.js'
 import { parseRoot } from '../dist/targets/root.js'
 
 function connect(root, options = {}) {

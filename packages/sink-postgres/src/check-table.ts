@@ -2,7 +2,7 @@ import type { Finding } from '@onceward/core'
 import type { CheckContext } from '@onceward/core/connector'
 import { findingOf, locate } from '@onceward/core/internal'
 import { asPostgres, type PostgresTransaction } from '@onceward/state-store/connector'
-import { describeTable, type Privilege, type TableInfo, type TableName } from './catalog.ts'
+import { describeTable, type Privilege, type TableInfo, type TableName } from './catalog/table-info.ts'
 
 export interface TableUse {
   readonly label: string

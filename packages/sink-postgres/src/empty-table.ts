@@ -1,5 +1,5 @@
 import type { PostgresTransaction } from '@onceward/state-store/connector'
-import { quote, type TableName } from './catalog.ts'
+import { quote, type TableName } from './catalog/table-info.ts'
 
 /** Not TRUNCATE, which would show an empty table to snapshots that still see the old offsets. */
 export async function emptyTable(

@@ -1,7 +1,7 @@
 import type { Lookup } from '@onceward/core'
 import { asPostgres } from '@onceward/state-store/connector'
 import { textArray } from '@onceward/state-store/internal'
-import { type Column, describeTable, quote, type TableInfo, type TableName } from './catalog.ts'
+import { type Column, describeTable, quote, type TableInfo, type TableName } from './catalog/table-info.ts'
 import { checkTable } from './check-table.ts'
 import { keyValues } from './rows/operations.ts'
 import { sameKey, withInput } from './rows/statements.ts'

@@ -1,5 +1,5 @@
 import { checkChoice, checkOptions, invalidOption } from '@onceward/core/internal'
-import type { TableName } from './catalog.ts'
+import type { TableName } from './catalog/table-info.ts'
 
 /** Names of columns, checked against the fields of the stream's type where that has any. */
 export type ColumnNames<T> = readonly NoInfer<object extends T ? string : keyof T & string>[]

@@ -1,7 +1,7 @@
 import type { Logger, Lookup, Sink } from '@onceward/core'
 import { checkOptions } from '@onceward/core/internal'
 import { asPostgres, type PostgresTransaction } from '@onceward/state-store/connector'
-import { describeTable, type Privilege, type TableInfo } from './catalog.ts'
+import { describeTable, type Privilege, type TableInfo } from './catalog/table-info.ts'
 import { checkTable } from './check-table.ts'
 import { emptyTable } from './empty-table.ts'
 import { tableLookup } from './lookup.ts'
@@ -18,13 +18,13 @@ import {
   upsertSpec,
 } from './options.ts'
 import { previewChanges, previewUpserts } from './preview.ts'
-import { CopyRows } from './rows/copy-rows.ts'
-import { InsertRows } from './rows/insert-rows.ts'
-import { KeyedRows } from './rows/keyed-rows.ts'
 import { changeOperation } from './rows/operations.ts'
-import { type Rows, rowBuffer } from './rows/row-buffer.ts'
 import { type Row, RowReader } from './rows/row-reader.ts'
 import { upsertTarget } from './upsert-target.ts'
+import { CopyRows } from './writing/copy-rows.ts'
+import { InsertRows } from './writing/insert-rows.ts'
+import { KeyedRows } from './writing/keyed-rows.ts'
+import { type EncodedRows, rowBuffer } from './writing/row-buffer.ts'
 
 /**
  * A Kafka record or a pair. The key is an object or tuple of the key columns, or the only one's value.
@@ -57,7 +57,11 @@ export function table(name: string, options: TableOptions = {}): Table {
 
   const sink = <T>(
     privileges: readonly Privilege[],
-    prepare: (info: TableInfo, transaction: PostgresTransaction, logger?: Logger) => Promise<() => Rows<T>>,
+    prepare: (
+      info: TableInfo,
+      transaction: PostgresTransaction,
+      logger?: Logger,
+    ) => Promise<() => EncodedRows<T>>,
     preview?: Sink<T>['preview'],
   ): Sink<T> => ({
     name: label,
@@ -86,8 +90,9 @@ export function table(name: string, options: TableOptions = {}): Table {
       return sink<object>(['INSERT'], async (described) => {
         const info = described.withRawJson(rawJson)
         const reader = new RowReader(info, columns)
-        const spares: Buffer[] = []
-        return () => (info.acceptsCopy ? new CopyRows(info, reader, spares) : new InsertRows(info, reader))
+        const spareBuffers: Buffer[] = []
+        return () =>
+          info.acceptsCopy ? new CopyRows(info, reader, spareBuffers) : new InsertRows(info, reader)
       })
     },
     upsert(options) {

@@ -1,12 +1,12 @@
 import { type Logger, OncewardError } from '@onceward/core'
 import { abbreviate, locate } from '@onceward/core/internal'
 import type { PostgresTransaction } from '@onceward/state-store/connector'
-import type { TableInfo } from './catalog.ts'
+import type { TableInfo } from './catalog/table-info.ts'
 import type { UpsertSpec } from './options.ts'
 import type { KeyedTarget } from './rows/fold.ts'
-import type { CheckedTarget } from './rows/keyed-rows.ts'
 import { explainUpsert } from './rows/statements.ts'
 import { StepCheck } from './steps/step-check.ts'
+import type { CheckedTarget } from './writing/keyed-rows.ts'
 
 const NO_MATCHING_INDEX = '42P10'
 

@@ -1,5 +1,5 @@
 export { type CsvInputOptions, csv } from './formats/csv.ts'
 export type { FileFormat } from './formats/format.ts'
 export { objects } from './formats/objects.ts'
-export type { DirectoryInputOptions, FileInputOptions } from './options.ts'
+export type { DirectoryInputOptions, FileInputOptions } from './settings/options.ts'
 export { directory, type FileRecord, file } from './sources.ts'

@@ -1,15 +1,15 @@
 import type { Source } from '@onceward/core'
 import type { RawRecord } from '@onceward/core/connector'
+import { FileReader } from './reading/file-reader.ts'
+import { LoadedSegment } from './reading/loaded-segment.ts'
+import { originOf } from './reading/record-origin.ts'
 import {
   type DirectoryInputOptions,
   directorySettings,
   type FileInputOptions,
   fileSettings,
   type Settings,
-} from './options.ts'
-import { FileReader } from './reading/file-reader.ts'
-import { LoadedSegment } from './reading/loaded-segment.ts'
-import { provenanceOf } from './reading/provenance.ts'
+} from './settings/options.ts'
 
 const TORN =
   'this is the rest of a line whose start was read as a whole record, since the file seemed finished; check that record, and raise finishedAfter'
@@ -39,7 +39,7 @@ function sourceOf<V>(settings: Settings<V>): Source<FileRecord<V>> {
   // A dead letter that is replayed belongs to no segment, and neither does a record of the test kit.
   const decodeValue = (record: RawRecord): V => {
     const loaded = LoadedSegment.of(record)
-    const kept = loaded ? undefined : provenanceOf(record)
+    const kept = loaded ? undefined : originOf(record)
     if (loaded?.isTorn(record) ?? kept?.torn) throw new Error(TORN)
     return format.decode(record, loaded?.segment.dialect ?? kept?.dialect)
   }
@@ -53,7 +53,7 @@ function sourceOf<V>(settings: Settings<V>): Source<FileRecord<V>> {
       const loaded = LoadedSegment.of(record)
       const value = decodeValue(record)
       if (loaded) return { path: loaded.segment.path, line: loaded.lineOf(record), value }
-      const { path = topic, line = Number(record.offset()) + 1 } = provenanceOf(record)
+      const { path = topic, line = Number(record.offset()) + 1 } = originOf(record)
       return { path, line, value }
     },
   }

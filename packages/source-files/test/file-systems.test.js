@@ -3,9 +3,9 @@ import { mkdtempSync, renameSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { expect, onTestFinished, test, vi } from 'vitest'
-import { entryAt } from '../src/disk/entry.ts'
-import { Listing } from '../src/disk/listing.ts'
-import { directorySettings } from '../src/options.ts'
+import { entryAt } from '../src/disk/file-entry.ts'
+import { FileListing } from '../src/disk/file-listing.ts'
+import { directorySettings } from '../src/settings/options.ts'
 
 /** Directories never change their times, as on a mounted bucket. Birth times are ctimes, as without `statx`. */
 const asReported = vi.hoisted(() => {
@@ -34,7 +34,7 @@ test('a new file is noticed within a minute in a directory whose time never chan
   vi.useFakeTimers({ toFake: ['performance'] })
   onTestFinished(() => vi.useRealTimers())
   const path = scratch()
-  const listing = new Listing(directorySettings({ path }))
+  const listing = new FileListing(directorySettings({ path }))
   const lookAfter = (ms) => {
     vi.advanceTimersByTime(ms)
     return listing.refresh()

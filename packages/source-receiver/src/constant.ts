@@ -1,6 +1,6 @@
 import type { Source } from '@onceward/core'
 import { checkOptions } from '@onceward/core/internal'
-import { entryOf } from './generated/entry.ts'
+import { batchOf } from './generated/generated-batch.ts'
 import { generatedSource } from './generated/generated-source.ts'
 
 /** The options of `constant()`. */
@@ -15,9 +15,10 @@ export interface ConstantOptions {
  */
 export function constant<T>(items: readonly T[], options: ConstantOptions = {}): Source<T> {
   checkOptions('constant()', options, ['name'])
-  const first = entryOf('The argument of constant()', items)
+  const first = batchOf('The argument of constant()', items)
   return generatedSource(options.name ?? 'constant', {
     pauseMs: 1000,
+    drainEnd: (next) => next.until,
     at(offset) {
       const from = offset - (offset % first.until)
       return { ...first, from, until: from + first.until }

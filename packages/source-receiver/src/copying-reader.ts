@@ -10,12 +10,12 @@ import type {
   SourceReader,
 } from '@onceward/core/connector'
 import { locate } from '@onceward/core/internal'
-import { Changes } from './changes.ts'
-import { earlier, overlap } from './log/offsets.ts'
 import { MiB } from './log/options.ts'
-import type { Row } from './log/row-format.ts'
-import { RowPacker } from './log/row-packer.ts'
 import { FINISH_MS, WriteAheadLog } from './log/write-ahead-log.ts'
+import { earlier, overlap } from './rows/offsets.ts'
+import type { Row } from './rows/row-format.ts'
+import { RowPacker } from './rows/row-packer.ts'
+import { ChangeSignal } from './shared/change-signal.ts'
 
 const COPY = { bytes: 4 * MiB, records: 50_000 }
 
@@ -25,8 +25,8 @@ const COPY = { bytes: 4 * MiB, records: 50_000 }
  */
 export class CopyingReader implements SourceReader {
   readonly #input: SourceReader
-  readonly #scope: { readonly pipeline: string; readonly source: string }
-  readonly #changes = new Changes()
+  readonly #logKey: { readonly pipeline: string; readonly source: string }
+  readonly #changes = new ChangeSignal()
   readonly #log: WriteAheadLog
   /** While copying goes on in the background, the engine's calls do not depend on the input. */
   #discovered: readonly Partition[] | undefined
@@ -36,7 +36,7 @@ export class CopyingReader implements SourceReader {
 
   constructor(input: SourceReader, context: SourceContext, settings: { name: string; maxLogBytes: number }) {
     this.#input = input
-    this.#scope = { pipeline: context.pipeline, source: settings.name }
+    this.#logKey = { pipeline: context.pipeline, source: settings.name }
     const inputFailure = () => this.#failure
     this.#log = new WriteAheadLog({
       context,
@@ -57,7 +57,7 @@ export class CopyingReader implements SourceReader {
   async claimed(claim: Parameters<Required<SourceReader>['claimed']>[0]): Promise<void> {
     const { epoch, positions, draining } = claim
     if (positions.length === 0) return
-    await this.#log.claim({ ...this.#scope, epoch, owner: randomUUID() }, positions, true)
+    await this.#log.claim({ ...this.#logKey, epoch, owner: randomUUID() }, positions, true)
     await this.#input.claimed?.({ ...claim, positions: this.#logged(positions) })
     this.#draining = draining
     if (draining) return
@@ -108,8 +108,8 @@ export class CopyingReader implements SourceReader {
   async #keepCopying(partitions: readonly Partition[]): Promise<void> {
     const log = this.#log
     for (let round = 0; ; round++) {
-      await this.#changes.until(() => log.isOver || log.room > 0)
-      if (log.isOver || this.#finishing) return
+      await this.#changes.until(() => log.isClosed || log.room > 0)
+      if (log.isClosed || this.#finishing) return
       const positions = this.#logged(partitions)
       this.#discovered = await this.#input.partitions(positions)
       const ends = await this.#input.ends(positions)
@@ -130,13 +130,13 @@ export class CopyingReader implements SourceReader {
 
   async #copy(requests: readonly ReadRequest[], maxBytes: number): Promise<void> {
     const slices = await this.#input.read(requests, maxBytes)
-    const advances = requests.flatMap(({ position: { topic, partition, offset: from } }, index) => {
+    const appends = requests.flatMap(({ position: { topic, partition, offset: from } }, index) => {
       const slice = slices[index] as Slice
       const { offset, fingerprint: checkpoint } = slice.next
       const head = { topic, partition, offset, checkpoint, writeId: null }
       return offset > from ? { from, head, rows: rowsOf(slice, from) } : []
     })
-    await this.#log.append(advances)
+    await this.#log.append(appends)
   }
 
   #logged(partitions: readonly Partition[]): Position[] {

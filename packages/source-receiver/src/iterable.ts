@@ -3,11 +3,11 @@ import { Readable } from 'node:stream'
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import { type Decoder, OncewardError, type Source } from '@onceward/core'
 import { checkFlag, checkOptions, invalidOption, messageOf, stringifyTagged } from '@onceward/core/internal'
-import { itemDecoder } from './items.ts'
 import { MiB } from './log/options.ts'
 import { pushSource } from './push/push-source.ts'
-import { commonSettings, type OwnContext, type PushOptions } from './push/receiver-settings.ts'
-import { Defective } from './push/records.ts'
+import { type BuiltInContext, commonSettings, type PushOptions } from './push/receiver-settings.ts'
+import { BadInput } from './push/records.ts'
+import { itemDecoder } from './shared/item-decoder.ts'
 
 type Items<T> = AsyncIterable<T> | Iterable<T>
 
@@ -55,7 +55,7 @@ export function iterable(
     checkIterable(items)
     if (replayable) throw invalidOption('A replayable iterable', 'a function that makes it anew', items)
   }
-  const receive = async (context: OwnContext): Promise<void> => {
+  const receive = async (context: BuiltInContext): Promise<void> => {
     const { signal } = context
     // An iterable may never give its next item, so a stop does not wait for that.
     const aborted = once(signal, 'abort')
@@ -94,7 +94,7 @@ function iteratorOf(items: Items<unknown>, signal: AbortSignal): AsyncIterator<u
 
 async function copy(
   iterator: AsyncIterator<unknown> | Iterator<unknown>,
-  { checkpoint, signal, write, ready }: OwnContext,
+  { checkpoint, signal, write, ready }: BuiltInContext,
   isRaw: boolean,
   replayable: boolean,
 ): Promise<void> {
@@ -120,8 +120,8 @@ function encode(item: unknown, isRaw: boolean): unknown {
     const value = isRaw ? item : stringifyTagged(item)
     const isTooLarge =
       (typeof value === 'string' || value instanceof Uint8Array) && Buffer.byteLength(value) > MAX_ITEM_BYTES
-    return isTooLarge ? Defective.shown(item, 'an item of over 32 MiB') : value
+    return isTooLarge ? BadInput.shown(item, 'an item of over 32 MiB') : value
   } catch (error) {
-    return Defective.shown(item, messageOf(error))
+    return BadInput.shown(item, messageOf(error))
   }
 }

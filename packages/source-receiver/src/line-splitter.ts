@@ -1,4 +1,4 @@
-import { Defective } from './push/records.ts'
+import { BadInput } from './push/records.ts'
 
 const LINE_FEED = 10
 const CARRIAGE_RETURN = 13
@@ -7,7 +7,7 @@ const UTF16_MARKS = [0xfffe, 0xfeff]
 /** A line may be within the limit once its byte-order mark and carriage return are gone. */
 const SLACK_BYTES = UTF8_MARK.length + 1
 
-export type Line = Buffer | Defective
+export type Line = Buffer | BadInput
 
 /** Cuts the bytes of one connection into lines, however they are split into chunks. */
 export class LineSplitter {
@@ -68,9 +68,9 @@ export class LineSplitter {
     if (line.at(-1) === CARRIAGE_RETURN) line = line.subarray(0, -1)
     if (length > raw.length || line.length > this.#maxBytes) {
       const reason = `a line longer than maxLineBytes, of which the first ${this.#maxBytes} bytes are kept`
-      return new Defective(line.subarray(0, this.#maxBytes), reason)
+      return new BadInput(line.subarray(0, this.#maxBytes), reason)
     }
     if (line.length === 0) return undefined
-    return this.#isUtf16 ? new Defective(line, 'UTF-16 where UTF-8 was expected') : line
+    return this.#isUtf16 ? new BadInput(line, 'UTF-16 where UTF-8 was expected') : line
   }
 }

@@ -1,6 +1,6 @@
 import { OncewardError, type Source } from '@onceward/core'
 import { checkOptions, invalidOption } from '@onceward/core/internal'
-import { type Entry, entryOf } from './generated/entry.ts'
+import { batchOf, type GeneratedBatch } from './generated/generated-batch.ts'
 import { generatedSource } from './generated/generated-source.ts'
 
 /** The options of `queue()`. */
@@ -16,24 +16,24 @@ export interface QueueOptions {
 export function queue<T>(batches: readonly (readonly T[])[], options: QueueOptions = {}): Source<T> {
   checkOptions('queue()', options, ['name'])
   if (!Array.isArray(batches)) throw invalidOption('The argument of queue()', 'a list of lists', batches)
-  const entries: Entry[] = []
+  const generated: GeneratedBatch[] = []
   let lastTaken: readonly T[] | undefined
-  const current = (): readonly Entry[] => {
-    if (batches[entries.length - 1] !== lastTaken) {
+  const current = (): readonly GeneratedBatch[] => {
+    if (batches[generated.length - 1] !== lastTaken) {
       throw new OncewardError('INPUT_REWRITTEN', 'Lists were taken off a queue(), or replaced', {
         remedy: 'Only push lists on it.',
       })
     }
-    for (const items of batches.slice(entries.length)) {
-      entries.push(entryOf('Each batch of queue()', items, entries.at(-1)))
+    for (const items of batches.slice(generated.length)) {
+      generated.push(batchOf('Each batch of queue()', items, generated.at(-1)))
       lastTaken = items
     }
-    return entries
+    return generated
   }
   current()
   return generatedSource(options.name ?? 'queue', {
     pauseMs: 0,
     at: (offset) => current().find(({ until }) => offset < until),
-    end: () => current().at(-1)?.until ?? 0n,
+    drainEnd: () => current().at(-1)?.until ?? 0n,
   })
 }

@@ -4,8 +4,8 @@ import { checkChoice, checkInteger, checkOptions, invalidOption, messageOf } fro
 import { LineSplitter } from './line-splitter.ts'
 import { MiB } from './log/options.ts'
 import { pushSource } from './push/push-source.ts'
-import { commonSettings, type OwnContext, type PushOptions } from './push/receiver-settings.ts'
-import { Defective } from './push/records.ts'
+import { type BuiltInContext, commonSettings, type PushOptions } from './push/receiver-settings.ts'
+import { BadInput } from './push/records.ts'
 
 /** The options of `socket()`. */
 export interface SocketOptions<V> extends PushOptions {
@@ -54,12 +54,12 @@ export function socket<V = string>(options: SocketOptions<V>): Source<V> {
     maxLineBytes: checkInteger('maxLineBytes', options.maxLineBytes ?? MiB, 1, 16 * MiB),
     onUnfinishedLine: checkChoice('onUnfinishedLine', onUnfinishedLine, ['bad-record', 'accept']),
   }
-  const receive = (context: OwnContext): Promise<void> => readLines(peer, context)
+  const receive = (context: BuiltInContext): Promise<void> => readLines(peer, context)
   return pushSource({ ...commonSettings({ ...options, name }), intake: INTAKE, receive }, value)
 }
 
 /** One connection. It always ends in an error, since a socket has no end of input. */
-async function readLines(peer: Peer, { signal, write, ready, logger }: OwnContext): Promise<void> {
+async function readLines(peer: Peer, { signal, write, ready, logger }: BuiltInContext): Promise<void> {
   const { host, port } = peer
   const splitter = new LineSplitter(peer.maxLineBytes)
   const buffer = Buffer.alloc(READ_BYTES)
@@ -85,9 +85,9 @@ async function readLines(peer: Peer, { signal, write, ready, logger }: OwnContex
   if (rest && signal.aborted) {
     logger.warn({ host, port }, `A line that ${host}:${port} was still sending is dropped.`)
   } else if (rest) {
-    const isTaken = rest instanceof Defective || (!cause && peer.onUnfinishedLine === 'accept')
+    const isTaken = rest instanceof BadInput || (!cause && peer.onUnfinishedLine === 'accept')
     void write([
-      isTaken ? rest : new Defective(rest, 'a line that had no line feed when the connection ended'),
+      isTaken ? rest : new BadInput(rest, 'a line that had no line feed when the connection ended'),
     ])
   }
   const reason = cause ? `cannot be read: ${messageOf(cause)}` : 'closed the connection'

@@ -1,8 +1,8 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { RowCursor } from '../dist/log/row-format.js'
-import { RowPacker } from '../dist/log/row-packer.js'
-import { sliceOf } from '../dist/log/slice-of.js'
+import { RowCursor } from '../dist/rows/row-format.js'
+import { RowPacker } from '../dist/rows/row-packer.js'
+import { sliceOf } from '../dist/rows/slice-of.js'
 
 function recordsOf(cursor) {
   const records = []

@@ -15,11 +15,11 @@ import { wrapperOf } from './unions.ts'
 /** A new value from the JSON of a field's default, as decoding would give it. */
 export function defaultOf(type: Type, json: unknown, depth = 0): unknown {
   checkDepth(depth)
-  const held = heldDefault(type, json, depth + 1)
-  return type.logical ? type.logical.decode(held as never) : held
+  const raw = rawDefault(type, json, depth + 1)
+  return type.logical ? type.logical.decode(raw as never) : raw
 }
 
-function heldDefault(type: Type, json: unknown, depth: number): unknown {
+function rawDefault(type: Type, json: unknown, depth: number): unknown {
   switch (type.kind) {
     case 'null':
       if (json === null) return null

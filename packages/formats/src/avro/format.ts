@@ -1,4 +1,4 @@
-import type { Format } from '../format.ts'
+import type { Format } from '../ports/format.ts'
 import { asBytes } from '../values/checks.ts'
 import { Input } from './input.ts'
 import { Output } from './output.ts'

@@ -14,7 +14,7 @@ export interface Logical {
   readonly name: string
   /** Otherwise it gives text. */
   readonly givesDate?: boolean
-  decode(held: never): string | Date
+  decode(raw: never): string | Date
   encode(value: unknown): unknown
 }
 

@@ -37,15 +37,15 @@ export function compileReader(writer: Type, reader: Type, compiled: Compiled = n
   const target = bestBranch(writer, reader.kind === 'union' ? reader.branches : [reader])
   if (!target) return refusing(`the reader schema cannot read ${writer.logical?.name ?? nameOf(writer)} here`)
 
-  const held = heldReader(writer, target, compiled)
+  const raw = rawReader(writer, target, compiled)
   // A decimal has the scale that it was written with.
   const logical = target.logical && (writer.logical ?? target.logical)
-  const read: Reader = logical ? (input) => logical.decode(held(input) as never) : held
+  const read: Reader = logical ? (input) => logical.decode(raw(input) as never) : raw
   const wrapper = reader.kind === 'union' ? wrapperOf(reader, target) : undefined
   return wrapper === undefined ? read : (input) => ({ [wrapper]: read(input) })
 }
 
-function heldReader(writer: Exclude<Type, { kind: 'union' }>, reader: Type, compiled: Compiled): Reader {
+function rawReader(writer: Exclude<Type, { kind: 'union' }>, reader: Type, compiled: Compiled): Reader {
   switch (writer.kind) {
     case 'record':
       return compiled.get(writer)?.get(reader) ?? recordReader(writer, reader as RecordType, compiled)

@@ -1,5 +1,5 @@
-import type { SchemaText } from '../format.ts'
 import { parseJson } from '../json/exact.ts'
+import type { SchemaText } from '../ports/format.ts'
 import { type Fields, isFields } from '../values/checks.ts'
 import { type Logical, logicalOf } from './logical.ts'
 

@@ -38,12 +38,12 @@ const PRIMITIVES: Readonly<Record<Primitive, Writer>> = {
 }
 
 export function compileWriter(type: Type, compiled: Compiled = new Map()): Writer {
-  const write = heldWriter(type, compiled)
+  const write = rawWriter(type, compiled)
   const { logical } = type
   return logical ? (value, output) => write(logical.encode(value), output) : write
 }
 
-function heldWriter(type: Type, compiled: Compiled): Writer {
+function rawWriter(type: Type, compiled: Compiled): Writer {
   switch (type.kind) {
     case 'record':
       return compiled.get(type) ?? recordWriter(type, compiled)

@@ -1,5 +1,5 @@
 import { encodeJson } from '@onceward/core/internal'
-import type { Format } from '../format.ts'
+import type { Format } from '../ports/format.ts'
 import { type Fields, fieldOf } from '../values/checks.ts'
 import { readExactly } from './exact.ts'
 import { type Check, compileCheck } from './validation.ts'

@@ -4,7 +4,7 @@ import { scalarOf } from './scalars.ts'
 import { entryOf, messageIn, nameOf } from './schema.ts'
 import { wellKnownOf } from './well-known.ts'
 
-type Convert = (held: unknown) => unknown
+type Convert = (raw: unknown) => unknown
 type ConvertMessage = (message: Fields) => Fields
 
 /** The converters of messages so far, by writer and reader, since a message may hold itself. */
@@ -32,7 +32,7 @@ function messageConverter(writer: Type, reader: Type, compiled: Compiled): Conve
   const blank = blankRecord(fields.map(({ name }) => name))
   const steps: { readonly name: string; readonly valueIn: (message: Fields) => unknown }[] = []
   const convert: ConvertMessage = (message) => {
-    if (message.$unknowns) refuseMisfits(writer, message.$unknowns as Uint8Array[])
+    if (message.$unknowns) refuseMistyped(writer, message.$unknowns as Uint8Array[])
     const record = { ...blank }
     for (const { name, valueIn } of steps) {
       try {
@@ -51,7 +51,7 @@ function messageConverter(writer: Type, reader: Type, compiled: Compiled): Conve
 }
 
 /** Protobuf sets aside a value that does not fit its field, which would then pass for zero. */
-function refuseMisfits(type: Type, unknowns: readonly Uint8Array[]): void {
+function refuseMistyped(type: Type, unknowns: readonly Uint8Array[]): void {
   for (const raw of unknowns) {
     const field = type.fieldsById[protobuf.Reader.create(raw).uint32() >>> 3]
     if (field) throw inField(field.name, new Error(`holds a value that is no ${field.type}`))
@@ -64,25 +64,25 @@ function fieldReader(
   compiled: Compiled,
 ): (message: Fields) => unknown {
   const writer = written ?? field
-  const heldIn = (message: Fields): unknown =>
+  const rawIn = (message: Fields): unknown =>
     written && Object.hasOwn(message, written.name) ? message[written.name] : undefined
   const [writerEntry, entry] = [entryOf(writer), entryOf(field)]
   if (writerEntry && entry) {
     const key = entryReader(writerEntry.key, entry.key, compiled)
     const value = entryReader(writerEntry.value, entry.value, compiled)
     return (message) =>
-      Object.fromEntries(((heldIn(message) ?? []) as Fields[]).map((each) => [key(each), value(each)]))
+      Object.fromEntries(((rawIn(message) ?? []) as Fields[]).map((each) => [key(each), value(each)]))
   }
 
   const convert = valueConverter(writer, field, compiled)
-  if (field.repeated) return (message) => [heldIn(message) ?? []].flat().map((held) => convert(held))
+  if (field.repeated) return (message) => [rawIn(message) ?? []].flat().map((raw) => convert(raw))
   if (writer.repeated) return mismatch(`a repeated ${writer.type}`, field)
   // A writer with no presence leaves out a zero, which is a value all the same.
   const isNullable = !!messageIn(field) || (!!field.hasPresence && (!written || !!written.hasPresence))
   return (message) => {
-    const held = heldIn(message)
-    if (held === undefined && field.required && isNullable) throw new Error('is required')
-    return held === undefined && isNullable ? null : convert(held ?? writer.typeDefault)
+    const raw = rawIn(message)
+    if (raw === undefined && field.required && isNullable) throw new Error('is required')
+    return raw === undefined && isNullable ? null : convert(raw ?? writer.typeDefault)
   }
 }
 
@@ -91,7 +91,7 @@ function entryReader(writer: Field, reader: Field, compiled: Compiled): (entry: 
   const convert = valueConverter(writer, reader, compiled)
   const zero = messageIn(writer) ? {} : writer.typeDefault
   return (entry) => {
-    if (entry.$unknowns) refuseMisfits(writer.parent as Type, entry.$unknowns as Uint8Array[])
+    if (entry.$unknowns) refuseMistyped(writer.parent as Type, entry.$unknowns as Uint8Array[])
     return convert(Object.hasOwn(entry, writer.name) ? entry[writer.name] : zero)
   }
 }
@@ -102,7 +102,7 @@ function valueConverter(writer: Field, reader: Field, compiled: Compiled): Conve
     const wellKnown = wellKnownOf(to)
     if (wellKnown !== wellKnownOf(from)) return mismatch(nameOf(from), reader)
     const convert = messageConverter(from, to, compiled) as Convert
-    return wellKnown ? (held) => wellKnown.decode(convert(held) as never) : convert
+    return wellKnown ? (raw) => wellKnown.decode(convert(raw) as never) : convert
   }
   if (from || to) return mismatch(writer.type, reader)
 
@@ -111,9 +111,9 @@ function valueConverter(writer: Field, reader: Field, compiled: Compiled): Conve
   )
   if (!source || source.family !== target?.family) return mismatch(writer.type, reader)
   const decode = source.decode as Convert
-  const convert: Convert = source === target ? decode : (held) => target.adopt(decode(held))
+  const convert: Convert = source === target ? decode : (raw) => target.adopt(decode(raw))
   const symbols = (reader.resolvedType as Enum | null)?.valuesById
-  return symbols ? (held) => symbols[convert(held) as number] ?? convert(held) : convert
+  return symbols ? (raw) => symbols[convert(raw) as number] ?? convert(raw) : convert
 }
 
 const mismatch = (written: string, reader: Field) => (): never => {

@@ -5,7 +5,7 @@ import { asBoolean, asBytes, asDouble, asFloat, asInteger, asText } from '../val
 export interface Scalar {
   /** Types of one family can stand for each other in a reader schema. */
   readonly family: string
-  decode(held: never): unknown
+  decode(raw: never): unknown
   encode(value: unknown): unknown
   /** Takes a decoded value of the same family, or throws if it does not fit. */
   adopt(value: unknown): unknown
@@ -51,7 +51,7 @@ const SCALARS: Readonly<Record<string, Scalar>> = {
   bool: plain('bool', asBoolean),
   string: plain('string', asText),
   // protobufjs gives a view into the shared buffer.
-  bytes: { ...plain('bytes', asBytes), decode: (held: Uint8Array) => Buffer.from(held) },
+  bytes: { ...plain('bytes', asBytes), decode: (raw: Uint8Array) => Buffer.from(raw) },
 }
 
 export const scalarOf = (type: string): Scalar => SCALARS[type] as Scalar

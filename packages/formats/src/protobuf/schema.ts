@@ -1,5 +1,5 @@
 import protobuf, { type Field, type MapField, type NamespaceBase, type Type } from 'protobufjs'
-import type { SchemaText } from '../format.ts'
+import type { SchemaText } from '../ports/format.ts'
 import { addBundled } from './bundled.ts'
 import { sourceOf } from './descriptor.ts'
 

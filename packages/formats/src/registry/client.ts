@@ -1,120 +1,195 @@
-// HTTP requests to a schema registry.
-//
-// Onceward needs four routes of the REST API, so it calls them with Node's own HTTP. The registry clients on npm
-// add little to that: `@kafkajs/confluent-schema-registry` caches without bound, rounds longs and ignores Protobuf's
-// message indexes, and Confluent's own client installs three cloud SDKs. `fetch` is not used, because it cannot be
-// given the certificates of the `ssl` option without a further dependency.
-import http from 'node:http'
-import https from 'node:https'
-import { buffer } from 'node:stream/consumers'
 import { setTimeout as sleep } from 'node:timers/promises'
-import { type Fields, isFields } from '../values/checks.ts'
+import { OncewardError } from '@onceward/core'
+import { abbreviate, messageOf } from '@onceward/core/internal'
+import type { SchemaText } from '../ports/format.ts'
+import { type Reply, type Request, send } from './http.ts'
 import type { Connection } from './options.ts'
 
-export interface Request {
-  /** The parts of the path below the registry's URL, not yet escaped. */
-  readonly path: readonly (string | number)[]
-  readonly query?: Readonly<Record<string, string>>
-  /** A request with a body is a POST, and any other is a GET. */
-  readonly body?: object
+export type OutageCode = 'SOURCE_UNAVAILABLE' | 'OUTPUT_UNAVAILABLE'
+
+export interface SubjectVersion {
+  readonly subject: string
+  /** Without one, the latest. */
+  readonly version?: number
 }
 
-export interface Reply {
-  readonly status: number
-  /** The fields of a JSON reply. If the request failed, only `message` and, for a GET, `error_code`. */
-  readonly body: Readonly<Fields>
+/** A registered schema that another imports. */
+export interface SchemaReference {
+  /** The name by which it is imported: a type's full name, a file's, or a `$ref`. */
+  readonly name: string
+  /** The subject that it is registered under. */
+  readonly subject: string
+  /** Its version there. */
+  readonly version: number
 }
 
-interface RawReply {
-  readonly status: number
+export interface RegisteredSchema extends SchemaText {
+  readonly id: number
+  readonly type: string
+  /** Its data contract has a rule that encrypts. It is looked at only where a subject is asked for. */
+  readonly encrypts?: boolean
+}
+
+interface Definition {
+  readonly type: string
   readonly text: string
+  readonly references: readonly SchemaReference[]
 }
 
-const RETRY = { times: 3, firstDelayMs: 100, jitter: 0.2 }
-const NETWORK_ERRORS = /^E(AI_AGAIN|CONN(ABORTED|REFUSED|RESET)|HOST(DOWN|UNREACH)|NOTFOUND|PIPE|TIMEDOUT)$/
+// The registry's own error codes. A 404 from a proxy, or for a wrong path, has none of them.
+const NO_SUBJECT = 40401
+const NO_VERSION = 40402
+const NO_SCHEMA = 40403
+const MAX_REFERENCES = 1000
+const THROTTLED = { pauses: 2, pauseMs: 1000 }
 
-/**
- * Sends a request and gives the reply. Rejects if no reply comes within the connection's timeout, which covers
- * the retries too, or if the status is 400. Neither a reply's message nor an error holds the credentials.
- */
-export async function send(
-  connection: Connection,
-  authorization: string | undefined,
-  request: Request,
-): Promise<Reply> {
-  // A proxy's error page may repeat the request's headers.
-  const redact = (text: string): string =>
-    authorization ? text.replaceAll(authorization.replace(/^\w+ /, ''), '…') : text
-  const signal = AbortSignal.timeout(connection.timeoutMs)
-  const sendOnce = () => roundTrip(connection, authorization, request, signal)
-  const { status, text } = await (request.body ? sendOnce() : withRetries(sendOnce, signal)).catch(
-    (error: Error) => {
-      if (signal.aborted) throw new Error(`no reply within ${connection.timeoutMs} ms`)
-      throw new Error(redact(error.message) || 'the connection failed')
-    },
-  )
+const isNotFound = ({ status, body }: Reply, ...codes: number[]): boolean =>
+  status === 404 && codes.includes(Number(body.error_code))
 
-  const fields = fieldsIn(text)
-  if (status === 200) return { status, body: fields ?? {} }
-  const message = redact(fields ? String(fields.message ?? '') : text)
-  if (status === 400) throw new Error(message || 'the connection failed')
-  const code = !request.body && fields && 'error_code' in fields && { error_code: fields.error_code }
-  return { status, body: { ...code, message } }
-}
+/** What one decoder or encoder asks of a registry. Any answer that is not definite counts as an outage. */
+export class RegistryClient {
+  readonly #connect: () => Connection
+  readonly #outageCode: OutageCode
 
-/** Repeats a request that failed on the network. A reply is never retried here, whatever its status. */
-async function withRetries(sendOnce: () => Promise<RawReply>, signal: AbortSignal): Promise<RawReply> {
-  for (let retries = 0; ; retries++) {
-    try {
-      return await sendOnce()
-    } catch (error) {
-      const { code = '' } = error as NodeJS.ErrnoException
-      if (retries === RETRY.times || !NETWORK_ERRORS.test(code)) throw error
+  constructor(connect: () => Connection, outageCode: OutageCode) {
+    this.#connect = connect
+    this.#outageCode = outageCode
+  }
+
+  /** Gives `undefined` only if the registry itself says that it has no such schema. */
+  async byId(id: number): Promise<RegisteredSchema | undefined> {
+    const what = `schema ${id}`
+    const reply = await this.#ask(what, { path: ['schemas', 'ids', id] })
+    return isNotFound(reply, NO_SCHEMA) ? undefined : this.#complete(id, this.#definitionIn(what, reply))
+  }
+
+  async version(wanted: SubjectVersion): Promise<RegisteredSchema> {
+    const what = nameOf(wanted)
+    const reply = await this.#askVersion(wanted)
+    if (isNotFound(reply, NO_SUBJECT, NO_VERSION)) {
+      throw new OncewardError('INVALID_OPTION', `The schema registry lacks ${what}`, {
+        remedy: 'Register the schema, or correct the subject and version.',
+      })
     }
-    const jitter = 1 + RETRY.jitter * (2 * Math.random() - 1)
-    await sleep(RETRY.firstDelayMs * 2 ** retries * jitter, undefined, { signal })
+    const schema = await this.#complete(this.#idIn(what, reply), this.#definitionIn(what, reply))
+    return { ...schema, encrypts: encrypts(reply) }
+  }
+
+  /** Finds the id that a schema has under a subject. */
+  async identify(subject: string, definition: Definition, register: boolean): Promise<RegisteredSchema> {
+    const what = `the id of writerSchema in '${subject}'`
+    const { type: schemaType, text: schema, references } = definition
+    const body = { schemaType, schema, references }
+    // Looking first lets a pipeline run with no right to write, once its schema is there.
+    let reply = await this.#ask(what, { path: ['subjects', subject], body })
+    if (reply.status === 404 && register)
+      reply = await this.#ask(what, { path: ['subjects', subject, 'versions'], body })
+    if (reply.status === 409 || reply.status === 422) {
+      throw new OncewardError(
+        'OUTPUT_REFUSED',
+        `The registry refuses the schema for '${subject}'${detailOf(reply)}`,
+        {
+          remedy:
+            "Make writerSchema valid and compatible with the subject's versions, or choose another subject.",
+        },
+      )
+    }
+    if (reply.status === 404 && !register) {
+      // The 404 may have come from a proxy, so a GET must show that it is the registry that answers.
+      const latest = await this.#askVersion({ subject })
+      if (!isNotFound(latest, NO_SUBJECT, NO_VERSION)) this.#idIn(what, latest)
+      throw new OncewardError('INVALID_OPTION', `writerSchema is not registered under '${subject}'`, {
+        remedy: 'Register it, or set register: true.',
+      })
+    }
+    return { ...(await this.#complete(this.#idIn(what, reply), definition)), encrypts: encrypts(reply) }
+  }
+
+  async #complete(id: number, { type, text, references }: Definition): Promise<RegisteredSchema> {
+    const texts = new Map<string, string>()
+    const met = new Set<string>()
+    const gather = async (list: readonly SchemaReference[]): Promise<void> => {
+      for (const reference of list) {
+        if (met.has(reference.name)) continue
+        if (met.add(reference.name).size > MAX_REFERENCES) {
+          throw new OncewardError('UNSUPPORTED', `Schema ${id} has over ${MAX_REFERENCES} references`)
+        }
+        // Records outlive the versions that wrote them.
+        const reply = await this.#askVersion(reference, { deleted: 'true' })
+        const definition = this.#definitionIn(nameOf(reference), reply)
+        await gather(definition.references)
+        texts.set(reference.name, definition.text)
+      }
+    }
+    await gather(references)
+    return { id, type, text, references: texts }
+  }
+
+  #askVersion(wanted: SubjectVersion, query?: Request['query']): Promise<Reply> {
+    const { subject, version = 'latest' } = wanted
+    return this.#ask(nameOf(wanted), { path: ['subjects', subject, 'versions', version], query })
+  }
+
+  async #ask(what: string, request: Request): Promise<Reply> {
+    const connection = this.#connect()
+    const authorization = await connection.authorization().catch((error: unknown) => {
+      // What a token service throws often holds its request, and so a secret.
+      throw error instanceof OncewardError ? error : this.#unavailable(what, 'auth.token threw')
+    })
+    for (let pauses = 0; ; pauses++) {
+      const reply = await send(connection, authorization, request).catch((error: unknown) => {
+        throw this.#unavailable(what, abbreviate(messageOf(error)))
+      })
+      if (reply.status === 401 || reply.status === 403) {
+        const reason = `The schema registry at ${connection.url} denies access to ${what} (status ${reply.status})`
+        throw new OncewardError('ACCESS_DENIED', reason, {
+          remedy: 'Check auth, and what it has the right to.',
+        })
+      }
+      // Failing the batch at once would only ask for all its absent ids again.
+      if (reply.status !== 429 || pauses === THROTTLED.pauses) return reply
+      await sleep(THROTTLED.pauseMs)
+    }
+  }
+
+  #definitionIn(what: string, reply: Reply): Definition {
+    const { schema: text, schemaType: type, references } = reply.body
+    const list: unknown = references ?? []
+    if (reply.status === 200 && typeof text === 'string' && Array.isArray(list) && list.every(isReference)) {
+      return { type: String(type ?? 'AVRO'), text, references: list }
+    }
+    throw this.#unexpected(what, reply)
+  }
+
+  #idIn(what: string, reply: Reply): number {
+    const { id } = reply.body
+    if (reply.status === 200 && typeof id === 'number' && id >= 0 && id === (id | 0)) return id
+    throw this.#unexpected(what, reply)
+  }
+
+  #unexpected(what: string, reply: Reply): OncewardError {
+    const fault = reply.status === 200 ? 'the reply is not that of a registry' : `status ${reply.status}`
+    return this.#unavailable(what, `${fault}${'error_code' in reply.body ? detailOf(reply) : ''}`)
+  }
+
+  #unavailable(what: string, fault: string): OncewardError {
+    const reason = `The schema registry at ${this.#connect().url} did not give ${what}: ${fault}`
+    return new OncewardError(this.#outageCode, reason, {
+      remedy: 'Check that it is up, and that url leads to it.',
+    })
   }
 }
 
-async function roundTrip(
-  { url, agent }: Connection,
-  authorization: string | undefined,
-  { path: parts, query, body }: Request,
-  signal: AbortSignal,
-): Promise<RawReply> {
-  const base = new URL(url)
-  // The path is passed apart from the URL, which would resolve a subject named '..'.
-  const path = [base.pathname.replace(/\/$/, ''), ...parts.map(encodeURIComponent)].join('/')
-  const options = {
-    method: body ? 'POST' : 'GET',
-    path: query ? `${path}?${new URLSearchParams(query)}` : path,
-    headers: {
-      'content-type': 'application/vnd.schemaregistry.v1+json',
-      'user-agent': 'onceward',
-      ...(authorization && { authorization }),
-    },
-    agent,
-    signal,
-  }
-  const response = await new Promise<http.IncomingMessage>((resolve, reject) => {
-    const protocol = base.protocol === 'https:' ? https : http
-    protocol
-      .request(base, options, resolve)
-      .on('error', reject)
-      .end(body && JSON.stringify(body))
-  })
-  const bytes = await buffer(response).catch(() => {
-    throw new Error('the reply is not complete')
-  })
-  return { status: response.statusCode ?? 0, text: bytes.toString() }
-}
+const nameOf = ({ subject, version }: SubjectVersion): string =>
+  version === undefined ? `the subject '${subject}'` : `version ${version} of '${subject}'`
 
-/** Gives `undefined` unless the text is a JSON object. */
-function fieldsIn(text: string): Fields | undefined {
-  try {
-    const json: unknown = JSON.parse(text)
-    return isFields(json) ? json : undefined
-  } catch {
-    return undefined
-  }
+const detailOf = ({ body }: Reply): string =>
+  body.message ? `: ${abbreviate(String(body.message), 500)}` : ''
+
+const isReference = (value: Partial<SchemaReference> | null): value is SchemaReference =>
+  typeof value?.name === 'string' && typeof value.subject === 'string' && typeof value.version === 'number'
+
+function encrypts({ body }: Reply): boolean {
+  const rules = Object.values(body.ruleSet ?? {}).flat() as ({ type?: unknown; disabled?: unknown } | null)[]
+  return rules.some((rule) => String(rule?.type).startsWith('ENCRYPT') && !rule?.disabled)
 }

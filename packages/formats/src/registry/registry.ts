@@ -1,6 +1,6 @@
 import { checkOptions, invalidOption } from '@onceward/core/internal'
+import { type OutageCode, RegistryClient } from './client.ts'
 import { type Connection, connectionOf, type SchemaRegistryOptions } from './options.ts'
-import { type Outage, Session } from './session.ts'
 
 /** A schema registry, for the `registry` option of decoders and encoders. */
 export interface SchemaRegistry {
@@ -22,8 +22,8 @@ export function schemaRegistry(options: SchemaRegistryOptions): SchemaRegistry {
   return registry
 }
 
-export function sessionOf(registry: SchemaRegistry, outage: Outage): Session {
+export function clientOf(registry: SchemaRegistry, outageCode: OutageCode): RegistryClient {
   const connect = connections.get(registry)
   if (!connect) throw invalidOption('registry', 'the result of schemaRegistry()', registry && {})
-  return new Session(connect, outage)
+  return new RegistryClient(connect, outageCode)
 }

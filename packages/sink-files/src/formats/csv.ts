@@ -1,5 +1,5 @@
 import { checkChoice, checkFlag, invalidOption } from '@onceward/core/internal'
-import type { CsvOutputOptions } from '../options.ts'
+import type { CsvOutputOptions } from '../settings/options.ts'
 import { type Format, fieldsOf, kindOf } from './format.ts'
 import { linesFormat } from './lines.ts'
 

@@ -1,7 +1,7 @@
 import { promisify } from 'node:util'
 import { gzip } from 'node:zlib'
 import { checkChoice, checkFunction, encodeJson, stringifyTagged } from '@onceward/core/internal'
-import type { LineOutputOptions, TextOutputOptions } from '../options.ts'
+import type { LineOutputOptions, TextOutputOptions } from '../settings/options.ts'
 import { type Format, kindOf } from './format.ts'
 
 const compress = promisify(gzip)

@@ -1,6 +1,6 @@
 import { checkChoice, invalidOption } from '@onceward/core/internal'
 import type { BasicType } from 'hyparquet-writer'
-import type { ParquetOutputOptions, ParquetType } from '../options.ts'
+import type { ParquetOutputOptions, ParquetType } from '../settings/options.ts'
 import { type Format, fieldsOf, kindOf } from './format.ts'
 
 const isInt64 = (value: unknown): value is number | bigint =>

@@ -1,6 +1,6 @@
 import { OncewardError } from '@onceward/core'
 import { checkChoice, checkInteger, checkOptions } from '@onceward/core/internal'
-import type { HdfsOptions, S3Options } from '../options.ts'
+import type { HdfsOptions, S3Options } from '../settings/options.ts'
 
 const S3_TYPES = {
   region: 'string',

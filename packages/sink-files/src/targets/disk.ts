@@ -1,13 +1,13 @@
 import { constants } from 'node:fs'
 import { access, mkdir, open, readdir, rename, rm } from 'node:fs/promises'
 import { dirname, join } from 'node:path'
-import type { InParallel } from '../in-parallel.ts'
+import type { InParallel } from './in-parallel.ts'
 import { type FailureCode, failure, parentOf, type Target, type TargetContext } from './target.ts'
 
 const MAX_REMEMBERED = 50_000
 
 /** Any other failure, such as a full disk, may pass. */
-const LASTING: Readonly<Record<string, FailureCode>> = {
+const PERMANENT_FAILURES: Readonly<Record<string, FailureCode>> = {
   EACCES: 'ACCESS_DENIED',
   EPERM: 'ACCESS_DENIED',
   EEXIST: 'OUTPUT_REFUSED',
@@ -26,7 +26,7 @@ export class Disk implements Target {
   readonly root: string
   readonly #each: InParallel
   /** Directories whose whole path is known to be durable. */
-  readonly #anchored = new Set<string>()
+  readonly #durable = new Set<string>()
 
   private constructor(root: string, each: InParallel) {
     this.root = root
@@ -35,17 +35,17 @@ export class Disk implements Target {
 
   static async open(root: string, { each }: TargetContext): Promise<Disk> {
     const disk = new Disk(root, each)
-    await disk.#must(createRoot(root))
+    await disk.#orFail(createRoot(root))
     return disk
   }
 
   async makeDirectory(directory: string): Promise<void> {
-    for (let level = directory; level; level = parentOf(level)) this.#anchored.delete(level)
-    await this.#must(mkdir(this.#at(directory), { recursive: true }))
+    for (let level = directory; level; level = parentOf(level)) this.#durable.delete(level)
+    await this.#orFail(mkdir(this.#at(directory), { recursive: true }))
   }
 
   write(path: string, bytes: Uint8Array): Promise<void> {
-    return this.#must(writeDurably(this.#at(path), bytes))
+    return this.#orFail(writeDurably(this.#at(path), bytes))
   }
 
   async move(from: string, to: string): Promise<boolean> {
@@ -60,15 +60,15 @@ export class Disk implements Target {
   }
 
   async persist(directories: readonly string[]): Promise<void> {
-    if (this.#anchored.size > MAX_REMEMBERED) this.#anchored.clear()
-    const loose = new Set<string>()
+    if (this.#durable.size > MAX_REMEMBERED) this.#durable.clear()
+    const notDurable = new Set<string>()
     for (const directory of directories) {
-      for (let level = directory; level && !this.#anchored.has(level); level = parentOf(level))
-        loose.add(level)
+      for (let level = directory; level && !this.#durable.has(level); level = parentOf(level))
+        notDurable.add(level)
     }
-    const changed = new Set([...directories, ...[...loose].map(parentOf)])
+    const changed = new Set([...directories, ...[...notDurable].map(parentOf)])
     await this.#each(changed, (directory) => this.#found(syncDirectory(this.#at(directory))))
-    for (const directory of loose) this.#anchored.add(directory)
+    for (const directory of notDurable) this.#durable.add(directory)
   }
 
   exists(path: string): Promise<boolean> {
@@ -76,11 +76,11 @@ export class Disk implements Target {
   }
 
   list(directory: string): Promise<string[]> {
-    return this.#must(readdir(this.#at(directory)).catch(ifMissing([])))
+    return this.#orFail(readdir(this.#at(directory)).catch(ifMissing([])))
   }
 
   remove(directory: string): Promise<void> {
-    return this.#must(rm(this.#at(directory), { recursive: true, force: true, maxRetries: 3 }))
+    return this.#orFail(rm(this.#at(directory), { recursive: true, force: true, maxRetries: 3 }))
   }
 
   #at(path: string): string {
@@ -88,12 +88,12 @@ export class Disk implements Target {
   }
 
   #found(work: Promise<void>): Promise<boolean> {
-    return this.#must(work.then(() => true, ifMissing(false)))
+    return this.#orFail(work.then(() => true, ifMissing(false)))
   }
 
-  #must<T>(work: Promise<T>): Promise<T> {
+  #orFail<T>(work: Promise<T>): Promise<T> {
     return work.catch((error: unknown) => {
-      throw failure(LASTING[codeOf(error)] ?? 'OUTPUT_UNAVAILABLE', this.root, error)
+      throw failure(PERMANENT_FAILURES[codeOf(error)] ?? 'OUTPUT_UNAVAILABLE', this.root, error)
     })
   }
 }

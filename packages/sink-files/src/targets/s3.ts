@@ -1,7 +1,7 @@
 import type * as Sdk from '@aws-sdk/client-s3'
 import { OncewardError } from '@onceward/core'
-import type { InParallel } from '../in-parallel.ts'
-import type { S3Options } from '../options.ts'
+import type { S3Options } from '../settings/options.ts'
+import type { InParallel } from './in-parallel.ts'
 import { type FailureCode, failure, type Target, type TargetContext } from './target.ts'
 
 interface S3Address {
@@ -13,7 +13,7 @@ interface S3Address {
 }
 
 /** These come with the status 400, and yet may pass. A reply to HEAD has no code, so it is `Unknown`. */
-const PASSING =
+const TRANSIENT_FAILURES =
   /^(BadDigest|ExpiredToken|IncompleteBody|RequestTimeout|TokenRefreshRequired|KMS\.ThrottlingException|Unknown)$/
 
 /** S3 has no directories and no rename, but an object appears whole and is durable once it is acknowledged. */
@@ -60,7 +60,7 @@ export class S3 implements Target {
   async persist(): Promise<void> {}
 
   async write(path: string, bytes: Uint8Array): Promise<void> {
-    await this.#must(this.#client.putObject({ ...this.#at(path), Body: bytes }, this.#options))
+    await this.#orFail(this.#client.putObject({ ...this.#at(path), Body: bytes }, this.#options))
   }
 
   async move(from: string, to: string): Promise<boolean> {
@@ -79,7 +79,7 @@ export class S3 implements Target {
     let ContinuationToken: string | undefined
     do {
       const request = { Bucket: this.#bucket, Prefix, Delimiter: '/', ContinuationToken }
-      const page = await this.#must(this.#client.listObjectsV2(request, this.#options))
+      const page = await this.#orFail(this.#client.listObjectsV2(request, this.#options))
       for (const { Key = '' } of page.Contents ?? []) names.push(Key.slice(Prefix.length))
       for (const { Prefix: key = '' } of page.CommonPrefixes ?? []) names.push(key.slice(Prefix.length, -1))
       ContinuationToken = page.NextContinuationToken
@@ -121,10 +121,10 @@ export class S3 implements Target {
   }
 
   #found(request: Promise<unknown>): Promise<boolean> {
-    return this.#must(isFound(request))
+    return this.#orFail(isFound(request))
   }
 
-  #must<T>(request: Promise<T>): Promise<T> {
+  #orFail<T>(request: Promise<T>): Promise<T> {
     return request.catch((error: Error) => {
       // The SDK's error can hold the signed request, session token included, so it is not kept as the cause.
       throw failure(codeOf(error), this.root, new Error(`${error.name}: ${error.message || 'no reply'}`))
@@ -144,7 +144,7 @@ const statusOf = (error: unknown): number => (error as Sdk.S3ServiceException).$
 
 function codeOf(error: Error): FailureCode {
   const status = statusOf(error)
-  if (status === 400 ? PASSING.test(error.name) : error.name === 'RequestTimeTooSkewed')
+  if (status === 400 ? TRANSIENT_FAILURES.test(error.name) : error.name === 'RequestTimeTooSkewed')
     return 'OUTPUT_UNAVAILABLE'
   if (status === 401 || status === 403) return 'ACCESS_DENIED'
   return [301, 400, 404, 405, 501].includes(status) ? 'OUTPUT_REFUSED' : 'OUTPUT_UNAVAILABLE'

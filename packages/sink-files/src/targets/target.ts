@@ -1,6 +1,6 @@
 import { OncewardError } from '@onceward/core'
 import { messageOf } from '@onceward/core/internal'
-import type { InParallel } from '../in-parallel.ts'
+import type { InParallel } from './in-parallel.ts'
 
 /** A file system under one root. Paths are relative to it, and joined by slashes. */
 export interface Target {

@@ -2,7 +2,7 @@ import http from 'node:http'
 import https from 'node:https'
 import { text } from 'node:stream/consumers'
 import { abbreviate } from '@onceward/core/internal'
-import type { HdfsOptions } from '../options.ts'
+import type { HdfsOptions } from '../settings/options.ts'
 import { type FailureCode, failure } from './target.ts'
 
 export interface HdfsAddress extends HdfsOptions {
@@ -23,7 +23,7 @@ interface Reply {
 const IDLE_MS = 3000
 
 /** The status says little: safe mode, a standby node and a full quota are all 403. */
-const LASTING: Readonly<Record<string, FailureCode>> = {
+const PERMANENT_FAILURES: Readonly<Record<string, FailureCode>> = {
   AccessControlException: 'ACCESS_DENIED',
   AuthorizationException: 'ACCESS_DENIED',
   InvalidToken: 'ACCESS_DENIED',
@@ -107,7 +107,9 @@ export class WebHdfsClient {
       const [line = ''] = `${remote.exception}: ${remote.message}`.split('\n')
       const message = abbreviate(delegationToken ? line.replaceAll(delegationToken, '***') : line, 600)
       // A node that is not active yet cannot check a token, and says so inside a SecurityException.
-      const code = /(Standby|Retriable)Exception/.test(line) ? undefined : LASTING[remote.exception]
+      const code = /(Standby|Retriable)Exception/.test(line)
+        ? undefined
+        : PERMANENT_FAILURES[remote.exception]
       return failure(code ?? 'OUTPUT_UNAVAILABLE', root, new Error(message))
     }
     // An error page may repeat the URL with its token, so it is not shown.

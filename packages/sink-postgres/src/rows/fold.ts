@@ -1,5 +1,5 @@
 // Folds the puts and deletes of each key to at most a delete and then a put, with the same result.
-import type { Column, TableInfo } from '../catalog.ts'
+import type { Column, TableInfo } from '../catalog/table-info.ts'
 import { addCells } from '../values/sums.ts'
 import type { Cells } from './row-reader.ts'
 import type { Conflict } from './statements.ts'

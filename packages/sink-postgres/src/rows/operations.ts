@@ -1,4 +1,4 @@
-import type { Column } from '../catalog.ts'
+import type { Column } from '../catalog/table-info.ts'
 import type { Operation } from './fold.ts'
 import type { Cells, Row, RowReader } from './row-reader.ts'
 

@@ -1,4 +1,4 @@
-import type { Column, TableInfo } from '../catalog.ts'
+import type { Column, TableInfo } from '../catalog/table-info.ts'
 
 export type Row = Readonly<Record<string, unknown>>
 

@@ -2,7 +2,7 @@
 import { pushTo } from '@onceward/core/internal'
 import type { PostgresTransaction } from '@onceward/state-store/connector'
 import { textArray } from '@onceward/state-store/internal'
-import type { Column, TableInfo } from '../catalog.ts'
+import type { Column, TableInfo } from '../catalog/table-info.ts'
 import type { Cells } from './row-reader.ts'
 
 /** What an upsert does to a row that is already there. */

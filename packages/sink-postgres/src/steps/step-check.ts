@@ -6,26 +6,26 @@
 import { OncewardError } from '@onceward/core'
 import { pushTo } from '@onceward/core/internal'
 import type { PostgresTransaction } from '@onceward/state-store/connector'
+import type { Expression } from '../catalog/rules.ts'
 import type { Folded, History, KeyedTarget, Operation, Step } from '../rows/fold.ts'
 import { byColumns, lockRows, probe } from '../rows/statements.ts'
-import type { Expression } from '../rules.ts'
-import { DoubtfulSteps } from './doubtful-steps.ts'
+import { RiskySteps } from './risky-steps.ts'
 import { type StepQuery, type StepShape, stepQuery } from './step-query.ts'
 
 /** The first step of a key that seems to break a condition. */
-export interface Suspect {
+export interface PredictedRefusal {
   readonly step: Step
   readonly condition: string
 }
 
 export class StepCheck {
   readonly #target: KeyedTarget
-  readonly #doubtful: DoubtfulSteps
+  readonly #riskySteps: RiskySteps
   readonly #checks: readonly Expression[]
 
-  private constructor(target: KeyedTarget, doubtful: DoubtfulSteps, checks: readonly Expression[]) {
+  private constructor(target: KeyedTarget, riskySteps: RiskySteps, checks: readonly Expression[]) {
     this.#target = target
-    this.#doubtful = doubtful
+    this.#riskySteps = riskySteps
     this.#checks = checks
   }
 
@@ -38,10 +38,10 @@ export class StepCheck {
     target: KeyedTarget,
     onUnchecked: (what: string) => void,
   ): Promise<StepCheck | undefined> {
-    const doubtful = new DoubtfulSteps(target)
-    if (!doubtful.arePossible) return undefined
+    const riskySteps = new RiskySteps(target)
+    if (!riskySteps.arePossible) return undefined
     const { checks } = target.table.rules
-    if (await canEvaluate(transaction, target, checks)) return new StepCheck(target, doubtful, checks)
+    if (await canEvaluate(transaction, target, checks)) return new StepCheck(target, riskySteps, checks)
     if (!(await canEvaluate(transaction, target, []))) {
       onUnchecked('its types, defaults and constraints')
       return undefined
@@ -51,26 +51,26 @@ export class StepCheck {
       if (await canEvaluate(transaction, target, [check])) usable.push(check)
       else onUnchecked(`the constraint ${check.sql}`)
     }
-    return new StepCheck(target, doubtful, usable)
+    return new StepCheck(target, riskySteps, usable)
   }
 
   isNeededFor(operations: readonly Operation[]): boolean {
-    return this.#doubtful.mayArise(operations)
+    return this.#riskySteps.mayArise(operations)
   }
 
   /** Throws `DATA_REJECTED` if a step has a value that its column's type refuses. */
-  async suspectsIn(
+  async predictRefusals(
     transaction: PostgresTransaction,
     { histories, deleted, put }: Folded,
-    isExcused: (condition: string) => boolean,
-  ): Promise<Suspect[]> {
-    const questions = this.#questionsAbout(histories, isExcused)
+    isSkipped: (condition: string) => boolean,
+  ): Promise<PredictedRefusal[]> {
+    const queries = this.#queriesFor(histories, isSkipped)
     // Another writer must not change a row between the check and the write. All keys are locked, to keep their order.
-    if (questions.some(({ query }) => query.restsOnStored))
+    if (queries.some(({ query }) => query.readsStoredRow))
       await lockRows(transaction, this.#target, [...deleted, ...put])
 
     const broken = new Map<Step, string>()
-    for (const { query, steps } of questions) {
+    for (const { query, steps } of queries) {
       const rows = steps.map(({ cells }) => cells)
       for (const found of await probe<{ n: string; broken: string }>(
         transaction,
@@ -87,22 +87,22 @@ export class StepCheck {
     })
   }
 
-  #questionsAbout(
+  #queriesFor(
     histories: readonly History[],
-    isExcused: (condition: string) => boolean,
+    isSkipped: (condition: string) => boolean,
   ): { query: StepQuery; steps: Step[] }[] {
     const { table } = this.#target
     const groups = new Map<Step['appliesTo'], Step[]>()
     for (const history of histories) {
-      for (const step of this.#doubtful.of(history)) pushTo(groups, step.appliesTo, step)
+      for (const step of this.#riskySteps.of(history)) pushTo(groups, step.appliesTo, step)
     }
     const { routing } = table.rules
     const mayHideRouting = routing !== null && histories.some(({ last }) => !last)
     const checks = mayHideRouting ? [...this.#checks, { sql: routing, reads: [] }] : this.#checks
     return [...groups].flatMap(([appliesTo, all]) =>
       byColumns(table, all, ({ cells }) => cells).map(({ columns: given, rows: steps }) => {
-        const shape = { appliesTo, given, checks, doubted: this.#doubtful.columnsIn(steps) }
-        return { query: stepQuery(this.#target, shape, isExcused), steps }
+        const shape = { appliesTo, given, checks, riskyColumns: this.#riskySteps.columnsIn(steps) }
+        return { query: stepQuery(this.#target, shape, isSkipped), steps }
       }),
     )
   }
@@ -118,7 +118,7 @@ async function canEvaluate(
   await transaction.query('SAVEPOINT onceward_steps')
   try {
     for (const given of [columns, target.key]) {
-      const shape: StepShape = { appliesTo: 'stored', given, doubted: columns, checks }
+      const shape: StepShape = { appliesTo: 'stored', given, riskyColumns: columns, checks }
       const { inputs, sql } = stepQuery(target, shape, () => false)
       await probe(transaction, inputs, [], sql)
     }

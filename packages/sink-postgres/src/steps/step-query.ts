@@ -1,15 +1,16 @@
 // The query that works out the whole row of each step and evaluates the table's constraints on it. It only reads.
-import { type Column, quote } from '../catalog.ts'
+
+import type { ColumnRules, Expression } from '../catalog/rules.ts'
+import { type Column, quote } from '../catalog/table-info.ts'
 import type { KeyedTarget, Step } from '../rows/fold.ts'
 import { sameKey } from '../rows/statements.ts'
-import type { ColumnRules, Expression } from '../rules.ts'
 
 /** Steps that one query can check. */
 export interface StepShape {
   readonly appliesTo: Step['appliesTo']
   readonly given: readonly Column[]
   /** Columns whose type or NOT NULL is in doubt. */
-  readonly doubted: readonly Column[]
+  readonly riskyColumns: readonly Column[]
   readonly checks: readonly Expression[]
 }
 
@@ -20,7 +21,7 @@ export interface StepQuery {
   readonly sql: string
   readonly conditions: readonly string[]
   /** A CHECK constraint reads a value that comes from the stored row. */
-  readonly restsOnStored: boolean
+  readonly readsStoredRow: boolean
 }
 
 /** The step's number goes by the name of a system column, since no column of a table can have that. */
@@ -29,10 +30,10 @@ const NUMBER = 'cmax'
 export function stepQuery(
   target: KeyedTarget,
   shape: StepShape,
-  isExcused: (condition: string) => boolean,
+  isSkipped: (condition: string) => boolean,
 ): StepQuery {
   const { table, key, conflict } = target
-  const { appliesTo, given, doubted } = shape
+  const { appliesTo, given, riskyColumns } = shape
   const isRow = appliesTo !== 'nothing'
   const checks = isRow ? shape.checks : []
   const checked = checks.flatMap(({ reads }) => reads)
@@ -44,7 +45,7 @@ export function stepQuery(
   const columns = table.columns.filter(
     (column) =>
       (isRow || given.includes(column)) &&
-      (key.includes(column) || doubted.includes(column) || read.has(column.name)),
+      (key.includes(column) || riskyColumns.includes(column) || read.has(column.name)),
   )
 
   const added = conflict === 'ignore' ? [] : conflict.add
@@ -57,7 +58,7 @@ export function stepQuery(
     ...values.flatMap(({ conditions }) => conditions),
     ...generated.filter(({ notNull }) => notNull).map(({ name }) => `${quote(name)} IS DISTINCT FROM NULL`),
     ...checks.map(({ sql }) => sql),
-  ].filter((condition) => !isExcused(condition))
+  ].filter((condition) => !isSkipped(condition))
 
   const oldValues = fromStored.flatMap(({ quoted, index, rules }) =>
     rules?.isReadable ? `, stored.${quoted} AS c${index}` : [],
@@ -69,7 +70,7 @@ export function stepQuery(
   const computed = generated.map(
     ({ name, generated, cast }) => `, (${generated?.sql})${cast} AS ${quote(name)}`,
   )
-  const verdicts = conditions.map((condition, at) => `WHEN (${condition}) IS FALSE THEN ${at}`)
+  const cases = conditions.map((condition, at) => `WHEN (${condition}) IS FALSE THEN ${at}`)
   // MATERIALIZED has every cast evaluated, also where no condition reads its result.
   // The last WHEN is never true. It makes the query read the steps even if there are no conditions.
   const sql = `, step AS MATERIALIZED (
@@ -77,13 +78,13 @@ export function stepQuery(
       FROM input ${fromStored.length > 0 ? old : ''}
     ), whole AS ${computed.length > 0 ? 'MATERIALIZED' : ''} (SELECT *${computed.join('')} FROM step)
     SELECT n, broken FROM (
-      SELECT ${NUMBER} AS n, CASE ${verdicts.join(' ')} WHEN ${NUMBER} = 0 THEN 0 END AS broken FROM whole
+      SELECT ${NUMBER} AS n, CASE ${cases.join(' ')} WHEN ${NUMBER} = 0 THEN 0 END AS broken FROM whole
     ) AS judged WHERE broken IS NOT NULL`
   return {
     inputs: columns.filter((column) => given.includes(column)),
     sql,
     conditions,
-    restsOnStored: fromStored.some(
+    readsStoredRow: fromStored.some(
       (column) => read.has(column.name) || (added.includes(column) && column.rules?.hasDomainRule),
     ),
   }

@@ -49,10 +49,13 @@ export function csv<const F extends Fields, Output = Row<F>>(
   const placesOf = new WeakMap<Dialect, readonly number[]>()
 
   const format: Format<Output> = {
-    layout: (sample, dialect, state) =>
-      header
-        ? findHeader(sample, dialect, state, { names, separators: separator ? [separator] : SEPARATORS })
-        : { ...dialect, separator: headless.separator },
+    prepare: undefined,
+    table: {
+      completeDialect: (sample, dialect, state) =>
+        header
+          ? findHeader(sample, dialect, state, { names, separators: separator ? [separator] : SEPARATORS })
+          : { ...dialect, separator: headless.separator },
+    },
 
     decode({ bytes, valueStart, valueEnd }, dialect = headless) {
       const { columns = names, separator = headless.separator } = dialect

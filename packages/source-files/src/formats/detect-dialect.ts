@@ -36,10 +36,10 @@ export function detectDialect(
 
   // A writer that does not append goes on at its old place after a truncation, which leaves a hole of zeros.
   const dataStart = magic.startsWith('00000000') ? sample.findIndex((byte) => byte !== 0) : mark.length / 2
-  const newline = newlineOf(codeUnits(sample, encoding), format.layout !== undefined, state.finished)
+  const newline = newlineOf(codeUnits(sample, encoding), format.table !== undefined, state.finished)
   if (dataStart < 0 || (!newline && !state.finished)) return undefined
   const dialect = { encoding, newline: newline ?? '\n', dataStart }
-  return format.layout ? format.layout(sample, dialect, state) : dialect
+  return format.table ? format.table.completeDialect(sample, dialect, state) : dialect
 }
 
 function unmarkedUtf16(magic: string): string | undefined {

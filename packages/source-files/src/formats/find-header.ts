@@ -25,7 +25,7 @@ export function columnsNamed(name: string, columns: readonly string[]): number[]
 export function findHeader(
   sample: Buffer,
   dialect: Dialect,
-  { finished, insist }: SampleState,
+  { finished, mustDecide }: SampleState,
   wanted: { readonly names: readonly string[]; readonly separators: readonly string[] },
 ): Dialect | undefined {
   const readings = wanted.separators.map((separator) => firstRows(sample, dialect, separator, finished))
@@ -40,7 +40,7 @@ export function findHeader(
   if (!best) return undefined
   const { separator, columns, end, missing } = best
   if (missing.length > 0) {
-    if (!insist && readings.every((rows) => rows.length <= MAX_ROWS_ABOVE)) return undefined
+    if (!mustDecide && readings.every((rows) => rows.length <= MAX_ROWS_ABOVE)) return undefined
     throw new Error(
       `it has no header with ${missing.map((name) => `'${name}'`).join(', ')}. The nearest row is '${abbreviate(columns.join(separator))}'. Check the options fields, separator, header and encoding`,
     )

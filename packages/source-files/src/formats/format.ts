@@ -19,17 +19,23 @@ export interface Dialect {
 /** Whether the sample is the whole file, and whether waiting for more of it is pointless. */
 export interface SampleState {
   readonly finished: boolean
-  readonly insist: boolean
+  readonly mustDecide: boolean
+}
+
+interface TableFormat {
+  /**
+   * Adds the separator and the header to a dialect, from the first bytes of the file. If more bytes are needed, it
+   * gives `undefined`, or throws if `state.mustDecide` is set.
+   */
+  completeDialect(sample: Buffer, dialect: Dialect, state: SampleState): Dialect | undefined
 }
 
 export interface Format<V> {
-  /**
-   * Completes the dialect of a table from the first bytes of its file. Gives `undefined` if more are needed,
-   * or throws instead if `insist` is set.
-   */
-  layout?(sample: Buffer, dialect: Dialect, state: SampleState): Dialect | undefined
+  /** Set if the records are rows of a table, and not single lines. */
+  readonly table: TableFormat | undefined
   decode(record: RawRecord, dialect: Dialect | undefined): V
-  readonly prepare?: (slices: readonly Slice[]) => Promise<void>
+  /** Set if the decoder must see a batch before it decodes it, for example to fetch schemas. */
+  readonly prepare: ((slices: readonly Slice[]) => Promise<void>) | undefined
 }
 
 export const FORMAT = Symbol('format')
@@ -44,6 +50,7 @@ export function formatOf<V>(value: Decoder<V> | FileFormat<V>): Format<V> {
   if (typeof value === 'object' && FORMAT in value) return value[FORMAT]
   checkDecoder('value', value)
   return {
+    table: undefined,
     decode({ bytes, valueStart, valueEnd }, dialect) {
       if (dialect && dialect.encoding !== 'utf-8') {
         const line = Buffer.from(decodeText(bytes, valueStart, valueEnd, dialect.encoding))

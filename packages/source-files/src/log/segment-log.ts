@@ -5,7 +5,7 @@ import type { KnownFile, Segment } from './rows.ts'
 
 /** Of the JSON in `details`. */
 const VERSION = 1
-const MINE = 'pipeline = $1 AND source = $2 AND topic = $3'
+const THIS_SOURCE = 'pipeline = $1 AND source = $2 AND topic = $3'
 
 export interface LogState {
   /** The offset after the last segment. */
@@ -14,7 +14,7 @@ export interface LogState {
   readonly historyUntil: number | null
 }
 
-export interface Changes extends LogState {
+export interface LogChanges extends LogState {
   readonly files: readonly KnownFile[]
   readonly forgotten: readonly number[]
   readonly segments: readonly Segment[]
@@ -37,12 +37,12 @@ export class SegmentLog {
   open(id: string | null): Promise<LogState & { files: KnownFile[] }> {
     return this.#fenced(async (db) => {
       const { schema } = db
-      const stale = await db.query(`SELECT FROM "${schema}".file_logs WHERE ${MINE} AND id <> $4`, [
+      const stale = await db.query(`SELECT FROM "${schema}".file_logs WHERE ${THIS_SOURCE} AND id <> $4`, [
         ...this.#key,
         id,
       ])
       for (const table of stale.length > 0 ? ['file_logs', 'files', 'file_segments'] : []) {
-        await db.query(`DELETE FROM "${schema}".${table} WHERE ${MINE}`, [...this.#key])
+        await db.query(`DELETE FROM "${schema}".${table} WHERE ${THIS_SOURCE}`, [...this.#key])
       }
       const [log] = await db.query<{ version: string; end_offset: string; history_until: string | null }>(
         `INSERT INTO "${schema}".file_logs AS log (pipeline, source, topic, id, version) VALUES ($1, $2, $3, $4, $5)
@@ -55,7 +55,7 @@ export class SegmentLog {
         throw new OncewardError('SCHEMA_TOO_NEW', 'A newer Onceward has written the log of files', details)
       }
       const files = await db.query<Record<'id' | 'path' | 'logged_bytes' | 'details', string>>(
-        `SELECT id, path, logged_bytes, details FROM "${schema}".files WHERE ${MINE} ORDER BY id`,
+        `SELECT id, path, logged_bytes, details FROM "${schema}".files WHERE ${THIS_SOURCE} ORDER BY id`,
         [...this.#key],
       )
       this.#end = Number(log?.end_offset)
@@ -73,7 +73,7 @@ export class SegmentLog {
   }
 
   /** Writes all of the changes or none, and deletes the segments that are committed. */
-  async save({ end, historyUntil, files, forgotten, segments }: Changes): Promise<void> {
+  async save({ end, historyUntil, files, forgotten, segments }: LogChanges): Promise<void> {
     const fileRows = files.map(({ id, path, logged, ...details }) => ({
       id,
       path,
@@ -92,9 +92,9 @@ export class SegmentLog {
       const { schema } = db
       const moved = await db.query(
         `WITH trimmed AS (
-           DELETE FROM "${schema}".file_segments WHERE ${MINE} AND until_offset <= $4
+           DELETE FROM "${schema}".file_segments WHERE ${THIS_SOURCE} AND until_offset <= $4
          ), forgotten AS (
-           DELETE FROM "${schema}".files WHERE ${MINE} AND id = ANY($5)
+           DELETE FROM "${schema}".files WHERE ${THIS_SOURCE} AND id = ANY($5)
          ), noted AS (
            INSERT INTO "${schema}".files (pipeline, source, topic, id, path, logged_bytes, details)
            SELECT $1, $2, $3, * FROM json_to_recordset($6) AS (id bigint, path text, logged bigint, details text)
@@ -107,7 +107,7 @@ export class SegmentLog {
              AS ("from" bigint, until bigint, path text, start bigint, line bigint, details text)
          )
          UPDATE "${schema}".file_logs SET end_offset = $9, history_until = $10
-         WHERE ${MINE} AND end_offset = $8 RETURNING end_offset`,
+         WHERE ${THIS_SOURCE} AND end_offset = $8 RETURNING end_offset`,
         [
           ...this.#key,
           committed,
@@ -133,7 +133,7 @@ export class SegmentLog {
     const rows = await this.#context.transaction((transaction) => {
       const db = asPostgres(transaction)
       return db.query<Row>(
-        `SELECT * FROM "${db.schema}".file_segments WHERE ${MINE} AND until_offset > $4 ORDER BY until_offset LIMIT $5`,
+        `SELECT * FROM "${db.schema}".file_segments WHERE ${THIS_SOURCE} AND until_offset > $4 ORDER BY until_offset LIMIT $5`,
         [...this.#key, offset, limit],
       )
     })
@@ -170,7 +170,7 @@ export class SegmentLog {
       }
       const db = asPostgres(transaction)
       const [row] = await db.query<{ epoch: string; next_offset: string }>(
-        `SELECT epoch, next_offset FROM "${db.schema}".offsets WHERE ${MINE} FOR UPDATE`,
+        `SELECT epoch, next_offset FROM "${db.schema}".offsets WHERE ${THIS_SOURCE} FOR UPDATE`,
         [...this.#key],
       )
       if (row?.epoch !== String(this.#epoch)) throw this.#changed()

@@ -11,11 +11,11 @@ import type {
   SourceReader,
 } from '@onceward/core/connector'
 import { diskError, unlessGone } from '../disk/failures.ts'
-import { Listing } from '../disk/listing.ts'
+import { FileListing } from '../disk/file-listing.ts'
 import { SegmentLog } from '../log/segment-log.ts'
-import type { Settings } from '../options.ts'
-import { Ledger } from '../tracking/ledger.ts'
-import { Tracker } from '../tracking/tracker.ts'
+import type { Settings } from '../settings/options.ts'
+import { FileTracker } from '../tracking/file-tracker.ts'
+import { KnownFiles } from '../tracking/known-files.ts'
 import { readSlice } from './read-slice.ts'
 import { SegmentLoader } from './segment-loader.ts'
 
@@ -23,8 +23,8 @@ const LONGEST_WAIT_MS = 1000
 
 interface Claimed {
   readonly log: SegmentLog
-  readonly ledger: Ledger
-  readonly tracker: Tracker
+  readonly knownFiles: KnownFiles
+  readonly tracker: FileTracker
   readonly loader: SegmentLoader
   readonly draining: boolean
 }
@@ -67,28 +67,28 @@ export class FileReader implements SourceReader {
     const { logger } = this.#context
     const { offset, fingerprint } = positions[0] as Position
     const log = new SegmentLog(this.#context, settings.name, settings.topic, epoch)
-    const ledger = new Ledger(log, await log.open(fingerprint))
-    if (offset > ledger.savedEnd) {
+    const knownFiles = new KnownFiles(log, await log.open(fingerprint))
+    if (offset > knownFiles.savedEnd) {
       throw new OncewardError('INPUT_REWRITTEN', 'The stored offset is past the end of the log of files', {
         topic: settings.topic,
         offset,
         remedy: 'Undo the change to the offset or to the log, or run `onceward reset`.',
       })
     }
-    const listing = new Listing(settings, logger)
-    const scope = { settings, listing, ledger, logger, draining, signal: this.#closed.signal }
-    const tracker = new Tracker(scope)
-    this.#claimed = { log, ledger, tracker, loader: new SegmentLoader(scope, tracker), draining }
+    const listing = new FileListing(settings, logger)
+    const tracking = { settings, listing, knownFiles, logger, draining, signal: this.#closed.signal }
+    const tracker = new FileTracker(tracking)
+    this.#claimed = { log, knownFiles, tracker, loader: new SegmentLoader(tracking, tracker), draining }
   }
 
   ends(): Promise<readonly bigint[]> {
-    const { ledger, tracker, draining } = this.#claimed as Claimed
+    const { knownFiles, tracker, draining } = this.#claimed as Claimed
     return this.#onDisk(async () => {
       if (draining && !this.#polledToTheEnd) await tracker.pollToTheEnd()
       else if (!draining && tracker.dueInMs < 1) await tracker.poll()
-      else await ledger.save()
+      else await knownFiles.save()
       this.#polledToTheEnd = draining
-      return [BigInt(ledger.savedEnd)]
+      return [BigInt(knownFiles.savedEnd)]
     })
   }
 
@@ -104,7 +104,7 @@ export class FileReader implements SourceReader {
   }
 
   committed([position]: readonly Position[]): void {
-    if (position && this.#claimed) this.#claimed.ledger.committed = Number(position.offset)
+    if (position && this.#claimed) this.#claimed.knownFiles.committed = Number(position.offset)
   }
 
   async close(): Promise<void> {

@@ -2,9 +2,9 @@ import type { Logger } from '@onceward/core'
 import type { ReadRequest, Slice } from '@onceward/core/connector'
 import type { Segment } from '../log/rows.ts'
 import type { SegmentLog } from '../log/segment-log.ts'
-import type { Settings } from '../options.ts'
-import { inputLost } from '../tracking/departures.ts'
-import { type Run, SegmentCursor } from './segment-cursor.ts'
+import type { Settings } from '../settings/options.ts'
+import { inputLost } from '../tracking/missing-file-resolver.ts'
+import { type RecordRange, SegmentCursor } from './segment-cursor.ts'
 import type { SegmentLoader } from './segment-loader.ts'
 
 const SEGMENTS_PER_SLICE = 1000
@@ -21,7 +21,7 @@ export async function readSlice(reading: Reading, request: ReadRequest, maxBytes
   const { log, loader } = reading
   const { position, maxRecords } = request
   const [from, until] = [Number(position.offset), Number(request.until)]
-  const runs: Run[] = []
+  const ranges: RecordRange[] = []
   let [offset, records] = [from, 0]
   let lost: Slice['lost']
   for (const segment of await log.from(from, Math.min(SEGMENTS_PER_SLICE, maxRecords))) {
@@ -40,7 +40,7 @@ export async function readSlice(reading: Reading, request: ReadRequest, maxBytes
       records === 0 ? first + 1 : first,
     )
     const last = Math.min(loaded.countBefore(end - segment.from), fitting, first + maxRecords - records)
-    if (last > first) runs.push({ loaded, first, until: last })
+    if (last > first) ranges.push({ loaded, first, until: last })
     records += last - first
     offset = Math.min(end, segment.from + (loaded.starts[last] ?? segment.length))
     if (offset < end || offset === until || records === maxRecords || offset - from >= maxBytes) break
@@ -51,7 +51,7 @@ export async function readSlice(reading: Reading, request: ReadRequest, maxBytes
     records,
     bytes: lost ? 0 : offset - from,
     lost,
-    cursor: () => new SegmentCursor(runs),
+    cursor: () => new SegmentCursor(ranges),
   }
 }
 

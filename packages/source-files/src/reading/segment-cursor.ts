@@ -1,9 +1,9 @@
 import type { RawHeader, RecordCursor } from '@onceward/core/connector'
 import type { LoadedSegment } from './loaded-segment.ts'
-import { headersOf } from './provenance.ts'
+import { headersOf } from './record-origin.ts'
 
 /** The records `[first, until)` of a segment, by their index. */
-export interface Run {
+export interface RecordRange {
   readonly loaded: LoadedSegment
   readonly first: number
   readonly until: number
@@ -16,21 +16,21 @@ export class SegmentCursor implements RecordCursor {
   readonly keyEnd = -1
   valueStart = -1
   valueEnd = -1
-  readonly #runs: Iterator<Run, undefined>
-  #run: Run | undefined
+  readonly #ranges: Iterator<RecordRange, undefined>
+  #range: RecordRange | undefined
   #index = 0
 
-  constructor(runs: readonly Run[]) {
-    this.#runs = runs.values()
+  constructor(ranges: readonly RecordRange[]) {
+    this.#ranges = ranges.values()
   }
 
   next(): boolean {
-    if (!this.#run || ++this.#index === this.#run.until) {
-      this.#run = this.#runs.next().value
-      if (!this.#run) return false
-      this.#index = this.#run.first
+    if (!this.#range || ++this.#index === this.#range.until) {
+      this.#range = this.#ranges.next().value
+      if (!this.#range) return false
+      this.#index = this.#range.first
     }
-    const { bytes, starts, ends } = this.#run.loaded
+    const { bytes, starts, ends } = this.#range.loaded
     this.bytes = bytes
     this.valueStart = starts[this.#index] as number
     this.valueEnd = ends[this.#index] as number
@@ -55,6 +55,6 @@ export class SegmentCursor implements RecordCursor {
   }
 
   get #loaded(): LoadedSegment {
-    return (this.#run as Run).loaded
+    return (this.#range as RecordRange).loaded
   }
 }

@@ -1,31 +1,31 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { crc32 } from 'node:zlib'
-import { Content, isBadGzip } from '../disk/content.ts'
+import { FileContent, isBadGzip } from '../disk/file-content.ts'
 import type { Segment } from '../log/rows.ts'
-import type { Scope } from '../tracking/scope.ts'
-import { LOOK_AGAIN_MS, type Tracker } from '../tracking/tracker.ts'
+import type { TrackingContext } from '../tracking/context.ts'
+import { type FileTracker, POLL_AGAIN_MS } from '../tracking/file-tracker.ts'
 import { LoadedSegment } from './loaded-segment.ts'
 
 /** Enough to outlast a rotation, and for the tracker to give up on a file. */
-const LOOKS = 20
+const MAX_TRIES = 20
 
 /** Fetches the bytes of segments from wherever their files are now, and proves them by their checksum. */
 export class SegmentLoader {
-  readonly #scope: Scope
-  readonly #tracker: Tracker
+  readonly #context: TrackingContext
+  readonly #tracker: FileTracker
   #last: LoadedSegment | undefined
   /** Kept between segments, since gzip cannot be entered in the middle. */
-  #open: { readonly fileId: number; readonly content: Content } | undefined
+  #open: { readonly fileId: number; readonly content: FileContent } | undefined
 
-  constructor(scope: Scope, tracker: Tracker) {
-    this.#scope = scope
+  constructor(context: TrackingContext, tracker: FileTracker) {
+    this.#context = context
     this.#tracker = tracker
   }
 
   /** Gives `undefined` if the bytes are nowhere to be found. */
   async load(segment: Segment): Promise<LoadedSegment | undefined> {
     if (this.#last?.segment.from === segment.from) return this.#last
-    for (let look = 0; look < LOOKS && segment.checksum !== null; look++) {
+    for (let tries = 0; tries < MAX_TRIES && segment.checksum !== null; tries++) {
       const path = this.#tracker.pathOf(segment.fileId)
       const bytes = await this.#read(segment, path)
       if (bytes?.length === segment.length && crc32(bytes) === segment.checksum) {
@@ -34,8 +34,8 @@ export class SegmentLoader {
       }
       await this.release()
       if (path === undefined) break
-      if (look > 0) await sleep(LOOK_AGAIN_MS, undefined, { signal: this.#scope.signal })
-      this.#scope.listing.watch(path)
+      if (tries > 0) await sleep(POLL_AGAIN_MS, undefined, { signal: this.#context.signal })
+      this.#context.listing.watch(path)
       await this.#tracker.poll()
     }
     return undefined
@@ -49,11 +49,11 @@ export class SegmentLoader {
   }
 
   async #read({ fileId, start, length }: Segment, path: string | undefined): Promise<Buffer | undefined> {
-    const { signal } = this.#scope
+    const { signal } = this.#context
     const held = this.#open?.content
     if (this.#open?.fileId !== fileId || (!held?.gzip && start + length > (held?.size ?? 0))) {
       await this.release()
-      const content = path === undefined ? undefined : await Content.open(path, signal)
+      const content = path === undefined ? undefined : await FileContent.open(path, signal)
       this.#open = content && { fileId, content }
     }
     return this.#open?.content.read(start, length).catch((error: unknown) => {

@@ -1,5 +1,5 @@
-import { type Content, isBadGzip, withContent } from '../disk/content.ts'
-import type { Entry } from '../disk/entry.ts'
+import { type FileContent, isBadGzip, withContent } from '../disk/file-content.ts'
+import type { FileEntry } from '../disk/file-entry.ts'
 import type { Progress } from '../log/rows.ts'
 
 /** How many of a file's first and last logged bytes are kept. */
@@ -7,9 +7,9 @@ export const EDGE_BYTES = 256
 
 /** Gives `undefined` if the file has moved, or is gzip that is not complete. */
 export function inspect<Result>(
-  entry: Entry,
+  entry: FileEntry,
   signal: AbortSignal,
-  work: (content: Content) => Promise<Result>,
+  work: (content: FileContent) => Promise<Result>,
 ): Promise<Result | undefined> {
   return withContent(entry, signal, work).catch((error: unknown) => {
     if (!isBadGzip(error)) throw error
@@ -18,21 +18,21 @@ export function inspect<Result>(
 }
 
 /** Whether the first and the last logged bytes are in their places. */
-export async function hasEdges(content: Content, { logged, head, tail }: Progress): Promise<boolean> {
+export async function hasEdges(content: FileContent, { logged, head, tail }: Progress): Promise<boolean> {
   const length = Math.min(logged, EDGE_BYTES)
   if ((await content.read(0, length)).toString('base64') !== head) return false
   return logged === length || (await content.read(logged - length, length)).toString('base64') === tail
 }
 
 /** Whether every logged byte is in its place. */
-export async function hasAll(content: Content, progress: Progress): Promise<boolean> {
+export async function hasAll(content: FileContent, progress: Progress): Promise<boolean> {
   if (!(await hasEdges(content, progress))) return false
   return (await content.digest(progress.logged)).checksum === progress.checksum
 }
 
 /** If the content starts as the logged bytes do but ends before them, the progress of having read all of it. */
 export async function asShortCopy(
-  content: Content,
+  content: FileContent,
   progress: Progress,
 ): Promise<Partial<Progress> | undefined> {
   const head = await content.read(0, EDGE_BYTES)
@@ -44,7 +44,7 @@ export async function asShortCopy(
 }
 
 /** Whether all of `copy` is the start of `original`. */
-export async function isStartOf(copy: Content, original: Content): Promise<boolean> {
+export async function isStartOf(copy: FileContent, original: FileContent): Promise<boolean> {
   const head = await copy.read(0, EDGE_BYTES)
   if (!head.equals(await original.read(0, head.length))) return false
   const whole = await copy.digest(Number.POSITIVE_INFINITY)

@@ -1,12 +1,12 @@
 import { crc32 } from 'node:zlib'
 import { OncewardError } from '@onceward/core'
 import { messageOf } from '@onceward/core/internal'
-import type { Content } from '../disk/content.ts'
+import type { FileContent } from '../disk/file-content.ts'
 import { detectDialect } from '../formats/detect-dialect.ts'
 import type { Dialect, SampleState } from '../formats/format.ts'
 import { countBreaks, Framer } from '../formats/framer.ts'
 import type { KnownFile, Piece, Progress } from '../log/rows.ts'
-import type { Settings } from '../options.ts'
+import type { Settings } from '../settings/options.ts'
 import { EDGE_BYTES } from './compare.ts'
 
 const PIECE_BYTES = 1024 * 1024
@@ -24,7 +24,7 @@ export interface Scan {
 
 /** Cuts what a file has gained into pieces of whole records. Gzip is always read to its end, which proves it whole. */
 export async function scan(
-  content: Content,
+  content: FileContent,
   file: Readonly<KnownFile>,
   settings: Settings,
   { phase, budgetBytes }: { readonly phase: Phase; readonly budgetBytes: number },
@@ -41,7 +41,7 @@ export async function scan(
     const finished = atEnd && (content.gzip || phase === 'finished')
     progress.dialect ??= dialectOf(held, file.path, settings, {
       finished,
-      insist: finished || !atEnd || phase !== 'changing',
+      mustDecide: finished || !atEnd || phase !== 'changing',
     })
     const piece = progress.dialect && cut(held, progress, progress.dialect, finished)
     if (piece) pieces.push(piece)

@@ -8,44 +8,44 @@ import type {
   SourceReader,
 } from '@onceward/core/connector'
 import { checkName } from '@onceward/core/internal'
-import { itemDecoder } from '../items.ts'
-import { sliceOf } from '../log/slice-of.ts'
-import type { Entry } from './entry.ts'
+import { sliceOf } from '../rows/slice-of.ts'
+import { itemDecoder } from '../shared/item-decoder.ts'
+import type { GeneratedBatch } from './generated-batch.ts'
 
 /** Input that is a function of the offset, and so needs no log. */
-export interface Script {
+export interface BatchGenerator {
   /** The entry that holds `offset`, if there is one yet. */
-  at(offset: bigint): Entry | undefined
-  /** Where a drain ends, if not with the next entry. */
-  end?(): bigint
+  at(offset: bigint): GeneratedBatch | undefined
+  /** The offset at which a drain ends, given the next batch to be read. */
+  drainEnd(next: GeneratedBatch): bigint
   /** The least time between two entries under the continuous trigger. */
   readonly pauseMs: number
 }
 
 const POLL_MS = 250
 
-export function generatedSource<T>(name: string, script: Script): Source<T> {
+export function generatedSource<T>(name: string, generator: BatchGenerator): Source<T> {
   const decoder = itemDecoder<T>()
   return {
     name: checkName('name', name),
     generated: true,
-    open: (context) => new ScriptReader({ topic: name, partition: 0 }, script, context),
+    open: (context) => new GeneratedReader({ topic: name, partition: 0 }, generator, context),
     decode: (record) => decoder.decode(record.bytes, record.valueStart, record.valueEnd),
   }
 }
 
 /** Shows the engine one entry at a time, so that each gets a batch of its own. */
-class ScriptReader implements SourceReader {
+class GeneratedReader implements SourceReader {
   readonly #partition: Partition
-  readonly #script: Script
+  readonly #generator: BatchGenerator
   readonly #context: SourceContext
   #draining = false
-  #nextEntryAt = Number.NEGATIVE_INFINITY
+  #nextBatchAt = Number.NEGATIVE_INFINITY
   #endWait = (): void => {}
 
-  constructor(partition: Partition, script: Script, context: SourceContext) {
+  constructor(partition: Partition, generator: BatchGenerator, context: SourceContext) {
     this.#partition = partition
-    this.#script = script
+    this.#generator = generator
     this.#context = context
   }
 
@@ -65,28 +65,28 @@ class ScriptReader implements SourceReader {
     this.#endWait()
     return positions.map((position) => {
       this.#verify(position)
-      const entry = this.#script.at(position.offset)
-      if (!entry) return position.offset
-      if (this.#draining) return this.#script.end?.() ?? entry.until
-      return this.#context.clock.elapsed() < this.#nextEntryAt ? position.offset : entry.until
+      const batch = this.#generator.at(position.offset)
+      if (!batch) return position.offset
+      if (this.#draining) return this.#generator.drainEnd(batch)
+      return this.#context.clock.elapsed() < this.#nextBatchAt ? position.offset : batch.until
     })
   }
 
   async read(requests: readonly ReadRequest[], maxBytes: number): Promise<readonly Slice[]> {
     const { clock, intervalMs } = this.#context
     return requests.map((request) => {
-      const entry = this.#script.at(request.position.offset)
-      if (!entry) throw this.#rewritten(request.position)
-      const slice = sliceOf([entry], request, maxBytes)
-      if (slice.next.offset === entry.until && intervalMs === undefined)
-        this.#nextEntryAt = clock.elapsed() + this.#script.pauseMs
-      return { ...slice, next: { ...slice.next, fingerprint: entry.digest } }
+      const batch = this.#generator.at(request.position.offset)
+      if (!batch) throw this.#rewritten(request.position)
+      const slice = sliceOf([batch], request, maxBytes)
+      if (slice.next.offset === batch.until && intervalMs === undefined)
+        this.#nextBatchAt = clock.elapsed() + this.#generator.pauseMs
+      return { ...slice, next: { ...slice.next, fingerprint: batch.digest } }
     })
   }
 
   waitForInput(): Promise<void> {
     const { clock } = this.#context
-    const dueInMs = this.#nextEntryAt - clock.elapsed()
+    const dueInMs = this.#nextBatchAt - clock.elapsed()
     return new Promise((resolve) => {
       const cancel = clock.after(dueInMs > 0 ? dueInMs : POLL_MS, resolve)
       this.#endWait = () => {
@@ -102,7 +102,7 @@ class ScriptReader implements SourceReader {
 
   #verify(position: Position): void {
     const { offset, fingerprint } = position
-    if (fingerprint !== null && this.#script.at(offset - 1n)?.digest !== fingerprint)
+    if (fingerprint !== null && this.#generator.at(offset - 1n)?.digest !== fingerprint)
       throw this.#rewritten(position)
   }
 

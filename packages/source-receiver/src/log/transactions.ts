@@ -2,7 +2,7 @@ import { OncewardError } from '@onceward/core'
 import type { SourceContext } from '@onceward/core/connector'
 import { asPostgres, type PostgresTransaction } from '@onceward/state-store/connector'
 import { endLocker, fence } from './sql/fence.ts'
-import type { Tenure } from './sql/scope.ts'
+import type { LogClaim } from './sql/log-key.ts'
 
 type Work<Result> = (db: PostgresTransaction) => Promise<Result>
 
@@ -25,23 +25,27 @@ export function inStore<Result>(context: SourceContext, work: Work<Result>): Pro
 }
 
 /** Changes the log, behind the fence and after all earlier changes. */
-export function inTurn<Result>(context: SourceContext, tenure: Tenure, work: Work<Result>): Promise<Result> {
+export function writeInOrder<Result>(
+  context: SourceContext,
+  logClaim: LogClaim,
+  work: Work<Result>,
+): Promise<Result> {
   const last = lastWrites.get(context) ?? new Map<string, Promise<unknown>>()
-  const write = (): Promise<Result> => inStore(context, (db) => fence(db, tenure).then(() => work(db)))
-  const result = (last.get(tenure.source) ?? Promise.resolve())
+  const write = (): Promise<Result> => inStore(context, (db) => fence(db, logClaim).then(() => work(db)))
+  const result = (last.get(logClaim.source) ?? Promise.resolve())
     .then(write)
     .catch(async (error: Error & { cause?: { code?: string } }) => {
       if (error.cause?.code !== LOCK_NOT_AVAILABLE) throw error
-      await takeLock(context, tenure)
+      await takeLock(context, logClaim)
       return write()
     })
-  lastWrites.set(context, last.set(tenure.source, Promise.allSettled([result])))
+  lastWrites.set(context, last.set(logClaim.source, Promise.allSettled([result])))
   return result
 }
 
-async function takeLock(context: SourceContext, tenure: Tenure): Promise<void> {
-  const { source } = tenure
-  const backend = await inStore(context, (db) => endLocker(db, tenure)).catch((error: OncewardError) => {
+async function takeLock(context: SourceContext, logClaim: LogClaim): Promise<void> {
+  const { source } = logClaim
+  const backend = await inStore(context, (db) => endLocker(db, logClaim)).catch((error: OncewardError) => {
     if (error.code !== 'ACCESS_DENIED') throw error
     const reason = `The log of '${source}' is locked, and its locker cannot be ended: ${error.reason}`
     throw new OncewardError('STORE_UNAVAILABLE', reason, {

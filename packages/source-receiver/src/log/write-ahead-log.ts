@@ -2,16 +2,16 @@ import { OncewardError } from '@onceward/core'
 import type { Partition, Position, ReadRequest, Slice, SourceContext } from '@onceward/core/connector'
 import { locate, partitionKey } from '@onceward/core/internal'
 import type { PostgresTransaction } from '@onceward/state-store/connector'
-import type { Changes } from '../changes.ts'
-import type { Row } from './row-format.ts'
-import { sliceOf } from './slice-of.ts'
-import { type Advance, appendRows } from './sql/append-rows.ts'
-import { claimHeads, type Head } from './sql/claim-heads.ts'
+import type { Row } from '../rows/row-format.ts'
+import { sliceOf } from '../rows/slice-of.ts'
+import type { ChangeSignal } from '../shared/change-signal.ts'
+import { appendRows, type PartitionAppend } from './sql/append-rows.ts'
+import { claimHeads, type LogHead } from './sql/claim-heads.ts'
 import { fence } from './sql/fence.ts'
+import type { LogClaim } from './sql/log-key.ts'
 import { readRows } from './sql/read-rows.ts'
-import type { Tenure } from './sql/scope.ts'
 import { trimRows } from './sql/trim-rows.ts'
-import { inStore, inTurn } from './transactions.ts'
+import { inStore, writeInOrder } from './transactions.ts'
 
 /** How long the end of an attempt waits for the store. */
 export const FINISH_MS = 5000
@@ -19,7 +19,7 @@ const POLL_MS = 1000
 
 export interface LogParts {
   readonly context: SourceContext
-  readonly changes: Changes
+  readonly changes: ChangeSignal
   readonly maxBytes: number
   /** Why no more input will come. The pipeline gets this error once it has read the whole log. */
   readonly inputFailure: () => OncewardError | undefined
@@ -30,9 +30,9 @@ const keyOf = ({ topic, partition }: Partition): string => partitionKey({ topic,
 /** One source's log, from a claim to the end of its attempt. After a failed write it is of no more use. */
 export class WriteAheadLog {
   readonly #parts: LogParts
-  readonly #heads = new Map<string, Head>()
+  readonly #heads = new Map<string, LogHead>()
   readonly #untrimmed = new Map<string, Partition>()
-  #tenure: Tenure | undefined
+  #logClaim: LogClaim | undefined
   #bytes = 0
   #writesBegun = 0
   #writesEnded = 0
@@ -48,7 +48,7 @@ export class WriteAheadLog {
   }
 
   /** It has failed or been closed. */
-  get isOver(): boolean {
+  get isClosed(): boolean {
     return this.#failure !== undefined
   }
 
@@ -57,22 +57,22 @@ export class WriteAheadLog {
   }
 
   /** `replayable` says that the input can be read again from any position. */
-  async claim(tenure: Tenure, positions: readonly Position[], replayable: boolean): Promise<void> {
-    this.#tenure = tenure
-    const { heads, bytes } = await this.#write((db) => claimHeads(db, tenure, positions, replayable))
+  async claim(logClaim: LogClaim, positions: readonly Position[], replayable: boolean): Promise<void> {
+    this.#logClaim = logClaim
+    const { heads, bytes } = await this.#write((db) => claimHeads(db, logClaim, positions, replayable))
     if (this.#failure) throw this.#failure
     for (const head of heads) this.#heads.set(keyOf(head), head)
     this.#bytes = bytes
   }
 
-  head(partition: Partition): Head {
-    return this.#heads.get(keyOf(partition)) as Head
+  head(partition: Partition): LogHead {
+    return this.#heads.get(keyOf(partition)) as LogHead
   }
 
   /** Resolves once the rows are durable. Each call must wait for the one before it. */
-  async append(advances: readonly Advance[]): Promise<void> {
-    await this.#write((db, tenure) => appendRows(db, tenure, advances))
-    for (const { head, rows } of advances) {
+  async append(appends: readonly PartitionAppend[]): Promise<void> {
+    await this.#write((db, logClaim) => appendRows(db, logClaim, appends))
+    for (const { head, rows } of appends) {
       this.#heads.set(keyOf(head), head)
       for (const { payload } of rows) this.#bytes += payload.length
     }
@@ -82,22 +82,22 @@ export class WriteAheadLog {
   async ends(positions: readonly Position[]): Promise<bigint[]> {
     // This puts the writes under the engine's deadline, so that one on a silent network is noticed.
     const begun = this.#writesBegun
-    await this.#parts.changes.until(() => this.#writesEnded >= begun || this.isOver)
+    await this.#parts.changes.until(() => this.#writesEnded >= begun || this.isClosed)
     const failure = this.#failure ?? (this.#hasInput(positions) ? undefined : this.#parts.inputFailure())
     if (failure) throw failure
     return positions.map((position) => this.head(position).offset)
   }
 
   async read(requests: readonly ReadRequest[], maxBytes: number): Promise<Slice[]> {
-    const tenure = this.#tenure as Tenure
+    const logClaim = this.#logClaim as LogClaim
     const bytesEach = Math.ceil(maxBytes / requests.length)
     const found = await inStore(this.#parts.context, async (db) => {
-      const rows = await readRows(db, tenure, requests, bytesEach)
-      const holed = requests.find((request, index) => !isWhole(rows[index] as Row[], request))
-      if (!holed) return rows
+      const rows = await readRows(db, logClaim, requests, bytesEach)
+      const incomplete = requests.find((request, index) => !isWhole(rows[index] as Row[], request))
+      if (!incomplete) return rows
       // A successor's trim is no loss.
-      await fence(db, tenure)
-      const { topic, partition, offset } = holed.position
+      await fence(db, logClaim)
+      const { topic, partition, offset } = incomplete.position
       throw new OncewardError('INPUT_LOST', 'Records are missing from the write-ahead log', {
         topic,
         partition,
@@ -110,7 +110,7 @@ export class WriteAheadLog {
 
   waitForInput(positions: readonly Position[]): Promise<void> {
     const { changes, inputFailure } = this.#parts
-    return changes.until(() => this.isOver || !!inputFailure() || this.#hasInput(positions), POLL_MS)
+    return changes.until(() => this.isClosed || !!inputFailure() || this.#hasInput(positions), POLL_MS)
   }
 
   /** Deletes, in the background, what the store's offsets have passed. */
@@ -118,10 +118,10 @@ export class WriteAheadLog {
     const isWaiting = this.#untrimmed.size > 0
     for (const partition of partitions) this.#untrimmed.set(keyOf(partition), partition)
     if (isWaiting || partitions.length === 0) return
-    const trimming = this.#write((db, tenure) => {
+    const trimming = this.#write((db, logClaim) => {
       const untrimmed = [...this.#untrimmed.values()]
       this.#untrimmed.clear()
-      return trimRows(db, tenure, untrimmed)
+      return trimRows(db, logClaim, untrimmed)
     })
     trimming.then(
       (bytes) => {
@@ -142,12 +142,14 @@ export class WriteAheadLog {
     return positions.some((position) => this.head(position).offset > position.offset)
   }
 
-  async #write<Result>(work: (db: PostgresTransaction, tenure: Tenure) => Promise<Result>): Promise<Result> {
+  async #write<Result>(
+    work: (db: PostgresTransaction, logClaim: LogClaim) => Promise<Result>,
+  ): Promise<Result> {
     if (this.#failure) throw this.#failure
-    const tenure = this.#tenure as Tenure
+    const logClaim = this.#logClaim as LogClaim
     this.#writesBegun++
     try {
-      return await inTurn(this.#parts.context, tenure, (db) => work(db, tenure))
+      return await writeInOrder(this.#parts.context, logClaim, (db) => work(db, logClaim))
     } catch (thrown) {
       this.#failure ??= locate(thrown)
       throw thrown

@@ -6,32 +6,36 @@ import type {
   SourceContext,
   SourceReader,
 } from '@onceward/core/connector'
+import type { LogKey } from '../log/sql/log-key.ts'
 import { firstOffset, hasSuccessor } from '../log/sql/look-up.ts'
-import type { Scope } from '../log/sql/scope.ts'
 import { inStore } from '../log/transactions.ts'
 import { FINISH_MS, WriteAheadLog } from '../log/write-ahead-log.ts'
 import type { ReceiverSettings } from './receiver-settings.ts'
-import type { Reception } from './reception.ts'
+import type { ReceiverSupervisor } from './receiver-supervisor.ts'
 
 const LOOK_FOR_SUCCESSOR_MS = 500
 
 /** Connects one attempt to the run's receiver and to the log. */
 export class PushReader implements SourceReader {
   readonly #context: SourceContext
-  readonly #scope: Scope
-  readonly #reception: Reception
+  readonly #logKey: LogKey
+  readonly #supervisor: ReceiverSupervisor
   readonly #log: WriteAheadLog
   #watch: NodeJS.Timeout | undefined
-  #claim: 'none' | 'pending' | 'settled' = 'none'
+  #claimState: 'none' | 'pending' | 'ended' = 'none'
 
-  constructor({ name, maxLogBytes }: ReceiverSettings, reception: Reception, context: SourceContext) {
+  constructor(
+    { name, maxLogBytes }: ReceiverSettings,
+    supervisor: ReceiverSupervisor,
+    context: SourceContext,
+  ) {
     this.#context = context
-    this.#scope = { pipeline: context.pipeline, source: name }
-    this.#reception = reception
-    const inputFailure = () => reception.failure
+    this.#logKey = { pipeline: context.pipeline, source: name }
+    this.#supervisor = supervisor
+    const inputFailure = () => supervisor.failure
     this.#log = new WriteAheadLog({
       context,
-      changes: reception.changes,
+      changes: supervisor.changes,
       maxBytes: maxLogBytes,
       inputFailure,
     })
@@ -39,25 +43,25 @@ export class PushReader implements SourceReader {
   }
 
   async partitions(): Promise<readonly Partition[]> {
-    return [this.#reception.partition]
+    return [this.#supervisor.partition]
   }
 
   /** The log may be older than the offsets, if only those were reset. */
   async startPositions(): Promise<readonly Position[]> {
-    const offset = await inStore(this.#context, (db) => firstOffset(db, this.#scope))
-    return [{ ...this.#reception.partition, offset, fingerprint: null }]
+    const offset = await inStore(this.#context, (db) => firstOffset(db, this.#logKey))
+    return [{ ...this.#supervisor.partition, offset, fingerprint: null }]
   }
 
   async claimed({ epoch, positions, draining }: Claim): Promise<void> {
-    this.#claim = 'pending'
-    const { source } = this.#scope
-    const tenure = { ...this.#scope, epoch, owner: this.#reception.owner }
+    this.#claimState = 'pending'
+    const { source } = this.#logKey
+    const logClaim = { ...this.#logKey, epoch, owner: this.#supervisor.owner }
     try {
-      await this.#log.claim(tenure, positions, false)
-      if (!draining) return this.#reception.resume(this.#log, tenure)
+      await this.#log.claim(logClaim, positions, false)
+      if (!draining) return this.#supervisor.resume(this.#log, logClaim)
     } finally {
-      this.#claim = 'settled'
-      this.#reception.changes.notify()
+      this.#claimState = 'ended'
+      this.#supervisor.changes.notify()
     }
     const message = `A drain does not start the receiver '${source}'. It processes only what is in the log.`
     this.#context.logger.warn({ source }, message)
@@ -80,8 +84,8 @@ export class PushReader implements SourceReader {
   }
 
   async finish({ stopping }: { readonly stopping: boolean }): Promise<void> {
-    await this.#reception.changes.until(() => this.#claim !== 'pending', FINISH_MS)
-    if (this.#claim === 'settled') await this.#reception.finish(this.#log, stopping)
+    await this.#supervisor.changes.until(() => this.#claimState !== 'pending', FINISH_MS)
+    if (this.#claimState === 'ended') await this.#supervisor.finish(this.#log, stopping)
   }
 
   async close(): Promise<void> {
@@ -91,13 +95,13 @@ export class PushReader implements SourceReader {
 
   /** A paused receiver keeps its connection through an outage, but must let go of it if the source has moved. */
   #watchForSuccessor(): void {
-    const reception = this.#reception
-    const { tenure } = reception
-    const isPaused = (): boolean => this.#claim === 'none' && !this.#log.isOver
-    if (!tenure || !isPaused()) return
+    const supervisor = this.#supervisor
+    const { logClaim } = supervisor
+    const isPaused = (): boolean => this.#claimState === 'none' && !this.#log.isClosed
+    if (!logClaim || !isPaused()) return
     this.#watch = setTimeout(async () => {
-      const hasMoved = await inStore(this.#context, (db) => hasSuccessor(db, tenure)).catch(() => false)
-      if (hasMoved && isPaused()) reception.abandon('Another worker has taken over')
+      const hasMoved = await inStore(this.#context, (db) => hasSuccessor(db, logClaim)).catch(() => false)
+      if (hasMoved && isPaused()) supervisor.abandon('Another worker has taken over')
       this.#watchForSuccessor()
     }, LOOK_FOR_SUCCESSOR_MS)
   }

@@ -1,10 +1,10 @@
 import { setMaxListeners } from 'node:events'
 import { type Logger, OncewardError } from '@onceward/core'
 import { checkOptions, invalidOption, messageOf } from '@onceward/core/internal'
-import type { Changes } from '../changes.ts'
 import { MiB } from '../log/options.ts'
-import { sizeOf } from '../log/row-format.ts'
-import type { Inbox, Write } from './inbox.ts'
+import { sizeOf } from '../rows/row-format.ts'
+import type { ChangeSignal } from '../shared/change-signal.ts'
+import type { PendingWrites, Write } from './pending-writes.ts'
 import type { ReceiverSettings } from './receiver-settings.ts'
 import { recordOf } from './records.ts'
 
@@ -16,8 +16,8 @@ const OVERHEAD = { write: 300, record: 100 }
 
 export interface CallParts {
   readonly settings: ReceiverSettings
-  readonly inbox: Inbox
-  readonly changes: Changes
+  readonly pending: PendingWrites
+  readonly changes: ChangeSignal
   readonly logger: Logger
   /** Told of records that will never be logged. */
   readonly onDropped: (records: number) => void
@@ -38,15 +38,15 @@ export class ReceiverCall {
   }
 
   async run(): Promise<void> {
-    const { settings, inbox, changes, logger } = this.#parts
+    const { settings, pending, changes, logger } = this.#parts
     const { signal } = this.#abort
     try {
       await settings.receive({
-        checkpoint: inbox.head?.checkpoint ?? undefined,
+        checkpoint: pending.head?.checkpoint ?? undefined,
         signal,
         logger,
         write: (values, options) => this.#write(values, options),
-        ready: () => changes.until(() => signal.aborted || inbox.hasRoom),
+        ready: () => changes.until(() => signal.aborted || pending.hasRoom),
       })
     } catch (cause) {
       // To throw is a usual answer to an abort, and the writes before it still count.
@@ -75,7 +75,7 @@ export class ReceiverCall {
     const logged = new Promise<void>((resolve, reject) => {
       try {
         if (this.failure) throw this.failure
-        this.#parts.inbox.add({ ...this.#check(values, options), resolve, reject })
+        this.#parts.pending.add({ ...this.#check(values, options), resolve, reject })
         this.hasWritten = true
       } catch (refusal) {
         this.fail(refusal)
@@ -92,7 +92,7 @@ export class ReceiverCall {
     values: readonly unknown[],
     options: { readonly checkpoint?: string },
   ): Omit<Write, 'resolve' | 'reject'> {
-    const { settings, inbox } = this.#parts
+    const { settings, pending } = this.#parts
     if (!Array.isArray(values)) throw invalidOption('The first argument of write()', 'a list', typeof values)
     checkOptions('write()', options, ['checkpoint'])
     const { checkpoint } = options
@@ -116,7 +116,7 @@ export class ReceiverCall {
         },
       )
     }
-    if (inbox.bytes + bytes > MAX_WAITING_BYTES) {
+    if (pending.bytes + bytes > MAX_WAITING_BYTES) {
       throw new OncewardError('SOURCE_UNAVAILABLE', 'Over 128 MiB of writes are waiting for the log', {
         remedy: 'Await write() or ready() before taking more input.',
       })

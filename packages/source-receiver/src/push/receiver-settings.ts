@@ -29,7 +29,7 @@ export interface PushOptions extends ReceiverLogOptions {
 }
 
 /** For the receivers of this package, which also write what they know to be a bad record. */
-export interface OwnContext extends ReceiverContext {
+export interface BuiltInContext extends ReceiverContext {
   write(values: readonly unknown[], options?: { readonly checkpoint?: string }): Promise<void>
 }
 
@@ -38,7 +38,7 @@ export interface ReceiverSettings {
   readonly maxLogBytes: number
   readonly maxRetryDelayMs: number
   readonly intake: { readonly guarantee: Guarantee; readonly note: string }
-  receive(context: OwnContext): unknown
+  receive(context: BuiltInContext): unknown
 }
 
 export function commonSettings(

@@ -1,12 +1,12 @@
 import { inspect } from 'node:util'
 import type { Decoder } from '@onceward/core'
 import type { RawRecord } from '@onceward/core/connector'
-import { type LogRecord, NO_HEADERS } from '../log/row-format.ts'
+import { type LogRecord, NO_HEADERS } from '../rows/row-format.ts'
 
 const DEFECT = Buffer.from('onceward-defect')
 
 /** Input that is known to be bad when it arrives. It is logged all the same, and becomes a bad record. */
-export class Defective {
+export class BadInput {
   readonly value: Uint8Array
   readonly reason: string
 
@@ -16,14 +16,14 @@ export class Defective {
   }
 
   /** For a value that has no bytes. */
-  static shown(value: unknown, reason: string): Defective {
-    return new Defective(Buffer.from(inspect(value)), reason)
+  static shown(value: unknown, reason: string): BadInput {
+    return new BadInput(Buffer.from(inspect(value)), reason)
   }
 }
 
 /** A copy, since the sender may use its buffer again. */
 export function recordOf(given: unknown, timestamp: number): LogRecord {
-  if (given instanceof Defective) {
+  if (given instanceof BadInput) {
     const headers = [{ name: DEFECT, value: Buffer.from(given.reason) }]
     return { timestamp, key: null, value: Buffer.from(given.value), headers }
   }
@@ -31,7 +31,7 @@ export function recordOf(given: unknown, timestamp: number): LogRecord {
     return { timestamp, key: null, value: Buffer.from(given as string), headers: NO_HEADERS }
   }
   const reason = typeof given === 'string' ? 'text with half a surrogate pair' : 'neither text nor bytes'
-  return recordOf(Defective.shown(given, reason), timestamp)
+  return recordOf(BadInput.shown(given, reason), timestamp)
 }
 
 export function decodeRecord<V>(record: RawRecord, decoder: Decoder<V>): V {

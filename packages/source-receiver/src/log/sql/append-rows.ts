@@ -1,24 +1,24 @@
 import type { PostgresTransaction } from '@onceward/state-store/connector'
 import { byteaArray } from '@onceward/state-store/internal'
-import type { Row } from '../row-format.ts'
-import type { Head } from './claim-heads.ts'
+import type { Row } from '../../rows/row-format.ts'
+import type { LogHead } from './claim-heads.ts'
 import { logChanged } from './fence.ts'
-import { asJson, type Tenure } from './scope.ts'
+import { asJson, type LogClaim } from './log-key.ts'
 
 /** The rows that take one partition's log from `from` to a new head. */
-export interface Advance {
+export interface PartitionAppend {
   readonly from: bigint
-  readonly head: Head
+  readonly head: LogHead
   readonly rows: readonly Row[]
 }
 
 /** Stores records together with the heads, and so with the checkpoints. */
 export async function appendRows(
   db: PostgresTransaction,
-  tenure: Tenure,
-  advances: readonly Advance[],
+  logClaim: LogClaim,
+  appends: readonly PartitionAppend[],
 ): Promise<void> {
-  const { pipeline, source } = tenure
+  const { pipeline, source } = logClaim
   const advanced = await db.query(
     `UPDATE "${db.schema}".receivers AS head
      SET next_offset = "offset", checkpoint = given.checkpoint, write_id = "writeId", updated_at = now()
@@ -26,11 +26,11 @@ export async function appendRows(
        AS given (topic text, partition integer, "from" bigint, "offset" bigint, checkpoint text, "writeId" uuid)
      WHERE (pipeline, source, head.topic, head.partition, next_offset) = ($1, $2, given.topic, given.partition, "from")
      RETURNING 1`,
-    [pipeline, source, asJson(advances.map(({ from, head }) => ({ from, ...head })))],
+    [pipeline, source, asJson(appends.map(({ from, head }) => ({ from, ...head })))],
   )
-  if (advanced.length !== advances.length) throw logChanged(tenure)
+  if (advanced.length !== appends.length) throw logChanged(logClaim)
 
-  const places = advances.flatMap(({ head: { topic, partition }, rows }) =>
+  const places = appends.flatMap(({ head: { topic, partition }, rows }) =>
     rows.map(({ from, until, lost }) => ({
       topic,
       partition,
@@ -53,7 +53,7 @@ export async function appendRows(
       pipeline,
       source,
       asJson(places),
-      byteaArray(advances.flatMap(({ rows }) => rows.map((row) => row.payload))),
+      byteaArray(appends.flatMap(({ rows }) => rows.map((row) => row.payload))),
     ],
   )
 }

@@ -1,9 +1,9 @@
 import type { Partition, Position } from '@onceward/core/connector'
 import type { PostgresTransaction } from '@onceward/state-store/connector'
-import { asJson, type Tenure } from './scope.ts'
+import { asJson, type LogClaim } from './log-key.ts'
 
 /** Where the log of a partition ends. */
-export interface Head extends Partition {
+export interface LogHead extends Partition {
   readonly offset: bigint
   /** How far the input has been logged, in the input's own terms. */
   readonly checkpoint: string | null
@@ -20,10 +20,10 @@ type Found = Record<'topic' | 'partition' | 'next_offset' | 'bytes', string> &
  */
 export async function claimHeads(
   db: PostgresTransaction,
-  { pipeline, source, epoch, owner }: Tenure,
+  { pipeline, source, epoch, owner }: LogClaim,
   positions: readonly Position[],
   replayable: boolean,
-): Promise<{ readonly heads: Head[]; readonly bytes: number }> {
+): Promise<{ readonly heads: LogHead[]; readonly bytes: number }> {
   const given =
     'json_to_recordset($3) AS given (topic text, partition integer, "offset" bigint, fingerprint text)'
   const rowsOfHead = `"${db.schema}".receiver_log AS log

@@ -1,11 +1,11 @@
 import { OncewardError } from '@onceward/core'
 import type { PostgresTransaction } from '@onceward/state-store/connector'
-import type { Tenure } from './scope.ts'
+import type { LogClaim } from './log-key.ts'
 
 /** Whoever else holds the lock belongs to an attempt that is over, so it gets little time. */
-const LOCK_PATIENCE = '1s'
+const LOCK_TIMEOUT = '1s'
 
-const lockName = ({ schema }: PostgresTransaction, { pipeline, source }: Tenure): string =>
+const lockName = ({ schema }: PostgresTransaction, { pipeline, source }: LogClaim): string =>
   `onceward receiver ${schema} ${pipeline} ${source}`
 
 const isOwner = (schema: string): string =>
@@ -16,25 +16,25 @@ const isOwner = (schema: string): string =>
  * takes the same lock before it reads the heads: so it either sees this write, or has made it fail.
  * The offsets are only read, so a batch that is committing holds nothing up.
  */
-export async function fence(db: PostgresTransaction, tenure: Tenure): Promise<void> {
+export async function fence(db: PostgresTransaction, logClaim: LogClaim): Promise<void> {
   await db.query(
-    `SELECT set_config('lock_timeout', '${LOCK_PATIENCE}', true), pg_advisory_xact_lock(hashtextextended($1, 0))`,
-    [lockName(db, tenure)],
+    `SELECT set_config('lock_timeout', '${LOCK_TIMEOUT}', true), pg_advisory_xact_lock(hashtextextended($1, 0))`,
+    [lockName(db, logClaim)],
   )
-  const { pipeline, source, epoch } = tenure
+  const { pipeline, source, epoch } = logClaim
   const [owned] = await db.query<object>(`SELECT WHERE ${isOwner(db.schema)}`, [pipeline, source, epoch])
-  if (!owned) throw logChanged(tenure)
+  if (!owned) throw logChanged(logClaim)
 }
 
 /** The engine's next claim finds out whether this worker may go on. */
-export function logChanged({ source }: Tenure): OncewardError {
+export function logChanged({ source }: LogClaim): OncewardError {
   return new OncewardError('STORE_CHANGED', `The log of '${source}' is not as this worker left it`, {
     remedy: 'After a takeover, a restore or a failover this is expected.',
   })
 }
 
 /** Ends the backend that holds the log's lock, unless this worker is stale itself. Returns its process id. */
-export async function endLocker(db: PostgresTransaction, tenure: Tenure): Promise<string | undefined> {
+export async function endLocker(db: PostgresTransaction, logClaim: LogClaim): Promise<string | undefined> {
   const [ended] = await db.query<{ pid: string }>(
     `WITH locker AS MATERIALIZED (
        SELECT pid FROM pg_locks JOIN pg_database ON pg_database.oid = database
@@ -42,7 +42,7 @@ export async function endLocker(db: PostgresTransaction, tenure: Tenure): Promis
          AND (classid::bigint << 32 | objid::bigint) = hashtextextended($4, 0) AND ${isOwner(db.schema)}
      )
      SELECT pid FROM locker WHERE pg_terminate_backend(pid)`,
-    [tenure.pipeline, tenure.source, tenure.epoch, lockName(db, tenure)],
+    [logClaim.pipeline, logClaim.source, logClaim.epoch, lockName(db, logClaim)],
   )
   return ended?.pid
 }

@@ -1,8 +1,8 @@
 import type { ReadRequest } from '@onceward/core/connector'
 import type { PostgresTransaction } from '@onceward/state-store/connector'
-import { earlier } from '../offsets.ts'
-import type { Row } from '../row-format.ts'
-import { asJson, type Scope } from './scope.ts'
+import { earlier } from '../../rows/offsets.ts'
+import type { Row } from '../../rows/row-format.ts'
+import { asJson, type LogKey } from './log-key.ts'
 
 const MAX_ROWS = 20_000
 
@@ -12,7 +12,7 @@ type Found = Record<'request' | 'from_offset' | 'until_offset' | 'payload', stri
 /** For each request, the row that holds its position and those after it, up to about `bytesEach`. */
 export async function readRows(
   db: PostgresTransaction,
-  { pipeline, source }: Scope,
+  { pipeline, source }: LogKey,
   requests: readonly ReadRequest[],
   bytesEach: number,
 ): Promise<Row[][]> {

@@ -1,11 +1,11 @@
 import type { Partition } from '@onceward/core/connector'
 import type { PostgresTransaction } from '@onceward/state-store/connector'
-import { asJson, type Scope } from './scope.ts'
+import { asJson, type LogKey } from './log-key.ts'
 
 /** Deletes the rows that lie wholly before the stored offsets, and returns their size. */
 export async function trimRows(
   db: PostgresTransaction,
-  { pipeline, source }: Scope,
+  { pipeline, source }: LogKey,
   partitions: readonly Partition[],
 ): Promise<number> {
   const [trimmed] = await db.query<{ bytes: string | null }>(

@@ -1,0 +1,101 @@
+// Picks the steps that the server might refuse, so that a batch with none costs no question.
+import type { Column } from '../catalog/table-info.ts'
+import type { History, KeyedTarget, Operation, Step } from '../rows/fold.ts'
+import type { Cells } from '../rows/row-reader.ts'
+import { riskOf } from '../values/risks.ts'
+
+type IsRiskyCell = (cell: Cells[number]) => boolean
+
+/** Up to this length, different decimal numbers are different doubles. */
+const EXACT_LENGTH = 15
+/** A batch of smaller amounts is lost in rounding next to the largest `real`, so it cannot cause an overflow. */
+const HUGE_FLOAT = 1e20
+
+export class RiskySteps {
+  /** False if the encoders check all that could be wrong with a step. */
+  readonly arePossible: boolean
+  readonly #cellRisks: readonly { readonly column: Column; readonly isRisky: IsRiskyCell }[]
+  /** Columns that are added to, and whose sums have a limit. */
+  readonly #bounded: readonly Column[]
+  readonly #allAreRisky: boolean
+  readonly #isPartitioned: boolean
+
+  constructor({ table, key, conflict }: KeyedTarget) {
+    const { checks, columns, routing } = table.rules
+    const added = conflict === 'ignore' ? [] : conflict.add
+    this.#cellRisks = table.columns.flatMap((column) => {
+      const isRisky = cellRiskOf(column, key.includes(column), added.includes(column))
+      return isRisky ? { column, isRisky } : []
+    })
+    this.#bounded = added.filter(({ type }) => type.base.startsWith('int') || type.modifier >= 0)
+    this.#allAreRisky = checks.length > 0 || columns.some(({ generated }) => generated)
+    this.#isPartitioned = routing !== null
+    this.arePossible =
+      this.#allAreRisky || this.#isPartitioned || this.#cellRisks.length + this.#bounded.length > 0
+  }
+
+  /** A quick look at a batch, which mostly saves keeping its steps at all. */
+  mayArise(operations: readonly Operation[]): boolean {
+    if (this.#allAreRisky || (this.#isPartitioned && operations.some(({ deletes }) => deletes))) return true
+    const isAnyPut = ({ index }: Column, test: IsRiskyCell): boolean =>
+      operations.some(({ cells, deletes }) => !deletes && test(cells[index]))
+    // A sum that moves only one way is furthest out at its end, which the write checks.
+    const risesAndFalls = (column: Column): boolean =>
+      isAnyPut(column, (cell) => cell?.[0] === '-') && isAnyPut(column, (cell) => !!cell && cell[0] !== '-')
+    return (
+      this.#cellRisks.some(({ column, isRisky }) => isAnyPut(column, isRisky)) ||
+      this.#bounded.some(risesAndFalls)
+    )
+  }
+
+  of({ steps, last }: History): readonly Step[] {
+    // A key decides its partition, so only a key that ends deleted can hide that it has none.
+    if (this.#allAreRisky || (this.#isPartitioned && !last)) return steps
+    const extremes = this.#bounded.map((column) => extremeSums(column, steps, last))
+    return steps.filter(
+      (step) =>
+        this.#cellRisks.some(({ column, isRisky }) => isRisky(step.cells[column.index])) ||
+        extremes.some((isExtreme) => isExtreme(step)),
+    )
+  }
+
+  /** The columns that the server may refuse in one of these steps, whatever the table's CHECK constraints. */
+  columnsIn(steps: readonly Step[]): Column[] {
+    const riskyColumns = this.#cellRisks.filter(({ column, isRisky }) =>
+      steps.some(({ cells }) => isRisky(cells[column.index])),
+    )
+    return [...riskyColumns.map(({ column }) => column), ...this.#bounded]
+  }
+}
+
+function cellRiskOf({ type, rules }: Column, isKey: boolean, isAdded: boolean): IsRiskyCell | undefined {
+  if (rules?.hasDomainRule) return () => true
+  const isRiskyValue =
+    isAdded && type.base.startsWith('float')
+      ? (cell: string) => Math.abs(Number(cell)) > HUGE_FLOAT
+      : riskOf(type)
+  const refusesNull = !!rules?.notNull && !isKey
+  const isRequired = refusesNull && rules?.defaultSql === 'NULL'
+  if (!isRiskyValue && !refusesNull) return undefined
+  return (cell) => (cell === undefined ? isRequired : cell === null ? refusesNull : !!isRiskyValue?.(cell))
+}
+
+/** The stored value fits, and the write checks the last sum. Of the sums beyond those two, the furthest decide. */
+function extremeSums(
+  { index }: Column,
+  steps: readonly Step[],
+  last: Cells | undefined,
+): (step: Step) => boolean {
+  const isLong = (cells: Cells | undefined): boolean => (cells?.[index]?.length ?? 0) > EXACT_LENGTH
+  if (isLong(last) || steps.some(({ cells }) => isLong(cells))) return () => true
+  const total = Number(last?.[index] ?? 0)
+  let [least, most] = [Math.min(0, total), Math.max(0, total)]
+  let lowest: Step | undefined
+  let highest: Step | undefined
+  for (const step of steps) {
+    const sum = Number(step.cells[index] ?? 0)
+    if (sum < least) [least, lowest] = [sum, step]
+    if (sum > most) [most, highest] = [sum, step]
+  }
+  return (step) => step === lowest || step === highest
+}

@@ -298,6 +298,30 @@ importers:
         specifier: ^5.7.9
         version: 5.7.9
 
+  packages/kafka-client:
+    dependencies:
+      '@node-rs/crc32':
+        specifier: ^1.10.8
+        version: 1.10.8
+      '@onceward/core':
+        specifier: workspace:*
+        version: link:../core
+      fp-ts:
+        specifier: ^2.16.11
+        version: 2.16.11
+      kafkajs:
+        specifier: 2.2.4
+        version: 2.2.4
+      lz4-napi:
+        specifier: ^2.10.0
+        version: 2.10.0
+      snappy:
+        specifier: ^7.4.4
+        version: 7.4.4
+      zstddec:
+        specifier: ^0.3.4
+        version: 0.3.4
+
   packages/sink-files:
     dependencies:
       '@onceward/core':
@@ -319,9 +343,9 @@ importers:
       '@onceward/core':
         specifier: workspace:*
         version: link:../core
-      '@onceward/source-kafka':
+      '@onceward/kafka-client':
         specifier: workspace:*
-        version: link:../source-kafka
+        version: link:../kafka-client
 
   packages/sink-postgres:
     dependencies:
@@ -369,27 +393,25 @@ importers:
 
   packages/source-kafka:
     dependencies:
-      '@node-rs/crc32':
-        specifier: ^1.10.8
-        version: 1.10.8
       '@onceward/core':
         specifier: workspace:*
         version: link:../core
+      '@onceward/kafka-client':
+        specifier: workspace:*
+        version: link:../kafka-client
       fp-ts:
         specifier: ^2.16.11
         version: 2.16.11
-      kafkajs:
-        specifier: 2.2.4
-        version: 2.2.4
+    devDependencies:
+      '@node-rs/crc32':
+        specifier: ^1.10.8
+        version: 1.10.8
       lz4-napi:
         specifier: ^2.10.0
         version: 2.10.0
       snappy:
         specifier: ^7.4.4
         version: 7.4.4
-      zstddec:
-        specifier: ^0.3.4
-        version: 0.3.4
 
   packages/source-receiver:
     dependencies:
@@ -463,6 +485,9 @@ importers:
       '@onceward/formats':
         specifier: workspace:*
         version: link:../packages/formats
+      '@onceward/kafka-client':
+        specifier: workspace:*
+        version: link:../packages/kafka-client
       '@onceward/sink-files':
         specifier: workspace:*
         version: link:../packages/sink-files

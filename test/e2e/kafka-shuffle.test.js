@@ -1,12 +1,9 @@
 import { randomBytes, randomUUID } from 'node:crypto'
 import { MAX_SHUFFLE_MESSAGE_BYTES } from '@onceward/core/internal'
-import { checkConnection } from '@onceward/source-kafka/internal'
+import { Client, Coordinator, checkConnection, TransactionalProducer } from '@onceward/kafka-client/internal'
+import { kafka } from '@onceward/source-kafka'
 import { describe, expect, onTestFinished } from 'vitest'
-import { Client } from '../../packages/source-kafka/dist/client/client.js'
-import { Coordinator } from '../../packages/source-kafka/dist/client/coordinator.js'
-import { shuffleOf } from '../../packages/source-kafka/dist/shuffle/shuffle.js'
-import { readReceipt, receiptFor } from '../../packages/source-kafka/dist/writing/receipt.js'
-import { Transactor } from '../../packages/source-kafka/dist/writing/transactor.js'
+import { readReceipt, receiptFor } from '../../packages/kafka-client/dist/producer/receipt.js'
 import { uniqueName } from '../support/database.js'
 import { brokers, failureOf, test } from '../support/fixtures.js'
 import { until } from '../support/until.js'
@@ -15,7 +12,7 @@ const logger = { debug() {}, info() {}, warn() {}, error() {} }
 
 function testShuffle(partitions) {
   const topic = uniqueName('onceward.shuffle')
-  const shuffle = shuffleOf(checkConnection({ brokers })(), { topic, partitions })
+  const shuffle = kafka({ brokers, topics: ['input'] }).cluster.shuffle({ topic, partitions })
   const ended = new AbortController()
   onTestFinished(() => ended.abort())
   const open = () => {
@@ -86,16 +83,16 @@ describe.runIf(brokers)('a shuffle through Kafka', () => {
     expect((await readAll(reader, positions)).values).toEqual([Array(100).fill('early')])
   })
 
-  test('waits for a first receipt that Kafka has yet to settle', async ({ cluster }) => {
+  test('waits for a first receipt that Kafka has yet to commit', async ({ cluster }) => {
     const [topic, id] = [await cluster.createTopic(), uniqueName('relay')]
     const client = new Client(checkConnection({ brokers })())
     onTestFinished(() => client.close())
     const group = new Coordinator(client, 'group', id)
-    const transactor = await Transactor.takeOver(client, id)
-    await transactor.addOffsets(group, [receiptFor(topic, ['token'])])
+    const producer = await TransactionalProducer.takeOver(client, id)
+    await producer.addOffsets(group, [receiptFor(topic, ['token'])])
     const receipt = readReceipt(group, topic)
     await client.pause(100)
-    await transactor.end('commit')
+    await producer.end('commit')
     expect(await receipt).toEqual(['token'])
   })
 

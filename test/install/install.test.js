@@ -2,7 +2,7 @@
 import { cpSync, readdirSync, readFileSync, realpathSync, statSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
 import { afterAll, afterEach, beforeAll, describe, expect } from 'vitest'
-import { packages } from '../../scripts/packages.js'
+import { publicPackages } from '../../scripts/packages.js'
 import { brokers, test } from '../support/fixtures.js'
 import { CLI, repositoryPath } from '../support/worker.js'
 import {
@@ -168,7 +168,7 @@ describe.runIf(ALL)('tarballs, with pnpm', () => {
   const installed = (name) => realpathSync(join(project.path, 'node_modules/@onceward', name))
   beforeAll(async () => {
     project = bench.project('pnpm-tarballs').with(pnpm)
-    await project.run('pnpm', ['add', ...packages.map(({ name }) => tarball(name)), ...USER_NEEDS])
+    await project.run('pnpm', ['add', ...publicPackages.map(({ name }) => tarball(name)), ...USER_NEEDS])
     await initShop(project, '@onceward/')
   })
 
@@ -183,10 +183,13 @@ describe.runIf(ALL)('tarballs, with pnpm', () => {
     expect(await project.attempt('node', ['--eval', script])).toMatchObject({ code: 0, stderr: '' })
   })
 
-  test.for(packages.map(({ name }) => name))('%s is well formed, and its types are right', async (name) => {
-    await expectWellFormed(installed(name))
-    await expectTypesRight(installed(name))
-  })
+  test.for(publicPackages.map(({ name }) => name))(
+    '%s is well formed, and its types are right',
+    async (name) => {
+      await expectWellFormed(installed(name))
+      await expectTypesRight(installed(name))
+    },
+  )
 
   testCombinations(() => project, '@onceward/')
 })
@@ -312,7 +315,7 @@ describe.runIf(ALL && brokers)('a checkout', () => {
     await bench.top.run('git', ['clone', 'repository', 'checkout'])
     await checkout.run('npm', ['install'])
     await checkout.run('npm', ['run', 'pack'])
-    expect(readdirSync(join(checkout.path, 'tarballs'))).toHaveLength(packages.length)
+    expect(readdirSync(join(checkout.path, 'tarballs'))).toHaveLength(publicPackages.length)
     await checkout.run('npm', ['run', 'typecheck'])
     expect(await checkout.run('git', ['status', '--porcelain'])).toBe('')
 

@@ -20,6 +20,8 @@ const configOf = ({ name, folder, types }, reportFolder) =>
     configObject: {
       projectFolder: folder,
       mainEntryPointFilePath: types,
+      // source-kafka exports the types of the connection options, which the internal kafka-client declares.
+      bundledPackages: name === 'source-kafka' ? ['@onceward/kafka-client'] : [],
       newlineKind: 'lf',
       compiler: {
         overrideTsconfig: {

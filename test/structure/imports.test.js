@@ -11,8 +11,9 @@ const MAY_IMPORT = {
   testkit: [],
   'dev-services': [],
   'sink-files': [],
-  'source-kafka': [],
-  'sink-kafka': ['source-kafka'],
+  'kafka-client': [],
+  'source-kafka': ['kafka-client'],
+  'sink-kafka': ['kafka-client'],
   'state-store': [],
   'sink-postgres': ['state-store'],
   'source-files': ['state-store'],
@@ -76,5 +77,5 @@ test('the reference apps use the public API only', () => {
 
 test('one module reaches inside kafkajs', () => {
   const files = imports.filter(({ target }) => target.startsWith('kafkajs/')).map(({ file }) => file)
-  expect([...new Set(files)]).toEqual(['src/client/kafkajs-internals.ts'])
+  expect([...new Set(files)]).toEqual(['src/transport/kafkajs-internals.ts'])
 })

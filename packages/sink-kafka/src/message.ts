@@ -1,4 +1,4 @@
-import type { EncodedMessage } from '@onceward/source-kafka/internal'
+import type { EncodedMessage } from '@onceward/kafka-client/internal'
 import { checkRaw, isRaw } from './encoding.ts'
 
 /** A message in full. Other fields are ignored, so a record from `kafka()` is one. */

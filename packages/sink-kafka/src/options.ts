@@ -7,8 +7,8 @@ import {
   checkOptions,
   invalidOption,
 } from '@onceward/core/internal'
-import type { KafkaConnectionOptions } from '@onceward/source-kafka'
-import { COMPRESSIONS, CONNECTION_OPTIONS, checkWait } from '@onceward/source-kafka/internal'
+import type { KafkaConnectionOptions } from '@onceward/kafka-client/internal'
+import { COMPRESSIONS, CONNECTION_OPTIONS, checkWait } from '@onceward/kafka-client/internal'
 import { PLAIN } from './encoding.ts'
 
 /** How `topic()` creates a missing topic. What is left out is the cluster's default. */

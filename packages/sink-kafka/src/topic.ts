@@ -2,9 +2,9 @@ import type { Sink } from '@onceward/core'
 import {
   checkConnection,
   checkOutputTopic,
-  checkTopic,
+  checkTopicName,
   openTopicWriter,
-} from '@onceward/source-kafka/internal'
+} from '@onceward/kafka-client/internal'
 import { openEncoder } from './encoding.ts'
 import { fieldsOf, headersOf, type Message, timestampOf } from './message.ts'
 import { settingsOf, type TopicOptions } from './options.ts'
@@ -14,7 +14,7 @@ export function topic<K = unknown, V = unknown>(
   name: string,
   options: TopicOptions<K, V>,
 ): Sink<Message<NoInfer<K>, NoInfer<V>>> {
-  const settings = settingsOf(checkTopic(name), options)
+  const settings = settingsOf(checkTopicName(name), options)
   const connection = checkConnection(options)
 
   return {

@@ -1,5 +1,4 @@
-export type { KafkaConnectionOptions } from './connection.ts'
+export type { KafkaConnectionOptions, KafkaSasl } from '@onceward/kafka-client/internal'
 export { type KafkaHeader, type KafkaRecord, kafka } from './kafka.ts'
 export { type KafkaOffsetsOptions, kafkaOffsets } from './offsets/kafka-offsets.ts'
-export type { KafkaSourceOptions, StartAt } from './options.ts'
-export type { KafkaSasl } from './sasl.ts'
+export type { KafkaSourceOptions, StartAt } from './options/options.ts'

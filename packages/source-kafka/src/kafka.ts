@@ -1,13 +1,12 @@
 import { bytes, type Decoder, nullable, OncewardError, type Source } from '@onceward/core'
 import { prepareDecoders, type RawHeader, type RawRecord } from '@onceward/core/connector'
-import { checkDecoder, messageOf } from '@onceward/core/internal'
+import { checkDecoder, messageOf, type Shuffle, type ShuffleTopic } from '@onceward/core/internal'
+import { type Connection, checkConnection, KafkaMembership, shuffleOf } from '@onceward/kafka-client/internal'
 import { checkInput } from './checks/check-input.ts'
-import { checkConnection } from './connection.ts'
-import { KafkaMembership } from './group/membership.ts'
-import { KafkaSeeker } from './offsets/kafka-seeker.ts'
-import { type KafkaSourceOptions, SETTINGS, settingsOf, topicNamesOf } from './options.ts'
+import { type KafkaSourceOptions, SETTINGS, settingsOf } from './options/options.ts'
+import { topicNamesOf } from './options/subscription.ts'
 import { KafkaReader } from './reading/kafka-reader.ts'
-import { shuffleOf } from './shuffle/shuffle.ts'
+import { KafkaSeeker } from './reading/kafka-seeker.ts'
 
 /** A header of a record. */
 export interface KafkaHeader {
@@ -67,7 +66,7 @@ export function kafka<K = Buffer | null, V = Buffer | null>(
     intake: settings.onDataLoss === 'skip' ? SKIPS_LOST_RECORDS : undefined,
     cluster: {
       join: (group) => new KafkaMembership(connection(), group),
-      shuffle: (topic) => shuffleOf(connection(), topic),
+      shuffle: (topic) => openShuffle(connection(), topic),
     },
     prepare: (slices) => prepareDecoders(slices, { key, value }),
     // Spread, since it is no part of the type.
@@ -83,6 +82,15 @@ export function kafka<K = Buffer | null, V = Buffer | null>(
       headers: record.headers().map(copyHeader),
     }),
   }
+}
+
+/** The shuffle topic is read in the same way as an input topic, except that its offsets are not mirrored. */
+function openShuffle(connection: Connection, { topic, partitions }: ShuffleTopic): Shuffle {
+  return shuffleOf(connection, { topic, partitions }, (context) => {
+    const topics = { [topic]: Array.from({ length: partitions }, (_, partition) => partition) }
+    const settings = settingsOf({ brokers: undefined, topics, startAt: 'latest', mirrorGroup: false })
+    return new KafkaReader({ ...settings, connection }, context)
+  })
 }
 
 const copyHeader = ({ name, value }: RawHeader): KafkaHeader => ({

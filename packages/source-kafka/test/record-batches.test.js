@@ -1,13 +1,12 @@
 import { gzipSync } from 'node:zlib'
 import { crc32c } from '@node-rs/crc32'
 import { OncewardError } from '@onceward/core'
+import { Arena } from '@onceward/kafka-client/internal'
 import fc from 'fast-check'
 import { compressFrameSync } from 'lz4-napi'
 import { compressSync } from 'snappy'
 import { describe, expect, test } from 'vitest'
-import { FrameAssembler } from '../src/client/frame-assembler.ts'
 import { SliceBuilder } from '../src/reading/slice-builder.ts'
-import { Arena } from '../src/records/arena.ts'
 
 const SEED = Number(process.env.SEED ?? 1)
 const RUNS = Number(process.env.FUZZ_RUNS ?? 10_000)
@@ -95,7 +94,7 @@ async function read(log, { from = 0n, until = 2n ** 62n, maxRecords = 1e9 } = {}
     maxBytes: 1e9,
     maxDecompressedBytes: LIMIT,
   })
-  await builder.absorb({ records: log, aborted: [], highWatermark: 2n ** 62n })
+  await builder.addFetch({ records: log, aborted: [], highWatermark: 2n ** 62n })
   const slice = builder.build()
   const records = []
   for (const at = slice.cursor(); at.next(); ) {
@@ -177,18 +176,4 @@ describe('the record-batch decoder', () => {
     await fc.assert(property, { seed: SEED, numRuns: RUNS })
     expect([...codes].sort()).toEqual(['INPUT_CORRUPT', 'INPUT_TOO_LARGE', 'UNSUPPORTED'])
   })
-})
-
-test('frames come out whole, however the socket cuts them', () => {
-  const anyFrame = fc
-    .uint8Array({ minLength: 4, maxLength: 40 })
-    .map((body) => Buffer.from([0, 0, 0, body.length, ...body]))
-  const property = fc.property(fc.array(anyFrame), fc.integer({ min: 1, max: 50 }), (frames, size) => {
-    const [stream, assembler, delivered] = [Buffer.concat(frames), new FrameAssembler(), []]
-    for (let at = 0; at < stream.length; at += size)
-      assembler.push(stream.subarray(at, at + size), (frame) => delivered.push(frame))
-    expect(delivered).toEqual(frames)
-  })
-  fc.assert(property, { seed: SEED })
-  expect(() => new FrameAssembler().push(Buffer.alloc(4, 255), () => {})).toThrow('does not speak')
 })

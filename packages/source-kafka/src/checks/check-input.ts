@@ -1,10 +1,10 @@
 import type { CheckContext } from '@onceward/core/connector'
 import { findingOf } from '@onceward/core/internal'
-import { covers, type Settings, subscribesTo, topicNamesOf } from '../options.ts'
+import { type ClusterView, checkCluster, checkTopicUse } from '@onceward/kafka-client/internal'
+import type { ReaderSettings } from '../options/options.ts'
+import { subscribesTo, subscribesToTopic, topicNamesOf } from '../options/subscription.ts'
 import { CREATE_INPUT, Topology } from '../reading/topology.ts'
-import { type ClusterView, checkCluster } from './check-cluster.ts'
 import { checkRetention } from './check-retention.ts'
-import { checkTopic } from './check-topic.ts'
 
 const MISSING = {
   level: 'error',
@@ -14,11 +14,13 @@ const MISSING = {
 
 const silent = (): void => {}
 
-export function checkInput(settings: Settings, context: CheckContext): Promise<void> {
+export function checkInput(settings: ReaderSettings, context: CheckContext): Promise<void> {
   const { connection, subscription } = settings
   const named = topicNamesOf(subscription)
   return checkCluster(connection, { topics: named, release: '2.3' }, context, async (cluster) => {
-    const matches = [...cluster.metadata.topics.values()].filter((topic) => covers(subscription, topic))
+    const matches = [...cluster.metadata.topics.values()].filter((topic) =>
+      subscribesToTopic(subscription, topic),
+    )
     const topics = named ?? matches.map(({ name }) => name)
     if (topics.length === 0) {
       const remedy = 'Check the pattern, and that this user may describe the topics.'
@@ -43,10 +45,10 @@ export function checkInput(settings: Settings, context: CheckContext): Promise<v
 async function checkInputTopic(
   cluster: ClusterView,
   topic: string,
-  settings: Settings,
+  settings: ReaderSettings,
   context: CheckContext,
 ): Promise<void> {
-  const configs = await checkTopic(cluster, { topic, operations: ['Read'], missing: MISSING }, context)
+  const configs = await checkTopicUse(cluster, { topic, operations: ['Read'], missing: MISSING }, context)
   if (!configs) return
   const { client } = cluster
   const { subscription: all } = settings

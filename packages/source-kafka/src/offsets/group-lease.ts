@@ -9,12 +9,12 @@ import {
   partitionKey,
   type SourcePosition,
 } from '@onceward/core/internal'
+import type { Client } from '@onceward/kafka-client/internal'
+import { TransactionalProducer } from '@onceward/kafka-client/internal'
 import * as TE from 'fp-ts/lib/TaskEither.js'
-import type { Client } from '../client/client.ts'
-import { Transactor } from '../writing/transactor.ts'
 import type { GroupContents, OffsetGroup } from './offset-group.ts'
 import { PassingOutbox } from './passing-outbox.ts'
-import { unfit } from './source-finder.ts'
+import { unsupportedByGroupStore } from './source-finder.ts'
 
 export const GENERATION = 1
 /** Kafka forgets an offset that is not committed again within its retention, even while the pipeline runs. */
@@ -22,19 +22,22 @@ const RENEW_EVERY_MS = 60_000
 
 export async function claimGroup(client: Client, group: OffsetGroup, request: ClaimRequest): Promise<Lease> {
   if (request.share)
-    throw unfit('several workers or a standby need a database', 'Run one worker, or use postgresStore().')
+    throw unsupportedByGroupStore(
+      'several workers or a standby need a database',
+      'Run one worker, or use postgresStore().',
+    )
   // A worker that has been superseded stops here, before it would fence its successor.
   epochAfter(await group.read('latest'), request)
-  const transactor = await Transactor.takeOver(client, `onceward.${group.name}.offsets`)
+  const producer = await TransactionalProducer.takeOver(client, `onceward.${group.name}.offsets`)
   const stored = await group.read('stable')
   const holder = { epoch: epochAfter(stored, request), owner: request.worker }
   const positions = new Map<string, SourcePosition>()
-  const hold = (moved: readonly SourcePosition[]): void => {
+  const remember = (moved: readonly SourcePosition[]): void => {
     for (const position of moved) positions.set(partitionKey(position), position)
   }
   // Refuses a partition that two sources read.
   for (const position of request.startPositions) group.sourceOf(position)
-  hold([...request.startPositions, ...stored.positions])
+  remember([...request.startPositions, ...stored.positions])
 
   let renewedAt = Number.NEGATIVE_INFINITY
   let writing = Promise.resolve()
@@ -44,10 +47,10 @@ export async function claimGroup(client: Client, group: OffsetGroup, request: Cl
     return writing
   }
   const write = async (moved: readonly SourcePosition[]): Promise<void> => {
-    hold(moved)
+    remember(moved)
     const renews = performance.now() - renewedAt >= RENEW_EVERY_MS
     if (renews) renewedAt = performance.now()
-    await group.write(transactor, renews ? [...positions.values()] : moved, holder)
+    await group.write(producer, renews ? [...positions.values()] : moved, holder)
   }
   await write([])
 

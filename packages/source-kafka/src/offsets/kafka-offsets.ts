@@ -1,9 +1,13 @@
 import { createHash } from 'node:crypto'
 import { OncewardError, type Store } from '@onceward/core'
 import { checkName, checkOptions, locate } from '@onceward/core/internal'
+import {
+  Client,
+  CONNECTION_OPTIONS,
+  checkConnection,
+  type KafkaConnectionOptions,
+} from '@onceward/kafka-client/internal'
 import * as TE from 'fp-ts/lib/TaskEither.js'
-import { Client } from '../client/client.ts'
-import { CONNECTION_OPTIONS, checkConnection, type KafkaConnectionOptions } from '../connection.ts'
 import { claimGroup, GENERATION } from './group-lease.ts'
 import { OffsetGroup } from './offset-group.ts'
 import { sourceFinder } from './source-finder.ts'

@@ -1,10 +1,8 @@
 import { OncewardError } from '@onceward/core'
 import type { Position } from '@onceward/core/connector'
 import type { SourcePosition } from '@onceward/core/internal'
-import type { Client } from '../client/client.ts'
-import { Coordinator } from '../client/coordinator.ts'
-import { type Freshness, fetchOffsetsRequest } from '../protocol/group-offsets.ts'
-import type { Transactor } from '../writing/transactor.ts'
+import type { Client, TransactionalProducer } from '@onceward/kafka-client/internal'
+import { Coordinator, type Freshness, fetchOffsetsRequest } from '@onceward/kafka-client/internal'
 import type { SourceFinder } from './source-finder.ts'
 
 export interface Holder {
@@ -64,7 +62,7 @@ export class OffsetGroup {
 
   /** In a transaction, because Kafka fences those and not plain commits. */
   async write(
-    transactor: Transactor,
+    producer: TransactionalProducer,
     positions: readonly Position[],
     { epoch, owner }: Holder,
   ): Promise<void> {
@@ -72,7 +70,7 @@ export class OffsetGroup {
     const offsets = positions.map(({ topic, partition, offset, fingerprint }) => {
       return { topic, partition, offset, metadata: `onceward.v1 ${epoch} ${owner} ${fingerprint ?? ''}` }
     })
-    await transactor.addOffsets(this.#coordinator, offsets)
-    await transactor.end('commit')
+    await producer.addOffsets(this.#coordinator, offsets)
+    await producer.end('commit')
   }
 }

@@ -1,6 +1,7 @@
 import { OncewardError, type Source } from '@onceward/core'
 import type { Partition } from '@onceward/core/connector'
-import { SETTINGS, type SourceSettings, subscribesTo } from '../options.ts'
+import { SETTINGS, type SourceSettings } from '../options/options.ts'
+import { subscribesTo } from '../options/subscription.ts'
 
 /** The name of the source that reads a partition, if any does. A group's offsets do not say. */
 export type SourceFinder = (partition: Partition) => string | undefined
@@ -16,7 +17,7 @@ export function sourceFinder(sources: readonly Source<unknown>[], names: Names):
   return (partition) => {
     const [first, second] = readers.filter(({ subscription }) => subscribesTo(subscription, partition))
     if (!second) return first?.name
-    throw unfit(
+    throw unsupportedByGroupStore(
       `two sources read ${partition.topic}, and a group has one offset for a partition`,
       'Use one stream twice.',
     )
@@ -25,15 +26,16 @@ export function sourceFinder(sources: readonly Source<unknown>[], names: Names):
 
 function checkedSettings(source: Source<unknown>, { pipeline, group }: Names): SourceSettings {
   const settings: SourceSettings | undefined = Reflect.get(source, SETTINGS)
-  if (!settings) throw unfit(`the source '${source.name}' is not kafka()`, 'Use postgresStore().')
+  if (!settings)
+    throw unsupportedByGroupStore(`the source '${source.name}' is not kafka()`, 'Use postgresStore().')
   if (settings.onDataLoss === 'skip') {
-    throw unfit(
+    throw unsupportedByGroupStore(
       "onDataLoss: 'skip' needs a place to record gaps",
       "To pass over lost records, move the group's offsets with kafka-consumer-groups.",
     )
   }
   if ((settings.mirrorGroup ?? `onceward.${pipeline}`) === group) {
-    throw unfit(
+    throw unsupportedByGroupStore(
       `the source '${source.name}' mirrors its offsets to the same group`,
       'Set mirrorGroup: false.',
     )
@@ -41,6 +43,6 @@ function checkedSettings(source: Source<unknown>, { pipeline, group }: Names): S
   return settings
 }
 
-export function unfit(reason: string, remedy: string): OncewardError {
+export function unsupportedByGroupStore(reason: string, remedy: string): OncewardError {
   return new OncewardError('INVALID_PIPELINE', `The store is a Kafka group, but ${reason}`, { remedy })
 }

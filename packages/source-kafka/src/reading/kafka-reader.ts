@@ -8,11 +8,9 @@ import type {
   SourceHistory,
   SourceReader,
 } from '@onceward/core/connector'
-import type { BackgroundSender } from '../client/background-sender.ts'
-import { Client } from '../client/client.ts'
-import { confirmed } from '../client/confirm.ts'
-import type { Settings } from '../options.ts'
-import { parseFingerprint, rewritten } from './fingerprint.ts'
+import type { BackgroundSender } from '@onceward/kafka-client/internal'
+import { askUntilConfirmed, Client, logRewritten, parseFingerprint } from '@onceward/kafka-client/internal'
+import type { ReaderSettings } from '../options/options.ts'
 import { LongPoll } from './long-poll.ts'
 import { offsetMirror } from './offset-mirror.ts'
 import { RangeReader } from './range-reader.ts'
@@ -20,7 +18,7 @@ import { startPositions } from './start-positions.ts'
 import { Topology } from './topology.ts'
 
 export class KafkaReader implements SourceReader {
-  readonly #settings: Settings
+  readonly #settings: ReaderSettings
   readonly #client: Client
   readonly #topology: Topology
   readonly #ranges: RangeReader
@@ -28,7 +26,7 @@ export class KafkaReader implements SourceReader {
   readonly #poll: LongPoll
   #discovered: { readonly partitions: Partition[]; readonly at: number } | undefined
 
-  constructor(settings: Settings, { pipeline, logger }: SourceContext) {
+  constructor(settings: ReaderSettings, { pipeline, logger }: SourceContext) {
     const { connection, subscription, mirrorGroup = `onceward.${pipeline}` } = settings
     this.#settings = settings
     this.#client = new Client(connection)
@@ -50,16 +48,16 @@ export class KafkaReader implements SourceReader {
   }
 
   async ends(positions: readonly Position[]): Promise<readonly bigint[]> {
-    const heard = this.#poll.takeEnds(positions)
-    const unheard = positions.filter((_, index) => heard[index] === undefined)
+    const polled = this.#poll.takeEnds(positions)
+    const unpolled = positions.filter((_, index) => polled[index] === undefined)
     const ask = async (isRepeat: boolean): Promise<bigint[] | OncewardError> => {
       if (isRepeat) await this.#topology.discover(positions)
-      return this.#askEnds(unheard)
+      return this.#askEnds(unpolled)
     }
-    const asked = await confirmed(this.#client, ask, Array.isArray)
+    const asked = await askUntilConfirmed(this.#client, ask, Array.isArray)
     if (!Array.isArray(asked)) throw asked
     let next = 0
-    return heard.map((end) => end ?? (asked[next++] as bigint))
+    return polled.map((end) => end ?? (asked[next++] as bigint))
   }
 
   async read(requests: readonly ReadRequest[], maxBytes: number): Promise<readonly Slice[]> {
@@ -93,7 +91,7 @@ export class KafkaReader implements SourceReader {
 
     const written = await this.#topology.offsets(ahead, 'written')
     const shrunk = ahead.findIndex(({ offset }, index) => offset > (written[index] as bigint))
-    if (shrunk >= 0) return rewritten(`it now ends at ${written[shrunk]}`, ahead[shrunk] as Position)
+    if (shrunk >= 0) return logRewritten(`it now ends at ${written[shrunk]}`, ahead[shrunk] as Position)
     // The first reply was wrong, or a start offset was given inside an open transaction.
     return this.#topology.offsets(positions, 'stable')
   }

@@ -1,11 +1,7 @@
 import type { Position } from '@onceward/core/connector'
 import { partitionKey } from '@onceward/core/internal'
-import type { Client } from '../client/client.ts'
-import { CONFIRMATION_PAUSE_MS } from '../client/confirm.ts'
-import { replyError } from '../client/failures.ts'
-import type { Address } from '../connection.ts'
-import { CODE } from '../protocol/error-codes.ts'
-import { fetchRequest } from '../protocol/fetch.ts'
+import type { Address, Client } from '@onceward/kafka-client/internal'
+import { CODE, CONFIRMATION_PAUSE_MS, fetchRequest, sourceReplyError } from '@onceward/kafka-client/internal'
 import type { Topology } from './topology.ts'
 
 const POLL_MS = 1000
@@ -16,7 +12,7 @@ export class LongPoll {
   readonly #topology: Topology
   readonly #polls = new Map<string, Promise<void>>()
   /** The last stable offsets in the replies, by partition. */
-  readonly #heard = new Map<string, { readonly end: bigint; readonly askedAt: number }>()
+  readonly #ends = new Map<string, { readonly end: bigint; readonly askedAt: number }>()
   #takenAt = 0
 
   constructor(client: Client, topology: Topology) {
@@ -40,8 +36,8 @@ export class LongPoll {
     const since = Math.max(this.#takenAt, now - POLL_MS)
     this.#takenAt = now
     return positions.map(({ topic, partition, offset }) => {
-      const heard = this.#heard.get(partitionKey({ topic, partition }))
-      return heard && heard.askedAt > since && heard.end >= offset ? heard.end : undefined
+      const polled = this.#ends.get(partitionKey({ topic, partition }))
+      return polled && polled.askedAt > since && polled.end >= offset ? polled.end : undefined
     })
   }
 
@@ -63,7 +59,7 @@ export class LongPoll {
     const failed = partitions.find(({ errorCode }) => errorCode !== CODE.none)
     // The next plan and read find out why an offset is out of range.
     if (failed?.errorCode === CODE.offsetOutOfRange) return this.#client.pause(CONFIRMATION_PAUSE_MS)
-    if (failed) throw replyError(failed.errorCode, failed)
-    for (const reply of partitions) this.#heard.set(partitionKey(reply), { end: reply.lastStable, askedAt })
+    if (failed) throw sourceReplyError(failed.errorCode, failed)
+    for (const reply of partitions) this.#ends.set(partitionKey(reply), { end: reply.lastStable, askedAt })
   }
 }

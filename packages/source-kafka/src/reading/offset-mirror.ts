@@ -1,14 +1,12 @@
 import type { Logger } from '@onceward/core'
-import { BackgroundSender } from '../client/background-sender.ts'
-import { Coordinator } from '../client/coordinator.ts'
-import type { Connection } from '../connection.ts'
-import { plainCommitRequest } from '../protocol/group-offsets.ts'
+import type { Connection } from '@onceward/kafka-client/internal'
+import { BackgroundSender, Coordinator, plainCommitRequest } from '@onceward/kafka-client/internal'
 
 /** Copies committed offsets to a consumer group, for lag monitors. Nothing reads them back. */
 export function offsetMirror(connection: Connection, group: string, logger: Logger): BackgroundSender {
   return new BackgroundSender(connection, {
     everyMs: 1000,
-    lastChanceMs: 3000,
+    flushTimeoutMs: 3000,
     open(client) {
       const coordinator = new Coordinator(client, 'group', group)
       return (positions) => {

@@ -1,16 +1,21 @@
 import { OncewardError } from '@onceward/core'
 import type { ReadRequest, Slice } from '@onceward/core/connector'
 import { locate, partitionKey } from '@onceward/core/internal'
-import type { Client } from '../client/client.ts'
-import { CONFIRMATION_PAUSE_MS, CONFIRMATIONS } from '../client/confirm.ts'
-import { replyError, unavailable } from '../client/failures.ts'
-import type { Address } from '../connection.ts'
-import type { Settings } from '../options.ts'
-import { CODE } from '../protocol/error-codes.ts'
-import { type Fetched, type FetchTarget, fetchRequest } from '../protocol/fetch.ts'
-import { Arena } from '../records/arena.ts'
-import { corrupt } from '../records/faults.ts'
-import { free } from '../records/large-buffers.ts'
+import type { Address, Client } from '@onceward/kafka-client/internal'
+import {
+  Arena,
+  CODE,
+  CONFIRMATION_PAUSE_MS,
+  CONFIRMATIONS,
+  corruptBatch,
+  type FetchedPartition,
+  type FetchTarget,
+  fetchRequest,
+  freeBuffers,
+  sourceReplyError,
+  sourceUnavailable,
+} from '@onceward/kafka-client/internal'
+import type { ReaderSettings } from '../options/options.ts'
 import { SliceBuilder } from './slice-builder.ts'
 import type { Topology } from './topology.ts'
 
@@ -29,10 +34,10 @@ const HOLD_MS = 5000
 export class RangeReader {
   readonly #client: Client
   readonly #topology: Topology
-  readonly #settings: Settings
+  readonly #settings: ReaderSettings
   readonly #densities = new Map<string, Density>()
 
-  constructor(client: Client, topology: Topology, settings: Settings) {
+  constructor(client: Client, topology: Topology, settings: ReaderSettings) {
     this.#client = client
     this.#topology = topology
     this.#settings = settings
@@ -62,8 +67,8 @@ export class RangeReader {
     let stalls = 0
     for (let open = builders; open.length > 0; open = open.filter((builder) => !builder.done)) {
       const targets = open.map((builder) => this.#targetOf(builder))
-      const exchange = fetchRequest(targets, { maxBytes: this.#settings.maxFetchBytes, holdMs: HOLD_MS })
-      const { throttleMs, partitions } = await this.#client.send(leader, exchange)
+      const request = fetchRequest(targets, { maxBytes: this.#settings.maxFetchBytes, holdMs: HOLD_MS })
+      const { throttleMs, partitions } = await this.#client.send(leader, request)
       if (throttleMs > 0 && partitions.length === 0) {
         await this.#client.pause(throttleMs)
         continue
@@ -74,14 +79,14 @@ export class RangeReader {
         const { topic, partition } = builder.request.position
         const reply = replies.get(partitionKey({ topic, partition }))
         const before = builder.fetchOffset
-        if (reply && !builder.done) await this.#absorb(builder, reply, corruptions)
+        if (reply && !builder.done) await this.#handleReply(builder, reply, corruptions)
         advanced ||= builder.done || builder.fetchOffset !== before
       }
       const fetched = partitions.map(({ records }) => records).find(({ length }) => length > 0)
-      if (fetched && !open.some((builder) => builder.uses(fetched.buffer))) free([fetched])
+      if (fetched && !open.some((builder) => builder.uses(fetched.buffer))) freeBuffers([fetched])
       stalls = advanced ? 0 : stalls + 1
       if (stalls > CONFIRMATIONS)
-        throw unavailable('Kafka returns no records below its own end offset', targets[0])
+        throw sourceUnavailable('Kafka returns no records below its own end offset', targets[0])
       if (stalls > 1) await this.#client.pause(CONFIRMATION_PAUSE_MS)
     }
   }
@@ -97,13 +102,18 @@ export class RangeReader {
     return { topic, partition, offset: builder.fetchOffset, maxBytes }
   }
 
-  async #absorb(builder: SliceBuilder, reply: Fetched, corruptions: { count: number }): Promise<void> {
+  async #handleReply(
+    builder: SliceBuilder,
+    reply: FetchedPartition,
+    corruptions: { count: number },
+  ): Promise<void> {
     const { topic, partition, errorCode } = reply
     try {
       if (errorCode === CODE.offsetOutOfRange) return await this.#outOfRange(builder)
-      if (errorCode === CODE.corruptMessage) throw corrupt('the broker cannot read it', builder.fetchOffset)
-      if (errorCode !== CODE.none) throw replyError(errorCode)
-      await builder.absorb(reply)
+      if (errorCode === CODE.corruptMessage)
+        throw corruptBatch('the broker cannot read it', builder.fetchOffset)
+      if (errorCode !== CODE.none) throw sourceReplyError(errorCode)
+      await builder.addFetch(reply)
     } catch (thrown) {
       const error = locate(thrown, { topic, partition })
       // The damage may have happened on the way, so the same offset is fetched again first.
@@ -120,7 +130,7 @@ export class RangeReader {
     const [earliest = 0n] = await this.#topology.offsets([builder.request.position], 'earliest')
     // The next attempt looks at the end offset, and stops if the log really has shrunk.
     if (earliest <= builder.fetchOffset)
-      throw unavailable(`Offset ${builder.fetchOffset} lies past the end of the log`)
+      throw sourceUnavailable(`Offset ${builder.fetchOffset} lies past the end of the log`)
     if (earliest > builder.position && this.#settings.onDataLoss === 'stop') {
       const reason = `Kafka deleted the offsets [${builder.position}, ${earliest}) before they were read`
       throw new OncewardError('INPUT_LOST', reason, {

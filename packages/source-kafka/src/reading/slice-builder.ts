@@ -1,14 +1,24 @@
 import type { Position, ReadRequest, Slice } from '@onceward/core/connector'
+import type { Arena, FetchedPartition } from '@onceward/kafka-client/internal'
+import {
+  AbortedFilter,
+  BatchCursor,
+  corruptBatch,
+  cursorOver,
+  decompress,
+  digestOf,
+  type Fingerprint,
+  formatFingerprint,
+  freeBuffers,
+  isCodecLoaded,
+  loadCodec,
+  logRewritten,
+  parseFingerprint,
+  type RecordBatch,
+  type RecordSpan,
+  recordBatchAt,
+} from '@onceward/kafka-client/internal'
 import * as E from 'fp-ts/lib/Either.js'
-import type { Fetched } from '../protocol/fetch.ts'
-import { AbortedFilter } from '../records/aborted-filter.ts'
-import type { Arena } from '../records/arena.ts'
-import { BatchCursor, cursorOver, type Span } from '../records/batch-cursor.ts'
-import { decompress, isCodecLoaded, loadCodec } from '../records/decompress.ts'
-import { corrupt } from '../records/faults.ts'
-import { free } from '../records/large-buffers.ts'
-import { type RecordBatch, recordBatchAt } from '../records/record-batch.ts'
-import { digestOf, type Fingerprint, formatFingerprint, parseFingerprint, rewritten } from './fingerprint.ts'
 
 /** Bytes that the slices of one read may still take. */
 interface Budget {
@@ -33,7 +43,7 @@ export class SliceBuilder {
   lastBatchSize = 0
   readonly #limits: SliceLimits
   readonly #topicId: string
-  readonly #spans: Span[] = []
+  readonly #spans: RecordSpan[] = []
   readonly #previous: Fingerprint['record']
   #verified: boolean
   #position: bigint
@@ -80,7 +90,7 @@ export class SliceBuilder {
   }
 
   /** Takes what it can of a fetch that started at `fetchOffset`. */
-  async absorb({ records: log, aborted, highWatermark }: Fetched): Promise<void> {
+  async addFetch({ records: log, aborted, highWatermark }: FetchedPartition): Promise<void> {
     const filter = new AbortedFilter(aborted)
     let previousLast = -1n
     for (let at = 0; !this.done; ) {
@@ -90,10 +100,10 @@ export class SliceBuilder {
       if (!batch) return
       // The checksum does not cover the base offset.
       if (batch.baseOffset <= previousLast || batch.lastOffset >= highWatermark) {
-        throw corrupt('its offsets are out of order', batch.baseOffset)
+        throw corruptBatch('its offsets are out of order', batch.baseOffset)
       }
       if (!isCodecLoaded(batch.codec)) await loadCodec(batch)
-      this.#absorbBatch(batch, filter.isVisible(batch))
+      this.#addBatch(batch, filter.isVisible(batch))
       previousLast = batch.lastOffset
       this.lastBatchSize = batch.size
       at += batch.size
@@ -133,11 +143,11 @@ export class SliceBuilder {
         const fingerprint = formatFingerprint({ topicId, record: { offset, digest: digestOf(record) } })
         return { topic, partition, offset: offset + 1n, fingerprint }
       },
-      release: () => free(spans.map(({ bytes }) => bytes)),
+      release: () => freeBuffers(spans.map(({ bytes }) => bytes)),
     }
   }
 
-  #absorbBatch(batch: RecordBatch, visible: boolean): void {
+  #addBatch(batch: RecordBatch, visible: boolean): void {
     const verifying = !this.#verified && batch.lastOffset >= this.fetchOffset
     const wanted = batch.lastOffset >= this.#position
     if (!verifying && !wanted) return
@@ -170,7 +180,7 @@ export class SliceBuilder {
     const bytes = batch.body
     const { until, maxRecords } = this.request
     const whole = batch.baseOffset >= this.#position && batch.lastOffset < until
-    let span: Span = { batch, bytes, start: 0, count: batch.count }
+    let span: RecordSpan = { batch, bytes, start: 0, count: batch.count }
     let end = bytes.length
     let next = batch.lastOffset + 1n
 
@@ -188,7 +198,7 @@ export class SliceBuilder {
           count++
         } else {
           if (delta > batch.lastOffset - batch.baseOffset)
-            throw corrupt('a record lies past its end', batch.baseOffset)
+            throw corruptBatch('a record lies past its end', batch.baseOffset)
           next = record.offset()
           end = record.start
           break
@@ -219,7 +229,7 @@ export class SliceBuilder {
       while (!found && record.next()) found = record.offsetDelta() === delta
       differs = found && digestOf(record) !== digest
     }
-    if (differs) throw rewritten(`offset ${offset} now holds another record`, this.request.position)
+    if (differs) throw logRewritten(`offset ${offset} now holds another record`, this.request.position)
     this.#verified = true
   }
 

@@ -1,7 +1,7 @@
 import { OncewardError } from '@onceward/core'
 import type { Partition, Position, SourceHistory } from '@onceward/core/connector'
-import type { Settings, StartAt } from '../options.ts'
-import { formatFingerprint } from './fingerprint.ts'
+import { formatFingerprint } from '@onceward/kafka-client/internal'
+import type { ReaderSettings, StartAt } from '../options/options.ts'
 import type { Topology } from './topology.ts'
 
 /**
@@ -10,7 +10,7 @@ import type { Topology } from './topology.ts'
  */
 export async function startPositions(
   topology: Topology,
-  { subscription, startAt }: Settings,
+  { subscription, startAt }: ReaderSettings,
   partitions: readonly Partition[],
   { firstRun, stored }: SourceHistory,
 ): Promise<Position[]> {

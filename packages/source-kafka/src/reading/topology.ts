@@ -1,16 +1,19 @@
 import { OncewardError } from '@onceward/core'
 import type { Partition, Position, SourceContext } from '@onceward/core/connector'
 import { partitionKey, pushTo } from '@onceward/core/internal'
-import { askMetadata } from '../client/ask-metadata.ts'
-import type { Client, Exchange } from '../client/client.ts'
-import { confirmed } from '../client/confirm.ts'
-import { replyError, unavailable } from '../client/failures.ts'
-import type { Address } from '../connection.ts'
-import { covers, type Subscription, subscribesTo, topicNamesOf } from '../options.ts'
-import { CODE } from '../protocol/error-codes.ts'
-import { listOffsetsRequest, type OffsetQuery } from '../protocol/list-offsets.ts'
-import type { Metadata, TopicMetadata } from '../protocol/metadata.ts'
-import { parseFingerprint, rewritten } from './fingerprint.ts'
+import type { Address, ApiRequest, Client, Metadata, TopicMetadata } from '@onceward/kafka-client/internal'
+import {
+  askMetadata,
+  askUntilConfirmed,
+  CODE,
+  listOffsetsRequest,
+  logRewritten,
+  type OffsetQuery,
+  parseFingerprint,
+  sourceReplyError,
+  sourceUnavailable,
+} from '@onceward/kafka-client/internal'
+import { type Subscription, subscribesTo, subscribesToTopic, topicNamesOf } from '../options/subscription.ts'
 
 export const CREATE_INPUT =
   'Check the spelling and the brokers, or create it. Onceward never creates an input topic.'
@@ -35,14 +38,14 @@ export class Topology {
     const names = topicNamesOf(this.#subscription)
     const ask = async () => {
       this.#metadata = await askMetadata(this.#client, names)
-      return { fault: this.#fault(known), vanished: this.#newlyVanished(known) }
+      return { error: this.#findError(known), vanished: this.#newlyVanished(known) }
     }
-    const { fault, vanished } = await confirmed(
+    const { error, vanished } = await askUntilConfirmed(
       this.#client,
       ask,
-      (found) => !found.fault && found.vanished.size === 0,
+      (found) => !found.error && found.vanished.size === 0,
     )
-    if (fault) throw fault
+    if (error) throw error
     for (const topic of vanished) this.#acceptVanished(topic)
     return this.#partitions()
   }
@@ -58,7 +61,7 @@ export class Topology {
       const leader = this.#metadata.brokers.get(
         this.#metadata.topics.get(topic)?.leaders.get(partition) ?? -1,
       )
-      if (!leader) throw unavailable('A partition has no leader', { topic, partition })
+      if (!leader) throw sourceUnavailable('A partition has no leader', { topic, partition })
       pushTo(groups, leader, item)
     }
     return groups
@@ -70,15 +73,15 @@ export class Topology {
     const byKey = new Map(replies.map((reply) => [partitionKey(reply), reply]))
     return partitions.map(({ topic, partition }) => {
       const reply = byKey.get(partitionKey({ topic, partition }))
-      if (!reply) throw unavailable('Kafka left a partition out of its reply', { topic, partition })
-      if (reply.errorCode !== CODE.none) throw replyError(reply.errorCode, reply)
+      if (!reply) throw sourceUnavailable('Kafka left a partition out of its reply', { topic, partition })
+      if (reply.errorCode !== CODE.none) throw sourceReplyError(reply.errorCode, reply)
       return reply.offset
     })
   }
 
   async #askLeaders<Reply>(
     partitions: readonly Partition[],
-    request: (led: Partition[]) => Exchange<Reply[]>,
+    request: (led: Partition[]) => ApiRequest<Reply[]>,
   ): Promise<Reply[]> {
     const leaders = [...this.byLeader(partitions, (partition) => partition)]
     return (await Promise.all(leaders.map(([leader, led]) => this.#client.send(leader, request(led))))).flat()
@@ -86,7 +89,7 @@ export class Topology {
 
   #topics(): TopicMetadata[] {
     return [...this.#metadata.topics.values()]
-      .filter((topic) => covers(this.#subscription, topic))
+      .filter((topic) => subscribesToTopic(this.#subscription, topic))
       .sort((a, b) => (a.name < b.name ? -1 : 1))
   }
 
@@ -98,27 +101,27 @@ export class Topology {
       .filter((partition) => subscribesTo(this.#subscription, partition))
   }
 
-  #fault(known: readonly Position[]): OncewardError | undefined {
+  #findError(known: readonly Position[]): OncewardError | undefined {
     for (const [topic, chosen] of this.#subscription instanceof RegExp ? [] : this.#subscription) {
       const found = this.#metadata.topics.get(topic)
-      if (!found) return unavailable('Kafka left a topic out of its reply', { topic })
+      if (!found) return sourceUnavailable('Kafka left a topic out of its reply', { topic })
       if (found.errorCode === CODE.unknownTopic) return notFound(topic)
       const missing = chosen?.find((partition) => !found.leaders.has(partition))
       if (found.errorCode === CODE.none && found.leaders.size > 0 && missing !== undefined)
         return notFound(topic, missing)
     }
     for (const { name: topic, errorCode, leaders } of this.#topics()) {
-      if (errorCode !== CODE.none) return replyError(errorCode, { topic })
-      if (leaders.size === 0) return unavailable('Kafka lists no partitions for a topic', { topic })
+      if (errorCode !== CODE.none) return sourceReplyError(errorCode, { topic })
+      if (leaders.size === 0) return sourceUnavailable('Kafka lists no partitions for a topic', { topic })
     }
     for (const position of known) {
       const found = this.#metadata.topics.get(position.topic)
       if (!found) continue
       const { topicId } = parseFingerprint(position.fingerprint)
       if (topicId && found.id && topicId !== found.id)
-        return rewritten(`its topic id was ${topicId} and is ${found.id}`, position)
+        return logRewritten(`its topic id was ${topicId} and is ${found.id}`, position)
       if (!found.leaders.has(position.partition))
-        return unavailable('Kafka no longer lists a partition that has a stored offset', position)
+        return sourceUnavailable('Kafka no longer lists a partition that has a stored offset', position)
     }
     return undefined
   }

@@ -1,0 +1,118 @@
+// Each codec learns or caps the output size before it allocates, so a small batch cannot exhaust memory.
+import { gunzipSync } from 'node:zlib'
+import { OncewardError } from '@onceward/core'
+import { messageOf } from '@onceward/core/internal'
+import { batchTooLarge, corruptBatch } from './batch-errors.ts'
+import type { RecordBatch } from './record-batch.ts'
+
+/** Returns `undefined` where the output would be larger than `limit`. */
+type Inflate = (compressed: Buffer, limit: number) => Buffer | undefined
+
+/** By the codec's number in the batch header. Each library is loaded when its codec is first met. */
+const LOADERS: Readonly<Record<number, () => Promise<Inflate>>> = {
+  1: async () => gunzip,
+  2: loadSnappy,
+  3: loadLz4,
+  4: loadZstd,
+}
+const loaded = new Map<number, Inflate>([[0, (bytes) => bytes]])
+
+export const isCodecLoaded = (codec: number): boolean => loaded.has(codec)
+
+export async function loadCodec({ codec, baseOffset }: RecordBatch): Promise<void> {
+  const load = LOADERS[codec]
+  if (!load)
+    throw new OncewardError('UNSUPPORTED', `Unknown compression codec ${codec}`, { offset: baseOffset })
+  loaded.set(codec, await load())
+}
+
+/** The batch's records. Its codec must be loaded. */
+export function decompress({ codec, body, baseOffset }: RecordBatch, limit: number): Buffer {
+  let records: Buffer | undefined
+  try {
+    records = (loaded.get(codec) as Inflate)(body, limit)
+  } catch (cause) {
+    throw corruptBatch(`it cannot be decompressed: ${messageOf(cause)}`, baseOffset, cause)
+  }
+  if (records === undefined || records.length > limit) throw batchTooLarge(limit, baseOffset)
+  return records
+}
+
+function gunzip(compressed: Buffer, limit: number): Buffer | undefined {
+  try {
+    return gunzipSync(compressed, { maxOutputLength: limit })
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === 'ERR_BUFFER_TOO_LARGE') return undefined
+    throw error
+  }
+}
+
+const XERIAL_MAGIC = Buffer.from('\x82SNAPPY\0', 'latin1')
+const XERIAL_HEADER_BYTES = 16
+
+/** The Java client frames its snappy blocks. librdkafka sends one bare block. */
+function snappyBlocks(compressed: Buffer): Buffer[] {
+  if (!compressed.subarray(0, XERIAL_MAGIC.length).equals(XERIAL_MAGIC)) return [compressed]
+  const blocks: Buffer[] = []
+  for (let at = XERIAL_HEADER_BYTES; at < compressed.length; ) {
+    const end = at + 4 + compressed.readUInt32BE(at)
+    blocks.push(compressed.subarray(at + 4, end))
+    at = end
+  }
+  return blocks
+}
+
+function snappyLength(block: Buffer): number {
+  let length = 0
+  for (let at = 0, byte = 0x80; byte >= 0x80 && at < 5; at++) {
+    byte = block.readUInt8(at)
+    length += (byte & 0x7f) * 128 ** at
+  }
+  return length
+}
+
+async function loadSnappy(): Promise<Inflate> {
+  const { uncompressSync } = await import('snappy')
+  return (compressed, limit) => {
+    const blocks = snappyBlocks(compressed)
+    if (blocks.reduce((sum, block) => sum + snappyLength(block), 0) > limit) return undefined
+    const parts = blocks.map((block) => uncompressSync(block, { asBuffer: true }) as Buffer)
+    return parts.length === 1 ? parts[0] : Buffer.concat(parts)
+  }
+}
+
+const LZ4_FLAG = { blockChecksums: 0x10, contentSize: 0x08, dictionary: 0x01 } as const
+const LZ4_STORED_BLOCK = 0x8000_0000
+const LZ4_MAX_RATIO = 255
+
+/** The most that a frame's blocks can hold, leaving out the last one, which is seldom full. */
+function lz4Bound(frame: Buffer): number {
+  const flags = frame.readUInt8(4)
+  const maxBlock = 1 << (8 + 2 * ((frame.readUInt8(5) >> 4) & 7))
+  let at = 7 + (flags & LZ4_FLAG.contentSize ? 8 : 0) + (flags & LZ4_FLAG.dictionary ? 4 : 0)
+  let bound = 0
+  let last = 0
+  for (let word = frame.readUInt32LE(at); word !== 0; word = frame.readUInt32LE(at)) {
+    const size = word % LZ4_STORED_BLOCK
+    bound += last
+    last = word >= LZ4_STORED_BLOCK ? size : Math.min(maxBlock, size * LZ4_MAX_RATIO)
+    at += 4 + size + (flags & LZ4_FLAG.blockChecksums ? 4 : 0)
+  }
+  return bound
+}
+
+async function loadLz4(): Promise<Inflate> {
+  const { decompressFrameSync } = await import('lz4-napi')
+  return (compressed, limit) => (lz4Bound(compressed) > limit ? undefined : decompressFrameSync(compressed))
+}
+
+async function loadZstd(): Promise<Inflate> {
+  const { ZSTDDecoder } = await import('zstddec')
+  const decoder = new ZSTDDecoder()
+  await decoder.init()
+  return (compressed, limit) => {
+    // The decoder returns nothing on any failure. Brokers refuse what does not decompress, which leaves size.
+    const out = decoder.decode(compressed, limit)
+    return out.length === 0 ? undefined : Buffer.from(out.buffer, out.byteOffset, out.length)
+  }
+}

@@ -1,0 +1,49 @@
+import { allocateBuffer } from '../memory/large-buffers.ts'
+
+const SIZE_BYTES = 4
+
+/**
+ * Cuts a socket's chunks into length-prefixed frames. Each chunk is copied as it arrives, so that it dies
+ * young. Collecting the chunks of a large fetch first doubles the memory that waits for a full collection.
+ */
+export class FrameAssembler {
+  readonly #size = Buffer.alloc(SIZE_BYTES)
+  #frame: Buffer = this.#size
+  #filled = 0
+
+  /** Calls `deliver` with each whole frame, prefix included. Throws on a size that cannot be one. */
+  push(chunk: Buffer, deliver: (frame: Buffer) => void): void {
+    for (let at = 0; at < chunk.length; ) {
+      const copied = chunk.copy(this.#frame, this.#filled, at)
+      at += copied
+      this.advance(copied, deliver)
+    }
+  }
+
+  /** The part of a begun frame that has yet to arrive, for a socket to read into. */
+  rest(): Buffer | undefined {
+    return this.#frame === this.#size ? undefined : this.#frame.subarray(this.#filled)
+  }
+
+  /** `count` more bytes are in their place. */
+  advance(count: number, deliver: (frame: Buffer) => void): void {
+    this.#filled += count
+    if (this.#filled < this.#frame.length) return
+    if (this.#frame === this.#size) this.#startFrame()
+    else deliver(this.#takeFrame())
+  }
+
+  #startFrame(): void {
+    const size = this.#size.readInt32BE()
+    if (size < 4) throw new Error('the peer does not speak the Kafka protocol')
+    this.#frame = allocateBuffer(SIZE_BYTES + size)
+    this.#size.copy(this.#frame)
+  }
+
+  #takeFrame(): Buffer {
+    const frame = this.#frame
+    this.#frame = this.#size
+    this.#filled = 0
+    return frame
+  }
+}

@@ -84,6 +84,21 @@ export {
   nextEpoch,
 } from './ports/store-rules.ts'
 export { pushTo } from './push-to.ts'
+export {
+  fromBigZigzag,
+  fromZigzag,
+  MAX_EXACT_VARINT_BYTES,
+  MAX_VARINT32_BYTES,
+  MAX_VARINT64_BYTES,
+  readBigVarint,
+  readVarint,
+  toBigZigzag,
+  toZigzag,
+  varintEnd,
+  varintSize,
+  writeBigVarint,
+  writeVarint,
+} from './shared/varint.ts'
 export { murmur2 } from './state/murmur2.ts'
 export { decodeKey, encodeKey } from './state/state-key.ts'
 export { parse as parseTagged, stringify as stringifyTagged } from './state/tagged-json.ts'

@@ -1,4 +1,14 @@
 import { isUtf8 } from 'node:buffer'
+import {
+  fromBigZigzag,
+  fromZigzag,
+  MAX_EXACT_VARINT_BYTES,
+  MAX_VARINT32_BYTES,
+  MAX_VARINT64_BYTES,
+  readBigVarint,
+  readVarint,
+  varintEnd,
+} from '@onceward/core/internal'
 
 /** Nulls and empty records take no bytes, so the size of a message alone does not bound what it holds. */
 const VALUES = { free: 1000, perByte: 16 }
@@ -35,28 +45,22 @@ export class Input {
   }
 
   int(): number {
-    let zigzag = 0
-    for (let weight = 1; weight <= 2 ** 28; weight *= 128) {
-      const byte = this.#byte()
-      zigzag += (byte & 127) * weight
-      if (byte < 128 && zigzag < 2 ** 32) return (zigzag >>> 1) ^ -(zigzag & 1)
+    const start = this.#skipVarint(MAX_VARINT32_BYTES)
+    if (start >= 0) {
+      const zigzag = readVarint(this.#bytes, start, this.#at)
+      if (zigzag < 2 ** 32) return fromZigzag(zigzag) | 0
     }
     throw new Error('an integer of over 32 bits')
   }
 
   long(): bigint {
-    // Seven bytes fit in a number, which spares most longs the arithmetic of bigints.
-    let low = 0
-    for (let weight = 1; weight <= 2 ** 42; weight *= 128) {
-      const byte = this.#byte()
-      low += (byte & 127) * weight
-      if (byte < 128) return BigInt(low % 2 === 0 ? low / 2 : -(low + 1) / 2)
-    }
-    let zigzag = BigInt(low)
-    for (let shift = 49n; shift <= 63n; shift += 7n) {
-      const byte = this.#byte()
-      zigzag |= BigInt(byte & 127) << shift
-      if (byte < 128 && zigzag >> 64n === 0n) return (zigzag >> 1n) ^ -(zigzag & 1n)
+    const start = this.#skipVarint(MAX_VARINT64_BYTES)
+    if (start >= 0) {
+      // Most longs fit in a number, whose arithmetic is quicker than that of bigints.
+      if (this.#at - start <= MAX_EXACT_VARINT_BYTES)
+        return BigInt(fromZigzag(readVarint(this.#bytes, start, this.#at)))
+      const zigzag = readBigVarint(this.#bytes, start, this.#at)
+      if (zigzag >> 64n === 0n) return fromBigZigzag(zigzag)
     }
     throw new Error('an integer of over 64 bits')
   }
@@ -96,6 +100,13 @@ export class Input {
     if (length < 0 || length > this.left) throw new Error('the message ends too early')
     this.#at += length
     return this.#at - length
+  }
+
+  /** Returns where the varint starts, or -1 if it has more than `maxBytes` bytes. */
+  #skipVarint(maxBytes: number): number {
+    const end = varintEnd(this.#bytes, this.#at, this.#at + maxBytes)
+    const start = this.skip(end < 0 ? maxBytes : end - this.#at)
+    return end < 0 ? -1 : start
   }
 
   #byte(): number {

@@ -1,3 +1,12 @@
+import {
+  MAX_VARINT32_BYTES,
+  MAX_VARINT64_BYTES,
+  toBigZigzag,
+  toZigzag,
+  writeBigVarint,
+  writeVarint,
+} from '@onceward/core/internal'
+
 const USUAL_BYTES = 4096
 
 /** Avro's binary encoding, one message at a time. */
@@ -23,15 +32,13 @@ export class Output {
   }
 
   int(value: number): void {
-    let zigzag = ((value << 1) ^ (value >> 31)) >>> 0
-    for (; zigzag > 127; zigzag >>>= 7) this.byte((zigzag & 127) | 128)
-    this.byte(zigzag)
+    const at = this.#reserve(MAX_VARINT32_BYTES)
+    this.length = writeVarint(this.#bytes, at, toZigzag(value))
   }
 
   long(value: bigint): void {
-    let zigzag = (value << 1n) ^ (value >> 63n)
-    for (; zigzag > 127n; zigzag >>= 7n) this.byte(Number(zigzag & 127n) | 128)
-    this.byte(Number(zigzag))
+    const at = this.#reserve(MAX_VARINT64_BYTES)
+    this.length = writeBigVarint(this.#bytes, at, toBigZigzag(value))
   }
 
   float(value: number): void {

@@ -1,10 +1,9 @@
 // The per-message loop: a message is encoded once, as it is added, and copied once, into its batch.
-import { murmur2, pushTo } from '@onceward/core/internal'
+import { murmur2, pushTo, toZigzag, varintSize, writeVarint } from '@onceward/core/internal'
 import type { PartitionBatch } from '../protocol/produce.ts'
 import { AT } from '../records/record-batch.ts'
 import { finishBatch } from './batch-header.ts'
 import type { Compression } from './compress.ts'
-import { varintSize, writeVarint } from './varint.ts'
 
 /** Text is written as UTF-8. */
 export type Field = string | Uint8Array | null
@@ -28,10 +27,15 @@ const RECORD_PREFIX_BYTES = 5 + 1 + 10 + 5
 const BATCH_BYTES = 512 * 1024
 const NO_BYTES = Buffer.alloc(0)
 
+// Every integer in a record is a signed varint.
+const signedSize = (value: number): number => varintSize(toZigzag(value))
+const writeSigned = (bytes: Buffer, start: number, value: number): number =>
+  writeVarint(bytes, start, toZigzag(value))
+
 const lengthOf = (field: Field): number =>
   field === null ? -1 : typeof field === 'string' ? Buffer.byteLength(field) : field.length
 
-const sizeOf = (length: number): number => varintSize(length) + Math.max(0, length)
+const sizeOf = (length: number): number => signedSize(length) + Math.max(0, length)
 
 /** The partition that Kafka's Java producer gives a key. */
 export function partitionOfKey(key: string | Uint8Array, partitions: number): number {
@@ -60,7 +64,7 @@ export class MessageList {
   add(partition: number, { key, value, headers, timestamp }: EncodedMessage): void {
     const keyLength = lengthOf(key)
     const valueLength = lengthOf(value)
-    let size = sizeOf(keyLength) + sizeOf(valueLength) + varintSize(headers.length)
+    let size = sizeOf(keyLength) + sizeOf(valueLength) + signedSize(headers.length)
     for (const header of headers) size += sizeOf(lengthOf(header.name)) + sizeOf(lengthOf(header.value))
     // In a batch of its own, the attributes and both differences are one byte each.
     const alone = AT.body + sizeOf(3 + size)
@@ -77,7 +81,7 @@ export class MessageList {
       this.#bytes = grown
     }
     at = this.#write(this.#write(at, key, keyLength), value, valueLength)
-    at = writeVarint(this.#bytes, at, headers.length)
+    at = writeSigned(this.#bytes, at, headers.length)
     for (const header of headers) at = this.#write(this.#write(at, header.name), header.value)
     this.#starts.push(at)
     this.#partitions.push(partition)
@@ -123,9 +127,9 @@ export class MessageList {
       const end = this.#starts[index + 1] as number
       const timestamp = this.#timestamps[index] as number
       const later = timestamp - baseTimestamp
-      at = writeVarint(out, at, 1 + varintSize(later) + varintSize(count) + end - start)
+      at = writeSigned(out, at, 1 + signedSize(later) + signedSize(count) + end - start)
       out[at++] = 0 // no attributes
-      at = writeVarint(out, writeVarint(out, at, later), count++)
+      at = writeSigned(out, writeSigned(out, at, later), count++)
       at += this.#bytes.copy(out, at, start, end)
       if (timestamp > maxTimestamp) maxTimestamp = timestamp
     }
@@ -133,7 +137,7 @@ export class MessageList {
   }
 
   #write(start: number, field: Field, length = lengthOf(field)): number {
-    const at = writeVarint(this.#bytes, start, length)
+    const at = writeSigned(this.#bytes, start, length)
     if (field === null) return at
     if (typeof field === 'string') this.#bytes.write(field, at)
     else this.#bytes.set(field, at)

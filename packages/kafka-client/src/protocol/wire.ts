@@ -1,6 +1,8 @@
 // The primitive types of Kafka's protocol. "Flexible" versions have compact lengths and tagged fields.
 
-import { pushTo } from '@onceward/core/internal'
+import { MAX_VARINT32_BYTES, pushTo, readVarint, varintEnd, writeVarint } from '@onceward/core/internal'
+
+const endsTooEarly = (): RangeError => new RangeError('the reply ends too early')
 
 export class WireReader {
   readonly #bytes: Buffer
@@ -49,16 +51,13 @@ export class WireReader {
   }
 
   #varint(): number {
-    let value = 0
-    for (let scale = 1; ; scale *= 128) {
-      const byte = this.int8()
-      value += (byte & 0x7f) * scale
-      if (byte >= 0) return value
-    }
+    const end = varintEnd(this.#bytes, this.#at, this.#bytes.length)
+    if (end < 0) throw endsTooEarly()
+    return readVarint(this.#bytes, this.#advance(end - this.#at), end)
   }
 
   #advance(length: number): number {
-    if (!(this.#at + length <= this.#bytes.length)) throw new RangeError('the reply ends too early')
+    if (!(this.#at + length <= this.#bytes.length)) throw endsTooEarly()
     this.#at += length
     return this.#at - length
   }
@@ -134,9 +133,7 @@ export class WireWriter {
   }
 
   #varint(value: number): void {
-    let rest = value
-    for (; rest > 0x7f; rest >>>= 7) this.int8((rest & 0x7f) - 0x80)
-    this.int8(rest)
+    this.#at = writeVarint(this.#room(MAX_VARINT32_BYTES), this.#at, value)
   }
 
   #room(length: number): Buffer {

@@ -1,5 +1,6 @@
 // The per-record loop: it reads in place, and decodes offsets, times and headers only when asked.
 import type { RawHeader, RecordCursor } from '@onceward/core/connector'
+import { fromZigzag, readVarint } from '@onceward/core/internal'
 import { corruptBatch } from './batch-errors.ts'
 import type { RecordBatch } from './record-batch.ts'
 
@@ -31,6 +32,7 @@ export class BatchCursor implements RecordCursor {
   #left = 0
   #at = 0
   #timestampAt = 0
+  #offsetAt = 0
   #headersAt = 0
 
   constructor(spans: readonly RecordSpan[]) {
@@ -52,6 +54,7 @@ export class BatchCursor implements RecordCursor {
     this.end = this.#at + length
     this.#timestampAt = ++this.#at // after the unused attributes
     this.#skipVarint()
+    this.#offsetAt = this.#at
     this.#skipVarint()
 
     const keyLength = this.#varint()
@@ -71,8 +74,7 @@ export class BatchCursor implements RecordCursor {
 
   /** The offset less the batch's base offset. */
   offsetDelta(): number {
-    this.#at = this.#timestampAt
-    this.#skipVarint()
+    this.#at = this.#offsetAt
     return this.#varint()
   }
 
@@ -83,13 +85,7 @@ export class BatchCursor implements RecordCursor {
   timestamp(): number {
     const { appendTime, baseTimestamp } = this.#batch
     if (appendTime !== undefined) return appendTime
-    // Ten bytes at most, and beyond 32 bits, so this uses arithmetic where #varint uses shifts.
-    let zigzag = 0
-    for (let at = this.#timestampAt, scale = 1, byte = 0x80; byte >= 0x80; scale *= 128) {
-      byte = this.bytes[at++] ?? 0
-      zigzag += (byte & 0x7f) * scale
-    }
-    return baseTimestamp + ((zigzag & 1) === 0 ? zigzag / 2 : -(zigzag + 1) / 2)
+    return baseTimestamp + fromZigzag(readVarint(this.bytes, this.#timestampAt, this.#offsetAt))
   }
 
   headers(): readonly RawHeader[] {
@@ -118,7 +114,12 @@ export class BatchCursor implements RecordCursor {
     return length < 0 ? null : this.bytes.subarray(start, this.#at)
   }
 
-  /** Past the end it reads zeros, which the callers' bounds checks then catch. */
+  /**
+   * A signed varint of 32 bits. Past the end of `bytes` it reads zeros, which the callers' bounds checks catch.
+   *
+   * This and `#skipVarint` are the one exception to the shared varint functions. They run five times for each
+   * record, in one pass and on 32-bit integers. With `varintEnd` and `readVarint`, `next()` was measurably slower.
+   */
   #varint(): number {
     let byte = this.bytes[this.#at++] ?? 0
     let zigzag = byte & 0x7f

@@ -1,7 +1,7 @@
 // Each codec learns or caps the output size before it allocates, so a small batch cannot exhaust memory.
 import { gunzipSync } from 'node:zlib'
 import { OncewardError } from '@onceward/core'
-import { messageOf } from '@onceward/core/internal'
+import { MAX_VARINT32_BYTES, messageOf, readVarint, varintEnd } from '@onceward/core/internal'
 import { batchTooLarge, corruptBatch } from './batch-errors.ts'
 import type { RecordBatch } from './record-batch.ts'
 
@@ -62,13 +62,10 @@ function snappyBlocks(compressed: Buffer): Buffer[] {
   return blocks
 }
 
+/** A block starts with its decompressed size. If that is unreadable, the library refuses the block. */
 function snappyLength(block: Buffer): number {
-  let length = 0
-  for (let at = 0, byte = 0x80; byte >= 0x80 && at < 5; at++) {
-    byte = block.readUInt8(at)
-    length += (byte & 0x7f) * 128 ** at
-  }
-  return length
+  const end = varintEnd(block, 0, MAX_VARINT32_BYTES)
+  return end < 0 ? 0 : readVarint(block, 0, end)
 }
 
 async function loadSnappy(): Promise<Inflate> {

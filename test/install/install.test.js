@@ -163,6 +163,49 @@ describe.runIf(ALL)('tarballs, with npm', () => {
   )
 })
 
+describe.runIf(ALL)('only the tarball names of release 0.1', () => {
+  // Users' manifests and scripts list these. Add no name: a package that is split off later must come inside them.
+  const NAMES = [
+    ...MAIN,
+    'sink-kafka',
+    'source-files',
+    'source-receiver',
+    'sink-files',
+    'formats',
+    'console',
+    'cli',
+    'testkit',
+    'dev-services',
+  ]
+  let project
+  beforeAll(async () => {
+    project = bench.project('names-of-0.1')
+    await project.run('npm', ['install', ...NAMES.map(tarball), ...USER_NEEDS])
+    await initShop(project, '@onceward/')
+  })
+
+  test('every entry point loads', () => expectRequireWorks(project, '@onceward/'))
+
+  test('types resolve', () => expectTypesResolve(project, '@onceward/', TYPESCRIPT_7, NODENEXT))
+
+  test.runIf(brokers)('a group reads from Kafka, and writes to it', async ({ db, cluster }) => {
+    const [INPUT, TOPIC] = [await cluster.createTopic(), await cluster.createTopic()]
+    await cluster.send(INPUT, ['{"customer":"alice","cents":250}'])
+    const env = { KAFKA_BROKERS: brokers, DATABASE_URL: db.url, INPUT, TOPIC }
+    project.write({ 'forwarder.mjs': readFileSync(new URL('forwarder.mjs', import.meta.url), 'utf8') })
+    await project.run(ONCEWARD, ['run', 'forwarder.mjs', '--drain', '--workers', '1'], env)
+    await project.run(ONCEWARD, ['run', 'shop/pipeline.ts', '--drain'], env)
+    expect(await db.rows('TABLE spending')).toEqual([{ customer: 'alice', cents: '250' }])
+  })
+
+  test('sink-kafka loads without source-kafka', async () => {
+    const alone = bench.project('sink-alone')
+    await alone.run('npm', ['install', tarball('core'), tarball('sink-kafka')])
+    const script = "console.log(require('@onceward/sink-kafka').topic('out', { brokers: undefined }).name)"
+    expect(await alone.run('node', ['--eval', script])).toBe('topic:out\n')
+  })
+})
+
 describe.runIf(ALL)('tarballs, with pnpm', () => {
   let project
   const installed = (name) => realpathSync(join(project.path, 'node_modules/@onceward', name))

@@ -56,12 +56,12 @@ export interface Connection extends Pick<KafkaConfig, 'ssl' | 'sasl' | 'socketFa
   readonly reauthenticationThresholdMs: number
 }
 
-/** Well below the 25 days at which a timer overflows, and fires at once. */
+/** A timer of about 25 days or more overflows, and fires at once. This limit stays well below that. */
 const LONGEST_WAIT_MS = 86_400_000
 
 /**
- * Checks the options, and does no I/O. Missing brokers and credentials are refused only when the result is
- * called, so a test can import a pipeline with none set.
+ * Checks the options without any I/O, and returns a function that gives the connection. Only that function
+ * refuses missing brokers and credentials, so a test can import a pipeline without setting them.
  */
 export function checkConnection(options: KafkaConnectionOptions): () => Connection {
   const { brokers, ssl, sasl, socketFactory, clientId = 'onceward' } = options
@@ -90,7 +90,10 @@ export function checkConnection(options: KafkaConnectionOptions): () => Connecti
   })
 }
 
-/** The milliseconds of a duration that a timer is set to. A number is what kafkajs would take. */
+/**
+ * Checks a duration that a timer will be set to, and returns its milliseconds. kafkajs takes these options as
+ * plain numbers, so a number gets an error that shows how to write it.
+ */
 export function checkWait(option: string, value: unknown): number {
   if (typeof value === 'number' && Number.isInteger(value) && value > 0)
     throw invalidOption(option, `a duration with its unit, such as '${value}ms'`, value)

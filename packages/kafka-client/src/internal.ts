@@ -1,4 +1,22 @@
-// Shared between Onceward's own packages. It is not public API, and changes in any release.
+// What source-kafka and sink-kafka share. It is not public API, and changes in any release.
+//
+// kafkajs connects and logs in, but this package encodes the requests itself. The consumer of kafkajs cannot
+// read a range of offsets without a group, checks no checksums and knows no topic ids. And the relay must send
+// record batches that were encoded earlier, and stored in the outbox, which the producer of kafkajs cannot do.
+//
+// Each folder imports only from the lines below its own:
+//
+// - checks/ (for `onceward doctor`), group/ (membership) and shuffle/ (the topic between workers)
+// - producer/: encoding messages, and sending them in transactions
+// - client/: requests with deadlines, coordinators and retries
+// - records/: decoding record batches
+// - protocol/: the bytes of each request and reply
+// - transport/: sockets, and the internals of kafkajs
+// - memory/ (reuse of buffers), and the checks of options in this folder
+//
+// The tarballs of source-kafka and sink-kafka each carry a copy of this package, so a process may load it
+// twice. Keep nothing but caches in module variables, and pass none of its objects from one of those packages
+// to the other.
 
 export { type ClusterView, checkCluster } from './checks/check-cluster.ts'
 export { checkOutputTopic } from './checks/check-output.ts'

@@ -48,7 +48,8 @@ export function checkSasl(sasl: Fields): void {
   if (typeof sasl === 'string')
     throw new OncewardError('INVALID_OPTION', 'sasl must be an object with a mechanism and its credentials')
   checkOptions('sasl', sasl, ['mechanism', 'authenticationProvider', ...EVERY_FIELD])
-  // kafkajs adds a provider to the options that it is given, so theirs may come with one beside the credentials.
+  // kafkajs adds an `authenticationProvider` to the options that it is given. Options that the user has also
+  // given to kafkajs may therefore hold both a provider and credentials.
   if (sasl.authenticationProvider !== undefined) {
     checkFunction('sasl.authenticationProvider', sasl.authenticationProvider)
     if (typeof sasl.mechanism !== 'string') throw invalidOption('sasl.mechanism', 'text', sasl.mechanism)
@@ -64,7 +65,10 @@ export function checkSasl(sasl: Fields): void {
   }
 }
 
-/** Refuses checked options that lack a credential. */
+/**
+ * Returns options that have passed `checkSasl` in the form that kafkajs takes. Throws if a credential is
+ * missing.
+ */
 export function loginOf(sasl: KafkaSasl): KafkaConfig['sasl'] {
   const fields: Fields = sasl
   const { needed = [] } = fields.authenticationProvider ? {} : FIELDS[sasl.mechanism as keyof typeof FIELDS]

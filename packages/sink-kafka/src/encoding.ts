@@ -11,7 +11,7 @@ export const PLAIN: Encoder<unknown> = {
   open: async () => (given) => (isRaw(given) ? given : encodeJson(given)),
 }
 
-/** Refuses what would not arrive as it was given. */
+/** Throws unless `raw` is bytes, or text that UTF-8 can hold unchanged. */
 export function checkRaw(what: string, raw: unknown): string | Uint8Array {
   if (!isRaw(raw))
     throw new TypeError(`${what} must be text or bytes, but is ${raw === null ? raw : typeof raw}`)
@@ -20,7 +20,10 @@ export function checkRaw(what: string, raw: unknown): string | Uint8Array {
   return raw
 }
 
-/** Null stays null, and an error names the field. */
+/**
+ * Opens an encoder, and wraps it so that `null` bypasses it, and an error says whether the key or the value
+ * failed.
+ */
 export async function openEncoder<T>(
   encoder: Encoder<T>,
   topic: string,

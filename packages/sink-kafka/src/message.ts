@@ -20,9 +20,9 @@ export type Message<K = unknown, V = unknown> =
   MessageFields<K, V> | readonly [K | null, V | null] | (V & (string | Uint8Array))
 
 const NO_HEADERS: EncodedMessage['headers'] = []
-/** What a record that has no time is read with. */
+/** The timestamp that `kafka()` gives to a record that has none. */
 const NO_TIMESTAMP = -1
-/** Keeps the difference of two times exact when it is encoded. */
+/** A record stores the difference of two timestamps as a signed varint, which is exact only below this. */
 const MAX_TIMESTAMP = 2 ** 52
 
 export function fieldsOf<K, V>(message: Message<K, V>): MessageFields<K, V> {

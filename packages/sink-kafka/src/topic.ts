@@ -9,7 +9,24 @@ import { openEncoder } from './encoding.ts'
 import { fieldsOf, headersOf, type Message, timestampOf } from './message.ts'
 import { settingsOf, type TopicOptions } from './options.ts'
 
-/** Writes to a Kafka topic, exactly once for consumers that read with `isolation.level=read_committed`. */
+/**
+ * Writes to a Kafka topic, exactly once for consumers that read with `isolation.level=read_committed`.
+ *
+ * @example
+ * ```ts
+ * import { pipeline, text } from '@onceward/core'
+ * import { topic } from '@onceward/sink-kafka'
+ * import { kafka } from '@onceward/source-kafka'
+ * import { postgresStore } from '@onceward/state-store'
+ *
+ * const brokers = process.env.KAFKA_BROKERS
+ *
+ * pipeline('shout', { store: postgresStore(process.env.DATABASE_URL) })
+ *   .from(kafka({ brokers, topics: ['quiet'], value: text() }))
+ *   .map(({ key, value }) => ({ key, value: value.toUpperCase() }))
+ *   .to(topic('loud', { brokers, compression: 'lz4', create: true }))
+ * ```
+ */
 export function topic<K = unknown, V = unknown>(
   name: string,
   options: TopicOptions<K, V>,

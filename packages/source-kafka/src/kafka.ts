@@ -39,7 +39,22 @@ const SKIPS_LOST_RECORDS = {
   note: 'Records that retention deletes unread are skipped, and noted in gaps',
 } as const
 
-/** Reads Kafka by offset ranges, with no consumer group. Only committed records are read. */
+/**
+ * Reads Kafka by offset ranges, with no consumer group. Only committed records are read.
+ *
+ * @example
+ * ```ts
+ * import { json, pipeline, text } from '@onceward/core'
+ * import { kafka } from '@onceward/source-kafka'
+ * import { postgresStore } from '@onceward/state-store'
+ *
+ * const shop = pipeline('shop', { store: postgresStore(process.env.DATABASE_URL) })
+ *
+ * const orders = shop
+ *   .from(kafka({ brokers: process.env.KAFKA_BROKERS, topics: ['orders'], key: text(), value: json() }))
+ *   .map(({ key, value }) => ({ customer: key, order: value }))
+ * ```
+ */
 export function kafka<K = Buffer | null, V = Buffer | null>(
   options: KafkaSourceOptions<K, V>,
 ): Source<KafkaRecord<K, V>> {
@@ -69,7 +84,7 @@ export function kafka<K = Buffer | null, V = Buffer | null>(
       shuffle: (topic) => openShuffle(connection(), topic),
     },
     prepare: (slices) => prepareDecoders(slices, { key, value }),
-    // Spread, since it is no part of the type.
+    // Added by a spread, because `Source` does not declare this property.
     ...{ [SETTINGS]: settings },
     decodeValue,
     decode: (record, { topic, partition }) => ({

@@ -5,7 +5,10 @@ import { Client } from '../client/client.ts'
 import type { Address, Connection } from '../connection.ts'
 import type { Metadata } from '../protocol/metadata.ts'
 
-/** A release is known by the key and version of a request that it was the first to take. */
+/**
+ * A broker does not tell its release. So each release is recognized by a request, as `[key, version]`, that it
+ * introduced.
+ */
 const RELEASES = { '2.3': [1, 11], '2.5': [9, 7], '2.8': [3, 10] } as const
 type Release = keyof typeof RELEASES
 
@@ -14,7 +17,10 @@ export interface ClusterView {
   readonly metadata: Metadata
 }
 
-/** Reaches every broker, and runs `checkTopics` meanwhile. With no `topics`, it asks for all. */
+/**
+ * Checks the connection to every broker and its release, while `checkTopics` runs. If `needs.topics` is
+ * `undefined`, the metadata covers all topics.
+ */
 export async function checkCluster(
   connection: Connection,
   needs: { readonly topics: readonly string[] | undefined; readonly release: Release },

@@ -23,11 +23,14 @@ type TopicFinding = Omit<Finding, 'subject'>
 export interface TopicUse {
   readonly topic: string
   readonly operations: readonly (keyof typeof OPERATIONS)[]
-  /** What it means if there is no such topic. */
+  /** The finding to report if the topic does not exist. */
   readonly missing: Pick<Finding, 'level' | 'message' | 'remedy'>
 }
 
-/** Resolves with the topic's settings, which are empty if they are withheld, or with nothing if it cannot be used. */
+/**
+ * Reports on a topic's existence, permissions and durability. It resolves with the topic's settings, which are
+ * empty if Kafka withholds them, or with `undefined` if the topic cannot be used.
+ */
 export async function checkTopicUse(
   { client, metadata }: ClusterView,
   { topic, operations, missing }: TopicUse,
@@ -89,7 +92,7 @@ export function durabilityOf(
       'Set it to 2, with 3 replicas.',
     )
   }
-  // Kafka takes no more than the replication factor for the least.
+  // Kafka caps min.insync.replicas at the replication factor.
   if (inSync < Math.min(needed, replicas)) {
     const message = `A partition has ${inSync} of ${needed} replicas in sync that a write needs`
     add(isWritten ? 'error' : 'warning', message, 'Bring the missing brokers back.')

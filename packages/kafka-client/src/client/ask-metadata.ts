@@ -1,7 +1,10 @@
 import { type Metadata, metadataRequest } from '../protocol/metadata.ts'
 import type { Client } from './client.ts'
 
-/** With topic ids where the broker has them. `undefined` asks for all topics. */
+/**
+ * Asks any broker about `topics`, or about all topics for `undefined`. It gets topic ids if the broker has
+ * them.
+ */
 export async function askMetadata(
   client: Client,
   topics: readonly string[] | undefined,

@@ -3,7 +3,10 @@ import type { Client } from './client.ts'
 export const CONFIRMATIONS = 4
 export const CONFIRMATION_PAUSE_MS = 400
 
-/** One reply can be stale or wrong, so bad news is returned only after it has been heard several times. */
+/**
+ * Returns the first good answer, or the last of `CONFIRMATIONS` bad ones. A single reply from Kafka can be
+ * stale or wrong, and a bad answer, such as a missing topic, may stop the pipeline.
+ */
 export async function askUntilConfirmed<Answer>(
   client: Client,
   ask: (isRepeat: boolean) => Promise<Answer>,

@@ -12,13 +12,16 @@ interface SendTask {
   readonly everyMs: number
   /** How long closing waits for what has yet to be sent. */
   readonly flushTimeoutMs: number
-  /** Returns how to send with this client, which is used until that fails. */
+  /** Returns the function that sends through `client`. After a failure, it is called again with a new client. */
   open(client: Client): Send
-  /** Called once for each long run of failures. */
+  /** Called when several sends in a row have failed, and not again until one has succeeded. */
   warn(reason: string): void
 }
 
-/** Sends each partition's latest position now and then, on connections of its own: it cannot fail or delay a batch. */
+/**
+ * Sends the latest position of each partition at intervals. It has its own connections and nothing waits for
+ * it, so it can neither fail nor delay a batch.
+ */
 export class BackgroundSender {
   readonly #connection: Connection
   readonly #task: SendTask

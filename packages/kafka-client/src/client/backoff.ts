@@ -1,11 +1,14 @@
 import type { Client } from './client.ts'
 
 const GIVE_UP_AFTER_MS = 15_000
-/** Kafka finishes a transaction within a few milliseconds, and every delivery waits for that. */
+/**
+ * The first pause is short: every delivery waits for Kafka to finish a transaction, which takes a few
+ * milliseconds.
+ */
 const FIRST_PAUSE_MS = 1
 const LONGEST_PAUSE_MS = 250
 
-/** Paces the tries of one request that Kafka has answered with "not now". */
+/** Growing pauses between the tries of one request that Kafka has answered with a temporary error. */
 export class Backoff {
   readonly #client: Client
   readonly #deadline = performance.now() + GIVE_UP_AFTER_MS

@@ -6,7 +6,7 @@ import type { ApiRequest } from '../protocol/api-request.ts'
 import { type BrokerLink, Dialer } from '../transport/kafkajs-internals.ts'
 import { connectionError, type UnavailableCode } from './connection-error.ts'
 
-/** One link per broker, with a deadline on every call and errors in Onceward's terms. */
+/** Keeps one link to each broker. Every call has a deadline, and fails only with an `OncewardError`. */
 export class Client {
   readonly #dialer: Dialer
   readonly #timeoutMs: number
@@ -44,7 +44,8 @@ export class Client {
     const link = this.#links.get(key) ?? this.#dialer.dial(address)
     this.#links.set(key, link)
     let giveUp = (): void => {}
-    // The socket keeps the process alive while a reply is due. The timer must not do so after close.
+    // Unreferenced, so that it cannot keep the process alive after `close()`. While a reply is due, the socket
+    // does.
     const timer = setTimeout(() => giveUp(), timeoutMs).unref()
     try {
       return await new Promise<Result>((resolve, reject) => {

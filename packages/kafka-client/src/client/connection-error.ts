@@ -2,7 +2,7 @@ import { OncewardError } from '@onceward/core'
 import { messageOf } from '@onceward/core/internal'
 import type { Address } from '../connection.ts'
 
-/** The retried error of a client, by what the client is for. */
+/** The code of the transient error that a client throws. It depends on what the client is used for. */
 export type UnavailableCode = 'SOURCE_UNAVAILABLE' | 'OUTPUT_UNAVAILABLE' | 'STORE_UNAVAILABLE'
 
 // kafkajs reports a connection that broke during login as a failed login.
@@ -13,7 +13,10 @@ const LOGIN_ERRORS = new Set([
   'SASL_AUTHENTICATION_FAILED',
 ])
 
-/** An error from kafkajs. */
+/**
+ * Turns an error from kafkajs or a socket into an `OncewardError`. Only a refused login or certificate is not
+ * retried.
+ */
 export function connectionError(
   cause: unknown,
   { host, port }: Address,

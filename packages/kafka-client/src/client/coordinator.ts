@@ -26,8 +26,9 @@ export class Coordinator {
   }
 
   /**
-   * Repeats a request only after Kafka has turned it down. One that got no reply is never repeated, since
-   * a late copy of a commit could end the next transaction halfway.
+   * Finds the coordinator, and sends it the request. The request is repeated only if Kafka has answered that
+   * the coordinator has moved or is busy. A request that got no reply is never repeated, because a late copy of
+   * a commit could end the next transaction halfway.
    */
   async send<R extends Reply>(
     requestOrFactory: ApiRequest<R> | ((nodeId: number) => ApiRequest<R>),

@@ -7,7 +7,7 @@ const GRANT = 'Grant this user what "Permissions" in docs/kafka-output.md lists.
 const CHANGE_TOPIC = 'Change the settings that the topic is created with, or create it yourself.'
 const RAISE_LIMIT = "Nothing is lost. Raise the topic's max.message.bytes and segment.bytes, and start again."
 
-/** The answers that no further attempt would change. */
+/** Kafka's error codes that no retry would change, each with Onceward's code and a remedy. */
 const FINAL: Readonly<Record<number, readonly [ErrorCode, string]>> = {
   [CODE.topicDenied]: ['ACCESS_DENIED', GRANT],
   [CODE.groupDenied]: ['ACCESS_DENIED', GRANT],
@@ -35,7 +35,10 @@ const FINAL: Readonly<Record<number, readonly [ErrorCode, string]>> = {
   [CODE.policyViolation]: ['OUTPUT_REFUSED', CHANGE_TOPIC],
 }
 
-/** An error code in the reply to a write. A fenced producer is retried: the store decides who stops. */
+/**
+ * The error for a code in the reply to a write, or to a request to a coordinator. Even the error of a fenced
+ * producer is transient, because the store, and not Kafka, decides which worker must stop.
+ */
 export function requestError(
   client: Client,
   request: string,

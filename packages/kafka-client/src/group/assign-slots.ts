@@ -4,7 +4,7 @@ import type { MemberMetadata } from '../protocol/group-membership.ts'
 export function assignSlots(members: ReadonlyMap<string, MemberMetadata>): Map<string, number[]> {
   const total = Math.max(0, ...[...members.values()].map(({ slots }) => slots))
   const unassigned = new Set(Array(total).keys())
-  // Where the slots do not divide evenly, those who own most keep one more.
+  // If the slots do not divide evenly, the members that own the most now each get one extra.
   const shares = [...members]
     .sort(([, a], [, b]) => b.owned.length - a.owned.length)
     .map(([member, { owned }], rank) => {
@@ -25,7 +25,10 @@ export function assignSlots(members: ReadonlyMap<string, MemberMetadata>): Map<s
   return new Map(shares.map(({ member, slots }) => [member, slots.sort((a, b) => a - b)]))
 }
 
-/** Low slots have a partition of every topic and high ones only of the widest, so a fair share has some of each. */
+/**
+ * Picks `count` of the slots, evenly spaced. A low slot has a partition of every topic, and a high slot only of
+ * the topics with the most partitions, so a fair share needs some of both.
+ */
 function spacedOut(slots: number[], count: number): number[] {
   if (slots.length <= count) return slots
   return Array.from(

@@ -1,4 +1,5 @@
-// The entry of the thread that sends heartbeats while user code blocks the main one.
+// The entry point of the heartbeat thread, which keeps a worker in its group even while user code blocks the
+// main thread.
 import { parentPort, workerData } from 'node:worker_threads'
 import { Member } from './member.ts'
 import type { MemberCommand } from './messages.ts'

@@ -1,3 +1,22 @@
+// Keeps one worker in its Kafka group, and finds out which slots it has.
+//
+// The consumer of kafkajs is not used, because it fetches whatever it is assigned, and stops work for every
+// rebalance. A member only joins and sends heartbeats. It usually runs in a thread of its own, and talks to
+// `KafkaMembership` through the commands and events of messages.ts.
+//
+// The loop in `#run` is in one of these states:
+// - Finding the coordinator (no `#coordinator`): at the start, and after any error.
+// - Joining (`#mustJoin`): it sends JoinGroup and SyncGroup, and emits the slots that it was `assigned`.
+// - Stable: it sends heartbeats. It joins again when Kafka announces a rebalance, or the number of slots
+//   changes.
+// - Leaving (`#leaving`): it tells the coordinator, emits `left`, and stops for good.
+//
+// The member keeps its slots during a rebalance. It gives them up early only if Kafka has dropped it from the
+// group, or has been out of reach for a session timeout.
+//
+// Invariant: a request is `confirmed` only by a heartbeat that was sent after the request arrived, and that
+// found the group stable. Exactly-once does not depend on any of this, since the store fences a worker with
+// stale slots.
 import { setTimeout as sleep } from 'node:timers/promises'
 import { OncewardError } from '@onceward/core'
 import { locate } from '@onceward/core/internal'
@@ -16,13 +35,12 @@ import { sourceReplyError } from '../protocol/source-errors.ts'
 import { assignSlots } from './assign-slots.ts'
 import type { MemberCommand, MemberEvent, MemberSetup } from './messages.ts'
 
-/** A member learns of a rebalance from a heartbeat, so this bounds the pause of a hand-over. */
+/** A member learns of a rebalance from its next heartbeat, so this interval bounds the delay of a hand-over. */
 const HEARTBEAT_MS = 300
 const LEAVE_TIMEOUT_MS = 2000
 
 const REJOIN: readonly number[] = [CODE.rebalanceInProgress, CODE.memberIdRequired]
 
-/** One member of a group: joins, sends heartbeats, and joins again whenever the coordinator says so. */
 export class Member {
   readonly #setup: MemberSetup
   readonly #emit: (event: MemberEvent) => void
@@ -83,7 +101,10 @@ export class Member {
     return isStable
   }
 
-  /** The slots stay in use meanwhile: most rebalances leave them where they are, and the store fences the rest. */
+  /**
+   * The worker goes on using its slots during a join. Most rebalances leave them where they are, and the store
+   * fences the worker if they have moved. Returns false, since only a heartbeat shows that the group is stable.
+   */
   async #join(coordinator: Address): Promise<false> {
     const metadata = { slots: this.#slots, owned: this.#owned }
     const joined = await this.#client.send(
@@ -106,7 +127,9 @@ export class Member {
     return false
   }
 
-  /** False for the answers that call for joining again. */
+  /**
+   * Returns true for a success, and false for an error code that means "join again". Throws for any other code.
+   */
   #accept(errorCode: number): boolean {
     if (errorCode === CODE.unknownMember) this.#identity = { ...this.#identity, memberId: '' }
     if (errorCode === CODE.unknownMember || errorCode === CODE.illegalGeneration) this.#loseSlots()
@@ -141,12 +164,12 @@ export class Member {
     this.#coordinator = undefined
     const isCutOff = performance.now() - this.#lastContact > this.#setup.sessionTimeoutMs
     if (isCutOff) this.#loseSlots()
-    // A coordinator that is moving or loading is no news.
+    // A transient error, such as a coordinator that is moving, is reported only once the session has run out.
     if (isCutOff || !error.transient)
       this.#emit({ type: 'failed', code: error.code, reason: error.reason, remedy: error.remedy })
   }
 
-  /** On a connection of its own, since a join may be waiting on the other. */
+  /** Uses a new connection, since a join may still be waiting for its reply on the usual one. */
   async #leave(): Promise<void> {
     this.#leaving = true
     this.#client.close()
@@ -166,7 +189,7 @@ export class Member {
     return found
   }
 
-  /** The reply to a join takes up to a session timeout. */
+  /** The request timeout is longer than the session timeout, because the reply to a join can take that long. */
   #connect(): Client {
     const { connection, sessionTimeoutMs } = this.#setup
     return new Client({ ...connection, requestTimeoutMs: sessionTimeoutMs + 2000 })

@@ -12,7 +12,10 @@ interface AssignmentRequest {
   reject(error: OncewardError): void
 }
 
-/** The main thread's side of a place in a group. */
+/**
+ * The engine's handle on its place in a group. It starts a `Member`, in a thread of its own if the options can
+ * be passed to one, and turns that member's events into promises and an abort signal.
+ */
 export class KafkaMembership implements Membership {
   readonly #requests = new Map<number, AssignmentRequest>()
   readonly #left: Promise<void>
@@ -98,7 +101,10 @@ export class KafkaMembership implements Membership {
   }
 }
 
-/** A clone would refuse a function, and silently empty an object such as a TLS context. */
+/**
+ * Whether a structured clone keeps the value. It throws on a function, and silently empties an object such as a
+ * TLS context.
+ */
 function canCrossThreads(value: unknown): boolean {
   if (typeof value !== 'object' || value === null) return typeof value !== 'function'
   if (value instanceof Uint8Array) return true

@@ -1,4 +1,4 @@
-// What a membership and the thread that keeps it alive say to each other.
+// The messages between `KafkaMembership`, on the main thread, and `Member`, which usually runs on another.
 import type { ErrorCode } from '@onceward/core'
 import type { Connection } from '../connection.ts'
 
@@ -14,7 +14,12 @@ export type MemberCommand =
   | { readonly type: 'resize'; readonly slots: number }
   | { readonly type: 'leave' }
 
-/** `question` is the last one that had been asked when the request to the coordinator was sent. */
+/**
+ * - `assigned`: the member has these slots, or has lost its place in the group if they are `undefined`.
+ * - `confirmed`: the last assignment still holds. This answers every `confirm` command up to `requestId`.
+ * - `failed`: the pending `confirm` commands fail with this error. The member keeps trying.
+ * - `left`: the answer to `leave`, and the last event.
+ */
 export type MemberEvent =
   | { readonly type: 'assigned'; readonly slots: readonly number[] | undefined }
   | { readonly type: 'confirmed'; readonly requestId: number }

@@ -2,7 +2,7 @@ import { allocateBuffer } from './large-buffers.ts'
 
 const LARGEST_BLOCK = 1024 * 1024
 
-/** Gathers the many small results of decompression in a few large buffers, which `free` can give back. */
+/** Copies the many small results of decompression into a few large buffers, which `freeBuffers` can reuse. */
 export class Arena {
   #block: Buffer = Buffer.alloc(0)
   #used = 0

@@ -11,8 +11,9 @@ interface Contents {
 }
 
 /**
- * Makes a record batch of `plain`, which holds records after room for the header. The batch has no producer
- * yet. It is left uncompressed where that is smaller, so it never outgrows the size that was checked.
+ * Turns `plain`, which holds room for the header and then the records, into a record batch with no producer
+ * yet. The records stay uncompressed unless compression makes them smaller, so the batch never exceeds the size
+ * that was checked against the limit of the topic.
  */
 export async function finishBatch(
   plain: Buffer,
@@ -33,7 +34,7 @@ export async function finishBatch(
   return withChecksum(batch)
 }
 
-/** A copy of the batch as this producer sends it. */
+/** Returns a copy of the batch with the producer's id, its epoch and the sequence number in the header. */
 export function stampBatch(batch: Buffer, { id, epoch }: ProducerIdentity, sequence: number): Buffer {
   const stamped = Buffer.from(batch)
   stamped.writeBigInt64BE(id, AT.producerId)

@@ -1,3 +1,15 @@
+// Sends the record batches of one transaction to the leaders of their partitions, in order and without
+// duplicates.
+//
+// Each partition has a queue. A round sends the first batch of every queue, and the reply for a batch has one
+// of four outcomes:
+// - Written: the batch leaves its queue, and the sequence number of the partition advances.
+// - Too large, with several messages: it is replaced by its two halves.
+// - A temporary error: it stays, and is sent again with the same sequence number, by which Kafka drops a
+//   duplicate.
+// - Any other error: `send` rejects.
+//
+// Invariant: a partition has at most one batch in flight, which keeps its messages in order.
 import type { OncewardError } from '@onceward/core'
 import { Backoff } from '../client/backoff.ts'
 import type { Client } from '../client/client.ts'
@@ -10,7 +22,7 @@ import { countOf, stampBatch } from './batch-header.ts'
 import type { OutputTopic } from './output-topic.ts'
 import { halve } from './repack.ts'
 
-/** The batches that one partition has yet to take, oldest first. */
+/** The record batches that have yet to be written to one partition, oldest first. */
 export interface PartitionQueue {
   readonly partition: number
   readonly batches: Buffer[]
@@ -18,7 +30,7 @@ export interface PartitionQueue {
 
 const SEQUENCES = 2 ** 31
 const TOO_LARGE: readonly number[] = [CODE.messageTooLarge, CODE.recordListTooLarge]
-/** The batch may have been written all the same. Kafka knows a repeat by its sequence number. */
+/** After these errors, the batch may or may not have been written. Sending it again is safe either way. */
 const WORTH_REPEATING: readonly number[] = [
   CODE.unknownTopic,
   CODE.leaderNotAvailable,
@@ -34,7 +46,7 @@ const WORTH_REPEATING: readonly number[] = [
   CODE.storageError,
 ]
 
-/** Writes one producer's batches to the leaders. A partition has one batch under way, which keeps its order. */
+/** Lasts as long as one producer epoch, since it holds that epoch's sequence numbers. */
 export class BatchSender {
   readonly #client: Client
   readonly #topic: OutputTopic
@@ -47,7 +59,10 @@ export class BatchSender {
     this.#producer = producer
   }
 
-  /** Empties the queues. After an error that is not transient, no request is still under way. */
+  /**
+   * Resolves when the queues are empty. If it rejects with an error that is not transient, no request is still
+   * in flight, so the caller can abort the transaction.
+   */
   async send(queues: readonly PartitionQueue[]): Promise<void> {
     let backoff: Backoff | undefined
     for (let open = queues; open.length > 0; open = open.filter(({ batches }) => batches.length > 0)) {
@@ -82,7 +97,7 @@ export class BatchSender {
     )
   }
 
-  /** Acts on the answer to a queue's first batch. Returns an error that is worth another try. */
+  /** Handles the reply for a queue's first batch. It returns a temporary error, and throws any other. */
   async #handleReply(
     { partition, batches }: PartitionQueue,
     errorCode: number,

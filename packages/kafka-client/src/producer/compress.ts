@@ -7,7 +7,7 @@ export const COMPRESSIONS = ['none', 'gzip', 'snappy', 'lz4'] as const
 /** How record batches are compressed. */
 export type Compression = (typeof COMPRESSIONS)[number]
 
-/** Each runs off the main thread, and loads its library when it is first used. */
+/** Each compressor works off the main thread. A library is loaded when it is first used. */
 export const COMPRESS: Readonly<Record<Compression, (records: Buffer) => Promise<Buffer>>> = {
   none: async (records) => records,
   gzip: promisify(gzip),

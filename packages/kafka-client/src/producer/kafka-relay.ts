@@ -1,3 +1,20 @@
+// Moves messages from the outbox to Kafka exactly once.
+//
+// Sending to Kafka and deleting from the outbox cannot be one transaction. After a crash between the two, the
+// next relay must find out whether the entries were sent. So each delivery is one Kafka transaction, which
+// holds both the messages and a receipt that lists the tokens of their entries (see receipt.ts).
+//
+// A relay goes through these states:
+// 1. New. It may not deliver yet.
+// 2. Recovered. `recover()` has taken over the transactional id, which fences every earlier relay and makes
+//    Kafka finish that relay's open transaction. It has then read the receipt, and the engine deletes the
+//    entries named there.
+// 3. Delivering. `deliver()` sends the messages, adds the receipt and commits, which leads back to state 2.
+// 4. Failed. After any error the outcome may be unknown, so the attempt ends, and the next one makes a new
+//    relay.
+//
+// Invariant: an entry that is still in the outbox is visible to `read_committed` consumers if, and only if, the
+// receipt lists its token.
 import { OncewardError } from '@onceward/core'
 import type { OutboxEntry, Relay } from '@onceward/core/connector'
 import { pushTo } from '@onceward/core/internal'
@@ -48,7 +65,8 @@ export class KafkaRelay implements Relay {
       await sender.send(queues)
       await producer.addOffsets(this.#group, [receiptFor(topic, tokens)])
     } catch (error) {
-      // The pipeline is about to stop, so no next attempt would free the consumers from this transaction.
+      // This error stops the pipeline, so no later relay will abort the transaction. Left open, it would hold
+      // up `read_committed` consumers until it times out.
       if (error instanceof OncewardError && !error.transient) await producer.end('abort').catch(() => {})
       throw error
     }

@@ -1,4 +1,5 @@
-// The per-message loop: a message is encoded once, as it is added, and copied once, into its batch.
+// The loop that runs for every message written to Kafka. A message is encoded once, when it is added, and
+// copied once, into its record batch. records/batch-cursor.ts describes the layout of a record.
 import { murmur2, pushTo, toZigzag, varintSize, writeVarint } from '@onceward/core/internal'
 import type { PartitionBatch } from '../protocol/produce.ts'
 import { AT } from '../records/record-batch.ts'
@@ -17,11 +18,11 @@ export interface EncodedMessage {
 }
 
 export interface PackedBatch extends PartitionBatch {
-  /** At least its size before compression. */
+  /** An upper bound on its size before compression. */
   readonly plainBytes: number
 }
 
-/** A record's length, attributes, time difference and offset difference take at most this. */
+/** The most bytes that a record's length, attributes, timestamp delta and offset delta take together. */
 const RECORD_PREFIX_BYTES = 5 + 1 + 10 + 5
 /** Large enough to compress well, and small enough for consumers with default fetch sizes. */
 const BATCH_BYTES = 512 * 1024
@@ -60,13 +61,13 @@ export class MessageList {
     return this.#starts[this.#partitions.length] as number
   }
 
-  /** Throws, and stays as it was, if the message would not fit in a batch of its own. */
+  /** Throws, and leaves the list unchanged, if the message would not fit even in a record batch of its own. */
   add(partition: number, { key, value, headers, timestamp }: EncodedMessage): void {
     const keyLength = lengthOf(key)
     const valueLength = lengthOf(value)
     let size = sizeOf(keyLength) + sizeOf(valueLength) + signedSize(headers.length)
     for (const header of headers) size += sizeOf(lengthOf(header.name)) + sizeOf(lengthOf(header.value))
-    // In a batch of its own, the attributes and both differences are one byte each.
+    // In a batch of its own, the attributes and the two deltas take one byte each.
     const alone = AT.body + sizeOf(3 + size)
     if (alone > this.#maxBatchBytes) {
       throw new RangeError(
@@ -94,7 +95,10 @@ export class MessageList {
     this.#partitions.length = this.#timestamps.length = count
   }
 
-  /** The batches of each partition are in the order of their messages. */
+  /**
+   * Packs the messages into record batches. Within each partition, they keep the order in which they were
+   * added.
+   */
   batches(compression: Compression): Promise<PackedBatch[]> {
     const byPartition = new Map<number, number[]>()
     for (const [index, partition] of this.#partitions.entries()) pushTo(byPartition, partition, index)

@@ -3,19 +3,22 @@ import { WireReader, WireWriter } from '../protocol/wire.ts'
 import type { Compression } from './compress.ts'
 import type { MessageList, PackedBatch } from './message-list.ts'
 
-/** The payload of an outbox entry. Its form is stored, so a change needs a new version. */
+/**
+ * What one outbox entry holds: finished record batches for one topic. It is stored, so a change to its encoding
+ * needs a new `VERSION`.
+ */
 export interface OutboxPayload {
   readonly topic: string
-  /** Milliseconds since 1970. It cannot have been delivered before. */
+  /** When it was packed, in milliseconds since 1970. It cannot have been delivered any earlier. */
   readonly packedAt: number
   readonly batches: readonly PackedBatch[]
 }
 
 const VERSION = 1
-/** A parcel is closed once it holds this much, which bounds the memory of a delivery. */
+/** A new payload is started once one holds this much, which bounds the memory of a delivery. */
 const PAYLOAD_BYTES = 2 * 1024 * 1024
 
-/** The outbox entries that carry these messages. */
+/** Encodes the messages as the payloads of outbox entries. */
 export async function packPayloads(
   topic: string,
   messages: MessageList,

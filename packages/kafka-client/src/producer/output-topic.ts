@@ -24,12 +24,12 @@ export class OutputTopic {
     this.name = name
   }
 
-  /** As of the last look. 0 if the topic was not there. */
+  /** The number of partitions at the last `refresh()`, or 0 if the topic did not exist. */
   get partitions(): number {
     return this.#leaders.size
   }
 
-  /** Asks the cluster again. */
+  /** Fetches the topic's partitions and their leaders. */
   async refresh(): Promise<void> {
     const { brokers, controller, topics } = await askMetadata(this.#client, [this.name])
     const { errorCode = CODE.unknownTopic, leaders = new Map() } = topics.get(this.name) ?? {}
@@ -41,7 +41,7 @@ export class OutputTopic {
     this.#leaders = leaders
   }
 
-  /** Asks the cluster only if the last look says no. */
+  /** Whether the topic has at least `count` partitions. It asks the cluster only if fewer are known. */
   async hasPartitions(count: number): Promise<boolean> {
     const hasEnough = (): boolean => this.partitions >= count
     if (!hasEnough()) await askUntilConfirmed(this.#client, () => this.refresh(), hasEnough)
@@ -74,14 +74,17 @@ export class OutputTopic {
     return reply.values
   }
 
-  /** Items whose partition has no leader are under `undefined`. */
+  /** Groups items by their partition's leader. Those whose partition has none are under `undefined`. */
   byLeader<T extends { readonly partition: number }>(items: readonly T[]): Map<Address | undefined, T[]> {
     const groups = new Map<Address | undefined, T[]>()
     for (const item of items) pushTo(groups, this.#brokers.get(this.#leaders.get(item.partition) ?? -1), item)
     return groups
   }
 
-  /** A broker lists a new partition a moment before it serves it. */
+  /**
+   * Whether every leader answers for its partitions. A broker lists a new partition a moment before it serves
+   * it.
+   */
   async #isServed(): Promise<boolean> {
     await this.refresh()
     const partitions = [...this.#leaders.keys()].map((partition) => ({ topic: this.name, partition }))

@@ -1,5 +1,17 @@
-// A delivery's receipt is the list of its tokens. It is kept as the metadata of a group's offset, which is
-// the one thing besides messages that a Kafka transaction can commit.
+// A receipt tells the next relay which outbox entries the last delivery held, by listing their tokens.
+//
+// It must be committed together with the messages. Besides messages, a Kafka transaction can commit only the
+// offsets of a consumer group. So the receipt is the metadata of one offset, in a group that has no other use.
+// Each delivery replaces the receipt of the one before.
+//
+// A relay finds one of three states:
+// - There is a receipt. The entries that it lists were delivered, and the others in the outbox were not.
+// - There is none, and the oldest entry is younger than the time for which Kafka keeps offsets. Nothing in the
+//   outbox was delivered.
+// - There is none, and the oldest entry is about that old or older. A receipt may have expired, so the relay
+//   stops.
+//
+// Invariant: an entry is sent only if it is certain that it was not delivered before.
 import { OncewardError } from '@onceward/core'
 import type { Coordinator } from '../client/coordinator.ts'
 import { describeConfigsRequest } from '../protocol/admin.ts'
@@ -8,10 +20,10 @@ import { fetchOffsetsRequest, type GroupOffset } from '../protocol/group-offsets
 const VERSION = 'v1'
 const RETENTION = 'offsets.retention.minutes'
 const DEFAULT_RETENTION_MINUTES = 7 * 24 * 60
-/** Leaves room for clocks that differ. */
+/** A receipt is taken to be possibly expired a little early, since the clocks of the machines may differ. */
 const TRUSTED_SHARE_OF_RETENTION = 0.9
 
-/** 100 tokens take 3,702 of the 4,096 characters that Kafka allows. */
+/** A delivery has at most 100 tokens. They take 3,702 of the 4,096 characters that Kafka allows for metadata. */
 export function receiptFor(topic: string, tokens: readonly string[]): GroupOffset {
   return { topic, partition: 0, offset: 0n, metadata: [VERSION, ...tokens].join() }
 }
@@ -29,7 +41,7 @@ export async function readReceipt(group: Coordinator, topic: string): Promise<st
   })
 }
 
-/** No receipt means no delivery, unless the entry has waited for so long that its receipt may have expired. */
+/** For a relay that found no receipt: throws if the oldest entry is so old that its receipt may have expired. */
 export async function refuseIfReceiptExpired(
   group: Coordinator,
   { topic, packedAt }: { readonly topic: string; readonly packedAt: number },

@@ -1,4 +1,5 @@
-// Batches are sent as they were staged, except in the two cases here.
+// The relay sends record batches as the outbox holds them, with two exceptions: it joins small batches, and it
+// halves a batch that Kafka refuses as too large.
 import * as E from 'fp-ts/lib/Either.js'
 import { cursorOver } from '../records/batch-cursor.ts'
 import { decompress, loadCodec } from '../records/decompress.ts'
@@ -11,8 +12,8 @@ const SMALL_BATCH_BYTES = 8 * 1024
 const MAX_DECOMPRESSED_BYTES = 1024 * 1024 * 1024
 
 /**
- * Joins runs of small batches of one partition. Each batch costs a round trip, so without this a relay that
- * is farther from Kafka than from the store would fall behind for good.
+ * Joins consecutive small batches of one partition. Each batch costs a round trip to Kafka. If that took longer
+ * than a commit to the store, a relay that sent them one by one would never catch up.
  */
 export async function joinSmall(batches: readonly PackedBatch[]): Promise<Buffer[]> {
   const runs: Buffer[][] = []

@@ -2,7 +2,10 @@ import { OncewardError } from '@onceward/core'
 import type { EncodedMessage } from './message-list.ts'
 import type { OutputTopic } from './output-topic.ts'
 
-/** What a topic accepts. A message that it would refuse must not get into the outbox, which it would block. */
+/**
+ * What a topic accepts. Messages are checked against this before the commit, because a message in the outbox
+ * that Kafka refuses would block all those behind it.
+ */
 export interface TopicRules {
   readonly partitions: number
   readonly maxBatchBytes: number
@@ -21,7 +24,7 @@ const SETTING = {
   timeType: 'message.timestamp.type',
   behind: 'message.timestamp.before.max.ms',
   ahead: 'message.timestamp.after.max.ms',
-  /** Before Kafka 3.6, this stood for both. */
+  /** Before Kafka 3.6, this one setting limited both directions. */
   difference: 'message.timestamp.difference.max.ms',
 } as const
 
@@ -40,7 +43,8 @@ export async function readRules(topic: OutputTopic): Promise<TopicRules> {
       ? Number.POSITIVE_INFINITY
       : limit(name, SETTING.difference)
   const maxBytes = limit(SETTING.maxBytes, SETTING.segmentBytes)
-  // A broker that compresses measures again afterwards, and bytes that do not compress grow a little.
+  // A broker that recompresses checks the size again afterwards, and data that does not compress grows a
+  // little.
   const recompresses = !['producer', 'uncompressed'].includes(configs.get(SETTING.compression) ?? 'producer')
   return {
     partitions: topic.partitions,
@@ -51,7 +55,7 @@ export async function readRules(topic: OutputTopic): Promise<TopicRules> {
   }
 }
 
-/** The size is checked as the message is encoded. */
+/** Throws if the topic would refuse the key or the timestamp. `MessageList.add` checks the size. */
 export function checkMessage(rules: TopicRules, { key, timestamp }: EncodedMessage, now: number): void {
   if (key === null && rules.needsKey) throw new Error('the topic is compacted, so a message needs a key')
   if (timestamp - now > rules.maxAheadMs)

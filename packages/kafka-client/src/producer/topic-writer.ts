@@ -27,14 +27,17 @@ interface OutgoingMessages {
   /** When it was begun, in milliseconds since 1970. */
   readonly time: number
   readonly partitions: number
-  /** Throws, and stays as it was, if the topic would refuse the message. By default its key picks the partition. */
+  /** Throws, and adds nothing, if the topic would refuse the message. With no `partition`, the key picks one. */
   add(message: EncodedMessage, partition: number | undefined): void
   truncate(count: number): void
   /** The outbox entries for `relay`. */
   pack(): Promise<readonly Uint8Array[]>
 }
 
-/** Lasts for one attempt. */
+/**
+ * Encodes the messages of each batch for one topic, and has the relay that sends them. It lasts for one
+ * attempt.
+ */
 export interface TopicWriter {
   readonly relay: Relay
   begin(): OutgoingMessages
@@ -52,7 +55,8 @@ export async function openTopicWriter(target: TopicTarget, context: SinkContext)
   void followRules(target, context, (latest) => {
     rules = latest
   })
-  // A message with a time that the broker refuses would block the outbox, so the machine's clock is not read directly.
+  // The engine's clock is preferred to the machine's. Messages get their default timestamp from it, and one
+  // with a timestamp that the broker refuses would block the outbox.
   const { now = Date.now } = context
   return {
     relay: new KafkaRelay(client, target.topic, target.id),
@@ -84,7 +88,10 @@ function beginMessages(
   }
 }
 
-/** A failed look leaves the rules as they were. If the trouble lasts, the next delivery reports it. */
+/**
+ * Reads the rules of the topic again at intervals. If that fails, the previous rules stay in use. A failure
+ * that lasts is reported by the next delivery.
+ */
 async function followRules(
   target: TopicTarget,
   { signal, logger }: SinkContext,

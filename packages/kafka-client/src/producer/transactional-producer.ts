@@ -10,15 +10,24 @@ import {
   type ProducerIdentity,
 } from '../protocol/transactions.ts'
 
-/** How long a producer that died and has no successor can hold up `read_committed` consumers. */
+/**
+ * If a producer dies and no other takes over, its open transaction holds up `read_committed` consumers this
+ * long.
+ */
 const TRANSACTION_TIMEOUT_MS = 60_000
 
-/** The transactions of one producer epoch. It never takes another, so once it is fenced it stays so. */
+/**
+ * Runs the transactions of one producer epoch, one at a time. It never asks Kafka for a new epoch, so once
+ * another producer has fenced it, it can never commit again.
+ */
 export class TransactionalProducer {
   readonly identity: ProducerIdentity
   readonly #coordinator: Coordinator
 
-  /** Kafka answers once it has fenced the former holder of `id`, and has committed or aborted its transaction. */
+  /**
+   * Resolves once Kafka has fenced the previous producer with this `id`, and has committed or aborted its
+   * transaction.
+   */
   static async takeOver(client: Client, id: string): Promise<TransactionalProducer> {
     const coordinator = new Coordinator(client, 'transaction', id)
     return new TransactionalProducer(
@@ -44,7 +53,8 @@ export class TransactionalProducer {
   async end(outcome: 'commit' | 'abort'): Promise<void> {
     const request = endTransactionRequest(this.identity, outcome)
     await this.#coordinator.send(request)
-    // The first reply says that the outcome is decided. A second comes only when consumers can see it.
+    // Sent twice on purpose. The first reply says only that the outcome is decided. Kafka answers the repeat
+    // with success only once consumers can see the outcome.
     await this.#coordinator.send(request)
   }
 }

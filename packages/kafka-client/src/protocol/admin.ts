@@ -5,7 +5,7 @@ import { WireReader, WireWriter } from './wire.ts'
 const TIMEOUT_MS = 10_000
 const RESOURCE_TYPE = { topic: 2, broker: 4 } as const
 
-/** What is left out is the cluster's default. */
+/** The settings of a topic to create. Any that is left out gets the cluster's default. */
 export interface NewTopic {
   readonly partitions?: number
   readonly replicationFactor?: number

@@ -44,7 +44,10 @@ export interface Reply {
   readonly errorCode: number
 }
 
-/** One code for a reply that has one per partition. Those that were not attempted only echo another's. */
+/**
+ * Reduces the codes of all partitions in a reply to one. `notAttempted` only says that another partition
+ * failed, so any other error is preferred to it.
+ */
 export function firstError(codes: readonly number[]): Reply {
   return {
     errorCode: codes.find((code) => code !== CODE.none && code !== CODE.notAttempted) ?? Math.max(...codes),

@@ -16,7 +16,7 @@ export interface AbortedTransaction {
 export interface FetchedPartition extends Partition {
   readonly errorCode: number
   readonly highWatermark: bigint
-  /** Where `read_committed` ends. */
+  /** The offset up to which a `read_committed` consumer may read. */
   readonly lastStable: bigint
   /** The aborted transactions that overlap `records`. */
   readonly aborted: readonly AbortedTransaction[]
@@ -25,12 +25,15 @@ export interface FetchedPartition extends Partition {
 }
 
 export interface FetchReply {
-  /** Over a quota, Kafka answers with no partitions, and hears nothing more for this long. */
+  /** If the client is over its quota, Kafka returns no partitions, and ignores further requests for this long. */
   readonly throttleMs: number
   readonly partitions: readonly FetchedPartition[]
 }
 
-/** Version 10 is the last that only a leader serves. To a later one, a former leader answers with a stale log. */
+/**
+ * Uses version 10, the last one that only a partition's leader serves. With a later version, a former leader
+ * would answer from its own log, which may be stale.
+ */
 export function fetchRequest(
   targets: readonly FetchTarget[],
   { maxBytes, holdMs }: { maxBytes: number; holdMs: number },

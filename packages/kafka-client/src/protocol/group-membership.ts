@@ -1,9 +1,13 @@
-// Kafka's classic group protocol. The coordinator passes on what members say without reading it.
+// The requests of Kafka's classic group protocol. The coordinator passes the members' metadata and assignments
+// on without reading them, so Onceward uses its own format for both, in JSON.
 import type { ApiRequest } from './api-request.ts'
 import { WireReader, WireWriter } from './wire.ts'
 
 const PROTOCOL_TYPE = 'onceward'
-/** Workers of two releases meet in a rolling upgrade, so a change in what members say needs a new name. */
+/**
+ * Workers of two releases share a group during a rolling upgrade, so a change to the JSON needs a new name
+ * here.
+ */
 const PROTOCOL = 'slots-1'
 
 export interface MemberIdentity {
@@ -12,9 +16,9 @@ export interface MemberIdentity {
   readonly memberId: string
 }
 
-/** What a member tells the leader. */
+/** What a member tells the member that computes the assignment, which Kafka calls the group's leader. */
 export interface MemberMetadata {
-  /** How many slots it knows of. */
+  /** How many slots the member knows of. */
   readonly slots: number
   readonly owned: readonly number[]
 }
@@ -23,7 +27,7 @@ export interface JoinReply {
   readonly errorCode: number
   readonly generation: number
   readonly memberId: string
-  /** Empty except for the leader. */
+  /** The metadata of all members, by id. Kafka sends it only to the group's leader. */
   readonly members: ReadonlyMap<string, MemberMetadata>
 }
 

@@ -28,12 +28,15 @@ export function plainCommitRequest(group: string, offsets: readonly GroupOffset[
   return { apiName: 'OffsetCommit', apiKey: 8, apiVersion: 6, body, decode: decodePartitionErrors }
 }
 
-/** Asked for `stable` offsets, Kafka does not answer while a transaction is about to change one. */
+/**
+ * For `stable` offsets, Kafka answers "try again" while an open transaction is about to change one of them. For
+ * `latest`, it answers at once with what is committed.
+ */
 export type Freshness = 'stable' | 'latest'
 
 /**
- * All offsets of a group, or only one. Kafka lists all by those that it has, so it waits for a partition's
- * first commit only if it is asked for that partition.
+ * Asks for all offsets of a group, or for that of `only`. "All" covers just the partitions that already have an
+ * offset. To wait for a transaction that holds a partition's first offset, name that partition.
  */
 export function fetchOffsetsRequest(
   group: string,

@@ -6,7 +6,10 @@ export interface GroupStates extends Reply {
   readonly states: ReadonlyMap<string, string>
 }
 
-/** The groups of one coordinator. Unlike DescribeGroups, it covers those of either consumer protocol. */
+/**
+ * Lists the groups of one coordinator. Unlike DescribeGroups, it works for both the classic and the new
+ * consumer protocol.
+ */
 export function listGroupsRequest(): ApiRequest<GroupStates> {
   const out = new WireWriter(true).noTags()
   out.structs([], () => {}).noTags() // in any state

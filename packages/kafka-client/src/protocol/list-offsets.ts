@@ -2,7 +2,7 @@ import type { Partition } from '@onceward/core/connector'
 import type { ApiRequest } from './api-request.ts'
 import { byTopic, WireReader, WireWriter } from './wire.ts'
 
-/** `stable` is where `read_committed` ends. `written` includes open transactions. */
+/** `stable` is the end for a `read_committed` consumer. `written` is the end including open transactions. */
 export type OffsetQuery = 'earliest' | 'stable' | 'written' | Date
 
 export interface ListedOffset extends Partition {
@@ -15,7 +15,7 @@ export function listOffsetsRequest(
   partitions: readonly Partition[],
   query: OffsetQuery,
 ): ApiRequest<ListedOffset[]> {
-  // Negative times have meanings of their own.
+  // Kafka takes -2 for the earliest offset and -1 for the end, so a date before 1970 is raised to 0.
   const timestamp =
     query instanceof Date ? BigInt(Math.max(0, query.getTime())) : query === 'earliest' ? -2n : -1n
   const out = new WireWriter()

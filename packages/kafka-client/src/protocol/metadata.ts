@@ -12,7 +12,10 @@ export interface TopicMetadata {
   readonly leaders: ReadonlyMap<number, number>
   /** How many replicas each partition has. */
   readonly copies: readonly { readonly replicas: number; readonly inSync: number }[]
-  /** A bit for each ACL operation that this user may do, if they were asked for and the broker tells. */
+  /**
+   * A bit for each ACL operation that this user may do. `undefined` unless it was requested and the broker
+   * reports it.
+   */
   readonly operations: number | undefined
 }
 

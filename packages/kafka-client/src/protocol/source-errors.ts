@@ -7,7 +7,10 @@ export function sourceUnavailable(reason: string, where: Partial<Partition> = {}
   return new OncewardError('SOURCE_UNAVAILABLE', reason, { topic: where.topic, partition: where.partition })
 }
 
-/** An error code in a broker's reply. All but a refused permission are worth another attempt. */
+/**
+ * The error for a code in a broker's reply to a reader or a group member. Only a denied permission is not
+ * retried.
+ */
 export function sourceReplyError(code: number, { topic, partition }: Partial<Partition> = {}): OncewardError {
   const reason = `Kafka answered ${describeErrorCode(code)}`
   return code === CODE.topicDenied

@@ -1,4 +1,5 @@
-// These versions name each partition to the coordinator. Kafka 4 serves them at every transaction.version.
+// The requests of a transactional producer. In these versions, the producer tells the coordinator about each
+// partition before it writes to it. Kafka 4 still serves them, whatever its `transaction.version` is.
 import type { ApiRequest } from './api-request.ts'
 import type { Reply } from './error-codes.ts'
 import { type GroupOffset, writeOffsets } from './group-offsets.ts'

@@ -143,7 +143,10 @@ export class WireWriter {
   }
 }
 
-/** Groups by topic, as requests list partitions. The first item stays first: a fetch always serves it. */
+/**
+ * Groups items by topic, which is how requests list partitions. The first item stays first, because a fetch
+ * returns a record batch for its first partition with data even if that exceeds the size limit.
+ */
 export function byTopic<T extends { readonly topic: string }>(
   items: readonly T[],
 ): { topic: string; items: T[] }[] {

@@ -1,10 +1,14 @@
+// Hides the records of aborted transactions, which Kafka leaves in the log and sends to the client.
+//
+// A fetch lists the aborted transactions that overlap it, each by its producer and first offset. From that
+// offset on, the producer's record batches are hidden, until its abort marker appears in the log.
 import type { AbortedTransaction } from '../protocol/fetch.ts'
 import { cursorOver } from './batch-cursor.ts'
 import type { RecordBatch } from './record-batch.ts'
 
 const ABORT_MARKER = 0
 
-/** Tells which batches of one fetch a `read_committed` consumer sees. It must be shown all, in order. */
+/** Tells which record batches of one fetch are visible. Call `isVisible` for every one of them, in order. */
 export class AbortedFilter {
   /** Latest first, so that the next to begin is at the end. */
   readonly #upcoming: AbortedTransaction[]

@@ -1,4 +1,8 @@
-// The per-record loop: it reads in place, and decodes offsets, times and headers only when asked.
+// The loop that runs for every record read from Kafka. It copies nothing: `next()` only finds where the key and
+// the value lie in the bytes. The offset, the timestamp and the headers are decoded when they are asked for.
+//
+// A record holds, in this order: its length, one byte of attributes, a timestamp delta, an offset delta, the
+// key, the value and the headers. Every number is a signed varint, and a length of -1 means null.
 import type { RawHeader, RecordCursor } from '@onceward/core/connector'
 import { fromZigzag, readVarint } from '@onceward/core/internal'
 import { corruptBatch } from './batch-errors.ts'
@@ -72,7 +76,7 @@ export class BatchCursor implements RecordCursor {
     return true
   }
 
-  /** The offset less the batch's base offset. */
+  /** The record's offset, counted from the base offset of its record batch. */
   offsetDelta(): number {
     this.#at = this.#offsetAt
     return this.#varint()

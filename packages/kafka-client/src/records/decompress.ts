@@ -1,4 +1,6 @@
-// Each codec learns or caps the output size before it allocates, so a small batch cannot exhaust memory.
+// Decompresses record batches within a limit. Every codec finds out or caps the size of its output before it
+// allocates, so a small batch cannot exhaust memory. The libraries for snappy and LZ4 take no limit, which is
+// why their headers are read here.
 import { gunzipSync } from 'node:zlib'
 import { OncewardError } from '@onceward/core'
 import { MAX_VARINT32_BYTES, messageOf, readVarint, varintEnd } from '@onceward/core/internal'
@@ -26,7 +28,7 @@ export async function loadCodec({ codec, baseOffset }: RecordBatch): Promise<voi
   loaded.set(codec, await load())
 }
 
-/** The batch's records. Its codec must be loaded. */
+/** Returns the decompressed records. `loadCodec` must have loaded the batch's codec. */
 export function decompress({ codec, body, baseOffset }: RecordBatch, limit: number): Buffer {
   let records: Buffer | undefined
   try {
@@ -82,7 +84,10 @@ const LZ4_FLAG = { blockChecksums: 0x10, contentSize: 0x08, dictionary: 0x01 } a
 const LZ4_STORED_BLOCK = 0x8000_0000
 const LZ4_MAX_RATIO = 255
 
-/** The most that a frame's blocks can hold, leaving out the last one, which is seldom full. */
+/**
+ * An upper bound on the decompressed size of all but the last block of a frame. The last block is seldom full,
+ * so counting it could refuse a batch that fits.
+ */
 function lz4Bound(frame: Buffer): number {
   const flags = frame.readUInt8(4)
   const maxBlock = 1 << (8 + 2 * ((frame.readUInt8(5) >> 4) & 7))
@@ -108,7 +113,8 @@ async function loadZstd(): Promise<Inflate> {
   const decoder = new ZSTDDecoder()
   await decoder.init()
   return (compressed, limit) => {
-    // The decoder returns nothing on any failure. Brokers refuse what does not decompress, which leaves size.
+    // The decoder returns no bytes on any failure. Brokers refuse a batch that does not decompress, so the only
+    // cause that remains is the limit.
     const out = decoder.decode(compressed, limit)
     return out.length === 0 ? undefined : Buffer.from(out.buffer, out.byteOffset, out.length)
   }

@@ -3,8 +3,12 @@ import { OncewardError } from '@onceward/core'
 import type { Position, RawRecord } from '@onceward/core/connector'
 
 /**
- * Stored as `topic id/offset/digest`. The last two are missing until a record has been read. Further parts are
- * ignored, so another kind of digest must go in a part of its own: a changed one would look like a rewritten log.
+ * What is stored with an offset, to notice a log that was later replaced or truncated: the id of the topic, and
+ * the offset and digest of the last record read.
+ *
+ * The stored form is `topic id/offset/digest`, without the last two parts until a record has been read. Further
+ * parts are ignored. A new kind of digest must be added as a further part, because a changed digest would look
+ * like a rewritten log.
  */
 export interface Fingerprint {
   readonly topicId: string
@@ -20,7 +24,7 @@ export function formatFingerprint({ topicId, record }: Fingerprint): string {
   return record ? `${topicId}/${record.offset}/${record.digest}` : topicId
 }
 
-/** Covers only what compaction and recompression leave as it was. */
+/** Covers the timestamp, the key and the value, none of which compaction or recompression changes. */
 export function digestOf(record: RawRecord): string {
   const sum = (start: number, end: number): string =>
     start < 0 ? '' : crc32c(record.bytes.subarray(start, end)).toString(36)

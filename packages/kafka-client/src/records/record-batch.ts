@@ -20,7 +20,7 @@ export const AT = {
   body: 61,
 } as const
 
-/** The offset and the length come before the bytes that the length counts. */
+/** The base offset and the length field, which the length itself does not count. */
 export const PREFIX_BYTES = 12
 export const FLAG = { codec: 0x07, logAppendTime: 0x08, transactional: 0x10, control: 0x20 } as const
 

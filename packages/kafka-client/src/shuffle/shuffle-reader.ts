@@ -74,7 +74,7 @@ export class ShuffleReader implements SourceReader {
   }
 }
 
-/** The reader's own remedies are for a topic of the user's. */
+/** Replaces the error for a missing topic or lost records, whose remedy applies only to a user's input topic. */
 function asShuffleLoss(error: unknown): unknown {
   if (!(error instanceof OncewardError && ['INPUT_NOT_FOUND', 'INPUT_LOST'].includes(error.code)))
     return error

@@ -14,10 +14,11 @@ const TOPIC_CONFIG = {
   'retention.ms': -1,
   'retention.bytes': -1,
   'max.message.bytes': MAX_BATCH_BYTES,
-  // Trimming frees whole segments only.
+  // Small segments, because deleting records frees disk space only a whole segment at a time.
   'segment.bytes': 2 * MAX_SHUFFLE_MESSAGE_BYTES,
   'compression.type': 'producer',
-  // A message may wait in the outbox for longer than the cluster lets a producer's time be behind.
+  // The broker sets the time. A message may wait in the outbox so long that the broker would refuse its own
+  // timestamp.
   'message.timestamp.type': 'LogAppendTime',
 }
 

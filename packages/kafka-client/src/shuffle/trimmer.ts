@@ -10,7 +10,7 @@ import { CODE } from '../protocol/error-codes.ts'
 import { sourceUnavailable } from '../protocol/source-errors.ts'
 import { parseFingerprint } from '../records/fingerprint.ts'
 
-/** Deletes what the store has moved past. */
+/** Deletes the records of the shuffle topic that lie before the committed positions. */
 export function trimmer(connection: Connection, topic: string, logger: Logger): BackgroundSender {
   return new BackgroundSender(connection, {
     everyMs: 10_000,
@@ -21,7 +21,7 @@ export function trimmer(connection: Connection, topic: string, logger: Logger): 
 }
 
 async function trim(client: Client, topic: OutputTopic, positions: readonly Position[]): Promise<void> {
-  // The next read starts at the last record read, to check that it is still the same.
+  // The last record read is kept, because the next read fetches it again to check that it has not changed.
   const cuts = positions.map(({ partition, offset, fingerprint }) => ({
     partition,
     offset: parseFingerprint(fingerprint).record?.offset ?? offset,

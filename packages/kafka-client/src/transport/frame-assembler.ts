@@ -3,15 +3,16 @@ import { allocateBuffer } from '../memory/large-buffers.ts'
 const SIZE_BYTES = 4
 
 /**
- * Cuts a socket's chunks into length-prefixed frames. Each chunk is copied as it arrives, so that it dies
- * young. Collecting the chunks of a large fetch first doubles the memory that waits for a full collection.
+ * Cuts a socket's chunks into frames, each of which starts with its length. A chunk is copied into its frame as
+ * soon as it arrives, so a minor garbage collection can reclaim the chunk. Collecting all chunks of a large
+ * fetch first would double the memory that waits for a full collection.
  */
 export class FrameAssembler {
   readonly #size = Buffer.alloc(SIZE_BYTES)
   #frame: Buffer = this.#size
   #filled = 0
 
-  /** Calls `deliver` with each whole frame, prefix included. Throws on a size that cannot be one. */
+  /** Calls `deliver` with each whole frame, including its length. Throws on a length that no frame can have. */
   push(chunk: Buffer, deliver: (frame: Buffer) => void): void {
     for (let at = 0; at < chunk.length; ) {
       const copied = chunk.copy(this.#frame, this.#filled, at)
@@ -25,7 +26,7 @@ export class FrameAssembler {
     return this.#frame === this.#size ? undefined : this.#frame.subarray(this.#filled)
   }
 
-  /** `count` more bytes are in their place. */
+  /** Notes that `count` more bytes have been written into the current frame. */
   advance(count: number, deliver: (frame: Buffer) => void): void {
     this.#filled += count
     if (this.#filled < this.#frame.length) return

@@ -1,5 +1,12 @@
-// The only module that reaches below the public API of kafkajs, which is why its version is pinned.
-// kafkajs connects, encrypts, authenticates and frames. This module lends that out for raw requests.
+// Sends raw requests over the connections of kafkajs.
+//
+// kafkajs knows how to connect, encrypt, log in and match replies to requests, but its public API cannot send a
+// request that was encoded elsewhere. This is the only module that reaches below that API, and the reason why
+// the version of kafkajs is pinned. The `Internal...` interfaces list the private members that it relies on:
+// check them, and the patches at the end of this file, before changing that version.
+//
+// A `Dialer` is open until `close()`, and closed for good after that. Every socket is created through its
+// socket factory, so closing destroys them all, rejects every pending request, and lets no new socket open.
 import { createRequire } from 'node:module'
 import type { Socket } from 'node:net'
 import kafkajs, { type AuthenticationProviderArgs, type Broker, type Mechanism } from 'kafkajs'
@@ -40,6 +47,7 @@ const oauthBearer: (
   sasl: object,
 ) => Mechanism['authenticationProvider'] = require('kafkajs/src/broker/saslAuthenticator/oauthBearer')
 
+/** The index, in kafkajs's pool for one broker, of the connection that it uses for fetches. */
 const FETCH_CONNECTION = 1
 
 export function describeErrorCode(code: number): string {
@@ -79,7 +87,8 @@ export class Dialer {
       sasl: sasl && loginFor(sasl),
       clientId,
       connectionTimeout: connection.connectionTimeoutMs,
-      // Its check polls every 100 ms on each connection. The caller sets a timer per request instead.
+      // kafkajs would check for timeouts every 100 ms on each connection. `Client` sets a timer per request
+      // instead.
       enforceRequestTimeout: false,
       logLevel: kafkajs.logLevel.NOTHING,
       socketFactory: (target) => {
@@ -105,7 +114,7 @@ export class Dialer {
     }
     const broker = this.#cluster.brokerPool.createBroker({ connectionPool, logger: this.#cluster.rootLogger })
     await broker.connect()
-    // Two first fetches at once would otherwise each open the same connection.
+    // Opened now, because two concurrent first fetches would each try to open it.
     await connectionPool.getConnection(FETCH_CONNECTION)
     return {
       supports(apiKey, apiVersion) {
@@ -134,10 +143,13 @@ export class Dialer {
   }
 }
 
-/** Always a copy. kafkajs adds a function to it, which would keep the options from reaching another thread. */
+/**
+ * The SASL options to give to kafkajs. They are a copy, because kafkajs adds a function to them, and options
+ * that hold a function cannot be passed to the heartbeat thread.
+ */
 function loginFor(sasl: NonNullable<Connection['sasl']>): NonNullable<Connection['sasl']> {
   if (sasl.mechanism !== 'oauthbearer' || 'authenticationProvider' in sasl) return { ...sasl }
-  // Kafka turns a token down with a reply that has text and no error code, which kafkajs takes for a yes.
+  // Kafka rejects a token with a reply that has text but no error code. kafkajs would take that for a success.
   const response = {
     decode: (bytes: Buffer) => bytes.subarray(4),
     parse(reply: Buffer): undefined {
@@ -150,8 +162,9 @@ function loginFor(sasl: NonNullable<Connection['sasl']>): NonNullable<Connection
 }
 
 /**
- * With a session shorter than the threshold, as a token near its end gives, kafkajs would log in again for
- * every request. Kafka allows that once a second.
+ * Renews a login no earlier than halfway through its session. A token that is about to expire gives a session
+ * shorter than the threshold. kafkajs would then log in again for every request, and Kafka allows a renewal
+ * only once a second.
  */
 function paceRenewals(connection: InternalConnection, renewBeforeMs: number): void {
   Object.defineProperty(connection, 'reauthenticationThreshold', {
@@ -159,7 +172,10 @@ function paceRenewals(connection: InternalConnection, renewBeforeMs: number): vo
   })
 }
 
-/** After a first login has passed, this is no fault of the options, and a new connection mends it. */
+/**
+ * When Kafka refuses a renewal, the first login has already succeeded, so the credentials are not at fault. The
+ * error is replaced by one that is retried, on a new connection.
+ */
 function asRefusedRenewal(error: { type?: string }): never {
   throw error.type === 'ILLEGAL_SASL_STATE' ? new Error('the login cannot be renewed so soon') : error
 }
@@ -172,7 +188,7 @@ function stopIdleTimer({ requestQueue }: InternalConnection): void {
   }
 }
 
-/** After a whole frame, kafkajs keeps an empty view, which would hold on to all of it. */
+/** After a whole frame, kafkajs keeps an empty view of it, which would keep all of its memory alive. */
 function dropFrames(connection: InternalConnection): void {
   const processData = connection.processData.bind(connection)
   connection.processData = (frame) => {
@@ -181,7 +197,7 @@ function dropFrames(connection: InternalConnection): void {
   }
 }
 
-/** Hands kafkajs whole frames, which it then does not copy again. */
+/** Gives kafkajs whole frames from a socket of the user's `socketFactory`, so that it does not copy them again. */
 function assembleFrames(connection: InternalConnection): void {
   const deliver = connection.processData.bind(connection)
   let current: { socket: Socket; frames: FrameAssembler } | undefined

@@ -6,7 +6,10 @@ import { FrameAssembler } from './frame-assembler.ts'
 const KEEP_ALIVE_MS = 60_000
 const FIRST_READ_BYTES = 16 * 1024
 
-/** A socket whose chunks are whole frames. All but the start of a frame is read straight into its place. */
+/**
+ * Opens a socket that emits one `data` event for each whole frame. Once the length of a frame is known, the
+ * rest of it is read straight into the buffer of that frame, which saves a copy.
+ */
 export function openSocket({ host, port, ssl, onConnect }: ISocketFactoryArgs): Socket {
   const frames = new FrameAssembler()
   const start = Buffer.allocUnsafe(FIRST_READ_BYTES)

@@ -33,7 +33,7 @@ export function checkInput(settings: ReaderSettings, context: CheckContext): Pro
         remedy,
       })
     }
-    // One at a time, since a look at the oldest unread records takes memory.
+    // One topic at a time, since reading its oldest unread records takes memory.
     for (const topic of topics) {
       await checkInputTopic(cluster, topic, settings, context).catch((error: unknown) =>
         context.report(findingOf(`topic ${topic}`, error)),
@@ -62,7 +62,7 @@ async function checkInputTopic(
     warn: silent,
     error: silent,
   })
-  // As at a start, this finds a chosen partition that is missing, and a topic that was recreated.
+  // This throws if a chosen partition is missing or the topic was recreated, as it would when a worker starts.
   await topology.discover(positions)
   if (positions.length === 0) return
   for (const finding of await checkRetention({ client, topology, settings, configs }, positions))

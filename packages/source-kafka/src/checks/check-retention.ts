@@ -74,7 +74,10 @@ export async function checkRetention(
   return [byTime, ...(limit('retention.bytes') < 0 ? [] : bySize(behind))]
 }
 
-/** Only a log that has been cut is known to be as long as it gets. Offsets stand in for bytes. */
+/**
+ * Warns of partitions whose unread records fill much of what `retention.bytes` keeps. A log is known to have
+ * reached that limit only once Kafka has deleted from it. Sizes are estimated from offsets.
+ */
 function bySize(logs: readonly PartitionLog[]): RetentionFinding[] {
   return logs.flatMap(({ position: { partition, offset }, first, end }) => {
     const share = Number(end - offset) / Number(end - first)
@@ -83,7 +86,7 @@ function bySize(logs: readonly PartitionLog[]): RetentionFinding[] {
   })
 }
 
-/** It reads as a worker would, so a log that was rewritten shows here too. */
+/** Finds the oldest unread record. It reads in the same way as a worker, so it also throws for a rewritten log. */
 async function oldestUnread(
   { client, topology, settings }: RetentionContext,
   logs: readonly PartitionLog[],

@@ -1,3 +1,11 @@
+// The lease of `kafkaOffsets()`, which has only a consumer group to keep its offsets in and to fence with.
+//
+// A claim takes over the group's transactional id, reads the offsets, and writes them back with its own epoch
+// in their metadata. The lease then lasts until another worker takes that id over. Each commit first waits
+// until the batch's output has been delivered, and then commits the offsets in a Kafka transaction.
+//
+// Invariant: a stored offset is never ahead of the delivered output, and a fenced worker cannot move it. A
+// crash between the output and the offsets repeats that batch, so this store gives at least once.
 import { OncewardError } from '@onceward/core'
 import {
   type ClaimRequest,
@@ -81,7 +89,10 @@ export async function claimGroup(client: Client, group: OffsetGroup, request: Cl
   }
 }
 
-/** Where Kafka has no epoch, it may have forgotten one, so the count starts above any that it can have had. */
+/**
+ * The epoch for a new claim. If Kafka holds no epoch, an earlier one may have expired with its offsets. The
+ * count then starts from the current time, which is higher than any epoch that the group can have had.
+ */
 function epochAfter({ holder }: GroupContents, request: ClaimRequest): bigint {
   const epoch = nextEpoch({ ...holder, layout: null }, request)
   const now = BigInt(Date.now())

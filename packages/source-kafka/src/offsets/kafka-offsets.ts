@@ -18,7 +18,24 @@ export interface KafkaOffsetsOptions extends KafkaConnectionOptions {
   readonly group: string
 }
 
-/** A store for stateless pipelines with no database. It commits offsets after the output: at least once. */
+/**
+ * A store for stateless pipelines with no database. It commits offsets after the output, so each record has its
+ * effect at least once.
+ *
+ * @example
+ * ```ts
+ * import { pipeline, text } from '@onceward/core'
+ * import { topic } from '@onceward/sink-kafka'
+ * import { kafka, kafkaOffsets } from '@onceward/source-kafka'
+ *
+ * const brokers = process.env.KAFKA_BROKERS
+ *
+ * pipeline('alerts', { store: kafkaOffsets({ brokers, group: 'alerts' }) })
+ *   .from(kafka({ brokers, topics: ['logs'], value: text(), mirrorGroup: false }))
+ *   .filter(({ value }) => value.includes('ERROR'))
+ *   .to(topic('errors', { brokers }))
+ * ```
+ */
 export function kafkaOffsets(options: KafkaOffsetsOptions): Store {
   checkOptions('kafkaOffsets()', options, ['group', ...CONNECTION_OPTIONS])
   const name = checkName('group', options.group)

@@ -11,9 +11,9 @@ export interface Holder {
 }
 
 export interface GroupContents {
-  /** Of the partitions that the pipeline reads. */
+  /** The positions of the partitions that the pipeline reads. */
   readonly positions: readonly (SourcePosition & Holder)[]
-  /** Who claimed last. The epoch is 0 if no offset says. */
+  /** The worker that claimed last. Its epoch is 0 if no offset was written by Onceward. */
   readonly holder: Holder
 }
 
@@ -60,7 +60,10 @@ export class OffsetGroup {
     return { positions, holder }
   }
 
-  /** In a transaction, because Kafka fences those and not plain commits. */
+  /**
+   * Commits offsets in a Kafka transaction. Kafka refuses the transaction of a fenced producer, but would
+   * accept a plain commit.
+   */
   async write(
     producer: TransactionalProducer,
     positions: readonly Position[],

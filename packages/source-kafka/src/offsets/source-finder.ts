@@ -3,7 +3,10 @@ import type { Partition } from '@onceward/core/connector'
 import { SETTINGS, type SourceSettings } from '../options/options.ts'
 import { subscribesTo } from '../options/subscription.ts'
 
-/** The name of the source that reads a partition, if any does. A group's offsets do not say. */
+/**
+ * Gives the name of the source that reads a partition, if any does. A consumer group's offsets do not record
+ * it.
+ */
 export type SourceFinder = (partition: Partition) => string | undefined
 
 interface Names {

@@ -6,7 +6,10 @@ import { checkTopicName } from '@onceward/kafka-client/internal'
 /** A pattern, or topics with their chosen partitions, where `undefined` means all. */
 export type Subscription = RegExp | ReadonlyMap<string, readonly number[] | undefined>
 
-/** It holds the name of its pipeline, which a pattern may well match. */
+/**
+ * A shuffle topic is never input. Its name contains the pipeline's name, so a user's pattern could easily match
+ * it.
+ */
 const SHUFFLE_TOPIC = /^onceward\..+\.shuffle-\d+$/
 
 export function subscribesTo(subscription: Subscription, { topic, partition }: Partition): boolean {
@@ -14,13 +17,16 @@ export function subscribesTo(subscription: Subscription, { topic, partition }: P
   return subscription.has(topic) && (subscription.get(topic)?.includes(partition) ?? true)
 }
 
-/** Whether it reads any partition of a topic that the cluster lists. */
+/**
+ * Whether the subscription covers any partition of this topic. A pattern never matches the internal topics of
+ * Kafka.
+ */
 export function subscribesToTopic(subscription: Subscription, { name, internal }: TopicMetadata): boolean {
   if (!(subscription instanceof RegExp)) return subscription.has(name)
   return !internal && subscribesTo(subscription, { topic: name, partition: 0 })
 }
 
-/** `undefined` for a pattern. */
+/** The names of the topics, or `undefined` for a pattern. */
 export function topicNamesOf(subscription: Subscription): string[] | undefined {
   return subscription instanceof RegExp ? undefined : [...subscription.keys()]
 }

@@ -17,6 +17,10 @@ import { RangeReader } from './range-reader.ts'
 import { startPositions } from './start-positions.ts'
 import { Topology } from './topology.ts'
 
+/**
+ * The reader that `kafka()` opens for each attempt. `Topology` finds the partitions, `RangeReader` reads them,
+ * and `LongPoll` waits for more input.
+ */
 export class KafkaReader implements SourceReader {
   readonly #settings: ReaderSettings
   readonly #client: Client
@@ -62,7 +66,8 @@ export class KafkaReader implements SourceReader {
 
   async read(requests: readonly ReadRequest[], maxBytes: number): Promise<readonly Slice[]> {
     const slices = await this.#ranges.read(requests, maxBytes)
-    // With no record to compare, only the topic id can show that the topic was replaced meanwhile.
+    // If a position has no record in its fingerprint, only the topic id can show that the topic was replaced
+    // during the read.
     const positions = requests.map(({ position }) => position)
     if (positions.some(({ fingerprint }) => !parseFingerprint(fingerprint).record)) {
       await this.#topology.discover(positions)
@@ -83,7 +88,10 @@ export class KafkaReader implements SourceReader {
     await this.#mirror?.close()
   }
 
-  /** Returns an error if a log seems to end before its position. */
+  /**
+   * Asks for the end of each partition. If a log seems to end before its position, it returns the error instead
+   * of throwing it, so that the caller can ask again.
+   */
   async #askEnds(positions: readonly Position[]): Promise<bigint[] | OncewardError> {
     const stable = await this.#topology.offsets(positions, 'stable')
     const ahead = positions.filter(({ offset }, index) => offset > (stable[index] as bigint))
@@ -92,7 +100,8 @@ export class KafkaReader implements SourceReader {
     const written = await this.#topology.offsets(ahead, 'written')
     const shrunk = ahead.findIndex(({ offset }, index) => offset > (written[index] as bigint))
     if (shrunk >= 0) return logRewritten(`it now ends at ${written[shrunk]}`, ahead[shrunk] as Position)
-    // The first reply was wrong, or a start offset was given inside an open transaction.
+    // The log is long enough. So either the first reply was wrong, or `startAt` gave an offset inside an open
+    // transaction.
     return this.#topology.offsets(positions, 'stable')
   }
 }

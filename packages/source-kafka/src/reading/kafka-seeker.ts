@@ -16,6 +16,7 @@ import { Topology } from './topology.ts'
 
 const WITHOUT_MEMBERS = ['Empty', 'Dead']
 
+/** Looks up offsets for the commands that show or move the positions of a pipeline. */
 export class KafkaSeeker implements Seeker {
   readonly #client: Client
   readonly #topology: Topology
@@ -25,7 +26,10 @@ export class KafkaSeeker implements Seeker {
     this.#topology = new Topology(this.#client, subscription, logger)
   }
 
-  /** One reply can be wrong, and a command would move an offset on the strength of it. */
+  /**
+   * The first and the end offset of each partition. If a stored offset lies outside them, Kafka is asked again,
+   * because a single reply can be wrong, and a command would move the offset because of it.
+   */
   async extents(stored: readonly Position[]): Promise<Extent[]> {
     const offsets = new Map(
       stored.map(({ topic, partition, offset }) => [partitionKey({ topic, partition }), offset]),
@@ -71,7 +75,8 @@ export class KafkaSeeker implements Seeker {
 
   async group(name: string): ReturnType<Seeker['group']> {
     const coordinator = new Coordinator(this.#client, 'group', name)
-    // Asked first: a member that leaves between the two questions has committed by the second.
+    // The state is read before the offsets. If the group has no members by then, their last commits are in the
+    // offsets.
     const { states } = await coordinator.send(listGroupsRequest())
     const { offsets } = await coordinator.send(fetchOffsetsRequest(name, 'stable'))
     return { offsets, hasMembers: !WITHOUT_MEMBERS.includes(states.get(name) ?? 'Dead') }

@@ -6,7 +6,10 @@ import type { Topology } from './topology.ts'
 
 const POLL_MS = 1000
 
-/** Waits for input with fetches that the leaders hold until there is some. */
+/**
+ * Waits for input by sending each leader a fetch that it answers only when there is a record, or after a
+ * second.
+ */
 export class LongPoll {
   readonly #client: Client
   readonly #topology: Topology
@@ -28,8 +31,9 @@ export class LongPoll {
   }
 
   /**
-   * The ends that the wait has just learnt, which saves a round trip. An older poll's reply may have lain
-   * unread while a batch was processed, and a stale end would pass a busy partition off as idle.
+   * The end offsets from the latest polls, which save planning a round trip. An end is `undefined` unless its
+   * poll was sent recently, and after the previous call. An older reply may have waited while a batch was
+   * processed, and its stale end would make a busy partition look idle.
    */
   takeEnds(positions: readonly Position[]): (bigint | undefined)[] {
     const now = performance.now()
@@ -41,7 +45,7 @@ export class LongPoll {
     })
   }
 
-  /** One that is still out is shared. */
+  /** Starts a poll of this leader, or returns the one that is still waiting. */
   #poll(leader: Address, positions: readonly Position[]): Promise<void> {
     const key = `${leader.host}:${leader.port}`
     const poll = this.#polls.get(key) ?? this.#fetch(leader, positions).finally(() => this.#polls.delete(key))

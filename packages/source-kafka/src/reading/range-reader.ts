@@ -1,3 +1,20 @@
+// Reads a range of offsets from each of several partitions, within one limit on bytes.
+//
+// A fetch asks for bytes and not for offsets, so the size of each fetch is estimated from the partition's
+// previous one. Leaders are read in parallel, with one fetch at a time to each, until the `SliceBuilder` of
+// every partition is done.
+//
+// The reply for a partition leads to one of these cases:
+// - Records: the builder takes them. If several fetches in a row make no progress, the read fails with a
+//   transient error.
+// - Corrupt bytes: the same offset is fetched again, and the third corrupt reply from one leader stops the
+//   pipeline.
+// - Offset out of range: if retention has deleted unread records, `onDataLoss` says whether to stop or to skip
+//   them.
+// - Any other error: the read fails.
+//
+// Invariant: only size estimates are kept from one read to the next, and never records. Memory therefore does
+// not grow with the number of partitions, and every read sees the log as it is now.
 import { OncewardError } from '@onceward/core'
 import type { ReadRequest, Slice } from '@onceward/core/connector'
 import { locate, partitionKey } from '@onceward/core/internal'
@@ -27,10 +44,12 @@ interface Density {
 
 const FIRST_GUESS: Density = { bytesPerOffset: 200, batchBytes: 16 * 1024 }
 const CORRUPT_FETCHES = 3
-/** The records are there, so a broker answers at once. But before Kafka 3.8, tiered storage gets only this long. */
+/**
+ * How long a broker may wait for data. The records exist, so it normally answers at once. But before Kafka 3.8,
+ * this is also the time limit for a read from tiered storage.
+ */
 const HOLD_MS = 5000
 
-/** Reads ranges, with one fetch at a time to each leader. It keeps no records between reads. */
 export class RangeReader {
   readonly #client: Client
   readonly #topology: Topology
@@ -95,7 +114,8 @@ export class RangeReader {
     const { topic, partition } = builder.request.position
     const { bytesPerOffset, batchBytes } =
       this.#densities.get(partitionKey({ topic, partition })) ?? FIRST_GUESS
-    // A fetch begins and ends in the middle of a batch, and a batch that is cut off is of no use.
+    // Two record batches are added: the first one may start before the offset, and a last one that is cut off
+    // is useless.
     const guess =
       Math.min(1.02 * bytesPerOffset * builder.recordsWanted, builder.bytesWanted) + 2 * batchBytes
     const maxBytes = Math.min(Math.ceil(guess), this.#settings.maxFetchBytes)

@@ -1,3 +1,18 @@
+// Builds a slice, the records of one partition for one batch, out of successive fetches. It does no I/O.
+//
+// Kafka returns whole record batches, which rarely match the range that was requested. They may start before it
+// or end after it, belong to aborted transactions, or have holes left by compaction. The builder keeps only the
+// visible records within the range, as spans of bytes that are decoded later.
+//
+// It goes through these states:
+// 1. Verifying. The fetch starts at the last record of the previous slice, which is compared with the stored
+//    fingerprint. A different record there means that the log was rewritten. With no such record stored, this
+//    state is skipped.
+// 2. Collecting. Each fetch starts at `position`, and moves it forward.
+// 3. Done. It has reached the end of the range, the limit on records or on bytes, or a gap of deleted records.
+//
+// Invariant: every visible record from the start of the request up to `position` is in the slice exactly once,
+// in order, unless it is reported as `lost`. So the slice can end wherever the builder stops.
 import type { Position, ReadRequest, Slice } from '@onceward/core/connector'
 import type { Arena, FetchedPartition } from '@onceward/kafka-client/internal'
 import {
@@ -34,10 +49,9 @@ export interface SliceLimits {
   readonly maxDecompressedBytes: number
 }
 
-/** Collects one request's records from successive fetches. It does no I/O. */
 export class SliceBuilder {
   readonly request: ReadRequest
-  /** Bytes of the log that lie behind the position, as opposed to decompressed bytes. */
+  /** How many bytes the slice so far takes in the log, where it may be compressed. */
   logBytes = 0
   /** The size in the log of the last batch seen. */
   lastBatchSize = 0
@@ -67,7 +81,7 @@ export class SliceBuilder {
     return this.#position
   }
 
-  /** The first fetch starts at the last record read before, to see that it is still the same. */
+  /** Where the next fetch must start: at the last record of the previous slice until that is verified. */
   get fetchOffset(): bigint {
     return this.#verified || !this.#previous ? this.#position : this.#previous.offset
   }
@@ -84,7 +98,10 @@ export class SliceBuilder {
     return this.#stopped || this.recordsWanted <= 0 || this.bytesWanted <= 0
   }
 
-  /** Whether it needs the memory of the fetch that it was last given. */
+  /**
+   * Whether the slice points into `memory`, the buffer of the latest fetch. If so, that buffer must not be
+   * freed.
+   */
   uses(memory: ArrayBufferLike): boolean {
     return this.#inPlace === memory
   }
@@ -98,7 +115,8 @@ export class SliceBuilder {
       if (E.isLeft(parsed)) throw parsed.left
       const batch = parsed.right
       if (!batch) return
-      // The checksum does not cover the base offset.
+      // The checksum does not cover the base offset, so damage to it can only be seen from the order of the
+      // offsets.
       if (batch.baseOffset <= previousLast || batch.lastOffset >= highWatermark) {
         throw corruptBatch('its offsets are out of order', batch.baseOffset)
       }
@@ -110,11 +128,12 @@ export class SliceBuilder {
     }
   }
 
-  /** The log now starts at `earliest`, past `fetchOffset`. */
+  /** Skips records that Kafka has deleted: the log now starts at `earliest`, which is past `fetchOffset`. */
   skipTo(earliest: bigint): void {
     this.#verified = true
     if (earliest <= this.#position) return
-    // A gap is recorded at the start of a slice, so after other progress it is left to the next read.
+    // A slice can report a gap only at its start. This one has already advanced, so the next read reports the
+    // gap.
     if (this.#position > this.request.position.offset) {
       this.#stopped = true
       return
@@ -159,7 +178,7 @@ export class SliceBuilder {
     const before = this.#bytes
     if (!bytes) this.#skip(batch)
     else if (bytes === batch.body) this.#takeInPlace(batch)
-    // The compressed bytes are not kept, so the fetch that they came in can go.
+    // Only the decompressed bytes are kept, so that the buffer of the fetch can be freed.
     else this.#take({ ...batch, body: this.#limits.arena.keep(bytes) })
     this.#limits.shared.bytes -= this.#bytes - before
   }
@@ -175,7 +194,10 @@ export class SliceBuilder {
     this.#take(batch)
   }
 
-  /** The batch's body is decompressed. */
+  /**
+   * Adds the records of `batch` that lie within the range and the limit on records. Its body must be
+   * decompressed.
+   */
   #take(batch: RecordBatch): void {
     const bytes = batch.body
     const { until, maxRecords } = this.request
@@ -218,7 +240,10 @@ export class SliceBuilder {
     this.#position = offset < this.request.until ? offset : this.request.until
   }
 
-  /** A missing record proves nothing, since compaction removes records. A different one does. */
+  /**
+   * Throws if the offset of the last record read now holds a different record. A missing record is accepted,
+   * since compaction may have removed it.
+   */
   #verify(batch: RecordBatch, visible: boolean, bytes: Buffer | undefined): void {
     const { offset, digest } = this.#previous as NonNullable<Fingerprint['record']>
     const delta = Number(offset - batch.baseOffset)

@@ -35,7 +35,8 @@ async function resolve(
   startAt: StartAt,
 ): Promise<bigint[]> {
   if (startAt === 'earliest') return []
-  // Asked before the date, so that a record that arrives between the two questions is not passed over.
+  // The ends are read before the date is looked up, so that a record that arrives between the two is not
+  // skipped.
   const ends = await topology.offsets(partitions, Array.isArray(startAt) ? 'written' : 'stable')
   if (startAt === 'latest') return ends
   if (startAt instanceof Date) {

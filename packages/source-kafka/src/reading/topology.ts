@@ -32,7 +32,10 @@ export class Topology {
     this.#logger = logger
   }
 
-  /** Asks the cluster, and checks its answer against what has been read before. Sorted. */
+  /**
+   * Returns the subscribed partitions, sorted. It throws if the metadata contradicts the subscription or the
+   * stored positions, as when a topic is missing or was recreated.
+   */
   async discover(stored: readonly Position[]): Promise<Partition[]> {
     const known = stored.filter((position) => subscribesTo(this.#subscription, position))
     const names = topicNamesOf(this.#subscription)
@@ -126,7 +129,10 @@ export class Topology {
     return undefined
   }
 
-  /** A named topic that is gone is a fault, so this matters only for a pattern. */
+  /**
+   * Topics that have stored offsets and have just disappeared. Only a pattern allows that: for a named topic,
+   * it is an error.
+   */
   #newlyVanished(known: readonly Position[]): Set<string> {
     const topics = known.map(({ topic }) => topic)
     return new Set(

@@ -28,6 +28,9 @@ const CORE_MAY_IMPORT =
 
 const IMPORT = /(?:\bfrom |^import |\b(?:import|require)\(\s*)'([^'\s$]+)'/gm
 
+/** The `@example` of a doc comment has imports too, which are not the file's own. */
+const codeOf = (path) => readFileSync(path, 'utf8').replace(/^ *\* .*$/gm, '')
+
 const imports = PACKAGES.flatMap(({ name, folder }) =>
   execFileSync('git', ['ls-files', '--cached', '--others', '--exclude-standard', '*.ts', '*.tsx'], {
     cwd: folder,
@@ -36,7 +39,7 @@ const imports = PACKAGES.flatMap(({ name, folder }) =>
     .split('\n')
     .filter((file) => file && !file.startsWith('template/') && existsSync(`${folder}/${file}`))
     .flatMap((file) =>
-      [...readFileSync(`${folder}/${file}`, 'utf8').matchAll(IMPORT)].map(([, target]) => {
+      [...codeOf(`${folder}/${file}`).matchAll(IMPORT)].map(([, target]) => {
         const [, sibling, entry] = /^@onceward\/([^/]+)(.*)/.exec(target) ?? []
         const path = target.startsWith('.') ? posix.join(posix.dirname(file), target) : undefined
         return { name, file, target, sibling, entry, path }

@@ -434,9 +434,6 @@ importers:
       '@types/pg':
         specifier: ^8.15.0
         version: 8.23.1
-      fp-ts:
-        specifier: ^2.16.11
-        version: 2.16.11
       knex:
         specifier: ^3.3.0
         version: 3.3.0(pg@8.23.1)
@@ -449,9 +446,6 @@ importers:
       '@onceward/core':
         specifier: workspace:*
         version: link:../core
-      fp-ts:
-        specifier: ^2.16.11
-        version: 2.16.11
       pure-rand:
         specifier: ^8.0.0
         version: 8.4.2

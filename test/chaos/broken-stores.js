@@ -2,7 +2,7 @@
 
 import { within } from './within.js'
 
-const READS = ['loadState', 'loadAll', 'loadDue', 'verify']
+const READS = ['loadKeys', 'loadAll', 'loadDue']
 
 /** `target` with some members replaced. Its other methods stay bound to it. */
 const overriding = (target, members) =>
@@ -15,30 +15,31 @@ const changingLeases =
     overriding(store, {
       open(context) {
         const session = store.open(context)
-        const claim = (request) => async () => {
-          const claimAgain = session.claim(changeRequest(request))
-          const claimed = await claimAgain()
-          const lease = claimed.right
-          return lease
-            ? { ...claimed, right: overriding(lease, changesOf({ session, lease, claimAgain })) }
-            : claimed
+        const claim = async (request) => {
+          const claimAgain = () => session.claim(changeRequest(request))
+          const lease = await claimAgain()
+          return overriding(lease, changesOf({ session, lease, claimAgain }))
         }
         return overriding(session, { claim })
       },
     })
 
 /** Members that pass each read and commit through `around`, which calls it on a lease of its choice. */
-const aroundEachUse = (around) => ({
-  ...Object.fromEntries(READS.map((name) => [name, (...args) => around((lease) => lease[name](...args))])),
-  commit: (commit) => () => around((lease) => lease.commit(commit)()),
+const aroundEachUse = (first, around) => ({
+  state: overriding(
+    first.state,
+    Object.fromEntries(READS.map((name) => [name, (...args) => around(({ state }) => state[name](...args))])),
+  ),
+  verify: () => around((lease) => lease.verify()),
+  commit: (commit) => around((lease) => lease.commit(commit)),
 })
 
 export const BROKEN_STORES = {
   /** Commits the output, and then the offsets in a transaction of their own. */
   'offsets-apart': changingLeases(({ session, lease }) => ({
-    commit: (commit) => async () => {
+    commit: async (commit) => {
       await session.transaction(commit.writeOutputs)
-      return lease.commit({ ...commit, writeOutputs: async () => {} })()
+      return lease.commit({ ...commit, writeOutputs: async () => {} })
     },
   })),
 
@@ -49,16 +50,16 @@ export const BROKEN_STORES = {
       const statement = 'SELECT FROM onceward.leases WHERE ended_at IS NULL AND commits > 0'
       const otherHasCommitted = async () =>
         (await session.transaction((transaction) => transaction.query(statement))).length > 0
-      return aroundEachUse(async (use) => {
+      return aroundEachUse(lease, async (use) => {
         const attempt = use(latest)
         const error = await attempt.then(
-          (result) => result?.left,
+          () => undefined,
           (thrown) => thrown,
         )
         if (error?.code !== 'FENCED') return attempt
         // Taken back any sooner, the other worker would never get to commit.
         await within(60_000, otherHasCommitted, 20)
-        latest = (await claimAgain()).right ?? latest
+        latest = await claimAgain().catch(() => latest)
         return use(latest)
       })
     },
@@ -67,8 +68,8 @@ export const BROKEN_STORES = {
 
   /** Sets the stored counter to what the worker expects, so only epoch and offsets can show that a commit was lost. */
   'no-counter': changingLeases(({ session, lease }) =>
-    aroundEachUse(async (use) => {
-      const { lease: id, number } = lease.lastCommit()
+    aroundEachUse(lease, async (use) => {
+      const { lease: id, number } = lease.capabilities.lastCommit()
       const statement = 'UPDATE onceward.leases SET commits = $2 WHERE id = $1 AND commits < $2'
       await session.transaction((transaction) => transaction.query(statement, [id, number]))
       return use(lease)

@@ -1,5 +1,5 @@
 // A real primary and a streaming replica behind a proxy. The tests share them, and each leaves them replicating.
-import { randomUUID } from 'node:crypto'
+
 import { collectMetrics } from '@onceward/console'
 import { OncewardError } from '@onceward/core'
 import { startReplicatedPostgres } from '@onceward/dev-services'
@@ -17,6 +17,7 @@ import { linesOf, readTree } from '../support/file-tree.js'
 import { scratchFolder } from '../support/files.js'
 import { failureOf, testPipeline } from '../support/fixtures.js'
 import { items, range } from '../support/items.js'
+import { claimRequest, sessionOf } from '../support/store-port.js'
 import { until } from '../support/until.js'
 
 const logger = { debug() {}, info() {}, warn() {}, error() {} }
@@ -63,7 +64,7 @@ async function failOver() {
 
 async function openSession({ name = uniqueName('job'), options = '', storeOptions } = {}) {
   const store = postgresStore(urlWith({ application_name: name, options }), storeOptions)
-  const session = store.open({ pipeline: name, logger, sources: [] })
+  const session = store.open({ pipeline: name, logger, sources: [], outputs: [], timeoutMs: 60_000 })
   await session.inspect()
   return { name, session }
 }
@@ -75,27 +76,26 @@ async function openLease(options) {
   const { name, session } = await openSession(options)
   onTestFinished(() => session.close())
   const claim = () =>
-    session.claim({
-      worker: randomUUID(),
-      startPositions: [{ ...PARTITION, offset: 0n, fingerprint: null }],
-      operators: [{ name: 'sum', kind: 'aggregate', parameters: {}, version: 1 }],
-      channels: ['out'],
-    })()
-  const { right: lease } = await claim()
+    session.claim(
+      claimRequest({
+        startPositions: [{ ...PARTITION, offset: 0n, fingerprint: null }],
+        operators: [{ name: 'sum', kind: 'aggregate', parameters: {}, version: 1 }],
+        channels: ['out'],
+      }),
+    )
+  const lease = await claim()
   /** It moves no offset, like that of a timer. */
-  const commit = async (sum, more) => {
-    const outcome = await lease.commit({
+  const commit = (sum, more) =>
+    lease.commit({
       batch: { pipeline: name, generation: 1, time: 1, ranges: [] },
       timing: { schedulingDelayMs: 0, readMs: 0, processMs: 0 },
       state: [{ operator: 'sum', version: 1, rows: [{ key: '1', hash: 1, value: String(sum) }] }],
       outbox: [{ channel: 'out', payload: Buffer.from(String(sum)) }],
       ...{ records: 0, shuffled: 0, bytes: 0, lateRecords: 0 },
-      ...{ positions: [], deadLetters: [], gaps: [], fulfils: [] },
+      ...{ positions: [], deadLetters: [], gaps: [], unpins: [] },
       async writeOutputs() {},
       ...more,
-    })()
-    if (outcome.left) throw outcome.left
-  }
+    })
   const read = () => lease.outbox.read('out', { count: 10, bytes: 1000 })
   return { name, session, lease, claim, commit, read }
 }
@@ -190,10 +190,14 @@ describe('with an asynchronous replica', () => {
       name,
     ])
 
-    expect(await onceConnected(() => lease.loadState('sum', ['1']))).toMatchObject({ code: 'STORE_CHANGED' })
+    expect(await onceConnected(() => lease.state.loadKeys('sum', ['1']))).toMatchObject({
+      code: 'STORE_CHANGED',
+    })
     expect((await failureOf(read())).reason).toContain('read-only')
     expect((await failureOf(lease.outbox.epochs())).reason).toContain('read-only')
-    expect((await failureOf(session.findLeases([lease.lastCommit().lease]))).reason).toContain('read-only')
+    expect(
+      (await failureOf(session.capabilities.findLeases([lease.capabilities.lastCommit().lease]))).reason,
+    ).toContain('read-only')
   })
 
   test('waitForReplicas holds charges, files and acknowledgements, so a failover repeats and loses none', async () => {
@@ -257,8 +261,7 @@ describe('with an asynchronous replica', () => {
 
   test('a wait for replicas ends in an error that names the one behind', async () => {
     const store = postgresStore(servers.databaseUrl, { waitForReplicas: 1 })
-    const session = store.open({ pipeline: 'p', logger, sources: [], timeoutMs: 200 })
-    onTestFinished(() => session.close())
+    const session = sessionOf(store, { pipeline: 'p', logger, timeoutMs: 200 })
     await stall()
     await session.transaction((db) => db.query('SELECT 1'))
     expect(await failureOf(session.transaction((db) => db.query('CREATE TABLE held ()')))).toMatchObject({
@@ -343,11 +346,11 @@ describe('with a synchronous replica that is away', () => {
     const { name, session, lease, claim, commit, read } = await openLease({
       options: '-c synchronous_commit=local',
     })
-    const plan = { until: 1n, time: 1, caughtUp: true, beats: true }
+    const pinned = { until: 1n, time: 1, caughtUp: true, isRegular: true }
     const steps = {
       read,
       sweep: () => lease.outbox.epochs(),
-      plan: () => lease.plan([{ ...PARTITION, plan }]),
+      plan: () => lease.pin([{ ...PARTITION, pinned }]),
       'repeat a plan': () => claim().then(({ left }) => left && Promise.reject(left)),
       acknowledge: () => session.transaction((db) => db.query('CREATE TABLE acknowledged ()')),
     }

@@ -11,6 +11,7 @@ import { describe, expect, onTestFinished } from 'vitest'
 import { brokers, failureOf, test, testPipeline } from '../support/fixtures.js'
 import { items, range } from '../support/items.js'
 import { startPostgresProxy, startProxy } from '../support/proxy.js'
+import { claimRequest, sessionOf } from '../support/store-port.js'
 import { until } from '../support/until.js'
 import { example, onceward } from '../support/worker.js'
 
@@ -86,20 +87,13 @@ describe('the fence of a command', () => {
   test('fails a claim that rests on a look from before it, and a lease that has no partition', async ({
     db,
   }) => {
-    const session = postgresStore(db.url).open({ pipeline: 'test', logger: console, sources: [] })
-    onTestFinished(() => session.close())
+    const session = sessionOf(postgresStore(db.url))
     const { revision } = await session.inspect()
-    const claim = session.claim({
-      worker: crypto.randomUUID(),
-      revision,
-      startPositions: [],
-      operators: [],
-      channels: [],
-    })
-    const { right: lease } = await claim()
+    const claim = () => session.claim(claimRequest({ revision }))
+    const lease = await claim()
     await summing(db, items()).manage.pause()
-    expect((await failureOf(lease.plan([]))).code).toBe('INTERRUPTED')
-    expect((await claim()).left.code).toBe('INTERRUPTED')
+    expect((await failureOf(lease.pin([]))).code).toBe('INTERRUPTED')
+    expect((await failureOf(claim())).code).toBe('INTERRUPTED')
   })
 })
 

@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto'
 import { hostname } from 'node:os'
 import { TransientError, text } from '@onceward/core'
 import { kafka } from '@onceward/source-kafka'
@@ -7,6 +6,7 @@ import { overviewOf } from '@onceward/state-store/internal'
 import { describe, expect, onTestFinished } from 'vitest'
 import { uniqueName } from '../support/database.js'
 import { brokers, failureOf, test, testPipeline } from '../support/fixtures.js'
+import { claimRequest, sessionOf } from '../support/store-port.js'
 import { totals } from '../support/totals.js'
 import { until } from '../support/until.js'
 
@@ -115,27 +115,25 @@ test('a role that may only read gets bounded answers from large tables', async (
 })
 
 test("a partition's known end leaves its offset and plan alone, and goes with the claim", async ({ db }) => {
-  const session = postgresStore(db.url).open({ pipeline: 'test' })
-  onTestFinished(() => session.close())
+  const session = sessionOf(postgresStore(db.url))
   const lane = { source: 's', topic: 't', partition: 0 }
   const startPositions = [{ ...lane, offset: 2n, fingerprint: 'f' }]
-  const claim = async () =>
-    (await session.claim({ worker: randomUUID(), startPositions, operators: [], channels: [] })()).right
+  const claim = () => session.claim(claimRequest({ startPositions }))
   await session.inspect()
   const lease = await claim()
-  const plan = { until: 5n, time: 1, caughtUp: false, beats: true }
-  await lease.plan([{ ...lane, plan }])
+  const pinned = { until: 5n, time: 1, caughtUp: false, isRegular: true }
+  await lease.pin([{ ...lane, pinned }])
   await lease.commit({
-    ...{ positions: [], state: [], deadLetters: [], gaps: [], outbox: [], fulfils: [] },
+    ...{ positions: [], state: [], deadLetters: [], gaps: [], outbox: [], unpins: [] },
     ...{ records: 0, shuffled: 0, bytes: 0, lateRecords: 0 },
     batch: { time: 0, ranges: [] },
     timing: { schedulingDelayMs: 0, readMs: 0, processMs: 0 },
     measures: { ends: [{ ...lane, end: 9n }] },
     writeOutputs() {},
-  })()
+  })
   const { overview } = watch(db.url)
   expect((await overview.pipeline('test')).lag).toBe(7)
-  expect((await claim()).positions).toMatchObject([{ ...startPositions[0], plan }])
+  expect((await claim()).positions).toMatchObject([{ ...startPositions[0], pinned }])
   expect((await overview.pipeline('test')).lag).toBe(0)
 })
 

@@ -118,8 +118,9 @@ describe('socket()', () => {
     const real = postgresStore(db.url)
     let attempts = 0
     const store = {
+      ...real,
       open: (context) =>
-        Object.assign(real.open(context), attempts++ > 0 && { claim: () => () => new Promise(() => {}) }),
+        Object.assign(real.open(context), attempts++ > 0 && { claim: () => new Promise(() => {}) }),
     }
     const step = () => Promise.reject(new TransientError('ends the first attempt'))
     await (await copier(db, socket(server.address), { store, step })).start()

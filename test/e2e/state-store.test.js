@@ -1,4 +1,4 @@
-import { randomBytes, randomUUID } from 'node:crypto'
+import { randomBytes } from 'node:crypto'
 import { sql, table } from '@onceward/sink-postgres'
 import { postgresStore } from '@onceward/state-store'
 import { overviewOf } from '@onceward/state-store/internal'
@@ -9,6 +9,7 @@ import { MIGRATIONS } from '../../packages/state-store/dist/migrations/migration
 import { uniqueName } from '../support/database.js'
 import { failureOf, test, testPipeline } from '../support/fixtures.js'
 import { items, range } from '../support/items.js'
+import { claimRequest, sessionOf } from '../support/store-port.js'
 import { totals } from '../support/totals.js'
 
 /** Appends each pair's value to its key's list. Each drain starts with an empty cache. */
@@ -75,12 +76,10 @@ describe('the schema', () => {
   })
 
   test('is refused by a claim if it was migrated after the worker had looked at it', async ({ db }) => {
-    const session = postgresStore(db.url).open({ pipeline: 'test' })
-    onTestFinished(() => session.close())
+    const session = sessionOf(postgresStore(db.url))
     await session.inspect()
     await db.rows(newerScript())
-    const request = { worker: randomUUID(), startPositions: [], operators: [], channels: [] }
-    expect((await session.claim(request)()).left?.code).toBe('SCHEMA_TOO_NEW')
+    expect((await failureOf(session.claim(claimRequest()))).code).toBe('SCHEMA_TOO_NEW')
   })
 
   test('is upgraded by a newer worker, which goes on from what the older one stored', async ({ db }) => {

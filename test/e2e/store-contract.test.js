@@ -1,12 +1,12 @@
 // One contract, for every store.
+
 import { randomUUID } from 'node:crypto'
 import { OncewardError } from '@onceward/core'
 import { postgresStore } from '@onceward/state-store'
 import { MemoryStore } from '@onceward/testkit/internal'
-import { describe, expect, onTestFinished } from 'vitest'
+import { describe, expect } from 'vitest'
 import { test } from '../support/fixtures.js'
-
-const logger = { debug() {}, info() {}, warn() {}, error() {} }
+import { claimRequest, sessionOf } from '../support/store-port.js'
 
 const STORES = {
   async memory() {
@@ -47,7 +47,12 @@ const at = (partition, offset, fingerprint = null) => ({
 })
 const SUM = { name: 'sum', kind: 'aggregate', parameters: {}, version: 1 }
 const row = (key, value, due) => ({ key, hash: 1, value, due })
-const codeOf = (either) => either.left?.code
+/** The code of the error that a call rejects with, if it does. */
+const codeOf = (call) =>
+  call.then(
+    () => undefined,
+    (error) => error.code ?? error,
+  )
 
 function commitOf({ from = 0n, until = 5n, rows = [], time = 1000, ...rest } = {}) {
   return {
@@ -67,7 +72,7 @@ function commitOf({ from = 0n, until = 5n, rows = [], time = 1000, ...rest } = {
     lateRecords: 0,
     gaps: [],
     outbox: [],
-    fulfils: [],
+    unpins: [],
     writeOutputs: async () => {},
     ...rest,
   }
@@ -94,23 +99,23 @@ describe.for(Object.keys(STORES))('the %s store', (kind) => {
     async subject({ db }, use) {
       const subject = await STORES[kind](db)
       const open = async (pipeline = 'p') => {
-        const session = subject.store.open({ pipeline, logger })
-        onTestFinished(() => session.close())
+        const session = sessionOf(subject.store, { pipeline })
         return { session, ...(await session.inspect()) }
       }
-      const tryClaim = async ({ pipeline, ...request } = {}) =>
-        (await open(pipeline)).session.claim({
-          worker: randomUUID(),
-          startPositions: [at(0, 0n), at(1, 7n)],
-          operators: [SUM],
-          channels: [],
-          ...request,
-        })()
-      const claim = (request) => tryClaim(request).then(({ left, right }) => right ?? Promise.reject(left))
+      const claim = async ({ pipeline, ...request } = {}) =>
+        (await open(pipeline)).session.claim(
+          claimRequest({
+            startPositions: [at(0, 0n), at(1, 7n)],
+            operators: [SUM],
+            ...request,
+          }),
+        )
       const offsets = async (pipeline) => (await open(pipeline)).positions.map(({ offset }) => offset)
       const texts = async (lease, keys) =>
-        Object.fromEntries((await lease.loadState('sum', keys)).map(({ key, bytes }) => [key, String(bytes)]))
-      await use({ ...subject, open, tryClaim, claim, offsets, texts })
+        Object.fromEntries(
+          (await lease.state.loadKeys('sum', keys)).map(({ key, bytes }) => [key, String(bytes)]),
+        )
+      await use({ ...subject, open, claim, offsets, texts })
     },
   })
 
@@ -133,10 +138,8 @@ describe.for(Object.keys(STORES))('the %s store', (kind) => {
       const lease = await claim()
       const rows = [row('"a"', '1'), row('"b"', Buffer.from('2'))]
       expect(
-        codeOf(
-          await lease.commit(
-            commitOf({ rows, ...TRACES, writeOutputs: (transaction) => write(transaction, 'x') }),
-          )(),
+        await codeOf(
+          lease.commit(commitOf({ rows, ...TRACES, writeOutputs: (transaction) => write(transaction, 'x') })),
         ),
       ).toBeUndefined()
       const next = await claim()
@@ -155,26 +158,26 @@ describe.for(Object.keys(STORES))('the %s store', (kind) => {
         await write(transaction, 'x')
         throw new OncewardError('DATA_REJECTED', 'no')
       }
-      expect(
-        codeOf(await lease.commit(commitOf({ rows: [row('"a"', '1')], ...TRACES, writeOutputs }))()),
-      ).toBe('DATA_REJECTED')
+      expect(await codeOf(lease.commit(commitOf({ rows: [row('"a"', '1')], ...TRACES, writeOutputs })))).toBe(
+        'DATA_REJECTED',
+      )
       expect([await outputs(), await traces(), await texts(lease, ['"a"']), await offsets()]).toEqual([
         [],
         [0, 0],
         {},
         [0n, 7n],
       ])
-      expect(codeOf(await lease.commit(commitOf())())).toBeUndefined()
+      expect(await codeOf(lease.commit(commitOf()))).toBeUndefined()
     },
   )
 
   contract('overwrites and deletes state, under long keys too', async ({ subject: { claim, texts } }) => {
     const lease = await claim()
     const [long, longer] = ['a', 'b'].map((end) => JSON.stringify(`${randomUUID().repeat(300)}${end}`))
-    await lease.commit(commitOf({ rows: [row(long, '1'), row(longer, '2'), row('"c"', '3')] }))()
+    await lease.commit(commitOf({ rows: [row(long, '1'), row(longer, '2'), row('"c"', '3')] }))
     await lease.commit(
       commitOf({ from: 5n, until: 6n, rows: [row(long, null), row(longer, '4'), row('"c"', null)] }),
-    )()
+    )
     expect(await texts(lease, [long, longer, '"c"'])).toEqual({ [longer]: '4' })
   })
 
@@ -184,7 +187,7 @@ describe.for(Object.keys(STORES))('the %s store', (kind) => {
       const old = await claim()
       await claim()
       expect(
-        codeOf(await old.commit(commitOf({ writeOutputs: (transaction) => write(transaction, 'x') }))()),
+        await codeOf(old.commit(commitOf({ writeOutputs: (transaction) => write(transaction, 'x') }))),
       ).toBe('FENCED')
       await expect(old.verify()).rejects.toMatchObject({ code: 'FENCED' })
       expect([await outputs(), await offsets()]).toEqual([[], [0n, 7n]])
@@ -193,13 +196,13 @@ describe.for(Object.keys(STORES))('the %s store', (kind) => {
 
   contract(
     "voids a worker's own earlier lease, and refuses its claim once it is superseded",
-    async ({ subject: { claim, tryClaim } }) => {
+    async ({ subject: { claim } }) => {
       const worker = randomUUID()
       const first = await claim({ worker })
       const second = await claim({ worker, lastEpoch: first.epoch })
-      expect(codeOf(await first.commit(commitOf())())).toBe('STORE_CHANGED')
+      expect(await codeOf(first.commit(commitOf()))).toBe('STORE_CHANGED')
       const rival = await claim()
-      expect(codeOf(await tryClaim({ worker, lastEpoch: second.epoch }))).toBe('FENCED')
+      expect(await codeOf(claim({ worker, lastEpoch: second.epoch }))).toBe('FENCED')
       await rival.verify()
     },
   )
@@ -214,7 +217,7 @@ describe.for(Object.keys(STORES))('the %s store', (kind) => {
         racing = claim()
         await new Promise((resolve) => setTimeout(resolve, 200))
       }
-      const committed = codeOf(await old.commit(commitOf({ writeOutputs }))()) === undefined
+      const committed = (await codeOf(old.commit(commitOf({ writeOutputs })))) === undefined
       const { offset } = (await racing).positions.find(({ partition }) => partition === 0)
       expect([offset, await outputs()]).toEqual(committed ? [5n, ['x']] : [0n, []])
     },
@@ -229,35 +232,35 @@ describe.for(Object.keys(STORES))('the %s store', (kind) => {
       row('"a"', 'x', -0.5),
       row('"e"', 'x'),
     ]
-    await lease.commit(commitOf({ rows }))()
+    await lease.commit(commitOf({ rows }))
     const due = (time, limit) =>
-      lease
+      lease.state
         .loadDue('sum', time, limit)
         .then(({ rows, next }) => [rows.map(({ key, due }) => `${key}${due}`), next])
     expect(await due(5, 2)).toEqual([['"a"-0.5', '"b"5'], 9])
     expect(await due(Number.NEGATIVE_INFINITY, 9)).toEqual([[], -0.5])
-    await lease.commit(commitOf({ from: 5n, until: 6n, rows: [row('"a"', 'x'), row('"b"', null)] }))()
+    await lease.commit(commitOf({ from: 5n, until: 6n, rows: [row('"a"', 'x'), row('"b"', null)] }))
     expect(await due(Number.POSITIVE_INFINITY, Number.MAX_SAFE_INTEGER)).toEqual([
       ['"c"5', '"d"9'],
       undefined,
     ])
-    expect(await lease.loadAll('sum')).toHaveLength(4)
+    expect(await lease.state.loadAll('sum')).toHaveLength(4)
   })
 
   contract(
     'numbers every commit and plan of a lease, and none that is rolled back',
     async ({ subject: { claim, open } }) => {
       const lease = await claim()
-      const { lease: id, number } = lease.lastCommit()
+      const { lease: id, number } = lease.capabilities.lastCommit()
       expect(number).toBe(0)
-      await lease.plan([{ ...at(0), plan: { until: 5n, time: 1, caughtUp: true, beats: true } }])
-      await lease.commit(commitOf())()
+      await lease.pin([{ ...at(0), pinned: { until: 5n, time: 1, caughtUp: true, isRegular: true } }])
+      await lease.commit(commitOf())
       const writeOutputs = () => Promise.reject(new OncewardError('DATA_REJECTED', 'no'))
-      await lease.commit(commitOf({ positions: [], writeOutputs }))()
+      await lease.commit(commitOf({ positions: [], writeOutputs }))
       await lease.forget('s')
-      expect(lease.lastCommit()).toEqual({ lease: id, number: 3 })
+      expect(lease.capabilities.lastCommit()).toEqual({ lease: id, number: 3 })
       const { session } = await open()
-      expect([...(await session.findLeases([id, randomUUID()]))]).toMatchObject([
+      expect([...(await session.capabilities.findLeases([id, randomUUID()]))]).toMatchObject([
         [id, { commits: 3, ended: false }],
       ])
     },
@@ -267,18 +270,18 @@ describe.for(Object.keys(STORES))('the %s store', (kind) => {
     'refuses all use of a lease that has lost a commit which moved no offset',
     async ({ subject: { claim, loseCommit } }) => {
       const lease = await claim()
-      await lease.commit(commitOf({ positions: [], rows: [row('"a"', '1', 1)] }))()
-      await loseCommit(lease.lastCommit().lease)
+      await lease.commit(commitOf({ positions: [], rows: [row('"a"', '1', 1)] }))
+      await loseCommit(lease.capabilities.lastCommit().lease)
       const lost = { code: 'STORE_CHANGED', reason: 'The store lacks the last 1 commit of this worker' }
       const writeOutputs = () => Promise.reject(new Error('An output ran before the fence'))
-      expect((await lease.commit(commitOf({ writeOutputs }))()).left).toMatchObject(lost)
+      await expect(lease.commit(commitOf({ writeOutputs }))).rejects.toMatchObject(lost)
       const uses = [
         () => lease.verify(),
-        () => lease.plan([]),
+        () => lease.pin([]),
         () => lease.forget('s'),
-        () => lease.loadState('sum', ['"a"']),
-        () => lease.loadAll('sum'),
-        () => lease.loadDue('sum', 5, 5),
+        () => lease.state.loadKeys('sum', ['"a"']),
+        () => lease.state.loadAll('sum'),
+        () => lease.state.loadDue('sum', 5, 5),
       ]
       for (const use of uses) await expect(use()).rejects.toMatchObject(lost)
     },
@@ -289,29 +292,29 @@ describe.for(Object.keys(STORES))('the %s store', (kind) => {
     async ({ subject: { claim, open } }) => {
       const claimOnly = (partition) => claim({ share: { layout: 'a', partitions: [at(partition)] } })
       const leases = [await claim(), await claimOnly(0), await claimOnly(1), await claimOnly(1)]
-      const ids = leases.map((lease) => lease.lastCommit().lease)
-      const stored = await (await open()).session.findLeases(ids)
+      const ids = leases.map((lease) => lease.capabilities.lastCommit().lease)
+      const stored = await (await open()).session.capabilities.findLeases(ids)
       expect(ids.map((id) => stored.get(id).ended)).toEqual([true, false, true, false])
-      await expect(leases[2].loadAll('sum')).rejects.toMatchObject({ code: 'REBALANCED' })
-      expect(codeOf(await leases[1].commit(commitOf())())).toBeUndefined()
+      await expect(leases[2].state.loadAll('sum')).rejects.toMatchObject({ code: 'REBALANCED' })
+      expect(await codeOf(leases[1].commit(commitOf()))).toBeUndefined()
     },
   )
 
   contract('keeps pipelines apart', async ({ subject: { claim, texts, offsets } }) => {
     const [one, other] = [await claim(), await claim({ pipeline: 'other' })]
-    expect(codeOf(await one.commit(commitOf({ rows: [row('"a"', '1')] }))())).toBeUndefined()
+    expect(await codeOf(one.commit(commitOf({ rows: [row('"a"', '1')] })))).toBeUndefined()
     expect([await texts(other, ['"a"']), await offsets('other')]).toEqual([{}, [0n, 7n]])
   })
 
   contract(
     'refuses a claim that would orphan state, and leaves the owner in place',
-    async ({ subject: { claim, tryClaim } }) => {
+    async ({ subject: { claim } }) => {
       const lease = await claim({ operators: [SUM, { ...SUM, name: 'unused' }] })
-      await lease.commit(commitOf({ rows: [row('"a"', '1')] }))()
-      expect(codeOf(await tryClaim({ operators: [{ ...SUM, name: 'renamed' }] }))).toBe('INCOMPATIBLE_STATE')
-      expect(codeOf(await tryClaim({ operators: [{ ...SUM, kind: 'window' }] }))).toBe('INCOMPATIBLE_STATE')
+      await lease.commit(commitOf({ rows: [row('"a"', '1')] }))
+      expect(await codeOf(claim({ operators: [{ ...SUM, name: 'renamed' }] }))).toBe('INCOMPATIBLE_STATE')
+      expect(await codeOf(claim({ operators: [{ ...SUM, kind: 'window' }] }))).toBe('INCOMPATIBLE_STATE')
       await lease.verify()
-      expect(codeOf(await tryClaim({ operators: [SUM] }))).toBeUndefined()
+      expect(await codeOf(claim({ operators: [SUM] }))).toBeUndefined()
     },
   )
 })

@@ -1,9 +1,9 @@
-import { randomUUID } from 'node:crypto'
 import { postgresStore } from '@onceward/state-store'
 import pg from 'pg'
 import { expect } from 'vitest'
 import { test, testPipeline } from '../support/fixtures.js'
 import { items } from '../support/items.js'
+import { claimRequest, sessionOf } from '../support/store-port.js'
 import { until } from '../support/until.js'
 
 function withSetup(db, schema, setup, options) {
@@ -45,16 +45,9 @@ test('a setup that waits for a lock holds up no other schema, and its backend go
 
 test('a setup gives up on a lock by itself, and says so', async ({ db }) => {
   await holdTable(db)
-  const session = postgresStore(db.url, { setup: alter }).open({ pipeline: 'p', sources: [], timeoutMs: 100 })
+  const session = sessionOf(postgresStore(db.url, { setup: alter }), { timeoutMs: 100 })
   await session.inspect()
-  const { left } = await session.claim({
-    worker: randomUUID(),
-    startPositions: [],
-    operators: [],
-    channels: [],
-  })()
-  await session.close()
-  expect(left).toMatchObject({
+  await expect(session.claim(claimRequest())).rejects.toMatchObject({
     transient: true,
     reason: expect.stringContaining('setup could not get a lock'),
   })

@@ -6,6 +6,7 @@ import { failureOf, test, testPipeline } from '../support/fixtures.js'
 import { items, range } from '../support/items.js'
 import { seededRandom } from '../support/random.js'
 import { withRestrictedRole } from '../support/roles.js'
+import { sessionOf } from '../support/store-port.js'
 import { until } from '../support/until.js'
 import { itemOf, MODES, randomTable, TYPES, writeOneByOne } from './random-tables.js'
 
@@ -15,8 +16,7 @@ const UNDO = new Error('Undone on purpose')
 
 /** Calls a writer as the engine does. `statements` counts what it has sent. */
 function writers(db, url = db.url) {
-  const session = postgresStore(url).open({ pipeline: 'test' })
-  onTestFinished(() => session.close())
+  const session = sessionOf(postgresStore(url))
   const calls = {
     statements: 0,
     warnings: [],

@@ -1,11 +1,12 @@
 import { sql, table } from '@onceward/sink-postgres'
 import { postgresStore } from '@onceward/state-store'
 import fc from 'fast-check'
-import { describe, expect, onTestFinished } from 'vitest'
+import { describe, expect } from 'vitest'
 import { uniqueName } from '../support/database.js'
 import { failureOf, test, testPipeline } from '../support/fixtures.js'
 import { items, range } from '../support/items.js'
 import { withRestrictedRole } from '../support/roles.js'
+import { sessionOf } from '../support/store-port.js'
 
 /** Writes the rows in a pipeline of their own, and returns its dead letters by index. */
 async function write(db, sink, rows, options) {
@@ -444,8 +445,7 @@ test('insert lends the memory of a batch to the next only once it is committed, 
   db,
 }) => {
   await db.rows('CREATE TABLE t (text text)')
-  const session = postgresStore(db.url).open({ pipeline: 'test' })
-  onTestFinished(() => session.close())
+  const session = sessionOf(postgresStore(db.url))
   const writer = await table('t').insert().open(session)
   const filled = (letter, length) => {
     const buffer = writer.buffer()

@@ -1,6 +1,5 @@
 // For authors of sources and sinks.
 export { prepareDecoders } from './decoders/decoder.ts'
-export type { Partition, Position } from './offsets.ts'
 export type { CheckContext } from './ports/check.ts'
 export type { Clock } from './ports/clock.ts'
 export type { Find } from './ports/lookup.ts'
@@ -17,4 +16,5 @@ export type {
   SourceHistory,
   SourceReader,
 } from './ports/source.ts'
-export type { StoreTransaction } from './ports/store.ts'
+export type { StoreTransaction } from './ports/transaction.ts'
+export type { Partition, Position } from './shared/offsets.ts'

@@ -1,24 +1,17 @@
 import './only-copy.ts'
 
+export type { Broadcast, BroadcastOptions } from './api/broadcast.ts'
+export { type Pipeline, pipeline } from './api/pipeline.ts'
+export type { PipelineOptions } from './api/pipeline-options.ts'
+export type { KeyedStream, Stream, WindowedStream, WithLate, WithSnapshots } from './api/stream.ts'
 export { bytes, custom, type Decoder, nullable } from './decoders/decoder.ts'
 export { type DelimitedOptions, delimited, type Fields, type Row } from './decoders/delimited.ts'
 export { json } from './decoders/json.ts'
 export { type TextOptions, text } from './decoders/text.ts'
-export type { BatchReport, PipelineEvents } from './engine/events.ts'
-export type { Run, StartOptions } from './engine/run.ts'
-export type { RunStatus } from './engine/runner.ts'
-export type { PartitionVitals, WorkerVitals } from './engine/vitals.ts'
-export {
-  type ErrorCode,
-  type ErrorDetails,
-  type ErrorLocation,
-  OncewardError,
-  TransientError,
-} from './errors.ts'
-export type { Broadcast, BroadcastOptions } from './graph/broadcast.ts'
-export type { Description, NodeDescription, PathDescription, StageGuarantee } from './graph/describe.ts'
-export type { KeyedStream, Stream, WindowedStream, WithLate, WithSnapshots } from './graph/stream.ts'
-export type { Change, ChangeReport } from './manage/change.ts'
+export type { BatchReport, PipelineEvents } from './engine/health/events.ts'
+export type { PartitionVitals, WorkerVitals } from './engine/health/vitals.ts'
+export type { Run, StartOptions } from './engine/worker/run.ts'
+export type { Change, ChangeReport } from './manage/common/change.ts'
 export type {
   DeadLetterCommands,
   DeadLetterListOptions,
@@ -27,20 +20,19 @@ export type {
 export type { ReplayResult } from './manage/dead-letters/follow-replay.ts'
 export type { ReplayDetails } from './manage/dead-letters/replay.ts'
 export type { DoctorFinding, DoctorOptions, DoctorReport } from './manage/doctor/doctor.ts'
-export type { StateSetOptions } from './manage/key-state/set-key.ts'
 export { type Management, type ManageOptions, manage } from './manage/manage.ts'
 export type { MigrateOptions } from './manage/migrate.ts'
-export type { OffsetMove } from './manage/moves.ts'
-export type { OffsetCommands } from './manage/offset-commands.ts'
+export type { OffsetMove } from './manage/offsets/moves.ts'
+export type { OffsetCommands } from './manage/offsets/offset-commands.ts'
+export type { SetOffsetsDetails, SetOffsetsOptions } from './manage/offsets/set-offsets.ts'
+export type { OffsetsReport, PartitionOffsets } from './manage/offsets/show-offsets.ts'
+export type { OffsetTarget } from './manage/offsets/target.ts'
 export type { OutboxCommands } from './manage/outbox.ts'
-export type { StateEntry, StateListOptions, StatePage, StateSummary } from './manage/read-state.ts'
 export type { ResetDetails, ResetOptions } from './manage/reset.ts'
-export type { SetOffsetsDetails, SetOffsetsOptions } from './manage/set-offsets.ts'
-export type { OffsetsReport, PartitionOffsets } from './manage/show-offsets.ts'
-export type { StateCommands } from './manage/state-commands.ts'
+export type { StateEntry, StateListOptions, StatePage, StateSummary } from './manage/state/read-state.ts'
+export type { StateSetOptions } from './manage/state/set-key.ts'
+export type { StateCommands } from './manage/state/state-commands.ts'
 export type { PipelineStatus } from './manage/status.ts'
-export type { OffsetTarget } from './manage/target.ts'
-export type { OffsetRange } from './offsets.ts'
 export type { Invertible } from './operators/batch-windows/inverse-window.ts'
 export type { WindowOptions } from './operators/batch-windows/slides.ts'
 export type { ReduceByKeyAndWindowOptions } from './operators/batch-windows/window.ts'
@@ -59,19 +51,27 @@ export type { ProcessContext, ProcessOptions, Timer, TimerClock } from './operat
 export type { RunningTopOptions } from './operators/stateful/running-top.ts'
 export type { UpdateStateByKeyOptions } from './operators/stateful/update-state-by-key.ts'
 export type { KeyByOptions } from './operators/stateless.ts'
-export { duration } from './options/checks.ts'
-export type { Duration } from './options/duration.ts'
-export { type Pipeline, pipeline } from './pipeline.ts'
 export type { Finding } from './ports/check.ts'
+export type { DeadLetterDetails, DeadLetterFilter, DeadLetterSummary } from './ports/dead-letters.ts'
 export type { Encoder } from './ports/encoder.ts'
-export type { DeadLetterDetails, DeadLetterFilter, DeadLetterSummary } from './ports/letter-shelf.ts'
 export type { Logger } from './ports/logger.ts'
 export type { Lookup } from './ports/lookup.ts'
 export type { OutboxEntrySummary, PipelineActivity } from './ports/management.ts'
+export type { Description, NodeDescription, PathDescription, StageGuarantee } from './ports/profile.ts'
 export type { BatchInfo, Delivery, Sink } from './ports/sink.ts'
 export type { Guarantee, Source } from './ports/source.ts'
+export type { RunStatus } from './ports/status-log.ts'
 export type { Store } from './ports/store.ts'
-export type { PipelineOptions } from './settings.ts'
+export type { Duration } from './shared/duration.ts'
+export {
+  type ErrorCode,
+  type ErrorDetails,
+  type ErrorLocation,
+  OncewardError,
+  TransientError,
+} from './shared/errors.ts'
+export type { OffsetRange } from './shared/offsets.ts'
+export { duration } from './shared/option-checks.ts'
 export type { StateCodec } from './state/state-codec.ts'
 export type { Key } from './state/state-key.ts'
 export type { ExpiringStateOptions, StateOptions } from './state/table-spec.ts'

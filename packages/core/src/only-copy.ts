@@ -1,6 +1,6 @@
 // A second copy of core would not know the pipelines of the first. Worse, it would take the other's TransientError
 // for a bad record, and so for a dead letter. So it refuses to load.
-import { OncewardError } from './errors.ts'
+import { OncewardError } from './shared/errors.ts'
 
 // Every version reads this key, so its meaning is fixed: the first copy's function, which is given each copy's URL.
 const ADMIT: unique symbol = Symbol.for('onceward.admitCopy')

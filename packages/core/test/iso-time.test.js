@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { parseIsoTime } from '../src/options/iso-time.ts'
+import { parseIsoTime } from '../src/shared/iso-time.ts'
 
 test.each([
   ['2030-01-31T09:00:00Z', Date.UTC(2030, 0, 31, 9)],

@@ -4,7 +4,8 @@ import { manage, OncewardError, pipeline } from '../dist/index.js'
 /** A pipeline on a store of which only `read` answers. */
 function appWith({ read = async (work) => work(undefined), check, sources = [] } = {}) {
   const close = async () => {}
-  const app = pipeline('app', { store: { open: () => ({ close }), manage: () => ({ read, close }), check } })
+  const capabilities = { transactions: true, administration: { manage: () => ({ read, close }), check } }
+  const app = pipeline('app', { store: { open: () => ({ close }), capabilities } })
   for (const source of sources)
     app.from({ guarantee: 'exactly-once', open() {}, decode() {}, ...source }).print()
   return app

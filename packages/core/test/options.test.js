@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest'
 import { delimited, pipeline, text } from '../src/index.ts'
-import { parseDuration } from '../src/options/duration.ts'
+import { parseDuration } from '../src/shared/duration.ts'
 
-const store = { open() {} }
+const store = { open() {}, capabilities: { transactions: true } }
 const source = { name: 's', open() {}, decode() {} }
 const count = { initial: () => 0, add: (n) => n + 1 }
 

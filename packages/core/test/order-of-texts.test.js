@@ -1,6 +1,6 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { orderOfTexts } from '../src/order-of-texts.ts'
+import { orderOfTexts } from '../src/shared/order-of-texts.ts'
 
 const byComparison = (texts) =>
   [...texts.keys()].sort((a, b) => (texts[a] > texts[b]) - (texts[a] < texts[b]))

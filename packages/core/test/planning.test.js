@@ -1,8 +1,8 @@
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
-import { BatchSizer } from '../src/planning/batch-sizer.ts'
-import { planBatch } from '../src/planning/plan-batch.ts'
-import { RateLimit } from '../src/planning/rate-limit.ts'
+import { BatchSizer } from '../src/engine/reading/batch-sizer.ts'
+import { planBatch } from '../src/engine/reading/plan-batch.ts'
+import { RateLimit } from '../src/engine/reading/rate-limit.ts'
 
 const backlog = (size, allowance = Number.POSITIVE_INFINITY) => ({
   from: 2n ** 60n,

@@ -1,2 +1,2 @@
-export type { PostgresConnection, PostgresStoreOptions } from './options.ts'
 export { postgresStore } from './postgres-store.ts'
+export type { PostgresConnection, PostgresStoreOptions } from './settings/options.ts'

@@ -1,17 +1,19 @@
 import type { Logger, Store } from '@onceward/core'
-import type { Access } from './access.ts'
 import { checkStore } from './checks/check-store.ts'
 import { Database } from './connection/database.ts'
 import { managerOf } from './manage/manager.ts'
 import { migrationScript } from './migrations/script.ts'
-import { checkConnection, type PostgresConnection, type PostgresStoreOptions, settingsOf } from './options.ts'
 import { Overview } from './overview/overview.ts'
 import { checkReplicationAtStart } from './replication/check-at-start.ts'
 import { sessionOf } from './session.ts'
-import { writePresence } from './sql/write-presence.ts'
-
-/** For a session that is not a worker's. */
-const DEFAULT_TIMEOUT_MS = 60_000
+import {
+  checkConnection,
+  type PostgresConnection,
+  type PostgresStoreOptions,
+  settingsOf,
+} from './settings/options.ts'
+import type { Access } from './sql/access.ts'
+import { writeStatus } from './sql/write-status.ts'
 
 const overviews = new WeakMap<Store, () => Overview>()
 
@@ -35,7 +37,7 @@ export function postgresStore(
   })
   const started = new Set<string>()
   const store: Store = {
-    open({ sources = [], outputs = [], timeoutMs = DEFAULT_TIMEOUT_MS, ...context }) {
+    open({ sources, outputs, timeoutMs, ...context }) {
       const access = accessOf(context)
       const checkReplication = async (): Promise<void> => {
         if (!started.has(context.pipeline)) await checkReplicationAtStart(access, { sources, outputs })
@@ -43,16 +45,21 @@ export function postgresStore(
       }
       return sessionOf(access, { outputs, timeoutMs, checkReplication })
     },
-    hasSetup: settings.setup !== undefined,
-    check: (context, ends) => checkStore(connect(), settings, ends, context),
-    migrationSql: (role) => migrationScript(schema, role),
-    manage: (context) => managerOf(accessOf(context)),
-    presence(pipeline) {
-      const database = connect()
-      return {
-        write: (report) => writePresence(database, { schema, pipeline }, report),
-        close: () => database.close(),
-      }
+    capabilities: {
+      transactions: true,
+      administration: {
+        hasSetup: settings.setup !== undefined,
+        check: (context, connectors) => checkStore(connect(), settings, connectors, context),
+        migrationSql: (role) => migrationScript(schema, role),
+        manage: (context) => managerOf(accessOf(context)),
+      },
+      statusLog(pipeline) {
+        const database = connect()
+        return {
+          write: (report) => writeStatus(database, { schema, pipeline }, report),
+          close: () => database.close(),
+        }
+      },
     },
   }
   overviews.set(store, () => new Overview(connect, schema))

@@ -33,6 +33,8 @@ export class MemoryOutbox implements Outbox {
     }
   }
 
+  onAddedEarly(): void {}
+
   async read(channel: string, { count, bytes }: { count: number; bytes: number }): Promise<OutboxEntry[]> {
     let left = bytes
     const fits = ({ payload }: Row, index: number): boolean => {

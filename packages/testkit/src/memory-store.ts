@@ -13,7 +13,6 @@ import {
   type DeadLetter,
   type KeyShare,
   type Lease,
-  locate,
   nextEpoch,
   type OperatorSignature,
   partitionKey,
@@ -23,7 +22,6 @@ import {
   type StoredState,
   type StoreSession,
 } from '@onceward/core/internal'
-import * as TE from 'fp-ts/lib/TaskEither.js'
 import { MemoryOutbox } from './memory-outbox.ts'
 
 /** The transaction of a `MemoryStore`. A sink stages its effect, which happens only if the batch commits. */
@@ -45,6 +43,8 @@ interface LeaseRow extends StoredLease {
 /** All that is stored for one pipeline. */
 class Contents {
   readonly id = randomBytes(6).toString('hex')
+  /** No command can change this store. */
+  readonly revision = 0
   generation = 1
   epoch = 0n
   layout: string | null = null
@@ -74,6 +74,11 @@ const withoutHash = ({ hash: _hash, ...row }: HashedState): StoredState => row
 
 /** A store in memory, with the same fencing and atomicity as the one in PostgreSQL. */
 export class MemoryStore implements Store {
+  readonly capabilities: Store['capabilities'] = {
+    transactions: true,
+    administration: undefined,
+    statusLog: undefined,
+  }
   readonly #pipelines = new Map<string, Contents>()
 
   /** What the store holds for a pipeline, for a test to look at. */
@@ -89,13 +94,19 @@ export class MemoryStore implements Store {
         pipelineId: contents.id,
         generation: contents.generation,
         epoch: contents.epoch,
+        revision: contents.revision,
+        paused: false,
         firstRun: contents.epoch === 0n,
         positions: [...contents.positions.values()],
       }),
-      claim: (request) => TE.tryCatch(async () => claim(contents, request), locate),
-      findLeases: async (ids) => new Map([...contents.leases].filter(([id]) => ids.includes(id))),
+      claim: async (request) => claim(contents, request),
       transaction: (work) => transact(work, () => {}),
       close: async () => {},
+      capabilities: {
+        readRevision: undefined,
+        readClock: undefined,
+        findLeases: async (ids) => new Map([...contents.leases].filter(([id]) => ids.includes(id))),
+      },
     }
   }
 }
@@ -192,7 +203,7 @@ function claim(contents: Contents, request: ClaimRequest): Lease {
     })
     if (contents.batches.length > RECENT_BATCHES) contents.batches.shift()
     contents.outbox.add(epoch, commit.outbox)
-    for (const partition of commit.fulfils) store({ ...rowOf(partition), plan: undefined })
+    for (const partition of commit.unpins) store({ ...rowOf(partition), pinned: undefined })
     for (const position of commit.positions) {
       store(position)
       offsets.set(partitionKey(position), position.offset)
@@ -202,13 +213,10 @@ function claim(contents: Contents, request: ClaimRequest): Lease {
   return {
     epoch,
     generation: contents.generation,
-    emptyTables: request.operators
-      .map(({ name }) => name)
-      .filter((name) => contents.stateOf(name).size === 0),
     outbox: contents.outbox,
-    async plan(partitions) {
+    async pin(partitions) {
       takeNumber()
-      for (const each of partitions) store({ ...rowOf(each), plan: each.plan })
+      for (const each of partitions) store({ ...rowOf(each), pinned: each.pinned })
     },
     async forget(name) {
       takeNumber()
@@ -217,27 +225,31 @@ function claim(contents: Contents, request: ClaimRequest): Lease {
     },
     positions: [...contents.positions.values()],
     recentBatches: [...contents.batches],
-    lastCommit: () => ({ lease: id, number: commits }),
+    capabilities: { replayQueue: undefined, lastCommit: () => ({ lease: id, number: commits }) },
     verify: async () => verify('read'),
-    loadState: async (operator, keys) => {
-      const state = stateOf(operator)
-      return keys.flatMap((key) => state.get(key) ?? []).map(withoutHash)
+    state: {
+      emptyTables: request.operators
+        .map(({ name }) => name)
+        .filter((name) => contents.stateOf(name).size === 0),
+      loadKeys: async (operator, keys) => {
+        const state = stateOf(operator)
+        return keys.flatMap((key) => state.get(key) ?? []).map(withoutHash)
+      },
+      loadAll: async (operator, share) => rowsOf(operator, share),
+      async loadDue(operator, time, limit, share) {
+        const timed = rowsOf(operator, share).filter(
+          (row): row is StoredState & { due: number } => row.due !== undefined,
+        )
+        timed.sort((a, b) => a.due - b.due || (a.key < b.key ? -1 : 1))
+        return {
+          rows: timed.filter(({ due }) => due <= time).slice(0, limit),
+          next: timed.find(({ due }) => due > time)?.due,
+        }
+      },
     },
-    loadAll: async (operator, share) => rowsOf(operator, share),
-    async loadDue(operator, time, limit, share) {
-      const timed = rowsOf(operator, share).filter(
-        (row): row is StoredState & { due: number } => row.due !== undefined,
-      )
-      timed.sort((a, b) => a.due - b.due || (a.key < b.key ? -1 : 1))
-      return {
-        rows: timed.filter(({ due }) => due <= time).slice(0, limit),
-        next: timed.find(({ due }) => due > time)?.due,
-      }
+    async commit(commit) {
+      verify()
+      await transact(commit.writeOutputs, () => apply(commit))
     },
-    commit: (commit) =>
-      TE.tryCatch(async () => {
-        verify()
-        await transact(commit.writeOutputs, () => apply(commit))
-      }, locate),
   }
 }

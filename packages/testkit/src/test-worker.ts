@@ -2,7 +2,6 @@ import { setImmediate as nextTurn } from 'node:timers/promises'
 import type { Store } from '@onceward/core'
 import type { Clock, SourceReader } from '@onceward/core/connector'
 import type { Lease } from '@onceward/core/internal'
-import * as TE from 'fp-ts/lib/TaskEither.js'
 import type { MemoryLog } from './memory-log.ts'
 
 /** `commit` is after the outputs are written and before they count. `committed` is before the worker learns so. */
@@ -113,19 +112,19 @@ export class TestWorker {
   store(shared: Store): Store {
     const mortal = (lease: Lease): Lease => ({
       ...lease,
-      commit: (commit) => async () => {
+      commit: async (commit) => {
         const writeOutputs: typeof commit.writeOutputs = async (transaction) => {
           await commit.writeOutputs(transaction)
           if (this.#dies('commit')) await never()
         }
-        const result = await lease.commit({ ...commit, writeOutputs })()
-        return this.#dies('committed') ? never() : result
+        await lease.commit({ ...commit, writeOutputs }).finally(() => this.#dies('committed') && never())
       },
     })
     return {
+      capabilities: shared.capabilities,
       open(context) {
         const session = shared.open(context)
-        return { ...session, claim: (request) => TE.map(mortal)(session.claim(request)) }
+        return { ...session, claim: (request) => session.claim(request).then(mortal) }
       },
     }
   }

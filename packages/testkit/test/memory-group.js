@@ -40,9 +40,9 @@ class Gate {
       ]),
     )
     return {
-      ...this.around(lease, ['loadState', 'loadAll', 'loadDue', 'verify', 'plan']),
-      outbox: this.around(outbox, Object.keys(outbox)),
-      commit: (commit) => this.around({ run: lease.commit(commit) }, ['run']).run,
+      ...this.around(lease, ['verify', 'pin', 'commit']),
+      state: this.around(lease.state, ['loadKeys', 'loadAll', 'loadDue']),
+      outbox: { ...this.around(outbox, Object.keys(outbox)), onAddedEarly() {} },
     }
   }
 }
@@ -91,12 +91,10 @@ export class MemoryGroup {
     const gate = new Gate()
     const worker = { gate, stopping: new AbortController(), running: true }
     const store = {
+      capabilities: this.store.capabilities,
       open: (context) => {
         const session = this.store.open(context)
-        const claim = (request) => async () => {
-          const claimed = await gate.around({ run: session.claim(request) }, ['run']).run()
-          return claimed.right ? { ...claimed, right: gate.lease(claimed.right) } : claimed
-        }
+        const claim = async (request) => gate.lease(await gate.around(session, ['claim']).claim(request))
         return { ...gate.around(session, ['inspect']), claim }
       },
     }

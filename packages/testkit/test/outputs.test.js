@@ -269,7 +269,11 @@ describe('describe()', () => {
   })
 
   test('promises nothing exactly once where the store keeps only offsets', () => {
-    expect(guaranteesOf({ open() {}, offsetsOnly: true }).filter((path) => path.startsWith('log'))).toEqual([
+    expect(
+      guaranteesOf({ open() {}, capabilities: { transactions: false } }).filter((path) =>
+        path.startsWith('log'),
+      ),
+    ).toEqual([
       'log files at-least-once',
       'log mail at-least-once',
       'log index at-least-once',
@@ -293,7 +297,7 @@ test.for([
   ["the output 'table' writes", (input) => input.to(sink('table'))],
   ['dead letters', (input) => input.print(), 'dead-letter'],
 ])('a store that keeps only offsets is refused where %s', async ([reason, build, onBadRecord]) => {
-  const built = pipeline('p', { store: { open() {}, offsetsOnly: true }, onBadRecord })
+  const built = pipeline('p', { store: { open() {}, capabilities: { transactions: false } }, onBadRecord })
   build(built.from(jsonSource('s')))
   await expect(built.start()).rejects.toThrow(reason)
 })

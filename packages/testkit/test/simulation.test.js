@@ -153,26 +153,16 @@ class World {
         await this.fault(worker)
         return result
       }
-    const faultyTask = (task) => () => faulty(task)().catch((left) => ({ _tag: 'Left', left }))
     const faultyLease = (lease) => ({
       ...lease,
-      loadState: faulty(lease.loadState),
-      commit: (commit) =>
-        faultyTask(() =>
-          lease
-            .commit(commit)()
-            .finally(() => this.checkConsistent()),
-        ),
+      state: { ...lease.state, loadKeys: faulty(lease.state.loadKeys) },
+      commit: faulty((commit) => lease.commit(commit).finally(() => this.checkConsistent())),
     })
     const store = {
+      capabilities: this.store.capabilities,
       open: (context) => {
         const session = this.brokenStore.open(context)
-        const claim = (request) =>
-          faultyTask(async () => {
-            const claimed = await session.claim(request)()
-            return claimed.right ? { ...claimed, right: faultyLease(claimed.right) } : claimed
-          })
-        return { ...session, claim }
+        return { ...session, claim: faulty((request) => session.claim(request).then(faultyLease)) }
       },
     }
     const decoder = json()
@@ -284,9 +274,9 @@ test('the simulation catches a store that now and then forgets a state change', 
     open(context) {
       const session = store.open(context)
       const forget = (commit) => (commit.batch.time % 7 === 0 ? { ...commit, state: [] } : commit)
-      const claim = (request) => async () => {
-        const { right: lease, ...rest } = await session.claim(request)()
-        return { ...rest, right: lease && { ...lease, commit: (commit) => lease.commit(forget(commit)) } }
+      const claim = async (request) => {
+        const lease = await session.claim(request)
+        return { ...lease, commit: (commit) => lease.commit(forget(commit)) }
       }
       return { ...session, claim }
     },

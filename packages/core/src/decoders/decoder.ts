@@ -1,6 +1,6 @@
-import { OncewardError } from '../errors.ts'
-import { checkFunction, invalidOption } from '../options/checks.ts'
 import type { Slice } from '../ports/source.ts'
+import { OncewardError } from '../shared/errors.ts'
+import { checkFunction, invalidOption } from '../shared/option-checks.ts'
 
 /** Turns a record's key or value into a `T`. A decoder that throws makes the record a bad record. */
 export interface Decoder<T> {

@@ -1,6 +1,6 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec'
-import { abbreviate } from '../errors.ts'
-import { checkChoice, checkFlag, checkOptions, invalidOption } from '../options/checks.ts'
+import { abbreviate } from '../shared/errors.ts'
+import { checkChoice, checkFlag, checkOptions, invalidOption } from '../shared/option-checks.ts'
 import type { Decoder } from './decoder.ts'
 import { splitQuoted } from './split-quoted.ts'
 import { readLine } from './text.ts'

@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer'
-import { checkFlag, checkOptions } from '../options/checks.ts'
+import { checkFlag, checkOptions } from '../shared/option-checks.ts'
 import { type Decoder, refuseNull } from './decoder.ts'
 
 const BYTE_ORDER_MARK = 0xfeff

@@ -1,6 +1,6 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec'
-import { OncewardError } from '../errors.ts'
-import { invalidOption } from '../options/checks.ts'
+import { OncewardError } from '../shared/errors.ts'
+import { invalidOption } from '../shared/option-checks.ts'
 
 const ISSUES_SHOWN = 5
 

@@ -1,6 +1,6 @@
 import type { Clock } from '../ports/clock.ts'
 
-/** Settles like `work`, or resolves with `undefined` as soon as `signal` aborts. */
+/** Resolves or rejects like `work`, but resolves with `undefined` as soon as `signal` aborts. */
 export function unlessAborted<T>(signal: AbortSignal, work: Promise<T>): Promise<T | undefined> {
   return new Promise((resolve, reject) => {
     const abandon = (): void => resolve(undefined)
@@ -10,7 +10,7 @@ export function unlessAborted<T>(signal: AbortSignal, work: Promise<T>): Promise
   })
 }
 
-/** Ends early when `signal` aborts, or `unless` settles. */
+/** Ends early when `signal` aborts, or `unless` resolves or rejects. */
 export async function sleep(
   clock: Clock,
   ms: number,
@@ -35,32 +35,32 @@ interface Sleeper {
   sleep(ms: number, unless: Promise<void>): Promise<void>
 }
 
-/** Wakes whoever waits. Each sleep has its own promise: a shared one would hold on to all that ran out before a ring. */
-export class Bell {
+/** Wakes whoever waits. Each sleep has its own promise, since a shared one would keep every timed-out sleep in memory. */
+export class WakeSignal {
   readonly #sleeper: Sleeper
   readonly #waiting = new Set<() => void>()
-  #rings = 0
+  #wakes = 0
 
   constructor(sleeper: Sleeper) {
     this.#sleeper = sleeper
   }
 
-  /** Returns a sleep that any ring from now on cuts short. Call it before looking at the condition. */
+  /** Returns a sleep that any `wake` from now on cuts short. Call it before looking at the condition. */
   listen(): (ms: number) => Promise<void> {
-    const heard = this.#rings
+    const heard = this.#wakes
     return (ms) => {
       let wake = (): void => {}
-      const rung = new Promise<void>((resolve) => {
+      const woken = new Promise<void>((resolve) => {
         wake = resolve
       })
-      if (this.#rings > heard) wake()
+      if (this.#wakes > heard) wake()
       this.#waiting.add(wake)
-      return this.#sleeper.sleep(ms, rung).finally(() => this.#waiting.delete(wake))
+      return this.#sleeper.sleep(ms, woken).finally(() => this.#waiting.delete(wake))
     }
   }
 
-  ring(): void {
-    this.#rings++
+  wake(): void {
+    this.#wakes++
     for (const wake of this.#waiting) wake()
   }
 }

@@ -1,55 +1,11 @@
+import type { SourceNode } from '../pass/input-batch.ts'
+import type { Description, NodeDescription, PathDescription, StageGuarantee } from '../ports/profile.ts'
 import type { Delivery } from '../ports/sink.ts'
 import type { Guarantee } from '../ports/source.ts'
 import type { Store } from '../ports/store.ts'
 import type { Graph } from './graph.ts'
-import type { OperatorNode, SinkNode, SourceNode } from './operator.ts'
+import type { OperatorNode, SinkNode } from './nodes.ts'
 import { warningsOf } from './warnings.ts'
-
-/** What one stage of a path promises, and how. */
-export interface StageGuarantee {
-  /** How often a record takes effect in this stage. */
-  readonly guarantee: Guarantee
-  /** Why, or under what condition. */
-  readonly note: string
-}
-
-/** The way from one source to one output. */
-export interface PathDescription {
-  /** The source's name. */
-  readonly source: string
-  /** The output's name. */
-  readonly output: string
-  /** The weakest of the stages. `none` if one may lose a record and another may repeat it. */
-  readonly guarantee: Guarantee | 'none'
-  /** What each stage promises. */
-  readonly stages: Readonly<Record<'input' | 'process' | 'output', StageGuarantee>>
-}
-
-/** One source, operator or output of a pipeline. */
-export interface NodeDescription {
-  /** Its own name. An unnamed operator has its method and rank, such as `map#2`. */
-  readonly name: string
-  /** What part it plays. */
-  readonly role: 'source' | 'operator' | 'output'
-  /** An operator's method, an output's delivery, or `source`. */
-  readonly kind: string
-  /** It keeps state, under `name`. */
-  readonly stateful: boolean
-  /** Indexes into `nodes`. */
-  readonly inputs: readonly number[]
-}
-
-/** A pipeline as plain data. */
-export interface Description {
-  /** The pipeline's name. */
-  readonly pipeline: string
-  /** Inputs come before their consumers. */
-  readonly nodes: readonly NodeDescription[]
-  /** One for each output and each source that reaches it. */
-  readonly paths: readonly PathDescription[]
-  /** What is allowed, but is likely a mistake. Each is logged at the start too. Missing if there is none. */
-  readonly warnings?: readonly string[]
-}
 
 const stage = (guarantee: Guarantee, note: string): StageGuarantee => ({ guarantee, note })
 
@@ -68,7 +24,8 @@ const BEFORE_OFFSETS = stage(
   'Written before the offsets are committed, so again after a crash',
 )
 
-export function describe(pipeline: string, graph: Graph, { offsetsOnly }: Store): Description {
+export function describe(pipeline: string, graph: Graph, store: Store): Description {
+  const offsetsOnly = !store.capabilities.transactions
   const nodes = [...graph.sources, ...graph.operators, ...graph.sinks]
   const describeNode = (node: SourceNode | OperatorNode | SinkNode): NodeDescription => ({
     name: node.label,

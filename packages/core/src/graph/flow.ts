@@ -1,4 +1,5 @@
-import type { AnyOperator, OperatorNode, Outlet, SinkNode } from './operator.ts'
+import type { OperatorNode, Outlet, SinkNode } from './nodes.ts'
+import type { AnyOperator } from './operator.ts'
 
 /** What the steps upstream do to a stream's items, as far as the engine must know to keep batching invisible. */
 export interface Flow {

@@ -1,16 +1,24 @@
-import { OncewardError } from '../errors.ts'
-import { SHUFFLE } from '../group/share.ts'
+import type { SourceNode } from '../pass/input-batch.ts'
+import type { Logger } from '../ports/logger.ts'
 import type { Sink } from '../ports/sink.ts'
 import type { Source } from '../ports/source.ts'
-import type { KeyShare, OperatorSignature } from '../ports/store.ts'
-import { pushTo } from '../push-to.ts'
-import type { BroadcastValue } from './broadcast.ts'
-import type { AnyOperator, OperatorNode, Outlet, SinkNode, SourceNode, Traits } from './operator.ts'
+import type { KeyShare, OperatorSignature } from '../ports/state.ts'
+import { OncewardError } from '../shared/errors.ts'
+import { pushTo } from '../shared/push-to.ts'
+import type { OperatorNode, Outlet, SinkNode, Traits } from './nodes.ts'
+import type { AnyOperator } from './operator.ts'
+import { SHUFFLE } from './share.ts'
 
 /** One input of a consumer. */
 export interface Edge {
   readonly consumer: OperatorNode | SinkNode
   readonly input: number
+}
+
+/** A broadcast value, as the engine refreshes it between batches. */
+export interface BroadcastLoader {
+  /** Loads the value if it is missing or old, and returns a function that puts it in place. */
+  fetch(now: number, logger: Logger): Promise<() => void>
 }
 
 const RECORDS: Traits = {
@@ -29,7 +37,7 @@ export class Graph {
   readonly sources: SourceNode[] = []
   readonly operators: OperatorNode[] = []
   readonly sinks: SinkNode[] = []
-  readonly broadcasts: BroadcastValue<unknown>[] = []
+  readonly broadcasts: BroadcastLoader[] = []
   /** The trigger's interval, which window durations must be multiples of. */
   readonly intervalMs: number | undefined
   readonly pipeline: string
@@ -111,7 +119,7 @@ export class Graph {
     this.#add(this.sinks, { role: 'sink', label: sink.name, inputs: [input], sink: sink as Sink<unknown> })
   }
 
-  addBroadcast(broadcast: BroadcastValue<unknown>): void {
+  addBroadcast(broadcast: BroadcastLoader): void {
     this.#add(this.broadcasts, broadcast)
   }
 

@@ -1,86 +1,9 @@
-import type { Share } from '../group/share.ts'
+import type { SourceNode } from '../pass/input-batch.ts'
 import type { Lookup } from '../ports/lookup.ts'
-import type { Sink } from '../ports/sink.ts'
-import type { Source } from '../ports/source.ts'
-import type { KeyShare } from '../ports/store.ts'
-import type { Answers } from '../processing/answers.ts'
-import type { LaneStatus, ReadBatch } from '../processing/batch.ts'
-import type { Pass } from '../processing/pass.ts'
-import type { RecordIndex } from '../processing/record-index.ts'
-import type { Timeline } from '../processing/timeline.ts'
-import type { StateCache } from '../state/state-cache.ts'
+import type { KeyShare } from '../ports/state.ts'
 import type { TableSpec } from '../state/table-spec.ts'
-
-export type Emit<T> = (item: T) => void
-
-/** Whether a stream has a batch of its own in this pass, even an empty one. After a window, that is at each slide. */
-export interface Beat {
-  readonly fired: boolean
-  /** The batch time, or after a window the time of its latest slide. */
-  readonly time: number
-}
-
-/** An operator at work in one pass over one batch. Steps call each other directly, with no queue between. */
-export interface Step<In, Other = never> {
-  readonly push: Emit<In>
-  /** Takes the second input, for an operator that tells two apart. */
-  readonly pushOther?: Emit<Other>
-  /** Runs before the first record. */
-  readonly prepare?: () => Promise<void>
-  /**
-   * Works off the items that wait, after every step upstream has. It may be called between any two records, which must
-   * change no result, and is always called before `finish`.
-   */
-  readonly flush?: () => Promise<void>
-  /** Does what is defined by the batch, when every step upstream has finished. */
-  readonly finish?: () => Promise<void>
-  /** Runs when all steps have finished. */
-  readonly conclude?: () => void
-  /** Replaces the beat of the input, once the step has finished. */
-  readonly beat?: () => Beat
-}
-
-export interface UntrustedTimes {
-  readonly items: number
-  readonly cause: 'record-timestamps' | 'event-times'
-}
-
-export interface StepContext<Out, Side = never> {
-  readonly pass: Pass
-  readonly state: StateCache
-  readonly timeline: Timeline
-  readonly batch: ReadBatch
-  readonly records: RecordIndex
-  /** Aborts when the attempt is given up. */
-  readonly signal: AbortSignal
-  /** Assign it to `pass.at` before calling user code, so that a failure names this operator. */
-  readonly label: string
-  readonly emit: Emit<Out>
-  /** The second output, if anything consumes it. */
-  readonly emitSide: Emit<Side> | undefined
-  /** The step, or one upstream, gives items only at the end of the batch. */
-  readonly isBatched: boolean
-  /** A trial pass, in which a step that `folds` gives a result for each record, to find the one that is refused. */
-  readonly isStepwise: boolean
-  /** Bad records become dead letters. */
-  readonly keepsLetters: boolean
-  /** What the step's calls have answered in earlier passes. Missing where a bad record stops the pipeline. */
-  answers(): Answers | undefined
-  /** Notes a partition whose items were all too far in the future to move the watermark. */
-  noteUntrusted(times: UntrustedTimes): void
-  /** Logs a warning, unless the pass is thrown away or the step has warned lately. */
-  warn(message: string): void
-  /** The labels of the operators that its items have passed. */
-  readonly upstream: ReadonlySet<string>
-  /** Counts the current item as late. `droppedBy` is the step's label, if nothing consumes its late items. */
-  countLate(droppedBy: string | undefined): void
-  /** Valid from `finish` on. */
-  inputBeat(): Beat
-  /** The partitions of the sources upstream. */
-  lanes(): readonly LaneStatus[]
-  /** Queries the operator's `lookup`. */
-  find(keys: readonly unknown[]): Promise<readonly unknown[]>
-}
+import type { WorkerShare } from './share.ts'
+import type { Step, StepContext } from './step.ts'
 
 /** What an operator needs in order to be right on several workers. */
 export interface Spread {
@@ -137,51 +60,8 @@ export interface Operator<In, Out, Other = never, Side = never> {
   /** In a group: the keys that are this worker's. */
   readonly keys?: KeyShare
   /** The operator to run in its place in a group. */
-  inGroup?(share: Share, sources: readonly SourceNode[]): Operator<In, Out, Other, Side>
+  inGroup?(share: WorkerShare, sources: readonly SourceNode[]): Operator<In, Out, Other, Side>
   start(context: StepContext<Out, Side>): Step<In, Other>
 }
 
 export type AnyOperator = Operator<unknown, unknown, unknown, unknown>
-
-/** What is known of a stream when the pipeline is built. */
-export interface Traits {
-  /** Each item stems from one source record. */
-  readonly perRecord: boolean
-  /** Each item has an event time. */
-  readonly timed: boolean
-  /** An `eventTime` operator lies upstream. */
-  readonly afterEventTime: boolean
-  /** Its pairs lie in the input partition of their key. */
-  readonly partitioned: boolean
-  /** The slide of the window upstream, if there is one. */
-  readonly slideMs: number | undefined
-}
-
-/** One output of a node. */
-export interface Outlet {
-  readonly node: SourceNode | OperatorNode
-  readonly side: boolean
-  readonly traits: Traits
-}
-
-export interface SourceNode {
-  readonly role: 'source'
-  readonly label: string
-  readonly source: Source<unknown>
-  /** It carries items between the workers of a group. They are not input, so no limit on input applies again. */
-  readonly isShuffle: boolean
-}
-
-export interface OperatorNode {
-  readonly role: 'operator'
-  readonly label: string
-  readonly inputs: readonly Outlet[]
-  readonly operator: AnyOperator
-}
-
-export interface SinkNode {
-  readonly role: 'sink'
-  readonly label: string
-  readonly inputs: readonly Outlet[]
-  readonly sink: Sink<unknown>
-}

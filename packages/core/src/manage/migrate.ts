@@ -1,7 +1,7 @@
-import { OncewardError } from '../errors.ts'
-import { checkOptions, invalidOption } from '../options/checks.ts'
-import type { Change, ChangeReport } from './change.ts'
-import type { Managed } from './managed.ts'
+import { OncewardError } from '../shared/errors.ts'
+import { checkOptions, invalidOption } from '../shared/option-checks.ts'
+import type { Change, ChangeReport } from './common/change.ts'
+import type { Managed } from './common/managed.ts'
 
 /** The options of `migrate()` and `migrationSql()`. */
 export interface MigrateOptions {
@@ -20,7 +20,7 @@ function roleOf(owner: string, options: MigrateOptions): string | undefined {
 
 export function migrationSql({ settings }: Managed, options: MigrateOptions): string {
   const role = roleOf('migrationSql()', options)
-  const sql = settings.store.migrationSql?.(role)
+  const sql = settings.store.capabilities.administration?.migrationSql(role)
   if (sql !== undefined) return sql
   throw new OncewardError('UNSUPPORTED', "The pipeline's store has no tables", { pipeline: settings.name })
 }

@@ -1,7 +1,7 @@
-import { invalidOption } from '../options/checks.ts'
 import type { OutboxEntrySummary } from '../ports/management.ts'
-import { type Change, refused } from './change.ts'
-import type { Managed } from './managed.ts'
+import { invalidOption } from '../shared/option-checks.ts'
+import { type Change, refused } from './common/change.ts'
+import type { Managed } from './common/managed.ts'
 
 /** The commands of `onceward outbox`. */
 export interface OutboxCommands {

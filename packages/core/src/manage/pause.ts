@@ -1,5 +1,5 @@
-import type { ChangeReport } from './change.ts'
-import type { Managed } from './managed.ts'
+import type { ChangeReport } from './common/change.ts'
+import type { Managed } from './common/managed.ts'
 
 /** It changes no data, so it needs no second step. */
 export async function setPaused(managed: Managed, paused: boolean): Promise<ChangeReport> {

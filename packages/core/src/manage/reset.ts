@@ -1,14 +1,14 @@
-import { counted } from '../counted.ts'
 import type { Graph } from '../graph/graph.ts'
-import { partitionKey } from '../offsets.ts'
-import { checkFlag, checkOptions, invalidOption } from '../options/checks.ts'
 import type { ManagedPosition } from '../ports/management.ts'
-import { type Change, refused } from './change.ts'
+import { counted } from '../shared/counted.ts'
+import { partitionKey } from '../shared/offsets.ts'
+import { checkFlag, checkOptions, invalidOption } from '../shared/option-checks.ts'
+import { type Change, refused } from './common/change.ts'
+import type { Managed } from './common/managed.ts'
+import { isShuffle, standingsOf, withSurvey } from './common/source-extents.ts'
 import { sumOf } from './dead-letters/filter.ts'
-import type { Managed } from './managed.ts'
-import { onlyCopyWarning, positionOf, total } from './moves.ts'
-import { isShuffle, standingsOf, withSurvey } from './survey.ts'
-import { type Aimed, aimAt } from './target.ts'
+import { onlyCopyWarning, positionOf, total } from './offsets/moves.ts'
+import { type Aimed, aimAt } from './offsets/target.ts'
 
 /** The options of a reset. */
 export interface ResetOptions {

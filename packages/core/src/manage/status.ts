@@ -1,6 +1,6 @@
 import type { PipelineActivity } from '../ports/management.ts'
-import type { Managed } from './managed.ts'
-import { type OffsetsReport, showOffsets } from './show-offsets.ts'
+import type { Managed } from './common/managed.ts'
+import { type OffsetsReport, showOffsets } from './offsets/show-offsets.ts'
 
 /** A pipeline at a glance. */
 export interface PipelineStatus extends PipelineActivity, OffsetsReport {

@@ -1,5 +1,5 @@
 import type { Monoid } from 'fp-ts/lib/Monoid.js'
-import { checkFunction, checkOptions } from '../options/checks.ts'
+import { checkFunction, checkOptions } from '../shared/option-checks.ts'
 import { copyOf, type StateCodec, valueCodec } from '../state/state-codec.ts'
 import { refusePromise } from './stateless.ts'
 

@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto'
-import { messageOf, OncewardError } from '../errors.ts'
-import { type OffsetRange, partitionKey } from '../offsets.ts'
-import { checkFlag, checkFunction, checkInteger, checkName, checkOptions } from '../options/checks.ts'
 import type { BatchInfo, Sink, SinkBuffer } from '../ports/sink.ts'
-import { pushTo } from '../push-to.ts'
+import { messageOf, OncewardError } from '../shared/errors.ts'
+import { type OffsetRange, partitionKey } from '../shared/offsets.ts'
+import { checkFlag, checkFunction, checkInteger, checkName, checkOptions } from '../shared/option-checks.ts'
+import { pushTo } from '../shared/push-to.ts'
 
 /** What comes with the items of a `foreachBatch` or `foreachPartition` call. */
 export interface KeyedBatch extends BatchInfo {

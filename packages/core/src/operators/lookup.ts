@@ -1,7 +1,7 @@
-import { locate } from '../errors.ts'
 import type { Operator } from '../graph/operator.ts'
-import { invalidOption } from '../options/checks.ts'
 import type { Lookup } from '../ports/lookup.ts'
+import { locate } from '../shared/errors.ts'
+import { invalidOption } from '../shared/option-checks.ts'
 import { keyIdentity } from '../state/state-key.ts'
 import { checkPair, type Pair } from './pairs.ts'
 
@@ -15,12 +15,12 @@ export function lookup<K, V, Row>(source: Lookup<K, Row>): Operator<Pair<K, V>, 
     lookup: source as Lookup<unknown, unknown>,
     asks: true,
     start({ pass, label, emit, find, answers }) {
-      const held = pass.hold<{ key: K; value: V; identity: string | number }>()
+      const deferred = pass.defer<{ key: K; value: V; identity: string | number }>()
       const known = answers()
       const rows = new Map<string | number, unknown>()
       const fetchMissing = async (): Promise<void> => {
         const missing = new Map<string | number, K>()
-        for (const { key, identity } of held.items) {
+        for (const { key, identity } of deferred.items) {
           if (rows.has(identity)) continue
           const answer = known?.recall(identity, undefined)
           if (answer && 'value' in answer) rows.set(identity, answer.value)
@@ -39,11 +39,11 @@ export function lookup<K, V, Row>(source: Lookup<K, Row>): Operator<Pair<K, V>, 
         push(pair) {
           pass.at = label
           const [key, value] = checkPair(pair)
-          held.push({ key, value, identity: keyIdentity(key) })
+          deferred.push({ key, value, identity: keyIdentity(key) })
         },
         async flush() {
           await fetchMissing()
-          await pass.release(label, held, ({ key, value, identity }) =>
+          await pass.release(label, deferred, ({ key, value, identity }) =>
             emit([key, [value, rows.get(identity) as Row | undefined]]),
           )
         },

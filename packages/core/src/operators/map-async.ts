@@ -1,8 +1,8 @@
 import pMap from 'p-map'
-import { locate, OncewardError } from '../errors.ts'
 import type { Operator } from '../graph/operator.ts'
-import { checkFunction, checkInteger, checkOptions } from '../options/checks.ts'
-import type { Answer } from '../processing/answers.ts'
+import type { Answer } from '../pass/answers.ts'
+import { locate, OncewardError } from '../shared/errors.ts'
+import { checkFunction, checkInteger, checkOptions } from '../shared/option-checks.ts'
 
 /** The options of `mapAsync()`. */
 export interface MapAsyncOptions {
@@ -21,7 +21,7 @@ export function mapAsync<T, U>(
     kind: 'mapAsync',
     asks: true,
     start({ pass, label, emit, signal, answers }) {
-      const held = pass.hold<T>()
+      const deferred = pass.defer<T>()
       const known = answers()
       const ask = async (item: T): Promise<Answer> => {
         try {
@@ -33,7 +33,7 @@ export function mapAsync<T, U>(
       }
       /** A call is known by its moment, and by its rank within that. */
       const placeOf = (index: number): string => {
-        const moment = held.moments[index] as number
+        const moment = deferred.moments[index] as number
         rank = moment === lastMoment ? rank + 1 : 0
         lastMoment = moment
         return `${moment}.${rank}`
@@ -42,12 +42,14 @@ export function mapAsync<T, U>(
       let rank = 0
 
       const flush = async (): Promise<void> => {
-        if (held.items.length === 0) return
-        const places = known && held.items.map((_item, index) => placeOf(index))
-        const found = held.items.map((item, index) => places && known.recall(places[index] as string, item))
+        if (deferred.items.length === 0) return
+        const places = known && deferred.items.map((_item, index) => placeOf(index))
+        const found = deferred.items.map(
+          (item, index) => places && known.recall(places[index] as string, item),
+        )
         const open = [...found.keys()].filter((index) => !found[index])
         const call = async (index: number): Promise<void> => {
-          const item = held.items[index] as T
+          const item = deferred.items[index] as T
           const remember = places && known.expect(places[index] as string, item)
           const answer = await ask(item)
           remember?.(answer)
@@ -55,13 +57,13 @@ export function mapAsync<T, U>(
         }
         if (open.length > 0) await pMap(open, call, { concurrency, signal })
         // The answers go on in the order of the input, so a rejection counts against its own record.
-        await pass.release(label, held, (_item, index) => {
+        await pass.release(label, deferred, (_item, index) => {
           const answer = found[index] as Answer
           if ('error' in answer) throw answer.error
           emit(answer.value as U)
         })
       }
-      return { push: held.push, flush }
+      return { push: deferred.push, flush }
     },
   }
 }

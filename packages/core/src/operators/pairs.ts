@@ -1,4 +1,4 @@
-import { OncewardError } from '../errors.ts'
+import { OncewardError } from '../shared/errors.ts'
 import { encodeKey, keyIdentity } from '../state/state-key.ts'
 
 export type Pair<K, V> = readonly [K, V]

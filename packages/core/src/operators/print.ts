@@ -1,6 +1,6 @@
 import { inspect } from 'node:util'
-import { checkInteger } from '../options/checks.ts'
 import type { Sink, SinkBuffer } from '../ports/sink.ts'
+import { checkInteger } from '../shared/option-checks.ts'
 
 export function printSink<T>(count: number): Sink<T> {
   checkInteger('The argument of print()', count)

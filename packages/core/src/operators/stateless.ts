@@ -1,6 +1,6 @@
-import { OncewardError } from '../errors.ts'
 import type { Operator } from '../graph/operator.ts'
-import { checkFlag, checkFunction, checkOptions } from '../options/checks.ts'
+import { OncewardError } from '../shared/errors.ts'
+import { checkFlag, checkFunction, checkOptions } from '../shared/option-checks.ts'
 import { checkPair, type Pair } from './pairs.ts'
 
 /** A promise would pass for an item or for `true`, and its failure would escape the batch. */

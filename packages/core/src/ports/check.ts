@@ -1,5 +1,5 @@
-import type { Position } from '../offsets.ts'
-import type { StoreTransaction } from './store.ts'
+import type { Position } from '../shared/offsets.ts'
+import type { StoreTransaction } from './transaction.ts'
 
 /** One thing that `doctor()` has looked at. It must hold no secret. */
 export interface Finding {

@@ -11,11 +11,3 @@ export interface Logger {
   /** What has ended a run. */
   error: Log
 }
-
-/** The default: quiet while all is well, never silent about a failure. */
-export const consoleLogger: Logger = {
-  debug() {},
-  info() {},
-  warn: (_fields, message) => console.warn(`onceward: ${message}`),
-  error: (_fields, message) => console.error(`onceward: ${message}`),
-}

@@ -1,12 +1,8 @@
-import type { OffsetRange, SourcePartition, SourcePosition } from '../offsets.ts'
-import type { LetterEditor, LetterShelf } from './letter-shelf.ts'
-import type {
-  OperatorSignature,
-  StateChanges,
-  StoredPosition,
-  StoredState,
-  StoreTransaction,
-} from './store.ts'
+import type { OffsetRange, SourcePartition, SourcePosition } from '../shared/offsets.ts'
+import type { DeadLetterEditor, DeadLetterReader } from './dead-letters.ts'
+import type { StoredPosition } from './lease.ts'
+import type { OperatorSignature, StateChanges, StoredState } from './state.ts'
+import type { StoreTransaction } from './transaction.ts'
 
 /** A store as commands use it. It lives for one command. */
 export interface StoreManager {
@@ -31,7 +27,7 @@ export interface StoreView {
   readonly generation: number
   /** Of the last claim. */
   readonly epoch: bigint
-  readonly letters: LetterShelf
+  readonly letters: DeadLetterReader
   /** A worker has claimed. A command may have stored a pause or offsets before that. */
   readonly hasRun: boolean
   readonly pausedAt: Date | undefined
@@ -54,7 +50,7 @@ export interface StoreView {
 
 /** The same inside a change, where no worker can commit or claim. */
 export interface StoreEditor extends StoreView {
-  readonly letters: LetterEditor
+  readonly letters: DeadLetterEditor
   setPaused(paused: boolean): Promise<void>
   /** Replaces all that is stored of these partitions: their plans go, and what a receiver has logged of them. */
   setPositions(positions: readonly NewPosition[]): Promise<void>

@@ -41,11 +41,11 @@ export interface Outbox {
     channel: string,
     limits: { readonly count: number; readonly bytes: number },
   ): Promise<readonly OutboxEntry[]>
-  /** Those of the shuffle are counted in the same commit. */
+  /** If the channel is the shuffle, the same commit adds the entries to `shuffleCount`. */
   remove(channel: string, tokens: readonly string[]): Promise<void>
   shuffleCount(): Promise<ShuffleCount>
-  /** For a store whose commit waits for delivery. It calls `listener` when a commit has added entries. */
-  onAdded?(listener: () => void): void
+  /** A store whose `commit` returns only after delivery calls `listener` as soon as the entries can be read. */
+  onAddedEarly(listener: () => void): void
   /** Entries are numbered in rising order. `span` is the lowest and the highest number that is waiting. */
   backlog(): Promise<{ readonly bytes: number; readonly span: readonly [bigint, bigint] | undefined }>
   /** In one snapshot: the last epoch given out, and those that hold a partition or have an entry. */

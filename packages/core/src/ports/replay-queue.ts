@@ -1,5 +1,5 @@
-import type { SourcePartition } from '../offsets.ts'
-import type { DeadLetter } from './store.ts'
+import type { SourcePartition } from '../shared/offsets.ts'
+import type { DeadLetter } from './commit.ts'
 
 /** A dead letter as the store keeps it. */
 export interface StoredLetter extends DeadLetter {
@@ -9,8 +9,8 @@ export interface StoredLetter extends DeadLetter {
 
 /** The dead letters of this generation that wait to be replayed. Each is the job of its partition's owner. */
 export interface ReplayQueue {
-  /** The earliest batch with a stored plan, by id. It must be repeated as it was. */
-  planned(
+  /** The letters of the earliest pinned batch, by id. It must be repeated as it was. */
+  pinned(
     partitions: readonly SourcePartition[],
   ): Promise<{ readonly time: number; readonly letters: readonly StoredLetter[] } | undefined>
   /** The letters after an id: at most `count`, and after the first no more than fit in `bytes`. */
@@ -18,8 +18,8 @@ export interface ReplayQueue {
     partitions: readonly SourcePartition[],
     limits: { readonly after: bigint; readonly count: number; readonly bytes: number },
   ): Promise<readonly StoredLetter[]>
-  /** Stores the time of a batch with its letters, under the check of `Lease.commit`. */
-  plan(ids: readonly bigint[], time: number): Promise<void>
+  /** Pins a batch of letters by storing its time with them, behind the fence of `Lease.commit`. */
+  pin(ids: readonly bigint[], time: number): Promise<void>
 }
 
 /** What a batch of letters came to. Its commit fails with `STORE_CHANGED` unless all are still queued. */

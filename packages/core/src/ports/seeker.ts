@@ -1,4 +1,4 @@
-import type { Partition, Position } from '../offsets.ts'
+import type { Partition, Position } from '../shared/offsets.ts'
 
 /** What a partition holds now. */
 export interface Extent extends Partition {

@@ -1,8 +1,8 @@
-import type { OffsetRange } from '../offsets.ts'
+import type { OffsetRange } from '../shared/offsets.ts'
 import type { Checkable } from './check.ts'
 import type { Logger } from './logger.ts'
 import type { Relay } from './outbox.ts'
-import type { StoreTransaction } from './store.ts'
+import type { StoreTransaction } from './transaction.ts'
 
 /** What identifies a batch to user code. */
 export interface BatchInfo {

@@ -1,10 +1,10 @@
-import type { Partition, Position } from '../offsets.ts'
+import type { Partition, Position } from '../shared/offsets.ts'
 import type { Checkable } from './check.ts'
 import type { Clock } from './clock.ts'
 import type { Cluster } from './cluster.ts'
 import type { Logger } from './logger.ts'
 import type { Seeker } from './seeker.ts'
-import type { StoreTransaction } from './store.ts'
+import type { StoreTransaction } from './transaction.ts'
 
 /** How often something takes effect, whatever crashes. */
 export type Guarantee = 'exactly-once' | 'at-least-once' | 'at-most-once'

@@ -1,5 +1,5 @@
-import type { UntrustedTimes } from '../graph/operator.ts'
 import type { Clock } from '../ports/clock.ts'
+import type { UntrustedTimes } from '../ports/commit.ts'
 import type { Logger } from '../ports/logger.ts'
 
 const REPEAT_AFTER_MS = 600_000

@@ -1,18 +1,21 @@
-import { abbreviate, messageOf, OncewardError } from '../errors.ts'
-import type { DeadLetter } from '../ports/store.ts'
+import type { RecordFailure } from '../pass/record-failure.ts'
+import { RecordWalk } from '../pass/record-index.ts'
+import type { DeadLetter } from '../ports/commit.ts'
+import { abbreviate, messageOf, OncewardError } from '../shared/errors.ts'
 import type { ReadBatch } from './batch.ts'
-import { RecordWalk } from './record-index.ts'
-import type { Verdict } from './verdict.ts'
 
 const MAX_ERROR_LENGTH = 4000
 
-/** Finds the raw record behind each verdict. */
-export function deadLettersOf(batch: ReadBatch, verdicts: ReadonlyMap<number, Verdict>): DeadLetter[] {
+/** Finds the raw record behind each failure. */
+export function deadLettersOf(
+  batch: ReadBatch,
+  badRecords: ReadonlyMap<number, RecordFailure>,
+): DeadLetter[] {
   const letters: DeadLetter[] = []
-  if (verdicts.size === 0) return letters
-  for (const walk = new RecordWalk(batch); letters.length < verdicts.size && walk.next(); ) {
-    const verdict = verdicts.get(walk.origin)
-    if (!verdict) continue
+  if (badRecords.size === 0) return letters
+  for (const walk = new RecordWalk(batch); letters.length < badRecords.size && walk.next(); ) {
+    const failure = badRecords.get(walk.origin)
+    if (!failure) continue
     const {
       cursor: record,
       part: { range },
@@ -28,9 +31,9 @@ export function deadLettersOf(batch: ReadBatch, verdicts: ReadonlyMap<number, Ve
       key: field(record.keyStart, record.keyEnd),
       value: field(record.valueStart, record.valueEnd),
       headers: record.headers(),
-      stage: verdict.stage,
-      operator: verdict.operator,
-      error: abbreviate(`${place ? `${place}: ` : ''}${messageOf(verdict.error)}`, MAX_ERROR_LENGTH),
+      stage: failure.stage,
+      operator: failure.operator,
+      error: abbreviate(`${place ? `${place}: ` : ''}${messageOf(failure.error)}`, MAX_ERROR_LENGTH),
     })
   }
   return letters
@@ -43,8 +46,8 @@ const FAILURES = {
 }
 
 /** The error that stops a pipeline which keeps no dead letters. */
-export function badRecordError(batch: ReadBatch, origin: number, verdict: Verdict): OncewardError {
-  const [letter] = deadLettersOf(batch, new Map([[origin, verdict]]))
+export function badRecordError(batch: ReadBatch, origin: number, failure: RecordFailure): OncewardError {
+  const [letter] = deadLettersOf(batch, new Map([[origin, failure]]))
   const { topic, partition, offset, operator, stage, error } = letter as DeadLetter
   return new OncewardError('BAD_RECORD', `A record ${FAILURES[stage]}: ${abbreviate(error, 500)}`, {
     operator: stage === 'decode' ? undefined : operator,
@@ -53,6 +56,6 @@ export function badRecordError(batch: ReadBatch, origin: number, verdict: Verdic
     offset,
     remedy:
       "Nothing was lost. Fix the cause and restart, or set onBadRecord: 'dead-letter' to set such records aside.",
-    cause: verdict.error,
+    cause: failure.error,
   })
 }

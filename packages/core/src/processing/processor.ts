@@ -1,35 +1,69 @@
-import type { Attempt } from '../engine/attempt.ts'
-import { locate, type OncewardError } from '../errors.ts'
+// Takes a batch through the operators, as often as it takes to get a result without bad records.
+//
+// A *pass* is one trip through the operators (pass/pass.ts). A pass that a bad record has spoiled is reverted and
+// repeated here. A *round* is one call of `process` or `reprocess`, followed by a try to commit. If an output refuses
+// rows, the committer rolls back and asks for another round, with what the outputs have found.
+//
+// The invariant: the state cache holds the effects of all committed batches, and of at most two more: the one whose
+// commit is in flight, and the one being processed. Nothing here writes to the store.
+
 import { flowInto } from '../graph/flow.ts'
-import type { AnyOperator, UntrustedTimes } from '../graph/operator.ts'
-import type { Lease } from '../ports/store.ts'
+import type { Graph } from '../graph/graph.ts'
+import type { AnyOperator } from '../graph/operator.ts'
+import type { InputBatch } from '../pass/input-batch.ts'
+import { Pass } from '../pass/pass.ts'
+import type { RecordFailure } from '../pass/record-failure.ts'
+import { RecordIndex } from '../pass/record-index.ts'
+import { Timeline } from '../pass/timeline.ts'
+import { Yielder } from '../pass/yielder.ts'
+import type { Clock } from '../ports/clock.ts'
+import type { UntrustedTimes } from '../ports/commit.ts'
+import type { Logger } from '../ports/logger.ts'
+import type { StateReader } from '../ports/state.ts'
+import { locate, type OncewardError } from '../shared/errors.ts'
 import { StateCache } from '../state/state-cache.ts'
 import type { StateSource } from '../state/state-table.ts'
-import type { ProcessedBatch, ReadBatch } from './batch.ts'
+import type { ProcessedBatch, ReadBatch, WakeSchedule } from './batch.ts'
 import { BatchWarnings } from './batch-warnings.ts'
 import { badRecordError, deadLettersOf } from './dead-letters.ts'
-import { Pass } from './pass.ts'
-import { RecordIndex } from './record-index.ts'
 import type { Screening } from './refusals.ts'
 import { runPass } from './run-pass.ts'
-import { Timeline } from './timeline.ts'
-import { Turns } from './turns.ts'
-import type { Verdict } from './verdict.ts'
 import { type Endpoints, Wiring } from './wiring.ts'
 
 /** What screening a batch has found: refused records, or else a refused result, or else nothing. */
-export interface Findings {
+export interface ScreenResult {
   readonly screening?: Screening
   /** In a stepwise pass, an output in which a key's results have collided with each other. */
   readonly colliding?: number
   readonly badResult?: OncewardError | undefined
 }
 
+/** What the processor needs of its worker. */
+export interface ProcessorContext {
+  readonly graph: Graph
+  readonly endpoints: Endpoints
+  readonly storedState: StateReader
+  readonly logger: Logger
+  readonly settings: {
+    readonly name: string
+    readonly clock: Clock
+    readonly onBadRecord: 'stop' | 'dead-letter'
+    readonly maxCacheBytes: number
+    readonly maxRecordBytes: number
+  }
+  readonly scope: {
+    readonly signal: AbortSignal
+    withDeadline<T>(phase: 'process', work: Promise<T>): Promise<T>
+    yieldToIo(): Promise<void>
+  }
+  readonly tracer: { phase<T>(name: 'process', batch: InputBatch, work: () => Promise<T>): Promise<T> }
+}
+
 /** What the passes over one batch have in common. */
 interface PassesShare {
   readonly state: StateCache
   readonly records: RecordIndex
-  readonly turns: Turns
+  readonly yielder: Yielder
 }
 
 interface PassResult extends Pick<ProcessedBatch, 'pass' | 'outputs' | 'untrustedTimes'> {
@@ -44,25 +78,24 @@ interface PassResult extends Pick<ProcessedBatch, 'pass' | 'outputs' | 'untruste
 /** A round looks for this many refusals, and this many more for each that the last round has confirmed. */
 const SCREEN_STEP = 16
 
-/** When a batch is needed even with no input. */
-export type Agenda = Pick<Timeline, 'wakeAt' | 'drainUntil'>
-
-/** Set if a table has rules that a running result may break in the middle of a batch, so that every batch is searched. */
+/**
+ * A running result may break a table's rule in the middle of a batch, and keep it again by the end. If some table has
+ * such rules, every batch gets a stepwise trial as a precaution. `needsUsual` says that the batch must be processed
+ * in the usual way first, since the rows of an earlier output may be what that table's rows refer to.
+ */
 function precautionFor({ writers }: Endpoints): { readonly needsUsual: boolean } | undefined {
   const folded = [...writers].filter(([node]) => flowInto(node).folded)
   const last = folded.findLastIndex(([node, { checksValues }]) => checksValues && flowInto(node).running)
-  // What is written before such a table may be what its rows refer to.
   return last < 0 ? undefined : { needsUsual: last > 0 }
 }
 
 /** Runs the operators over batches, one batch at a time, with no transaction open. */
 export class Processor {
-  /** Stored timers are unknown until a first batch has looked. */
-  agenda: Agenda
+  /** At first it asks for a batch at once, since only a batch finds out which stored timers are due. */
+  schedule: WakeSchedule
   /** Settles when the commit in flight has, one way or the other. */
   committing: Promise<unknown> = Promise.resolve()
-  readonly #attempt: Attempt
-  readonly #endpoints: Endpoints
+  readonly #context: ProcessorContext
   readonly #emptyCache: () => StateCache
   readonly #warnings: BatchWarnings
   readonly #operators: readonly AnyOperator[]
@@ -71,27 +104,27 @@ export class Processor {
   /** The batch whose changes are the latest in the cache, unless another has begun since. */
   #latest: ProcessedBatch | undefined
 
-  constructor(attempt: Attempt, lease: Lease, endpoints: Endpoints) {
-    this.#attempt = attempt
-    this.#endpoints = endpoints
-    this.#warnings = new BatchWarnings(attempt.settings.name, attempt.settings.clock, attempt.logger)
-    this.#operators = attempt.graph.operators.map(({ operator }) => operator)
-    this.#precaution = precautionFor(endpoints)
+  constructor(context: ProcessorContext) {
+    const { graph, settings, storedState } = context
+    this.#context = context
+    this.#warnings = new BatchWarnings(settings.name, settings.clock, context.logger)
+    this.#operators = graph.operators.map(({ operator }) => operator)
+    this.#precaution = precautionFor(context.endpoints)
     const source: StateSource = {
-      loadState: (operator, keys) => lease.loadState(operator, keys),
-      loadAll: (operator) => lease.loadAll(operator, attempt.graph.keysOf(operator)),
-      loadDue: (operator, time, limit) =>
-        this.committing.then(() => lease.loadDue(operator, time, limit, attempt.graph.keysOf(operator))),
+      loadKeys: (table, keys) => storedState.loadKeys(table, keys),
+      loadAll: (table) => storedState.loadAll(table, graph.keysOf(table)),
+      loadDue: (table, time, limit) =>
+        this.committing.then(() => storedState.loadDue(table, time, limit, graph.keysOf(table))),
     }
-    this.#emptyCache = () => new StateCache(source, attempt.settings.maxCacheBytes)
-    this.#state = new StateCache(source, attempt.settings.maxCacheBytes, lease.emptyTables)
-    const wakeAt = attempt.graph.signatures.length > 0 ? Number.NEGATIVE_INFINITY : Number.POSITIVE_INFINITY
-    this.agenda = { wakeAt, drainUntil: Number.NEGATIVE_INFINITY }
+    this.#emptyCache = () => new StateCache(source, settings.maxCacheBytes)
+    this.#state = new StateCache(source, settings.maxCacheBytes, storedState.emptyTables)
+    const wakeAt = graph.signatures.length > 0 ? Number.NEGATIVE_INFINITY : Number.POSITIVE_INFINITY
+    this.schedule = { wakeAt, drainUntil: Number.NEGATIVE_INFINITY }
   }
 
   /** Builds on the state that the previous call left, whether or not that has been committed yet. */
   async process(input: ReadBatch): Promise<ProcessedBatch> {
-    const { search } = input.verdicts
+    const { search } = input.badRecords
     const state = this.#state
     state.trim()
     if (!this.#precaution || !this.#keepsLetters(input) || input.parts.length === 0 || search.hasBegun)
@@ -103,9 +136,12 @@ export class Processor {
   }
 
   /** Processes a batch again in the light of its screening, or throws if nothing is left to try. No commit may be in flight. */
-  reprocess(batch: ProcessedBatch, { screening, colliding, badResult }: Findings): Promise<ProcessedBatch> {
+  reprocess(
+    batch: ProcessedBatch,
+    { screening, colliding, badResult }: ScreenResult,
+  ): Promise<ProcessedBatch> {
     const { input, outputs, trial } = batch
-    const { verdicts } = input
+    const { badRecords } = input
     if (screening) {
       const { label, origins } = outputs[screening.output] as ProcessedBatch['outputs'][number]
       for (const { index, error } of screening.rejected.slice(0, 1)) {
@@ -116,18 +152,18 @@ export class Processor {
         })
         if (refusal) throw refusal
       }
-      verdicts.refusals.learn(outputs, screening)
+      badRecords.refusals.learn(outputs, screening)
     } else if (colliding !== undefined) {
-      verdicts.search.colliding.add(colliding)
+      badRecords.search.colliding.add(colliding)
     } else if (badResult && trial !== 'unsure') {
-      if (input.parts.length === 0 || !verdicts.search.widen(this.#operators, badResult, batch))
+      if (input.parts.length === 0 || !badRecords.search.widen(this.#operators, badResult, batch))
         throw badResult
-      verdicts.resume()
+      badRecords.resume()
     } else if (trial === 'unsure') {
-      verdicts.refusals.learn(outputs, undefined)
+      badRecords.refusals.learn(outputs, undefined)
     } else if (trial === 'stepwise') {
-      verdicts.conclude(batch.bad)
-      verdicts.search.end()
+      badRecords.conclude(batch.bad)
+      badRecords.search.end()
     }
     if (this.#latest === batch) this.#state.unseal()
     else this.dropState()
@@ -141,22 +177,31 @@ export class Processor {
   }
 
   #process(input: ReadBatch, before?: ProcessedBatch): Promise<ProcessedBatch> {
-    const attempt = this.#attempt
+    const { graph, scope, tracer } = this.#context
     const cache = this.#state
     this.#latest = undefined
-    return attempt.tracer.phase('process', input, async () => {
+    return tracer.phase('process', input, async () => {
       // The rounds of one batch must all see the same values, or they might never agree.
-      if (!before) await attempt.refreshBroadcasts()
-      for (const node of attempt.graph.sources) {
+      if (!before) await this.#refreshBroadcasts()
+      for (const node of graph.sources) {
         const slices = input.parts.filter((part) => part.node === node).map(({ slice }) => slice)
         const preparing = slices.length > 0 && node.source.prepare?.(slices)
-        if (preparing) await attempt.withDeadline('process', preparing)
+        if (preparing) await scope.withDeadline('process', preparing)
       }
-      const batch = await attempt.withDeadline('process', this.#passUntilClean(input, cache, before))
-      this.agenda = batch.agenda
+      const batch = await scope.withDeadline('process', this.#passUntilClean(input, cache, before))
+      this.schedule = batch.schedule
       this.#latest = batch
       return batch
     })
+  }
+
+  /** A load that outlasts its deadline is dropped, so a value never changes in the middle of a batch. */
+  async #refreshBroadcasts(): Promise<void> {
+    const { graph, scope, settings, logger } = this.#context
+    for (const broadcast of graph.broadcasts) {
+      const install = await scope.withDeadline('process', broadcast.fetch(settings.clock.now(), logger))
+      install()
+    }
   }
 
   async #passUntilClean(
@@ -164,34 +209,34 @@ export class Processor {
     state: StateCache,
     before?: ProcessedBatch,
   ): Promise<ProcessedBatch> {
-    const { clock } = this.#attempt.settings
-    const { verdicts } = input
+    const { clock } = this.#context.settings
+    const { badRecords } = input
     const started = clock.elapsed()
     const shared = {
       state,
       records: new RecordIndex(input),
-      turns: new Turns(clock, () => this.#attempt.pause()),
+      yielder: new Yielder(clock, () => this.#context.scope.yieldToIo()),
     }
-    verdicts.reopen()
+    badRecords.reopen()
     for (let mayDropStale = true; ; ) {
       const run = await this.#pass(input, shared)
       const { pass, outputs, timeline } = run
-      const stale = pass.spoiled ? undefined : verdicts.refusals.staleOutput(outputs)
-      if (pass.spoiled) verdicts.noteSpoiled(pass)
+      const stale = pass.spoiled ? undefined : badRecords.refusals.staleOutput(outputs)
+      if (pass.spoiled) badRecords.noteSpoiled(pass)
       // One output at a time, since the records that come back for it would outdate what the others have found.
       else if (stale !== undefined && mayDropStale) {
-        verdicts.refusals.reopen(outputs, stale)
-        verdicts.reopen()
+        badRecords.refusals.reopen(outputs, stale)
+        badRecords.reopen()
         mayDropStale = false
       } else {
-        const { guesses } = verdicts.refusals
+        const { guesses } = badRecords.refusals
         const trial =
-          stale !== undefined || guesses > 0 ? 'unsure' : verdicts.search.isOn ? 'stepwise' : undefined
+          stale !== undefined || guesses > 0 ? 'unsure' : badRecords.search.isOn ? 'stepwise' : undefined
         if (!trial) this.#warn(run)
         const changes = state.seal(pass)
         timeline.wake(state.nextDue('batch'))
         timeline.wakeForWatermark(state.nextDue('event'))
-        const bad = new Map([...verdicts.excluded, ...pass.undone])
+        const bad = new Map([...badRecords.excluded, ...pass.undone])
         return {
           input,
           trial,
@@ -204,7 +249,7 @@ export class Processor {
           deadLetters: deadLettersOf(input, bad),
           lateRecords: run.late.length,
           watermark: timeline.watermark,
-          agenda: timeline,
+          schedule: timeline,
           processMs: clock.elapsed() - started,
         }
       }
@@ -212,27 +257,27 @@ export class Processor {
     }
   }
 
-  async #pass(input: ReadBatch, { state, records, turns }: PassesShare): Promise<PassResult> {
-    const { settings, graph, signal } = this.#attempt
+  async #pass(input: ReadBatch, { state, records, yielder }: PassesShare): Promise<PassResult> {
+    const { settings, graph, endpoints, scope } = this.#context
     const pass = new Pass({
       time: input.info.time,
-      verdicts: input.verdicts,
+      badRecords: input.badRecords,
       isReplay: input.letters !== undefined,
-      refuse: (origin, verdict) => this.#refuse(input, origin, verdict),
-      turns,
+      refuse: (origin, failure) => this.#refuse(input, origin, failure),
+      yielder,
     })
     const timeline = new Timeline(pass.time)
     const dropping: (string | undefined)[] = []
     const late = pass.trackOrigins((count) => void dropping.splice(count))
     const untrustedTimes = new Map<string, UntrustedTimes>()
     const warnings = new Map<string, string>()
-    const wiring = new Wiring(graph, this.#endpoints, {
+    const wiring = new Wiring(graph, endpoints, {
       pass,
       state,
       timeline,
       batch: input,
       records,
-      signal,
+      signal: scope.signal,
       keepsLetters: settings.onBadRecord === 'dead-letter',
       countLate(droppedBy) {
         late.push(pass.origin)
@@ -253,13 +298,13 @@ export class Processor {
   }
 
   #keepsLetters({ letters }: ReadBatch): boolean {
-    return this.#attempt.settings.onBadRecord === 'dead-letter' || letters !== undefined
+    return this.#context.settings.onBadRecord === 'dead-letter' || letters !== undefined
   }
 
-  #refuse(input: ReadBatch, origin: number, verdict: Verdict): OncewardError | undefined {
+  #refuse(input: ReadBatch, origin: number, failure: RecordFailure): OncewardError | undefined {
     if (this.#keepsLetters(input)) return undefined
-    const error = badRecordError(input, origin, verdict)
-    const { cause } = input.verdicts.search
+    const error = badRecordError(input, origin, failure)
+    const { cause } = input.badRecords.search
     return cause ? locate(cause, error.where) : error
   }
 }

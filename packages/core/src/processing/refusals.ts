@@ -4,19 +4,19 @@
 // refusal is sure to be right. A later row may have been computed from a refused record, as a running balance is, or
 // may conflict with a row that is taken back. The batch is therefore processed and screened again until nothing changes:
 //
-// - The record of the first refusal is pinned: it stays bad until something before it changes. So each round gains.
+// - The record of the first refusal stays bad until something before it changes. So each round makes progress.
 // - Each later refusal is kept as a fact about a row. Its record runs again, and is bad only if it gives the same row.
 // - A fact that may rest on other rows is dropped once the rows before it have changed.
 // - A duplicate mostly stays one when its other columns change. So its record is guessed to be bad still: it is undone,
 //   but leaves its row behind for the output to judge again. That confirms many duplicates in one round.
 import { isDeepStrictEqual } from 'node:util'
+import type { RecordFailure } from '../pass/record-failure.ts'
+import { NOT_PLAIN, snapshotOf } from '../pass/snapshot.ts'
 import type { RejectedItem } from '../ports/sink.ts'
-import { pushTo } from '../push-to.ts'
-import { NOT_PLAIN, snapshotOf } from './snapshot.ts'
-import type { Verdict } from './verdict.ts'
+import { pushTo } from '../shared/push-to.ts'
 
 /** The rows that a pass has given to one output. */
-export interface Rows {
+export interface OutputRows {
   readonly label: string
   /** The origin of each. */
   readonly origins: readonly number[]
@@ -37,7 +37,7 @@ export interface Screening {
 
 interface RefusedRow {
   readonly output: number
-  readonly verdict: Verdict
+  readonly failure: RecordFailure
   readonly standsAlone: boolean
   /** Missing if the record always gives this row. */
   readonly row: { readonly item: unknown } | undefined
@@ -47,25 +47,26 @@ interface RefusedRow {
 
 /** What an output's conflicts were found among. */
 interface Basis {
-  readonly all: readonly Rows[]
+  readonly all: readonly OutputRows[]
   readonly rejectedIndexes: ReadonlySet<number>
 }
 
 const NOWHERE = Number.POSITIVE_INFINITY
 
 export class Refusals {
-  readonly #final: Map<number, Verdict>
-  readonly #pinned = new Map<number, { readonly output: number; readonly verdict: Verdict }>()
+  readonly #final: Map<number, RecordFailure>
+  /** The first record that each round found refused. */
+  readonly #firstRefused = new Map<number, { readonly output: number; readonly failure: RecordFailure }>()
   readonly #facts = new Map<number, RefusedRow[]>()
   readonly #guesses = new Map<number, RefusedRow>()
   readonly #bases = new Map<number, Basis>()
 
-  constructor(final: ReadonlyMap<number, Verdict> = new Map()) {
+  constructor(final: ReadonlyMap<number, RecordFailure> = new Map()) {
     this.#final = new Map(final)
   }
 
   get isEmpty(): boolean {
-    return this.#final.size + this.#pinned.size + this.#facts.size + this.#guesses.size === 0
+    return this.#final.size + this.#firstRefused.size + this.#facts.size + this.#guesses.size === 0
   }
 
   /** A pass that leaves out records on a guess can only be screened. */
@@ -74,10 +75,10 @@ export class Refusals {
   }
 
   /** The records that are bad for now, whatever they would give. */
-  *toSkip(): Iterable<readonly [number, Verdict]> {
+  *toSkip(): Iterable<readonly [number, RecordFailure]> {
     for (const [origin, facts] of this.#facts)
-      for (const { row, verdict } of facts) if (!row) yield [origin, verdict]
-    for (const [origin, { verdict }] of this.#pinned) yield [origin, verdict]
+      for (const { row, failure } of facts) if (!row) yield [origin, failure]
+    for (const [origin, { failure }] of this.#firstRefused) yield [origin, failure]
     yield* this.#final
   }
 
@@ -87,70 +88,70 @@ export class Refusals {
   }
 
   /** Why the output has refused this very item of the record, if it has. */
-  verdictOn(output: number, origin: number, item: unknown): Verdict | undefined {
+  failureOf(output: number, origin: number, item: unknown): RecordFailure | undefined {
     return this.#facts
       .get(origin)
-      ?.find((fact) => fact.output === output && isDeepStrictEqual(fact.row?.item, item))?.verdict
+      ?.find((fact) => fact.output === output && isDeepStrictEqual(fact.row?.item, item))?.failure
   }
 
   /** Why the output is guessed to refuse the record's next row, after those with these origins. */
-  guessOn(output: number, origin: number, origins: readonly number[]): Verdict | undefined {
+  guessOn(output: number, origin: number, origins: readonly number[]): RecordFailure | undefined {
     const guess = this.#guesses.get(origin)
     return guess?.output === output && guess.rank === rankAt(origins, origins.length, origin)
-      ? guess.verdict
+      ? guess.failure
       : undefined
   }
 
   /** The outputs have screened a pass, up to the one that has refused these rows, or all if none has. */
-  learn(all: readonly Rows[], screening: Screening | undefined): void {
+  learn(all: readonly OutputRows[], screening: Screening | undefined): void {
     const judged = [...this.#guesses].filter(([, { output }]) => output <= (screening?.output ?? all.length))
     for (const [origin] of judged) this.#guesses.delete(origin)
     if (screening) this.#addFacts(all, screening)
     const confirmed = new Set(screening?.rejected.map(({ index }) => all[screening.output]?.origins[index]))
-    this.#unpinAfter(
+    this.#reconsiderAfter(
       judged.reduce((least, [origin]) => (confirmed.has(origin) ? least : Math.min(least, origin)), NOWHERE),
     )
   }
 
-  #addFacts(all: readonly Rows[], { output, rejected }: Screening): void {
+  #addFacts(all: readonly OutputRows[], { output, rejected }: Screening): void {
     // The new basis replaces the old, and must not vouch for facts that it has outdated.
     this.#dropStale(all, output)
-    const { label, origins, items, dependsOnOthers, isBatched } = all[output] as Rows
-    let first: { origin: number; verdict: Verdict } | undefined
+    const { label, origins, items, dependsOnOthers, isBatched } = all[output] as OutputRows
+    let first: { origin: number; failure: RecordFailure } | undefined
     for (const { index, error, standsAlone = false, collides } of rejected) {
       const origin = origins[index] as number
-      const verdict: Verdict = { stage: 'output', operator: label, error }
-      if (!first || origin < first.origin) first = { origin, verdict }
+      const failure: RecordFailure = { stage: 'output', operator: label, error }
+      if (!first || origin < first.origin) first = { origin, failure }
       if (dependsOnOthers) {
         const item = items ? snapshotOf(items[index]) : NOT_PLAIN
         const rank = collides && !isBatched ? rankAt(origins, index, origin) : undefined
         if (item !== NOT_PLAIN)
-          pushTo(this.#facts, origin, { output, verdict, standsAlone, row: { item }, rank })
-      } else if (!standsAlone) pushTo(this.#facts, origin, { output, verdict, standsAlone, row: undefined })
-      else if (!this.#final.has(origin)) this.#final.set(origin, verdict)
+          pushTo(this.#facts, origin, { output, failure, standsAlone, row: { item }, rank })
+      } else if (!standsAlone) pushTo(this.#facts, origin, { output, failure, standsAlone, row: undefined })
+      else if (!this.#final.has(origin)) this.#final.set(origin, failure)
     }
     if (!first) return
-    // An output's own pins are spared, or one that reports in another order would have its rounds multiply.
-    this.#unpinAfter(first.origin, output)
-    this.#pinned.set(first.origin, { output, verdict: first.verdict })
+    // The output's own first refusals are spared. Otherwise an output that reports out of order would multiply the rounds.
+    this.#reconsiderAfter(first.origin, output)
+    this.#firstRefused.set(first.origin, { output, failure: first.failure })
     this.#bases.set(output, { all, rejectedIndexes: new Set(rejected.map(({ index }) => index)) })
   }
 
   /** The first output with a refusal that may rest on rows which are no longer as they were. */
-  staleOutput(all: readonly Rows[]): number | undefined {
+  staleOutput(all: readonly OutputRows[]): number | undefined {
     return [...this.#bases.keys()]
       .sort((a, b) => a - b)
       .find((output) => this.#staleOf(all, output).length > 0)
   }
 
   /** Has the output judge those records again. */
-  reopen(all: readonly Rows[], output: number): void {
+  reopen(all: readonly OutputRows[], output: number): void {
     for (const [origin, fact] of this.#dropStale(all, output))
       if (fact.rank !== undefined) this.#guesses.set(origin, fact)
   }
 
   /** Returns the latest fact that it has dropped of each record. */
-  #dropStale(all: readonly Rows[], output: number): Map<number, RefusedRow> {
+  #dropStale(all: readonly OutputRows[], output: number): Map<number, RefusedRow> {
     const stale = this.#staleOf(all, output)
     const dropped = new Map<number, RefusedRow>()
     for (const origin of stale) {
@@ -162,15 +163,15 @@ export class Refusals {
       if (kept.length > 0) this.#facts.set(origin, kept)
       else this.#facts.delete(origin)
     }
-    this.#unpinAfter(stale.reduce((a, b) => Math.min(a, b), NOWHERE))
+    this.#reconsiderAfter(stale.reduce((a, b) => Math.min(a, b), NOWHERE))
     return dropped
   }
 
-  #staleOf(all: readonly Rows[], output: number): number[] {
+  #staleOf(all: readonly OutputRows[], output: number): number[] {
     const basis = this.#bases.get(output)
     const conflicts = [...this.#facts].flatMap(([origin, facts]) =>
       facts.some((fact) => isConflictIn(output, fact)) &&
-      !this.#pinned.has(origin) &&
+      !this.#firstRefused.has(origin) &&
       !this.#final.has(origin)
         ? origin
         : [],
@@ -180,11 +181,11 @@ export class Refusals {
     return conflicts.filter((origin) => origin >= changedAt)
   }
 
-  /** A pin that goes takes its conflicts with it, since nothing has checked them while it held. */
-  #unpinAfter(origin: number, spared?: number): void {
-    for (const [later, { output }] of this.#pinned) {
+  /** First refusals after `origin` are open again. Their conflicts go too, since nothing has checked them meanwhile. */
+  #reconsiderAfter(origin: number, spared?: number): void {
+    for (const [later, { output }] of this.#firstRefused) {
       if (later <= origin || output === spared) continue
-      this.#pinned.delete(later)
+      this.#firstRefused.delete(later)
       if (this.#facts.get(later)?.some(({ standsAlone }) => !standsAlone)) this.#facts.delete(later)
     }
   }
@@ -201,10 +202,14 @@ function rankAt(origins: readonly number[], index: number, origin: number): numb
 }
 
 /** The origin from which on the output may find other rows in its target than it did. */
-function firstChange({ all: before, rejectedIndexes }: Basis, all: readonly Rows[], output: number): number {
-  const { label } = all[output] as Rows
+function firstChange(
+  { all: before, rejectedIndexes }: Basis,
+  all: readonly OutputRows[],
+  output: number,
+): number {
+  const { label } = all[output] as OutputRows
   const changes = all.slice(0, output + 1).map((now, index) => {
-    const then = before[index] as Rows
+    const then = before[index] as OutputRows
     if (index === output) return firstDifference(then, now, rejectedIndexes)
     // A row in another table can only help, as a parent does.
     return now.label === label ? firstDifference(then, now, new Set()) : firstAddition(then, now)
@@ -212,7 +217,7 @@ function firstChange({ all: before, rejectedIndexes }: Basis, all: readonly Rows
   return Math.min(...changes)
 }
 
-function firstDifference(then: Rows, now: Rows, leftOut: ReadonlySet<number>): number {
+function firstDifference(then: OutputRows, now: OutputRows, leftOut: ReadonlySet<number>): number {
   let lastSame = -1
   let at = 0
   for (const [index, origin] of then.origins.entries()) {
@@ -229,7 +234,7 @@ function firstDifference(then: Rows, now: Rows, leftOut: ReadonlySet<number>): n
   return at < now.origins.length ? lastSame : NOWHERE
 }
 
-function firstAddition(then: Rows, now: Rows): number {
+function firstAddition(then: OutputRows, now: OutputRows): number {
   const known = new Set(then.origins)
   return now.origins.find((origin) => origin >= 0 && !known.has(origin)) ?? NOWHERE
 }

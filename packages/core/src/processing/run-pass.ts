@@ -1,9 +1,10 @@
-import type { Step } from '../graph/operator.ts'
-import type { BatchPart, ReadBatch } from './batch.ts'
-import { LAST_TICK, momentOf } from './moments.ts'
-import type { Pass } from './pass.ts'
-import { RecordWalk } from './record-index.ts'
-import type { Timeline } from './timeline.ts'
+import type { Step } from '../graph/step.ts'
+import type { BatchPart } from '../pass/input-batch.ts'
+import { LAST_TICK, momentOf } from '../pass/moments.ts'
+import type { Pass } from '../pass/pass.ts'
+import { RecordWalk } from '../pass/record-index.ts'
+import type { Timeline } from '../pass/timeline.ts'
+import type { ReadBatch } from './batch.ts'
 import type { Entry, WiredStep, Wiring } from './wiring.ts'
 
 export interface PassParts {
@@ -37,7 +38,7 @@ export async function runPass(parts: PassParts): Promise<void> {
     await flushEach(wiring.afterTime)
   }
 
-  const records = new RecordFeeder(parts)
+  const records = new RecordPusher(parts)
   for (let pause = records.pushMany(); pause !== 'end'; pause = records.pushMany()) {
     if (pause === 'suspect') {
       const tickBefore = momentOf(records.origin) - 1
@@ -47,7 +48,7 @@ export async function runPass(parts: PassParts): Promise<void> {
       await flush(tickBefore)
       pass.endIsolation()
     }
-    if (pause === 'turn' || pass.turns.isOver()) await pass.turns.next()
+    if (pause === 'yield' || pass.yielder.isDue()) await pass.yielder.yield()
   }
   pass.isEnding = true
   await flush(LAST_TICK)
@@ -55,7 +56,7 @@ export async function runPass(parts: PassParts): Promise<void> {
 }
 
 /** The per-record loop. */
-class RecordFeeder {
+class RecordPusher {
   readonly #parts: PassParts
   readonly #walk: RecordWalk
   readonly #entries: ReadonlyMap<BatchPart['node'], Entry>
@@ -70,25 +71,25 @@ class RecordFeeder {
     this.#walk = new RecordWalk(batch)
     const nodes = new Set(batch.parts.map(({ node }) => node))
     this.#entries = new Map([...nodes].map((node) => [node, wiring.entryOf(node)]))
-    this.#checksEach = batch.verdicts.hasAny
+    this.#checksEach = batch.badRecords.hasAny
   }
 
   get origin(): number {
     return this.#walk.origin
   }
 
-  /** Pushes records until the turn is over, or until it meets a suspect, which it leaves to the caller. */
-  pushMany(): 'turn' | 'suspect' | 'end' {
+  /** Pushes records until it is time to yield, or until it meets a suspect, which it leaves to the caller. */
+  pushMany(): 'yield' | 'suspect' | 'end' {
     const walk = this.#walk
-    const { turns } = this.#parts.pass
-    const { excluded, suspects, isolatesAll } = this.#parts.batch.verdicts
+    const { yielder } = this.#parts.pass
+    const { excluded, suspects, isolatesAll } = this.#parts.batch.badRecords
     while (walk.next()) {
       if (this.#checksEach) {
         if (excluded.has(walk.origin)) continue
         if (isolatesAll || suspects.has(walk.origin)) return 'suspect'
       }
       this.pushCurrent()
-      if (turns.isOver()) return 'turn'
+      if (yielder.isDue()) return 'yield'
     }
     return 'end'
   }

@@ -1,8 +1,8 @@
-import type { OncewardError } from '../errors.ts'
 import { isRunning } from '../graph/flow.ts'
 import type { AnyOperator } from '../graph/operator.ts'
+import type { OncewardError } from '../shared/errors.ts'
 import type { ProcessedBatch } from './batch.ts'
-import type { Output } from './wiring.ts'
+import type { FilledOutput } from './wiring.ts'
 
 /** Running results come first. A fold over one batch is taken apart only if that has not helped. */
 const SCOPES = [isRunning, ({ folds }: AnyOperator): boolean => folds === true]
@@ -37,7 +37,7 @@ export class StepwiseSearch {
   }
 
   /** Whether an output is given the result after each record. Your own SQL is not: it may count on one per key. */
-  judges({ buffer, checksValues }: Pick<Output, 'buffer' | 'checksValues'>, index: number): boolean {
+  judges({ buffer, checksValues }: Pick<FilledOutput, 'buffer' | 'checksValues'>, index: number): boolean {
     return (
       buffer.screen !== undefined &&
       (this.cause !== undefined || (checksValues && !this.colliding.has(index)))

@@ -1,24 +1,18 @@
 import { flowInto, flowOf, upstreamOf } from '../graph/flow.ts'
 import type { Edge, Graph } from '../graph/graph.ts'
-import type {
-  Beat,
-  Emit,
-  OperatorNode,
-  Outlet,
-  SinkNode,
-  SourceNode,
-  Step,
-  StepContext,
-  UntrustedTimes,
-} from '../graph/operator.ts'
-import type { Partition } from '../offsets.ts'
+import type { OperatorNode, Outlet, SinkNode } from '../graph/nodes.ts'
+import type { Emit, Step, StepContext, StreamBatch } from '../graph/step.ts'
+import { Answers } from '../pass/answers.ts'
+import type { SourceNode } from '../pass/input-batch.ts'
+import { KnownRefusal } from '../pass/record-failure.ts'
+import type { UntrustedTimes } from '../ports/commit.ts'
 import type { Find } from '../ports/lookup.ts'
 import type { Delivery, SinkBuffer, SinkWriter } from '../ports/sink.ts'
 import type { RawRecord } from '../ports/source.ts'
-import { Answers } from './answers.ts'
+import type { Partition } from '../shared/offsets.ts'
+import type { ReadBatch } from './batch.ts'
 import { mergingInputs } from './merge-inputs.ts'
-import type { Rows } from './refusals.ts'
-import { KnownRefusal } from './verdict.ts'
+import type { OutputRows } from './refusals.ts'
 
 /** The sinks and lookups of one attempt, opened. */
 export interface Endpoints {
@@ -27,7 +21,7 @@ export interface Endpoints {
 }
 
 /** What a pass has put into one sink. */
-export interface Output extends Rows {
+export interface FilledOutput extends OutputRows {
   readonly delivery: Delivery
   readonly buffer: SinkBuffer<unknown>
   /** In a stepwise pass, it has a result for each record where it would have one for the batch. */
@@ -51,15 +45,16 @@ export interface WiredStep {
 interface SharedContext
   extends Pick<
     StepContext<unknown>,
-    'pass' | 'state' | 'timeline' | 'batch' | 'records' | 'signal' | 'countLate' | 'keepsLetters'
+    'pass' | 'state' | 'timeline' | 'records' | 'signal' | 'countLate' | 'keepsLetters'
   > {
+  readonly batch: ReadBatch
   warnAt(label: string, message: string): void
   noteUntrustedAt(label: string, times: UntrustedTimes): void
 }
 
 /** The graph fused into nested calls for one pass, built from the sinks back to the sources. */
 export class Wiring {
-  readonly outputs: readonly Output[]
+  readonly outputs: readonly FilledOutput[]
   /** The steps up to those that assign event times, and those behind them. Within each, inputs come first. */
   readonly beforeTime: readonly WiredStep[]
   readonly afterTime: readonly WiredStep[]
@@ -100,11 +95,11 @@ export class Wiring {
       : { decode: source.decode.bind(source), emit: this.#emitTo(edges) }
   }
 
-  #connectSink(node: SinkNode, writer: SinkWriter<unknown>, index: number): Output {
+  #connectSink(node: SinkNode, writer: SinkWriter<unknown>, index: number): FilledOutput {
     const buffer = writer.buffer()
     const { label } = node
     const { pass, batch } = this.#shared
-    const { refusals, search } = batch.verdicts
+    const { refusals, search } = batch.badRecords
     const { dependsOnOthers, folded, running, batched } = flowInto(node)
     // Keeping every item costs memory, so it waits until there is a reason.
     const items: unknown[] | undefined =
@@ -125,8 +120,8 @@ export class Wiring {
       items?.push(item)
     }
     const addUnlessRefused = (item: unknown): void => {
-      const verdict = refusals.verdictOn(index, pass.origin, item)
-      if (verdict) throw new KnownRefusal(verdict)
+      const failure = refusals.failureOf(index, pass.origin, item)
+      if (failure) throw new KnownRefusal(failure)
       const guess = refusals.guessOn(index, pass.origin, origins)
       if (guess) throw new KnownRefusal(guess, () => keep(item))
       keep(item)
@@ -151,7 +146,7 @@ export class Wiring {
     const sideEdges = graph.edgesFrom(node, true)
     // Spelt out, since a spread here was most of the cost of a small batch.
     const { pass, state, timeline, batch, records, signal, countLate, keepsLetters } = this.#shared
-    const isStepwise = batch.verdicts.search.covers(node.operator)
+    const isStepwise = batch.badRecords.search.covers(node.operator)
     // A stepwise result comes after each tick too.
     timeline.needsTicks ||= isStepwise
     const step = node.operator.start({
@@ -173,9 +168,9 @@ export class Wiring {
       emit: this.#emitTo(graph.edgesFrom(node)),
       emitSide: sideEdges.length > 0 ? this.#emitTo(sideEdges) : undefined,
       find: find as Find<unknown, unknown>,
-      inputBeat: () => this.#beatOf(node.inputs),
-      lanes: () =>
-        graph.sourcesOf(node).flatMap((source) => batch.lanes.filter((lane) => lane.node === source)),
+      inputBatch: () => this.#streamBatchOf(node.inputs),
+      partitions: () =>
+        graph.sourcesOf(node).flatMap((source) => batch.partitions.filter((each) => each.node === source)),
     })
     const isTableFirst = node.operator.tableRows !== undefined
     if (node.inputs.length > 1 && (isTableFirst || flowInto(node).waits)) {
@@ -188,19 +183,22 @@ export class Wiring {
   }
 
   #answersOf({ label }: OperatorNode): Answers | undefined {
-    const { answers } = this.#shared.batch.verdicts
+    const { answers } = this.#shared.batch.badRecords
     if (this.#shared.keepsLetters && !answers.has(label)) answers.set(label, new Answers())
     return answers.get(label)
   }
 
-  #beatOf(inputs: readonly Outlet[]): Beat {
+  #streamBatchOf(inputs: readonly Outlet[]): StreamBatch {
     const { batch } = this.#shared
-    const beats = inputs.map(({ node }) =>
+    const batches = inputs.map(({ node }) =>
       node.role === 'source'
-        ? { fired: batch.beats, time: batch.info.time }
-        : (this.#stepOf.get(node)?.beat?.() ?? this.#beatOf(node.inputs)),
+        ? { exists: batch.isRegular, time: batch.info.time }
+        : (this.#stepOf.get(node)?.streamBatch?.() ?? this.#streamBatchOf(node.inputs)),
     )
-    return { fired: beats.some(({ fired }) => fired), time: Math.min(...beats.map(({ time }) => time)) }
+    return {
+      exists: batches.some(({ exists }) => exists),
+      time: Math.min(...batches.map(({ time }) => time)),
+    }
   }
 
   #emitTo(edges: readonly Edge[]): Emit<unknown> {

@@ -32,10 +32,10 @@ export class CellCache<Value> {
     return this.#cells.values()
   }
 
-  settle(cell: Cell<Value>, encoded: Encoded | undefined, due: number | undefined): void {
+  seal(cell: Cell<Value>, encoded: Encoded | undefined, due: number | undefined): void {
     this.bytes -= cell.bytes
-    cell.settled = encoded
-    cell.settledDue = due
+    cell.sealed = encoded
+    cell.sealedDue = due
     this.bytes += cell.bytes
   }
 
@@ -46,18 +46,18 @@ export class CellCache<Value> {
   #drop(cell: Cell<Value>): void {
     this.#cells.delete(cell.identity)
     this.bytes -= cell.bytes
-    if (cell.settled !== undefined) this.complete = false
+    if (cell.sealed !== undefined) this.complete = false
   }
 
   /**
    * Evicts down to `maxBytes`, with a second chance for cells in use. This costs a hit one flag, where a
    * strict LRU would relink a list for every record.
    */
-  trim(maxBytes: number, isPinned: (cell: Cell<Value>) => boolean): void {
+  trim(maxBytes: number, mustStay: (cell: Cell<Value>) => boolean): void {
     let visits = 2 * this.#cells.size
     for (const cell of this.#cells.values()) {
       if (this.bytes <= maxBytes || visits-- === 0) return
-      if (isPinned(cell)) continue
+      if (mustStay(cell)) continue
       if (cell.recentlyUsed) {
         cell.recentlyUsed = false
         this.#cells.delete(cell.identity)

@@ -1,4 +1,4 @@
-import { orderOfTexts } from '../order-of-texts.ts'
+import { orderOfTexts } from '../shared/order-of-texts.ts'
 import type { Encoded } from './state-codec.ts'
 import { decodeKey, keyIdentity } from './state-key.ts'
 
@@ -13,8 +13,8 @@ export class Cell<Value> {
   /** When the cell needs attention, on its table's clock. The store has an index on it. */
   due: number | undefined = undefined
   /** The value and due time after the last processed batch. Unlike `value`, user code cannot reach them. */
-  settled: Encoded | undefined = undefined
-  settledDue: number | undefined = undefined
+  sealed: Encoded | undefined = undefined
+  sealedDue: number | undefined = undefined
   /** Of the key. Negative until it is needed. */
   hash = -1
   loaded = false
@@ -36,7 +36,7 @@ export class Cell<Value> {
 
   /** A rough size on the heap, where a decoded value takes a few times its encoded length. */
   get bytes(): number {
-    return 200 + 2 * this.keyText.length + 4 * (this.settled?.length ?? 0)
+    return 200 + 2 * this.keyText.length + 4 * (this.sealed?.length ?? 0)
   }
 }
 

@@ -1,5 +1,5 @@
-import type { StateChanges } from '../ports/store.ts'
-import type { Pass } from '../processing/pass.ts'
+import type { StateChanges } from '../ports/state.ts'
+import type { EditScope } from './edit-scope.ts'
 import { type StateSource, StateTable } from './state-table.ts'
 import type { TableSpec } from './table-spec.ts'
 
@@ -57,7 +57,7 @@ export class StateCache {
     for (const table of this.#tables.values()) table.unseal()
   }
 
-  seal(pass: Pass): StateChanges[] {
+  seal(pass: EditScope): StateChanges[] {
     return [...this.#tables.values()].map((table) => table.seal(pass)).filter(({ rows }) => rows.length > 0)
   }
 }

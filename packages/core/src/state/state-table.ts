@@ -1,13 +1,24 @@
-import type { Lease, StateChanges, StateRow, StoredState } from '../ports/store.ts'
-import type { Pass } from '../processing/pass.ts'
+// One table of keyed state. A key's value exists in up to three forms:
+//
+// - the *live* value of its cell, which operators change during a pass;
+// - the *sealed* value, encoded, as the last processed batch left it. That batch may not have committed yet;
+// - the *stored* value, as the last committed batch left it.
+//
+// `revert` takes live values back to the sealed ones, for a spoiled pass. `seal` makes them the sealed ones, and gives
+// the rows to commit. `unseal` takes the last seal back, for a batch that an output has refused.
+//
+// The invariant: a cell that is in the cache is at least as new as its stored row. So a cell stays in the cache for
+// as long as the commit that writes it may be in flight.
+import type { StateChanges, StateReader, StateRow, StoredState } from '../ports/state.ts'
 import { type Cell, dueBy, inStoreOrder } from './cell.ts'
 import { CellCache } from './cell-cache.ts'
+import type { EditScope } from './edit-scope.ts'
 import type { Encoded } from './state-codec.ts'
 import { decodeKey, hashKey } from './state-key.ts'
 import type { TableSpec } from './table-spec.ts'
 
 /** The store as state tables read it. `loadDue` must see every batch that has been sealed. */
-export type StateSource = Pick<Lease, 'loadState' | 'loadAll' | 'loadDue'>
+export type StateSource = Omit<StateReader, 'emptyTables'>
 
 export interface DueCells<Value> {
   readonly cells: Cell<Value>[]
@@ -77,7 +88,7 @@ export class StateTable<Value> {
     if (cells.length === 0) return
     const keys = cells.map((cell) => cell.keyText)
     const stored = new Map(
-      (await this.#source.loadState(this.spec.signature.name, keys)).map((row) => [row.key, row]),
+      (await this.#source.loadKeys(this.spec.signature.name, keys)).map((row) => [row.key, row]),
     )
     for (const cell of cells) this.#fill(cell, stored.get(cell.keyText))
   }
@@ -123,8 +134,8 @@ export class StateTable<Value> {
   /** This spares a query, and the wait for the commit in flight. */
   #dueInCache(time: number): DueCells<Value> {
     let next = Number.POSITIVE_INFINITY
-    for (const { settledDue = next } of this.#cache.values())
-      if (settledDue > time) next = Math.min(next, settledDue)
+    for (const { sealedDue = next } of this.#cache.values())
+      if (sealedDue > time) next = Math.min(next, sealedDue)
     this.#nextUnedited = next
     return { cells: dueBy(time, this.#cache.values()), horizon: time, partial: false }
   }
@@ -155,19 +166,19 @@ export class StateTable<Value> {
   }
 
   /** Deletes what has outlived the operator's `ttl`. */
-  async expire(pass: Pass): Promise<void> {
+  async expire(pass: EditScope): Promise<void> {
     if (this.spec.ttlMs === undefined) return
     for (const cell of (await this.due(pass.time)).cells) this.delete(cell, pass)
   }
 
   /** The cell's value, unless it has outlived the operator's `ttl`. */
-  peek(cell: Cell<Value>, pass: Pass): Value | undefined {
+  peek(cell: Cell<Value>, pass: EditScope): Value | undefined {
     const expired = this.spec.ttlMs !== undefined && cell.due !== undefined && cell.due <= pass.time
     return expired ? undefined : cell.value
   }
 
   /** Announces a change to the cell, so that it is written, or undone if its record fails. */
-  edit(cell: Cell<Value>, pass: Pass): void {
+  edit(cell: Cell<Value>, pass: EditScope): void {
     if (pass.noteStateChange()) this.#journal(cell, pass)
     if (cell.editedIn === pass.id) return
     cell.editedIn = pass.id
@@ -175,14 +186,14 @@ export class StateTable<Value> {
   }
 
   /** An edit on behalf of input, which also starts the operator's `ttl` again. */
-  touch(cell: Cell<Value>, pass: Pass): void {
+  touch(cell: Cell<Value>, pass: EditScope): void {
     this.edit(cell, pass)
     const { ttlMs } = this.spec
     if (ttlMs !== undefined) cell.value = this.peek(cell, pass)
     cell.due = ttlMs === undefined ? undefined : pass.time + ttlMs
   }
 
-  delete(cell: Cell<Value>, pass: Pass): void {
+  delete(cell: Cell<Value>, pass: EditScope): void {
     this.edit(cell, pass)
     cell.value = cell.due = undefined
   }
@@ -200,7 +211,7 @@ export class StateTable<Value> {
   }
 
   /** Accepts the edits of this pass, and returns the rows that differ. */
-  seal(pass: Pass): StateChanges {
+  seal(pass: EditScope): StateChanges {
     const rows: StateRow[] = []
     const before: BeforeSeal<Value> = { nextDue: this.nextDue, cells: [], values: [], dues: [] }
     this.#beforeSeal = before
@@ -213,19 +224,19 @@ export class StateTable<Value> {
       const { value, due, keyText } = cell
       const encoded = value === undefined ? undefined : this.spec.encode(value, keyText)
       if (due !== undefined && due < this.nextDue) this.nextDue = due
-      if (encoded === cell.settled && due === cell.settledDue) continue
+      if (encoded === cell.sealed && due === cell.sealedDue) continue
       if (cell.hash < 0) cell.hash = this.#hashOf(cell)
       rows.push({
         key: keyText,
         hash: cell.hash,
         value: encoded ?? null,
         due,
-        isNew: cell.settled === undefined,
+        isNew: cell.sealed === undefined,
       })
       before.cells.push(cell)
-      before.values.push(cell.settled)
-      before.dues.push(cell.settledDue)
-      this.#cache.settle(cell, encoded, due)
+      before.values.push(cell.sealed)
+      before.dues.push(cell.sealedDue)
+      this.#cache.seal(cell, encoded, due)
     }
     this.#edited = []
     this.#nextUnedited = undefined
@@ -239,7 +250,7 @@ export class StateTable<Value> {
     if (!this.#beforeSeal) return
     const { nextDue, cells, values, dues } = this.#beforeSeal
     for (const [index, cell] of cells.entries()) {
-      this.#cache.settle(cell, values[index], dues[index])
+      this.#cache.seal(cell, values[index], dues[index])
       this.#restore(cell)
     }
     this.nextDue = nextDue
@@ -249,11 +260,11 @@ export class StateTable<Value> {
   /** What the last batch edited stays: its commit may be in flight, and the store would answer with old values. */
   trim(maxBytes: number): void {
     this.#beforeSeal = undefined
-    const isPinned = (cell: Cell<Value>): boolean => cell.editedIn === this.#lastSealedPass
+    const mustStay = (cell: Cell<Value>): boolean => cell.editedIn === this.#lastSealedPass
     // Expired keys seldom come back, so they go first.
-    for (const cell of this.#deleted) if (cell.value === undefined && !isPinned(cell)) this.#cache.evict(cell)
-    this.#deleted = [...new Set(this.#deleted.filter(isPinned))]
-    this.#cache.trim(maxBytes, isPinned)
+    for (const cell of this.#deleted) if (cell.value === undefined && !mustStay(cell)) this.#cache.evict(cell)
+    this.#deleted = [...new Set(this.#deleted.filter(mustStay))]
+    this.#cache.trim(maxBytes, mustStay)
   }
 
   /** A cached cell is at least as new as its stored row. */
@@ -269,17 +280,17 @@ export class StateTable<Value> {
   }
 
   #fill(cell: Cell<Value>, row: StoredState | undefined): void {
-    if (row) this.#cache.settle(cell, this.spec.adopt(row), row.due)
+    if (row) this.#cache.seal(cell, this.spec.adopt(row), row.due)
     this.#restore(cell)
     cell.loaded = true
   }
 
   #restore(cell: Cell<Value>): void {
-    cell.value = cell.settled === undefined ? undefined : this.spec.decode(cell.settled, cell.keyText)
-    cell.due = cell.settledDue
+    cell.value = cell.sealed === undefined ? undefined : this.spec.decode(cell.sealed, cell.keyText)
+    cell.due = cell.sealedDue
   }
 
-  #journal(cell: Cell<Value>, pass: Pass): void {
+  #journal(cell: Cell<Value>, pass: EditScope): void {
     const before = { editedIn: cell.editedIn, due: cell.due, value: this.copy(cell) }
     pass.onUndo(() => {
       Object.assign(cell, before)

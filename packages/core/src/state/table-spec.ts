@@ -1,7 +1,7 @@
-import { abbreviate, messageOf, OncewardError } from '../errors.ts'
-import { checkDuration, checkFunction, checkInteger, checkName } from '../options/checks.ts'
-import type { Duration } from '../options/duration.ts'
-import type { OperatorSignature, StoredState } from '../ports/store.ts'
+import type { OperatorSignature, StoredState } from '../ports/state.ts'
+import type { Duration } from '../shared/duration.ts'
+import { abbreviate, messageOf, OncewardError } from '../shared/errors.ts'
+import { checkDuration, checkFunction, checkInteger, checkName } from '../shared/option-checks.ts'
 import { copyOf, type Encoded, type StateCodec, type ValueCodec, valueCodec } from './state-codec.ts'
 
 /** How an operator's state is stored, and how it changes shape. */

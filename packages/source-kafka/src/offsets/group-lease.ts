@@ -12,19 +12,19 @@ import {
   type Commit,
   checkPositions,
   type Lease,
-  locate,
   nextEpoch,
   partitionKey,
   type SourcePosition,
 } from '@onceward/core/internal'
 import type { Client } from '@onceward/kafka-client/internal'
 import { TransactionalProducer } from '@onceward/kafka-client/internal'
-import * as TE from 'fp-ts/lib/TaskEither.js'
 import type { GroupContents, OffsetGroup } from './offset-group.ts'
 import { PassingOutbox } from './passing-outbox.ts'
 import { unsupportedByGroupStore } from './source-finder.ts'
 
 export const GENERATION = 1
+/** No command can change this store. */
+export const REVISION = 0
 /** Kafka forgets an offset that is not committed again within its retention, even while the pipeline runs. */
 const RENEW_EVERY_MS = 60_000
 
@@ -74,18 +74,17 @@ export async function claimGroup(client: Client, group: OffsetGroup, request: Cl
     positions: [...positions.values()],
     outbox,
     recentBatches: [],
-    commit: (batch) => TE.tryCatch(() => commit(batch), locate),
+    commit,
     verify: () =>
       inTurn(async () => {
         const offsets = new Map([...positions].map(([key, { offset }]) => [key, offset]))
         checkPositions((await group.read('latest')).positions, { ...holder, offsets })
         await write([])
       }),
-    plan: async () => {},
-    loadState: noState,
-    loadAll: noState,
-    loadDue: noState,
+    pin: async () => {},
+    state: { emptyTables: [], loadKeys: noState, loadAll: noState, loadDue: noState },
     forget: noState,
+    capabilities: { replayQueue: undefined, lastCommit: undefined },
   }
 }
 
@@ -94,7 +93,7 @@ export async function claimGroup(client: Client, group: OffsetGroup, request: Cl
  * count then starts from the current time, which is higher than any epoch that the group can have had.
  */
 function epochAfter({ holder }: GroupContents, request: ClaimRequest): bigint {
-  const epoch = nextEpoch({ ...holder, layout: null }, request)
+  const epoch = nextEpoch({ ...holder, layout: null, revision: REVISION }, request)
   const now = BigInt(Date.now())
   return holder.epoch === 0n && now > epoch ? now : epoch
 }

@@ -1,14 +1,13 @@
 import { createHash } from 'node:crypto'
 import { OncewardError, type Store } from '@onceward/core'
-import { checkName, checkOptions, locate } from '@onceward/core/internal'
+import { checkName, checkOptions } from '@onceward/core/internal'
 import {
   Client,
   CONNECTION_OPTIONS,
   checkConnection,
   type KafkaConnectionOptions,
 } from '@onceward/kafka-client/internal'
-import * as TE from 'fp-ts/lib/TaskEither.js'
-import { claimGroup, GENERATION } from './group-lease.ts'
+import { claimGroup, GENERATION, REVISION } from './group-lease.ts'
 import { OffsetGroup } from './offset-group.ts'
 import { sourceFinder } from './source-finder.ts'
 
@@ -43,17 +42,18 @@ export function kafkaOffsets(options: KafkaOffsetsOptions): Store {
   const pipelineId = createHash('sha256').update(name).digest('hex').slice(0, 12)
 
   return {
-    offsetsOnly: true,
+    capabilities: { transactions: false, administration: undefined, statusLog: undefined },
     open({ pipeline, sources }) {
       const sourceOf = sourceFinder(sources, { pipeline, group: name })
       const client = new Client(connection(), 'STORE_UNAVAILABLE')
       const group = new OffsetGroup(client, name, sourceOf)
       return {
         async inspect() {
-          const { positions } = await group.read('latest')
-          return { pipelineId, generation: GENERATION, firstRun: positions.length === 0, positions }
+          const { positions, holder } = await group.read('latest')
+          const fixed = { pipelineId, generation: GENERATION, revision: REVISION, paused: false }
+          return { ...fixed, epoch: holder.epoch, firstRun: positions.length === 0, positions }
         },
-        claim: (request) => TE.tryCatch(() => claimGroup(client, group, request), locate),
+        claim: (request) => claimGroup(client, group, request),
         async transaction() {
           throw new OncewardError(
             'INVALID_PIPELINE',
@@ -64,6 +64,7 @@ export function kafkaOffsets(options: KafkaOffsetsOptions): Store {
           )
         },
         close: async () => client.close(),
+        capabilities: { readRevision: undefined, readClock: undefined, findLeases: undefined },
       }
     },
   }

@@ -34,7 +34,7 @@ export class PassingOutbox implements Outbox {
     })
   }
 
-  onAdded(listener: () => void): void {
+  onAddedEarly(listener: () => void): void {
     this.#filled = listener
   }
 

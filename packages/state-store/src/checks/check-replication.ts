@@ -1,6 +1,6 @@
 import type { Delivery, Finding } from '@onceward/core'
 import type { CheckContext } from '@onceward/core/connector'
-import { counted, type PipelineEnds } from '@onceward/core/internal'
+import { counted, type PipelineConnectors } from '@onceward/core/internal'
 import type { Queryable } from '../connection/transaction.ts'
 import { progressHidden } from '../replication/check-at-start.ts'
 import { exposuresOf, PREVENT_HARM } from '../replication/exposure.ts'
@@ -12,7 +12,7 @@ type Verdict = Pick<Finding, 'level' | 'message' | 'remedy'>
 export async function checkReplication(
   db: Queryable,
   waitForReplicas: number | undefined,
-  ends: PipelineEnds,
+  ends: PipelineConnectors,
   { report }: CheckContext,
 ): Promise<void> {
   const replication = await readReplication(db)

@@ -1,8 +1,8 @@
 import { OncewardError } from '@onceward/core'
 import type { CheckContext } from '@onceward/core/connector'
-import { findingOf, type PipelineEnds } from '@onceward/core/internal'
+import { findingOf, type PipelineConnectors } from '@onceward/core/internal'
 import type { Database } from '../connection/database.ts'
-import type { Settings } from '../options.ts'
+import type { Settings } from '../settings/options.ts'
 import { checkReplication } from './check-replication.ts'
 import { checkSchema } from './check-schema.ts'
 import { checkServer } from './check-server.ts'
@@ -10,7 +10,7 @@ import { checkServer } from './check-server.ts'
 export async function checkStore(
   database: Database,
   { schema, waitForReplicas }: Settings,
-  ends: PipelineEnds,
+  ends: PipelineConnectors,
   context: CheckContext,
 ): Promise<void> {
   const { timeoutMs, report } = context

@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { OncewardError } from '@onceward/core'
 import createKnex, { type Knex } from 'knex'
 import type { Client, ClientConfig } from 'pg'
-import type { PostgresConnection } from '../options.ts'
+import type { PostgresConnection } from '../settings/options.ts'
 import { cancelStatement } from './cancel.ts'
 import { driverError, sqlStateOf } from './failures.ts'
 import {

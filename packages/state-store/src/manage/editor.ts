@@ -4,6 +4,7 @@ import { DEAD_AFTER_MS } from '../overview/read-vitals.ts'
 import { insertGaps } from '../sql/insert-gaps.ts'
 import { outboxOf } from '../sql/outbox.ts'
 import type { Scope } from '../sql/scope.ts'
+import { dateOf, millisecondsOf } from '../sql/times.ts'
 import { readActivity } from './activity.ts'
 import { beginGeneration } from './begin-generation.ts'
 import { lettersOf } from './letters.ts'
@@ -18,7 +19,6 @@ import {
   statePage,
   stateTables,
 } from './state.ts'
-import { dateOf, millisecondsOf } from './times.ts'
 
 type Row = Record<'generation' | 'epoch', string> & { paused_at: string | null }
 

@@ -1,5 +1,5 @@
 import type { DeadLetterSummary } from '@onceward/core'
-import type { LetterEditor, LetterSelection, Standing } from '@onceward/core/internal'
+import type { DeadLetterEditor, LetterSelection, Standing } from '@onceward/core/internal'
 import type { Queryable } from '../connection/transaction.ts'
 import {
   BYTES_COLUMNS,
@@ -11,7 +11,7 @@ import {
   placeOf,
 } from '../sql/letter-rows.ts'
 import { asJson, type Scope } from '../sql/scope.ts'
-import { dateOf, millisecondsOf } from './times.ts'
+import { dateOf, millisecondsOf } from '../sql/times.ts'
 
 type SummaryRow = PlaceRow &
   Record<'generation' | 'queued' | 'created_at', string> & { replayed_at: string | null }
@@ -28,7 +28,7 @@ const summaryOf = (row: SummaryRow): DeadLetterSummary => ({
   replayedAt: dateOf(row.replayed_at) ?? null,
 })
 
-export function lettersOf(db: Queryable, { schema, pipeline }: Scope, generation: number): LetterEditor {
+export function lettersOf(db: Queryable, { schema, pipeline }: Scope, generation: number): DeadLetterEditor {
   const table = `"${schema}".dead_letters AS letter`
   const standing = `CASE WHEN generation <> $2 THEN 'earlier-generation' WHEN reread <> 'impossible' THEN 'ahead' ELSE coalesce((
     SELECT CASE WHEN reread = 'impossible' OR letter.record_offset < next_offset THEN 'behind' ELSE 'ahead' END FROM "${schema}".offsets AS stored

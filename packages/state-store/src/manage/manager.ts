@@ -1,10 +1,10 @@
 import type { StoreEditor, StoreManager, StoreView } from '@onceward/core/internal'
-import type { Access } from '../access.ts'
 import { exclusively, migrate } from '../migrations/migrate.ts'
 import { grant } from '../migrations/privileges.ts'
 import { isInstalled, pendingMigrations } from '../migrations/schema-version.ts'
+import type { Access } from '../sql/access.ts'
 import { endLeases } from '../sql/end-leases.ts'
-import { takingOver } from '../taking-over.ts'
+import { takingOver } from '../takeover/taking-over.ts'
 import { editorOf } from './editor.ts'
 
 export function managerOf(access: Access): StoreManager {

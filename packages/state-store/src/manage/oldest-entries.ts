@@ -1,7 +1,7 @@
 import type { OutboxEntrySummary } from '@onceward/core'
 import type { Queryable } from '../connection/transaction.ts'
 import type { Scope } from '../sql/scope.ts'
-import { dateOf, millisecondsOf } from './times.ts'
+import { dateOf, millisecondsOf } from '../sql/times.ts'
 
 export async function oldestEntries(
   db: Queryable,

@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer'
 import type { Queryable } from '../connection/transaction.ts'
-import { millisecondsOf } from '../manage/times.ts'
 import type { Scope } from '../sql/scope.ts'
+import { millisecondsOf } from '../sql/times.ts'
 import { LAG } from './read-vitals.ts'
 import { measure, select } from './select.ts'
 import type { DeadLetterView, Excerpt, PipelineDetail, RangeView, StateView } from './types.ts'

@@ -1,14 +1,14 @@
-import { PRESENCE_EVERY_MS } from '@onceward/core/internal'
+import { STATUS_EVERY_MS } from '@onceward/core/internal'
 import type { Queryable } from '../connection/transaction.ts'
-import { millisecondsOf } from '../manage/times.ts'
 import { readReplication } from '../replication/read-replication.ts'
 import type { Scope } from '../sql/scope.ts'
+import { millisecondsOf } from '../sql/times.ts'
 import { isLive } from './pipeline-state.ts'
 import { select } from './select.ts'
 import { sumOf } from './trends.ts'
 import type { BatchView, Vitals, WorkerView } from './types.ts'
 
-export const DEAD_AFTER_MS = 3 * PRESENCE_EVERY_MS
+export const DEAD_AFTER_MS = 3 * STATUS_EVERY_MS
 const MAX_WORKERS = 200
 const MAX_BATCHES = 1000
 
@@ -36,7 +36,7 @@ export async function readVitals(db: Queryable, scope: Scope): Promise<StoredVit
   const workers = await readWorkers(db, scope)
   // Those that cannot commit cannot store the ends of their partitions either.
   const unstored = sumOf(workers, ({ state, stalledMs, lag }) =>
-    state === 'retrying' || (state === 'running' && stalledMs > PRESENCE_EVERY_MS / 2) ? lag : 0,
+    state === 'retrying' || (state === 'running' && stalledMs > STATUS_EVERY_MS / 2) ? lag : 0,
   )
   const batches = await readBatches(db, scope, head.generation)
   const replication = workers.some(isLive) ? await readReplication(db) : undefined

@@ -1,6 +1,6 @@
 import { OncewardError } from '@onceward/core'
-import type { PipelineEnds } from '@onceward/core/internal'
-import type { Access } from '../access.ts'
+import type { PipelineConnectors } from '@onceward/core/internal'
+import type { Access } from '../sql/access.ts'
 import { exposuresOf, PREVENT_HARM } from './exposure.ts'
 import { readReplication } from './read-replication.ts'
 
@@ -17,7 +17,7 @@ export const progressHidden = (): OncewardError =>
 /** Refuses a `waitForReplicas` that cannot work, and warns where it is needed and not set. */
 export async function checkReplicationAtStart(
   { database, settings: { waitForReplicas }, scope, logger }: Access,
-  ends: PipelineEnds,
+  ends: PipelineConnectors,
 ): Promise<void> {
   if (waitForReplicas === 0) return
   if (waitForReplicas !== undefined) {

@@ -1,5 +1,5 @@
 import type { Delivery } from '@onceward/core'
-import type { PipelineEnds } from '@onceward/core/internal'
+import type { PipelineConnectors } from '@onceward/core/internal'
 
 /** What the loss of a commit does to one input or output that lies outside the database. */
 export interface Exposure {
@@ -15,7 +15,7 @@ const HARM: Partial<Record<Delivery, string>> = {
   idempotent: 'sends their items again, under other keys',
 }
 
-export function exposuresOf({ sources, outputs }: PipelineEnds): Exposure[] {
+export function exposuresOf({ sources, outputs }: PipelineConnectors): Exposure[] {
   // A receiver with checkpoints goes back with the store, and one that never acknowledges promises nothing.
   const receivers = sources.filter(({ intake }) => intake?.guarantee === 'at-least-once')
   return [

@@ -6,12 +6,12 @@ import { asJson, type Ownership } from './scope.ts'
 export async function moveOffsets(db: Queryable, scope: Ownership, commit: Commit): Promise<void> {
   const { schema, pipeline, generation, epoch } = scope
   const { batch, positions, records, bytes, deadLetters, timing, measures } = commit
-  const moves = new Map(commit.fulfils.map((each): [string, object] => [partitionKey(each), each]))
+  const moves = new Map(commit.unpins.map((each): [string, object] => [partitionKey(each), each]))
   for (const position of positions) moves.set(partitionKey(position), position)
   // A partition that only has a backlog learns its end, and keeps all else.
-  for (const lane of measures?.ends ?? []) {
-    const key = partitionKey(lane)
-    moves.set(key, { ...(moves.get(key) ?? { stays: true }), ...lane })
+  for (const end of measures?.ends ?? []) {
+    const key = partitionKey(end)
+    moves.set(key, { ...(moves.get(key) ?? { stays: true }), ...end })
   }
   await db.query(
     everyBatch(`WITH moved AS (

@@ -39,7 +39,10 @@ export const removal = (schema: string): string =>
    )`
 
 /** The part of the outbox that needs no lease. */
-export function outboxOf(db: Queryable, { schema, pipeline }: Scope): Omit<Outbox, 'read' | 'epochs'> {
+export function outboxOf(
+  db: Queryable,
+  { schema, pipeline }: Scope,
+): Omit<Outbox, 'onAddedEarly' | 'read' | 'epochs'> {
   const from = `FROM "${schema}".outbox WHERE pipeline = $1`
   return {
     async remove(channel, tokens) {

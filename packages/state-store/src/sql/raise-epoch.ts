@@ -12,7 +12,7 @@ type Row = Record<'epoch' | 'generation' | 'revision', string> & Record<'owner' 
  */
 export async function raiseEpoch(db: Queryable, scope: Scope, request: ClaimRequest): Promise<Ownership> {
   const { schema, pipeline } = scope
-  const { worker, startPositions, share, guest } = request
+  const { worker, startPositions, share, replayOnly } = request
 
   // Claims queue on this row. Commits never touch it.
   const [row] = await db.query<Row>(
@@ -23,8 +23,8 @@ export async function raiseEpoch(db: Queryable, scope: Scope, request: ClaimRequ
   )
   const before = { ...(row as Row), epoch: BigInt(row?.epoch ?? 0), revision: Number(row?.revision) }
   const epoch = nextEpoch(before, request)
-  const owner = (guest && before.owner) || worker
-  const layout = guest ? before.layout : (share?.layout ?? null)
+  const owner = (replayOnly && before.owner) || worker
+  const layout = replayOnly ? before.layout : (share?.layout ?? null)
 
   const only = share && claimedPartitions(before, await readOffsets(db, scope), request)
   await readOffsets(db, scope, { only, lock: true })

@@ -1,7 +1,7 @@
 import type { StoreClock } from '@onceward/core/internal'
 import type { Queryable } from '../connection/transaction.ts'
-import { millisecondsOf } from '../manage/times.ts'
 import type { Scope } from './scope.ts'
+import { millisecondsOf } from './times.ts'
 
 export async function readClock(db: Queryable, { schema, pipeline }: Scope): Promise<StoreClock> {
   const [row] = await db.query<{ now: string; last: string | null }>(

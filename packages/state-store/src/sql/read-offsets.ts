@@ -1,5 +1,6 @@
 import type { SourcePartition, StoredPosition } from '@onceward/core/internal'
 import type { Queryable } from '../connection/transaction.ts'
+import { pinOf } from './pin-batch.ts'
 import { asJson, type Scope } from './scope.ts'
 
 export interface OffsetRow extends StoredPosition {
@@ -34,9 +35,7 @@ export const offsetRowOf = (row: OffsetColumns): OffsetRow => ({
   fingerprint: row.fingerprint,
   epoch: BigInt(row.epoch),
   owner: row.owner,
-  plan: row.plan
-    ? JSON.parse(row.plan, (name, value) => (name === 'until' ? BigInt(value) : value))
-    : undefined,
+  pinned: row.plan ? pinOf(row.plan) : undefined,
 })
 
 export async function readOffsets(

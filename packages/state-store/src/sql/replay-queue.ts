@@ -19,11 +19,11 @@ const letterOf = (row: LetterRow): StoredLetter => ({ ...placeOf(row), ...bytesO
 
 const QUEUED = `pipeline = $1 AND queued AND generation = $2 AND ${among('$3')}`
 
-export async function plannedLetters(
+export async function pinnedLetters(
   db: Queryable,
   { schema, pipeline, generation }: Ownership,
   partitions: readonly SourcePartition[],
-): ReturnType<ReplayQueue['planned']> {
+): ReturnType<ReplayQueue['pinned']> {
   const rows = await db.query<LetterRow & { plan: string }>(
     `SELECT ${LETTER_COLUMNS}, plan FROM "${schema}".dead_letters
      WHERE ${QUEUED} AND plan = (SELECT min(plan) FROM "${schema}".dead_letters WHERE ${QUEUED})
@@ -52,48 +52,48 @@ export async function queuedLetters(
 }
 
 /** The partition rows must be locked and checked. */
-export async function planLetters(
+export async function pinLetters(
   db: Queryable,
   { schema, pipeline }: Ownership,
   ids: readonly bigint[],
   time: number,
 ): Promise<void> {
-  const [planned] = await db.query<{ count: string }>(
-    `WITH planned AS (
+  const [pinned] = await db.query<{ count: string }>(
+    `WITH pinned AS (
        UPDATE "${schema}".dead_letters SET plan = $3 WHERE pipeline = $1 AND id = ANY ($2) AND queued RETURNING 1
      )
-     SELECT count(*) FROM planned`,
+     SELECT count(*) FROM pinned`,
     [pipeline, ids, time],
   )
-  checkAllQueued(planned, ids.length)
+  checkAllQueued(pinned, ids.length)
 }
 
 /** Each letter leaves the queue in the transaction that holds its effects, and so has them once. */
-export async function settleLetters(
+export async function applyReplayOutcome(
   db: Queryable,
   { schema, pipeline }: Ownership,
   { passed, failed }: ReplayOutcome,
 ): Promise<void> {
-  const verdicts = failed.map(({ id, stage, operator, error }) => ({
+  const failures = failed.map(({ id, stage, operator, error }) => ({
     id,
     stage,
     operator: storable(operator),
     error: storable(error),
   }))
-  const [settled] = await db.query<{ count: string }>(
+  const [applied] = await db.query<{ count: string }>(
     `WITH passed AS (
        DELETE FROM "${schema}".dead_letters WHERE pipeline = $1 AND id = ANY ($2) AND queued RETURNING 1
      ), failed AS (
        UPDATE "${schema}".dead_letters AS letter
-       SET stage = verdict.stage, operator = verdict.operator, error = verdict.error,
+       SET stage = failure.stage, operator = failure.operator, error = failure.error,
          queued = false, plan = NULL, replayed_at = now()
-       FROM json_to_recordset($3) AS verdict (id bigint, stage text, operator text, error text)
-       WHERE (letter.pipeline, letter.id) = ($1, verdict.id) AND letter.id = ANY ($4) AND queued RETURNING 1
+       FROM json_to_recordset($3) AS failure (id bigint, stage text, operator text, error text)
+       WHERE (letter.pipeline, letter.id) = ($1, failure.id) AND letter.id = ANY ($4) AND queued RETURNING 1
      )
      SELECT (SELECT count(*) FROM passed) + (SELECT count(*) FROM failed) AS count`,
-    [pipeline, passed, asJson(verdicts), failed.map(({ id }) => id)],
+    [pipeline, passed, asJson(failures), failed.map(({ id }) => id)],
   )
-  checkAllQueued(settled, passed.length + failed.length)
+  checkAllQueued(applied, passed.length + failed.length)
 }
 
 function checkAllQueued(found: { count: string } | undefined, expected: number): void {

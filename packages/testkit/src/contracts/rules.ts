@@ -75,3 +75,6 @@ export function ensureSame(found: readonly unknown[], wanted: readonly unknown[]
     throw new Error(`${what} gave ${got} where ${due} was due`)
   }
 }
+
+/** For the sessions that a trial opens by itself. It is a pipeline's default. */
+export const STORE_TIMEOUT_MS = 60_000

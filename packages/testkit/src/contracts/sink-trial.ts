@@ -9,6 +9,7 @@ import {
   ensure,
   type Fixture,
   newPipelineName,
+  STORE_TIMEOUT_MS,
   show,
   timeoutOf,
   within,
@@ -111,6 +112,8 @@ export class SinkTrial<T> {
     // The target comes first, since a commit of the dead worker may still land.
     const seen = await this.#read()
     const session = this.#store.open({
+      outputs: [],
+      timeoutMs: STORE_TIMEOUT_MS,
       pipeline: this.#pipeline,
       logger: quiet,
       sources: [this.script.source],

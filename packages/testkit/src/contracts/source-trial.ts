@@ -8,10 +8,16 @@ import {
   type StoreSession,
   systemClock,
 } from '@onceward/core/internal'
-import * as E from 'fp-ts/lib/Either.js'
 import { MemoryStore } from '../memory-store.ts'
 import { quiet } from '../quiet.ts'
-import { type ContractOptions, ensure, type Fixture, newPipelineName, within } from './rules.ts'
+import {
+  type ContractOptions,
+  ensure,
+  type Fixture,
+  newPipelineName,
+  STORE_TIMEOUT_MS,
+  within,
+} from './rules.ts'
 import { checkSlices, itemsOf } from './slices.ts'
 
 /** An empty input, and a source that reads it from its beginning. */
@@ -78,7 +84,12 @@ export class SourceTrial<T> {
     await this.stop()
     const context = { pipeline: this.#pipeline, logger: quiet }
     const source = this.#fixture.source()
-    const session = this.#store.open({ ...context, sources: [source] })
+    const session = this.#store.open({
+      ...context,
+      sources: [source],
+      outputs: [],
+      timeoutMs: STORE_TIMEOUT_MS,
+    })
     const ended = new AbortController()
     const reader = source.open({
       ...context,
@@ -93,7 +104,7 @@ export class SourceTrial<T> {
 
   async #claim(life: Life<T>): Promise<void> {
     const { source, reader, session } = life
-    const { firstRun, positions: stored } = await session.inspect()
+    const { firstRun, revision, positions: stored } = await session.inspect()
     const keys = new Map(
       (await reader.partitions(stored)).map((each) => [partitionKey({ ...each, source: source.name }), each]),
     )
@@ -101,8 +112,17 @@ export class SourceTrial<T> {
       .filter(([key]) => !stored.some((each) => partitionKey(each) === key))
       .map(([, each]) => each)
     const starts = fresh.length > 0 ? await reader.startPositions(fresh, { firstRun, stored }) : []
-    const request = { worker: randomUUID(), lastEpoch: undefined, operators: [], channels: [] }
-    life.lease = rightOf(await session.claim({ ...request, startPositions: this.#named(starts) })())
+    const request = {
+      worker: randomUUID(),
+      lastEpoch: undefined,
+      revision,
+      replayOnly: false,
+      operators: [],
+      channels: [],
+      profile: undefined,
+      share: undefined,
+    }
+    life.lease = await session.claim({ ...request, startPositions: this.#named(starts) })
     const { epoch, positions } = life.lease
     this.positions = [...keys.keys()].flatMap(
       (key) => positions.find((each) => partitionKey(each) === key) ?? [],
@@ -173,7 +193,7 @@ export class SourceTrial<T> {
   async commit(slices: readonly Slice[]): Promise<void> {
     const { lease, reader } = this.#life as Required<Life<T>>
     const positions = this.#named(slices.map(({ next }) => next))
-    const commit = lease.commit({
+    await lease.commit({
       batch: { pipeline: this.#pipeline, generation: lease.generation, time: ++this.#batches, ranges: [] },
       positions,
       records: slices.reduce(countRecords, 0),
@@ -185,10 +205,9 @@ export class SourceTrial<T> {
       deadLetters: [],
       gaps: [],
       outbox: [],
-      fulfils: [],
+      unpins: [],
       writeOutputs: async () => {},
     })
-    rightOf(await commit())
     this.positions = after(this.positions, slices)
     reader.committed?.(positions)
   }
@@ -228,8 +247,3 @@ export const after = (positions: readonly Position[], slices: readonly Slice[]):
       slices.findLast(({ next }) => next.topic === position.topic && next.partition === position.partition)
         ?.next ?? position,
   )
-
-function rightOf<Right>(result: E.Either<Error, Right>): Right {
-  if (E.isLeft(result)) throw result.left
-  return result.right
-}

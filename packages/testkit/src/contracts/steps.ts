@@ -2,7 +2,6 @@
 import type { Sink, Store } from '@onceward/core'
 import type { SinkBuffer, SinkWriter } from '@onceward/core/connector'
 import type { Commit, Lease } from '@onceward/core/internal'
-import * as TE from 'fp-ts/lib/TaskEither.js'
 
 /** Gets names such as `'before stage'`. It may throw, or wait. */
 export type AtStep = (step: string) => void | Promise<void>
@@ -54,18 +53,18 @@ export function watchSink<T>(at: AtStep, sink: Sink<T>, onBuffer?: (writer: Sink
 export function watchStore(at: AtStep, store: Store): Store {
   const watchLease = (lease: Lease): Lease =>
     override(lease, {
-      commit: (commit) => () => {
+      commit: (commit) => {
         const writeOutputs: Commit['writeOutputs'] = async (transaction) => {
           await commit.writeOutputs(transaction)
           await at('within the commit')
         }
-        return around(at, 'the commit', lease.commit({ ...commit, writeOutputs }))
+        return around(at, 'the commit', () => lease.commit({ ...commit, writeOutputs }))
       },
     })
   return override(store, {
     open(context) {
       const session = store.open(context)
-      return override(session, { claim: (request) => TE.map(watchLease)(session.claim(request)) })
+      return override(session, { claim: (request) => session.claim(request).then(watchLease) })
     },
   })
 }

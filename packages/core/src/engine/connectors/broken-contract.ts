@@ -1,4 +1,4 @@
-import { OncewardError } from '../../errors.ts'
+import { OncewardError } from '../../shared/errors.ts'
 
 /** A connector does not keep to its interface. Trying again cannot help, so this stops the pipeline. */
 export const brokenContract = (connector: string, reason: string, remedy: string): OncewardError =>

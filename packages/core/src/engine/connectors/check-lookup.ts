@@ -1,5 +1,5 @@
-import { counted } from '../../counted.ts'
 import type { Find } from '../../ports/lookup.ts'
+import { counted } from '../../shared/counted.ts'
 import { brokenContract } from './broken-contract.ts'
 
 /** Rows are matched to keys by position, so one that is left out would give later keys the wrong rows. */

@@ -1,6 +1,6 @@
-import { counted } from '../../counted.ts'
-import type { Partition } from '../../offsets.ts'
 import type { SourceReader } from '../../ports/source.ts'
+import { counted } from '../../shared/counted.ts'
+import type { Partition } from '../../shared/offsets.ts'
 import { brokenContract, hasMethod } from './broken-contract.ts'
 
 /** No run gets far without these. A drain never waits for input, and a known partition needs no start. */

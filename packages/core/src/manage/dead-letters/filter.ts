@@ -1,6 +1,6 @@
-import { counted } from '../../counted.ts'
-import { checkChoice, checkOptions, invalidOption } from '../../options/checks.ts'
-import type { DeadLetterFilter, LetterShelf, LetterTally } from '../../ports/letter-shelf.ts'
+import type { DeadLetterFilter, DeadLetterReader, LetterTally } from '../../ports/dead-letters.ts'
+import { counted } from '../../shared/counted.ts'
+import { checkChoice, checkOptions, invalidOption } from '../../shared/option-checks.ts'
 
 const MAX_ID = 2n ** 63n - 1n
 
@@ -41,7 +41,7 @@ export function perTopic(verb: string, tallies: readonly LetterTally[]): string[
 }
 
 /** A mistyped id must not pass for one that was dealt with. */
-export async function unmatchedIds(shelf: LetterShelf, filter: DeadLetterFilter): Promise<string[]> {
+export async function unmatchedIds(shelf: DeadLetterReader, filter: DeadLetterFilter): Promise<string[]> {
   if (!filter.ids?.length) return []
   const found = new Set((await shelf.list(filter, filter.ids.length)).map(({ id }) => id))
   const missing = filter.ids.filter((id) => !found.has(id))

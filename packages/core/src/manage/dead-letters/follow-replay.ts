@@ -1,8 +1,8 @@
 import { sleep } from '../../engine/waiting.ts'
-import type { LetterSelection } from '../../ports/letter-shelf.ts'
+import { replayWithoutWorker } from '../../engine/worker/replay-only.ts'
+import type { LetterSelection } from '../../ports/dead-letters.ts'
 import type { StoreManager } from '../../ports/management.ts'
-import { replayAsGuest } from '../../replay/guest.ts'
-import type { Managed } from '../managed.ts'
+import type { Managed } from '../common/managed.ts'
 import { sumOf } from './filter.ts'
 
 /** What became of the letters of a replay. */
@@ -90,7 +90,7 @@ async function seeThrough(
       await sleep(clock, POLL_MS, NEVER)
       continue
     }
-    if ((await replayAsGuest(managed, epoch)) === 'finished') return true
+    if ((await replayWithoutWorker(managed, epoch)) === 'finished') return true
     stoodInAt = oldest
   }
 }

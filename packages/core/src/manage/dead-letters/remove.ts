@@ -1,7 +1,7 @@
-import { counted } from '../../counted.ts'
-import type { DeadLetterFilter } from '../../ports/letter-shelf.ts'
-import type { Change } from '../change.ts'
-import type { Managed } from '../managed.ts'
+import type { DeadLetterFilter } from '../../ports/dead-letters.ts'
+import { counted } from '../../shared/counted.ts'
+import type { Change } from '../common/change.ts'
+import type { Managed } from '../common/managed.ts'
 import { lastIdOf, perTopic, sumOf, unmatchedIds } from './filter.ts'
 
 const VERBS = { drop: 'Delete', unqueue: 'Call off the replay of' }

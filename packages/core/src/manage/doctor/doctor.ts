@@ -1,10 +1,10 @@
-import { endsOf } from '../../engine/ends-of.ts'
-import { OncewardError } from '../../errors.ts'
-import { checkStoreFits } from '../../graph/check-store.ts'
-import { checkDuration, checkOptions } from '../../options/checks.ts'
-import type { Duration } from '../../options/duration.ts'
+import { checkStoreFits } from '../../engine/worker/check-store.ts'
+import { connectorsOf } from '../../graph/connectors-of.ts'
 import type { Checkable, CheckContext, Finding } from '../../ports/check.ts'
-import type { Managed } from '../managed.ts'
+import type { Duration } from '../../shared/duration.ts'
+import { OncewardError } from '../../shared/errors.ts'
+import { checkDuration, checkOptions } from '../../shared/option-checks.ts'
+import type { Managed } from '../common/managed.ts'
 import { findingOf } from './finding-of.ts'
 import { StoreAccess } from './store-access.ts'
 
@@ -38,6 +38,7 @@ export async function doctor(managed: Managed, options: DoctorOptions): Promise<
   checkOptions('doctor()', options, ['timeout'])
   const timeoutMs = checkDuration('timeout', options.timeout ?? '5s')
   const { settings, graph } = managed
+  const { administration } = settings.store.capabilities
   const access = new StoreAccess(managed, timeoutMs)
   const code: Checkable = {
     async check(context) {
@@ -47,7 +48,7 @@ export async function doctor(managed: Managed, options: DoctorOptions): Promise<
     },
   }
   const parts: Part[] = [
-    ['store', { check: async (context) => settings.store.check?.(context, endsOf(graph)) }],
+    ['store', { check: async (context) => administration?.check(context, connectorsOf(graph)) }],
     ['pipeline', code],
     ...graph.sources.map(({ label, source }): Part => [`source ${label}`, source]),
     ...graph.operators.flatMap(({ operator: { lookup } }): Part[] =>
@@ -63,7 +64,7 @@ export async function doctor(managed: Managed, options: DoctorOptions): Promise<
       pipeline: settings.name,
       timeoutMs,
       signal: over.signal,
-      hasSetup: settings.store.hasSetup ?? false,
+      hasSetup: administration?.hasSetup ?? false,
       report: (finding) => void (over.signal.aborted || findings.push(finding)),
       positions: (source) => access.positions(source),
       transaction: (work) => access.transaction(work),

@@ -1,5 +1,5 @@
-import { locate } from '../../errors.ts'
 import type { Finding } from '../../ports/check.ts'
+import { locate } from '../../shared/errors.ts'
 
 /** The store's own check gives the reason, so those that depend on it need not repeat it. */
 export class StoreOutOfReach extends Error {}

@@ -1,12 +1,16 @@
 import { inBackground } from '../../engine/waiting.ts'
-import { OncewardError } from '../../errors.ts'
-import { SHUFFLE } from '../../group/share.ts'
-import type { SourcePosition } from '../../offsets.ts'
+import { connectorsOf } from '../../graph/connectors-of.ts'
+import { SHUFFLE } from '../../graph/share.ts'
 import type { CheckContext } from '../../ports/check.ts'
 import type { ManagedPosition, StoreManager } from '../../ports/management.ts'
-import type { OperatorSignature, StoreSession, StoreTransaction } from '../../ports/store.ts'
-import { checkChannels, checkSignatures } from '../../ports/store-rules.ts'
-import type { Managed } from '../managed.ts'
+import type { OperatorSignature } from '../../ports/state.ts'
+import type { StoreSession } from '../../ports/store.ts'
+import type { StoreTransaction } from '../../ports/transaction.ts'
+import { OncewardError } from '../../shared/errors.ts'
+import type { SourcePosition } from '../../shared/offsets.ts'
+import { checkChannels } from '../../store-rules/claims.ts'
+import { checkSignatures } from '../../store-rules/signatures.ts'
+import type { Managed } from '../common/managed.ts'
 import { StoreOutOfReach } from './finding-of.ts'
 
 interface Contents {
@@ -47,7 +51,9 @@ export class StoreAccess {
   async checkState({ report }: CheckContext): Promise<void> {
     const { graph, settings } = this.#managed
     // If the store has no check of its own, this is the only word of its failure.
-    const { tables, channels, paused } = await (settings.store.check ? this.#reach() : this.#contents)
+    const { tables, channels, paused } = await (settings.store.capabilities.administration
+      ? this.#reach()
+      : this.#contents)
     const about = { subject: 'pipeline', check: 'state' } as const
     if (paused)
       report({ ...about, level: 'warning', message: 'It is paused', remedy: 'Run `onceward resume`.' })
@@ -74,12 +80,13 @@ export class StoreAccess {
 
   async #load(): Promise<Contents> {
     const { settings, graph, logger } = this.#managed
-    const { name: pipeline, store } = settings
-    this.#session = store.open({ pipeline, logger, sources: graph.sources.map(({ source }) => source) })
-    this.#manager = store.manage?.({ pipeline, logger })
+    const { name: pipeline, store, timeoutMs } = settings
+    this.#session = store.open({ pipeline, logger, timeoutMs, ...connectorsOf(graph) })
+    this.#manager = store.capabilities.administration?.manage({ pipeline, logger })
     const nothing = { positions: [], tables: [], channels: [] }
     // Inspecting installs the schema, in a store that has one.
-    if (store.offsetsOnly) return { ...nothing, positions: (await this.#session.inspect()).positions }
+    if (!store.capabilities.transactions)
+      return { ...nothing, positions: (await this.#session.inspect()).positions }
     if (!this.#manager) throw new OncewardError('UNSUPPORTED', 'The store cannot be managed')
     return this.#manager.read(async (view) =>
       view

@@ -1,14 +1,14 @@
 import type { Group } from 'fp-ts/lib/Group.js'
 import type { Operator } from '../../graph/operator.ts'
-import { checkFunction, checkOptions } from '../../options/checks.ts'
+import { checkFunction, checkOptions } from '../../shared/option-checks.ts'
 import type { Cell } from '../../state/cell.ts'
 import { encodeKey } from '../../state/state-key.ts'
 import { type StateOptions, TableSpec } from '../../state/table-spec.ts'
 import { defined } from '../fold.ts'
+import { statefulStep } from '../keyed-step.ts'
 import { checkPair, keyTextOf, type Pair } from '../pairs.ts'
 import { reduceByKey } from '../per-batch/folds.ts'
 import { splitInto } from '../split.ts'
-import { statefulStep } from '../stateful/keyed-step.ts'
 import { type Pane, Slides, type WindowOptions, type WindowPlace, WindowShape } from './slides.ts'
 
 /** A reduce function whose values can be taken out again: `inverse(reduce(a, b), b)` is `a`. Or an fp-ts `Group`. */
@@ -94,7 +94,7 @@ export function inverseWindow<K, V>(
         },
       )
       // After another window, the items' time is known only when that has finished.
-      const held = pass.hold<Pair<K, V>>()
+      const deferred = pass.defer<Pair<K, V>>()
 
       const move = (partial: Cell<V>): void => {
         const [key, enters, leaves] = partial.key as [K, ...Pane]
@@ -123,17 +123,17 @@ export function inverseWindow<K, V>(
       }
 
       return {
-        push: afterWindow ? held.push : (pair) => pane && step.push(pair),
+        push: afterWindow ? deferred.push : (pair) => pane && step.push(pair),
         async prepare() {
           await slides.prepare()
           pane = slides.paneAt(pass.time)
         },
-        beat: slides.beat,
+        streamBatch: slides.streamBatch,
         flush: step.flush,
         async finish() {
-          const { time } = context.inputBeat()
+          const { time } = context.inputBatch()
           pane = slides.paneAt(time)
-          if (pane) await pass.resume(label, held, step.push)
+          if (pane) await pass.resume(label, deferred, step.push)
           await step.flush()
           const slide = slides.advance(time, partials.edited.length > 0 ? pane : undefined)
           if (slide === undefined) return

@@ -1,7 +1,7 @@
-import { OncewardError } from '../../errors.ts'
-import type { Beat, StepContext } from '../../graph/operator.ts'
-import { checkDuration } from '../../options/checks.ts'
-import type { Duration } from '../../options/duration.ts'
+import type { StepContext, StreamBatch } from '../../graph/step.ts'
+import type { Duration } from '../../shared/duration.ts'
+import { OncewardError } from '../../shared/errors.ts'
+import { checkDuration } from '../../shared/option-checks.ts'
 import type { Cell } from '../../state/cell.ts'
 import type { StateTable } from '../../state/state-table.ts'
 import { TableSpec } from '../../state/table-spec.ts'
@@ -77,7 +77,7 @@ export class Slides {
   readonly #context: Pick<StepContext<never>, 'pass' | 'timeline'>
   readonly #table: StateTable<Cursor>
   readonly #cell: Cell<Cursor>
-  #beat: Beat = { fired: false, time: Number.NEGATIVE_INFINITY }
+  #streamBatch: StreamBatch = { exists: false, time: Number.NEGATIVE_INFINITY }
 
   constructor(shape: WindowShape, context: Pick<StepContext<never>, 'pass' | 'timeline' | 'state'>) {
     this.#shape = shape
@@ -87,7 +87,7 @@ export class Slides {
   }
 
   readonly prepare = (): Promise<void> => this.#table.load()
-  readonly beat = (): Beat => this.#beat
+  readonly streamBatch = (): StreamBatch => this.#streamBatch
 
   /** The pane of items that arrive at `arrival`. There is none between windows that are shorter than their slide. */
   paneAt(arrival: number): Pane | undefined {
@@ -125,7 +125,7 @@ export class Slides {
     timeline.wake(slide + slideMs)
     const { lastEntry = slide } = this.#cell.value ?? {}
     if (lastEntry > slide) timeline.drainUntil = Math.max(timeline.drainUntil, lastEntry)
-    this.#beat = { fired, time: slide }
+    this.#streamBatch = { exists: fired, time: slide }
     return fired ? slide : undefined
   }
 

@@ -28,20 +28,20 @@ export function window<T>(place: WindowPlace, options: WindowOptions & StateOpti
       const { pass, label, emit } = context
       const table = context.state.table(spec)
       const slides = new Slides(shape, context)
-      const held = pass.hold<{ value: T }>()
+      const deferred = pass.defer<{ value: T }>()
       return {
-        push: (item) => held.push({ value: spec.copyEntry(item, 'null') }),
+        push: (item) => deferred.push({ value: spec.copyEntry(item, 'null') }),
         prepare: slides.prepare,
-        beat: slides.beat,
+        streamBatch: slides.streamBatch,
         async finish() {
-          const { time } = context.inputBeat()
-          const pane = held.items.length > 0 ? slides.paneAt(time) : undefined
+          const { time } = context.inputBatch()
+          const pane = deferred.items.length > 0 ? slides.paneAt(time) : undefined
           if (pane) {
             const cell = table.cell([pass.time, ...pane])
             await table.load()
             table.edit(cell, pass)
             // A former leader of the group may have had a batch with this time.
-            cell.value = cell.value?.concat(held.items) ?? held.items
+            cell.value = cell.value?.concat(deferred.items) ?? deferred.items
           }
           const slide = slides.advance(time, pane)
           if (slide === undefined) return

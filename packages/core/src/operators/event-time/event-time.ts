@@ -1,11 +1,19 @@
-import type { Operator, Step, StepContext } from '../../graph/operator.ts'
-import { partitionKey } from '../../offsets.ts'
-import { checkDuration, checkFunction, checkOptions } from '../../options/checks.ts'
-import type { Duration } from '../../options/duration.ts'
-import type { BatchPart } from '../../processing/batch.ts'
+import type { Operator } from '../../graph/operator.ts'
+import type { Step, StepContext } from '../../graph/step.ts'
+import type { BatchPart } from '../../pass/input-batch.ts'
+import type { Duration } from '../../shared/duration.ts'
+import { partitionKey } from '../../shared/offsets.ts'
+import { checkDuration, checkFunction, checkOptions } from '../../shared/option-checks.ts'
 import { TableSpec } from '../../state/table-spec.ts'
 import { groupClock } from './group-clock.ts'
-import { type ClockKeeper, type Lane, latestOf, type Patience, type Progress, soleClock } from './progress.ts'
+import {
+  type ClockKeeper,
+  latestOf,
+  type Patience,
+  type Progress,
+  soleClock,
+  type TimedPartition,
+} from './progress.ts'
 import { ProgressLog } from './progress-log.ts'
 import { millisecondsOf, type Time } from './times.ts'
 
@@ -36,8 +44,8 @@ export function eventTime<T>(name: string, options: EventTimeOptions<T>): Operat
   const start = (context: StepContext<T>, keepClock: ClockKeeper): Step<T> => {
     const { pass, records, label, emit } = context
     const table = context.state.table(spec)
-    const laneOf = new Map(
-      context.lanes().map((status, index): [string, Lane] => {
+    const partitionOf = new Map(
+      context.partitions().map((status, index): [string, TimedPartition] => {
         const { node, topic, partition } = status
         const source = node.source.name
         const cell = table.cell([source, topic, partition])
@@ -47,26 +55,26 @@ export function eventTime<T>(name: string, options: EventTimeOptions<T>): Operat
         ]
       }),
     )
-    const lanes = [...laneOf.values()]
-    const progress = new ProgressLog(context, lanes, patience)
-    const clock = keepClock(context, table, lanes, patience, progress)
-    const laneOfPart = new Map<BatchPart, { part: BatchPart; lane: Lane }>()
-    let current: { part: BatchPart; lane: Lane } | undefined
+    const partitions = [...partitionOf.values()]
+    const progress = new ProgressLog(context, partitions, patience)
+    const clock = keepClock(context, table, partitions, patience, progress)
+    const partitionOfPart = new Map<BatchPart, { part: BatchPart; partition: TimedPartition }>()
+    let current: { part: BatchPart; partition: TimedPartition } | undefined
 
     // A dead letter that is replayed says nothing of how far its partition has come, or whether it is idle.
     const movesTime = context.batch.letters === undefined
-    const isCredible = (time: number, lane: Lane): boolean => {
+    const isCredible = (time: number, partition: TimedPartition): boolean => {
       const timestamp = pass.record ? pass.record.timestamp() : records.timestampOf(pass.origin)
       if (time <= futureMs + (timestamp < 0 ? pass.time : Math.min(timestamp, pass.time))) return true
       const cause = time <= futureMs + pass.time ? 'record-timestamps' : 'event-times'
-      lane.untrusted = { items: (lane.untrusted?.items ?? 0) + 1, cause }
+      partition.untrusted = { items: (partition.untrusted?.items ?? 0) + 1, cause }
       return false
     }
 
     return {
       ...clock,
       async finish() {
-        for (const { items, untrusted } of lanes)
+        for (const { items, untrusted } of partitions)
           if (untrusted?.items === items) context.noteUntrusted(untrusted)
         await clock.finish()
       },
@@ -75,18 +83,21 @@ export function eventTime<T>(name: string, options: EventTimeOptions<T>): Operat
         const time = millisecondsOf(options.time(item))
         const part = records.partOf(pass.origin)
         if (current?.part !== part) {
-          current = laneOfPart.get(part) ?? { part, lane: laneOf.get(partitionKey(part.range)) as Lane }
-          laneOfPart.set(part, current)
+          current = partitionOfPart.get(part) ?? {
+            part,
+            partition: partitionOf.get(partitionKey(part.range)) as TimedPartition,
+          }
+          partitionOfPart.set(part, current)
         }
-        const { lane } = current
-        lane.items++
+        const { partition } = current
+        partition.items++
         pass.eventTime = time
-        pass.watermark = Math.max(lane.floor, context.timeline.previous)
+        pass.watermark = Math.max(partition.floor, context.timeline.previous)
         if (movesTime) {
-          const before = latestOf(lane)
+          const before = latestOf(partition)
           // The partition's own progress decides, so the result does not depend on the other partitions.
           pass.watermark = Math.max(pass.watermark, before - patience.delayMs)
-          progress.move(lane, time > before && isCredible(time, lane) ? time : before)
+          progress.move(partition, time > before && isCredible(time, partition) ? time : before)
         }
         emit(item)
       },

@@ -1,7 +1,7 @@
-import { OncewardError } from '../../errors.ts'
 import type { Operator } from '../../graph/operator.ts'
-import { checkChoice, checkDuration, checkOptions } from '../../options/checks.ts'
-import type { Duration } from '../../options/duration.ts'
+import type { Duration } from '../../shared/duration.ts'
+import { OncewardError } from '../../shared/errors.ts'
+import { checkChoice, checkDuration, checkOptions } from '../../shared/option-checks.ts'
 import { STATE_OPTIONS, type StateOptions } from '../../state/table-spec.ts'
 import { type Aggregator, type Folder, folderOf } from '../fold.ts'
 import type { Pair } from '../pairs.ts'
@@ -55,7 +55,7 @@ export function* changesOf<K, State>(
 }
 
 /** What the kinds of window have in common. */
-export interface WindowPlan<V, State> {
+export interface WindowDefinition<V, State> {
   readonly identity: { readonly name: string; readonly kind: string }
   readonly parameters: Readonly<Record<string, string>>
   readonly options: StateOptions<State>
@@ -110,7 +110,7 @@ export function eventWindow<K, V, State>(
 
   const window = `${shape} ${sizeMs}ms${shape === 'hopping' ? ` every ${everyMs}ms` : ''}`
   const parameters = { window, emit, allowedLateness: `${latenessMs}ms` }
-  const plan = {
+  const definition = {
     identity: { name, kind: 'eventWindow' },
     parameters,
     options,
@@ -120,16 +120,16 @@ export function eventWindow<K, V, State>(
   }
   return {
     ...(shape === 'session'
-      ? sessionWindows<K, V, State>(plan, sizeMs)
-      : fixedWindows<K, V, State>(plan, sizeMs, everyMs)),
-    kind: plan.identity.kind,
+      ? sessionWindows<K, V, State>(definition, sizeMs)
+      : fixedWindows<K, V, State>(definition, sizeMs, everyMs)),
+    kind: definition.identity.kind,
     spread: { by: 'key' },
     emits: 'timed-results',
     eventTime: 'needs',
     followsWatermark: true,
-    batched: plan.onUpdate,
-    folds: plan.onUpdate,
-    revises: plan.onUpdate || latenessMs > 0,
+    batched: definition.onUpdate,
+    folds: definition.onUpdate,
+    revises: definition.onUpdate || latenessMs > 0,
     accumulates: true,
   }
 }

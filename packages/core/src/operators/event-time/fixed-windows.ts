@@ -1,9 +1,9 @@
 import type { Cell } from '../../state/cell.ts'
 import { keyIdentity } from '../../state/state-key.ts'
 import { TableSpec } from '../../state/table-spec.ts'
+import { TouchedCells } from '../keyed-step.ts'
 import { checkPair, keyTextOf, type Pair } from '../pairs.ts'
-import { TouchedCells } from '../stateful/keyed-step.ts'
-import type { WindowKind, WindowPlan } from './event-window.ts'
+import type { WindowDefinition, WindowKind } from './event-window.ts'
 import { setAside } from './set-aside.ts'
 import { TimedStep } from './timed-step.ts'
 
@@ -12,11 +12,11 @@ import { TimedStep } from './timed-step.ts'
  * when the allowed lateness runs out.
  */
 export function fixedWindows<K, V, State>(
-  plan: WindowPlan<V, State>,
+  definition: WindowDefinition<V, State>,
   sizeMs: number,
   everyMs: number,
 ): WindowKind<K, V, State> {
-  const { identity, parameters, options, folder, onUpdate, latenessMs } = plan
+  const { identity, parameters, options, folder, onUpdate, latenessMs } = definition
   const spec = new TableSpec<State>({ ...identity, parameters }, options, {
     clock: 'event',
     composite: true,

@@ -1,5 +1,5 @@
-import type { SourceNode } from '../../graph/operator.ts'
-import { type Share, slotOf } from '../../group/share.ts'
+import { slotOf, type WorkerShare } from '../../graph/share.ts'
+import type { SourceNode } from '../../pass/input-batch.ts'
 import { encodeKey } from '../../state/state-key.ts'
 import { advance, type ClockKeeper, floorForNew, floorOf, type Progress } from './progress.ts'
 
@@ -13,13 +13,13 @@ const NOT_YET = Number.NEGATIVE_INFINITY
  * It passes that on for its own partitions only, and a step downstream takes the least of all. So a partition
  * whose worker is slow, frozen or dead holds time back, even if it was last seen idle.
  */
-export function groupClock(share: Share, sources: readonly SourceNode[]): ClockKeeper {
+export function groupClock(share: WorkerShare, sources: readonly SourceNode[]): ClockKeeper {
   const others = sources.flatMap((node) =>
     (share.inputs.get(node) ?? [])
       .filter((partition) => !share.own.includes(slotOf(node, partition)))
       .map(({ topic, partition }) => encodeKey([node.source.name, topic, partition])),
   )
-  return (context, table, lanes, patience) => {
+  return (context, table, partitions, patience) => {
     const { pass, timeline, label } = context
     let stored = new Map<string, Progress>()
     const report = (watermark: number, quietSince: number, idleAt: number): void =>
@@ -29,23 +29,24 @@ export function groupClock(share: Share, sources: readonly SourceNode[]): ClockK
         await table.load()
         stored = await table.committed()
         const ofSoleWorker = stored.get('null')?.latest ?? NOT_YET
-        const highest = await floorForNew(context, lanes)
-        for (const lane of lanes) lane.floor = Math.max(ofSoleWorker, floorOf(lane, highest))
+        const highest = await floorForNew(context, partitions)
+        for (const partition of partitions)
+          partition.floor = Math.max(ofSoleWorker, floorOf(partition, highest))
         timeline.publish(label, (slot, when) => {
-          if (share.settling) return NOT_YET
-          const floors = lanes
+          if (share.emptyingShuffle) return NOT_YET
+          const floors = partitions
             .filter(({ status }) => slotOf(status.node, status) === slot)
             .map(({ floor }) => floor)
           return Math.max(Math.min(...floors), when === 'after' ? timeline.watermark : NOT_YET)
         })
       },
       async finish() {
-        if (share.settling) return
-        for (const lane of lanes) {
-          const { watermark, quietSince, idleAt } = advance(context, table, lane, patience)
+        if (share.emptyingShuffle) return
+        for (const partition of partitions) {
+          const { watermark, quietSince, idleAt } = advance(context, table, partition, patience)
           report(watermark, quietSince, idleAt)
-          table.edit(lane.cell, pass)
-          lane.cell.value = { ...(lane.cell.value as Progress), idle: idleAt <= pass.time }
+          table.edit(partition.cell, pass)
+          partition.cell.value = { ...(partition.cell.value as Progress), idle: idleAt <= pass.time }
         }
         for (const key of others) {
           const { latest = NOT_YET, quietSince = 0, idle = false } = stored.get(key) ?? {}
@@ -55,7 +56,7 @@ export function groupClock(share: Share, sources: readonly SourceNode[]): ClockK
       },
       conclude() {
         const { watermark } = timeline
-        for (const { cell, floor } of lanes) {
+        for (const { cell, floor } of partitions) {
           cell.value = { ...(cell.value as Progress), floor: Math.max(floor, watermark) }
         }
       },

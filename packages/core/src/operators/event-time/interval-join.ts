@@ -1,6 +1,6 @@
 import type { Operator } from '../../graph/operator.ts'
-import { checkChoice, checkDuration, checkOptions } from '../../options/checks.ts'
-import type { Duration } from '../../options/duration.ts'
+import type { Duration } from '../../shared/duration.ts'
+import { checkChoice, checkDuration, checkOptions } from '../../shared/option-checks.ts'
 import type { Cell } from '../../state/cell.ts'
 import { STATE_OPTIONS, type StateOptions, TableSpec } from '../../state/table-spec.ts'
 import { checkPair, type Pair } from '../pairs.ts'

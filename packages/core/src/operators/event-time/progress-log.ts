@@ -1,15 +1,15 @@
-import type { StepContext } from '../../graph/operator.ts'
-import { partitionKey } from '../../offsets.ts'
-import { momentOf, tickOf } from '../../processing/moments.ts'
-import type { ClockLog } from '../../processing/timeline.ts'
-import { type Lane, latestOf, type Patience } from './progress.ts'
+import type { StepContext } from '../../graph/step.ts'
+import { momentOf, tickOf } from '../../pass/moments.ts'
+import type { ClockLog } from '../../pass/timeline.ts'
+import { partitionKey } from '../../shared/offsets.ts'
+import { latestOf, type Patience, type TimedPartition } from './progress.ts'
 
 type Context = Pick<StepContext<never>, 'pass' | 'timeline' | 'records' | 'isBatched'>
 
 /** How one step's partitions move on in a pass, record by record. A bad record's moves are taken back. */
 export class ProgressLog {
   readonly #context: Context
-  readonly #lanes: readonly Lane[]
+  readonly #partitions: readonly TimedPartition[]
   readonly #patience: Patience
   // A move may come with every record, so each of its parts has a list of plain numbers.
   readonly #ticks: number[] = []
@@ -18,65 +18,65 @@ export class ProgressLog {
   readonly #before: number[] = []
   readonly #origins: number[]
 
-  constructor(context: Context, lanes: readonly Lane[], patience: Patience) {
+  constructor(context: Context, partitions: readonly TimedPartition[], patience: Patience) {
     this.#context = context
-    this.#lanes = lanes
+    this.#partitions = partitions
     this.#patience = patience
     this.#origins = context.pass.trackOrigins((count) => {
       while (this.#ticks.length > count) {
-        const lane = lanes[this.#indexes.pop() as number] as Lane
-        lane.latest = this.#before.pop() as number
+        const partition = partitions[this.#indexes.pop() as number] as TimedPartition
+        partition.latest = this.#before.pop() as number
         this.#ticks.pop()
         this.#latest.pop()
       }
     })
   }
 
-  move(lane: Lane, latest: number): void {
-    if (latest === lane.latest) return
+  move(partition: TimedPartition, latest: number): void {
+    if (latest === partition.latest) return
     const { pass, timeline } = this.#context
     const { origin, moment } = pass
     const last = this.#origins.length - 1
     // With no ticks to work out, only the latest record's move is kept, in case it fails.
     if (last >= 0 && !timeline.needsTicks && !pass.isIsolating && this.#origins[last] !== origin) {
       this.#origins[last] = origin
-      this.#indexes[last] = lane.index
-      this.#before[last] = lane.latest
-      lane.latest = latest
+      this.#indexes[last] = partition.index
+      this.#before[last] = partition.latest
+      partition.latest = latest
       return
     }
     this.#origins.push(origin)
     this.#ticks.push(tickOf(moment))
-    this.#indexes.push(lane.index)
+    this.#indexes.push(partition.index)
     this.#latest.push(latest)
-    this.#before.push(lane.latest)
-    lane.latest = latest
+    this.#before.push(partition.latest)
+    partition.latest = latest
   }
 
   /** Call it once the stored progress is loaded. */
   start(): ClockLog {
     const { delayMs } = this.#patience
-    const quiet = this.#quietLanes()
+    const quiet = this.#quietPartitions()
     let taken = 0
     const nextMove = (): number =>
       taken < this.#ticks.length ? (this.#ticks[taken] as number) : Number.POSITIVE_INFINITY
     const nextQuiet = (): number => (quiet.length > 0 ? (quiet[0]?.tick as number) : Number.POSITIVE_INFINITY)
     return {
-      watermarks: this.#lanes.map((lane) => latestOf(lane) - delayMs),
+      watermarks: this.#partitions.map((partition) => latestOf(partition) - delayMs),
       nextTick: () => Math.min(nextMove(), nextQuiet()),
       takeNext: (set) => {
         if (nextMove() <= nextQuiet())
           return set(this.#indexes[taken] as number, (this.#latest[taken++] as number) - delayMs)
-        const { lane } = quiet.shift() as (typeof quiet)[number]
-        if (Number.isNaN(lane.latest)) set(lane.index, Number.POSITIVE_INFINITY)
+        const { partition } = quiet.shift() as (typeof quiet)[number]
+        if (Number.isNaN(partition.latest)) set(partition.index, Number.POSITIVE_INFINITY)
       },
     }
   }
 
   /** The partitions that are idle from a tick on, unless a record of theirs has given an item by then. Earliest first. */
-  #quietLanes(): { readonly tick: number; readonly lane: Lane }[] {
+  #quietPartitions(): { readonly tick: number; readonly partition: TimedPartition }[] {
     const { pass, records, isBatched } = this.#context
-    const quiet = this.#lanes.filter(
+    const quiet = this.#partitions.filter(
       ({ status, cell }) =>
         status.caughtUp && cell.value && cell.value.quietSince + this.#patience.idleMs <= pass.time,
     )
@@ -85,12 +85,12 @@ export class ProgressLog {
     const lastOrigins = new Map(
       [...records.lastOrigins()].map(([range, origin]) => [partitionKey(range), origin]),
     )
-    const tickFor = ({ status }: Lane): number =>
+    const tickFor = ({ status }: TimedPartition): number =>
       tickOf(
         momentOf(
           Math.max(0, lastOrigins.get(partitionKey({ ...status, source: status.node.source.name })) ?? 0),
         ),
       )
-    return quiet.map((lane) => ({ tick: tickFor(lane), lane })).sort((a, b) => a.tick - b.tick)
+    return quiet.map((partition) => ({ tick: tickFor(partition), partition })).sort((a, b) => a.tick - b.tick)
   }
 }

@@ -1,6 +1,7 @@
-import type { Step, StepContext, UntrustedTimes } from '../../graph/operator.ts'
-import type { LaneStatus } from '../../processing/batch.ts'
-import type { ClockLog, PartitionClock } from '../../processing/timeline.ts'
+import type { Step, StepContext } from '../../graph/step.ts'
+import type { PartitionStatus } from '../../pass/input-batch.ts'
+import type { ClockLog, PartitionClock } from '../../pass/timeline.ts'
+import type { UntrustedTimes } from '../../ports/commit.ts'
 import type { Cell } from '../../state/cell.ts'
 import type { StateTable } from '../../state/state-table.ts'
 
@@ -15,10 +16,10 @@ export interface Progress {
 }
 
 /** One partition in one pass. */
-export interface Lane {
+export interface TimedPartition {
   /** Its place among the step's partitions. */
   readonly index: number
-  readonly status: LaneStatus
+  readonly status: PartitionStatus
   readonly cell: Cell<Progress>
   /** Its latest time, and NaN until it has had an item in this pass. As a plain number, it is set in place. */
   latest: number
@@ -40,23 +41,26 @@ export type ClockContext = Pick<StepContext<never>, 'pass' | 'state' | 'timeline
 export type ClockKeeper = (
   context: ClockContext,
   table: StateTable<Progress>,
-  lanes: readonly Lane[],
+  partitions: readonly TimedPartition[],
   patience: Patience,
   log: { start(): ClockLog },
 ) => Required<Pick<Step<never>, 'prepare' | 'finish' | 'conclude'>>
 
-export const latestOf = ({ cell, latest }: Lane): number =>
+export const latestOf = ({ cell, latest }: TimedPartition): number =>
   Number.isNaN(latest) ? (cell.value?.latest ?? Number.NEGATIVE_INFINITY) : latest
 
 const highestFloor = (stored: readonly Progress[]): number =>
   Math.max(...stored.map(({ floor = Number.NEGATIVE_INFINITY }) => floor))
 
 /**
- * How far windows may have closed before a partition was added, if one of `lanes` is new. A source that is added
+ * How far windows may have closed before a partition was added, if one of `partitions` is new. A source that is added
  * comes with a step of its own, which has stored nothing yet, so the tables of all steps count.
  */
-export async function floorForNew({ state }: ClockContext, lanes: readonly Lane[]): Promise<number> {
-  if (lanes.every(({ cell }) => cell.value)) return Number.NEGATIVE_INFINITY
+export async function floorForNew(
+  { state }: ClockContext,
+  partitions: readonly TimedPartition[],
+): Promise<number> {
+  if (partitions.every(({ cell }) => cell.value)) return Number.NEGATIVE_INFINITY
   const tables = await Promise.all(state.tablesOf<Progress>('eventTime').map((table) => table.committed()))
   return Math.max(
     ...tables.flatMap((rows) => [
@@ -67,21 +71,25 @@ export async function floorForNew({ state }: ClockContext, lanes: readonly Lane[
 }
 
 /** Windows may have closed up to the `highest` floor before a partition was added. */
-export const floorOf = ({ cell }: Lane, highest: number): number =>
+export const floorOf = ({ cell }: TimedPartition, highest: number): number =>
   cell.value ? (cell.value.floor ?? Number.NEGATIVE_INFINITY) : highest
 
 /** Stores how far the partition has come in this pass, and returns its clock. */
 export function advance(
   { pass }: ClockContext,
   table: StateTable<Progress>,
-  lane: Lane,
+  partition: TimedPartition,
   { delayMs, idleMs }: Patience,
 ): PartitionClock {
-  const { cell, status } = lane
-  if (!Number.isNaN(lane.latest) || !cell.value) {
+  const { cell, status } = partition
+  if (!Number.isNaN(partition.latest) || !cell.value) {
     table.edit(cell, pass)
-    const { floor } = lane
-    cell.value = { latest: latestOf(lane), quietSince: pass.time, ...(Number.isFinite(floor) && { floor }) }
+    const { floor } = partition
+    cell.value = {
+      latest: latestOf(partition),
+      quietSince: pass.time,
+      ...(Number.isFinite(floor) && { floor }),
+    }
   }
   const { latest, quietSince } = cell.value
   const idleAt = status.caughtUp ? quietSince + idleMs : Number.POSITIVE_INFINITY
@@ -89,7 +97,7 @@ export function advance(
 }
 
 /** A single worker sees every partition, and stores one watermark. */
-export const soleClock: ClockKeeper = (context, table, lanes, patience, log) => {
+export const soleClock: ClockKeeper = (context, table, partitions, patience, log) => {
   const { pass, timeline } = context
   const pipelineCell = table.cell(null)
   return {
@@ -97,12 +105,12 @@ export const soleClock: ClockKeeper = (context, table, lanes, patience, log) => 
       await table.load()
       timeline.previous = Math.max(timeline.previous, pipelineCell.value?.latest ?? Number.NEGATIVE_INFINITY)
       // A group may have closed windows beyond that.
-      const highest = await floorForNew(context, lanes)
-      for (const lane of lanes) lane.floor = floorOf(lane, highest)
+      const highest = await floorForNew(context, partitions)
+      for (const partition of partitions) partition.floor = floorOf(partition, highest)
       timeline.follow(log.start())
     },
     async finish() {
-      for (const lane of lanes) timeline.report(advance(context, table, lane, patience))
+      for (const partition of partitions) timeline.report(advance(context, table, partition, patience))
     },
     conclude() {
       table.edit(pipelineCell, pass)

@@ -1,8 +1,8 @@
 import type { Cell } from '../../state/cell.ts'
 import { TableSpec } from '../../state/table-spec.ts'
+import { TouchedCells } from '../keyed-step.ts'
 import { checkPair, keyTextOf, type Pair } from '../pairs.ts'
-import { TouchedCells } from '../stateful/keyed-step.ts'
-import type { WindowKind, WindowPlan } from './event-window.ts'
+import type { WindowDefinition, WindowKind } from './event-window.ts'
 import { setAside } from './set-aside.ts'
 import { TimedStep } from './timed-step.ts'
 
@@ -21,10 +21,10 @@ type Sessions<State> = Cell<Session<State>[]>
 
 /** One cell per key, with its open sessions in order. */
 export function sessionWindows<K, V, State>(
-  plan: WindowPlan<V, State>,
+  definition: WindowDefinition<V, State>,
   gapMs: number,
 ): WindowKind<K, V, State> {
-  const { identity, parameters, options, folder, onUpdate, latenessMs } = plan
+  const { identity, parameters, options, folder, onUpdate, latenessMs } = definition
   const merge = folder.merge as (earlier: State, later: State) => State
   const spec = new TableSpec<Session<State>[]>({ ...identity, parameters }, options, {
     clock: 'event',

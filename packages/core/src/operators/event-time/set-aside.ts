@@ -1,4 +1,4 @@
-import type { StepContext } from '../../graph/operator.ts'
+import type { StepContext } from '../../graph/step.ts'
 
 type Context<T> = Pick<StepContext<never, T>, 'pass' | 'countLate' | 'emitSide' | 'label'>
 

@@ -6,12 +6,12 @@
 //
 // A result carries the watermark up to which this step had fired before. No later step has closed anything beyond
 // that, so a result is late there exactly if its window has closed.
-import type { StepContext } from '../../graph/operator.ts'
-import { FIRST_TICK, LAST_TICK, tickOf } from '../../processing/moments.ts'
-import type { Ticks } from '../../processing/ticks.ts'
+import type { StepContext } from '../../graph/step.ts'
+import { FIRST_TICK, LAST_TICK, tickOf } from '../../pass/moments.ts'
+import type { Ticks } from '../../pass/ticks.ts'
 import type { Cell } from '../../state/cell.ts'
 import type { StateTable } from '../../state/state-table.ts'
-import { type Cells, type Feeder, statefulStep } from '../stateful/keyed-step.ts'
+import { type Cells, type Feeder, statefulStep } from '../keyed-step.ts'
 import { DueQueue } from './due-queue.ts'
 
 type Context = Pick<
@@ -179,7 +179,7 @@ export class TimedStep<T, Found extends Cells, Value> {
       pass.moment = this.#tick = tick
       this.#rise(tick)
       this.#fire((this.#queue as DueQueue<Value>).take())
-      if (pass.turns.isOver()) await pass.turns.next()
+      if (pass.yielder.isDue()) await pass.yielder.yield()
     }
   }
 

@@ -1,5 +1,5 @@
-import { abbreviate } from '../../errors.ts'
-import { parseIsoTime } from '../../options/iso-time.ts'
+import { abbreviate } from '../../shared/errors.ts'
+import { parseIsoTime } from '../../shared/iso-time.ts'
 
 /** A `Date`, milliseconds since 1970, or ISO 8601 text with a zone, such as `'2030-01-31T09:00:00Z'`. */
 export type Time = Date | number | string

@@ -1,8 +1,8 @@
 // Operators that boil one batch down. They hold its items, so that a bad record can still be left out.
 
 import type { Operator, Spread } from '../../graph/operator.ts'
-import { checkFunction } from '../../options/checks.ts'
-import type { MomentHooks } from '../../processing/pass.ts'
+import type { MomentHooks } from '../../pass/pass.ts'
+import { checkFunction } from '../../shared/option-checks.ts'
 import { type Aggregator, defined, folderOf } from '../fold.ts'
 import { checkPair, keyOfPair, type Pair, PairMap } from '../pairs.ts'
 
@@ -20,7 +20,7 @@ function foldByKey<T, K, Result, Out>(
     kind,
     emits: 'results',
     start({ pass, label, emit, isStepwise }) {
-      const held = pass.hold<T>()
+      const deferred = pass.defer<T>()
       let results = new PairMap<K, Result>()
       const add = (item: T): void =>
         void results.update(steps.keyOf(item), (before) => steps.add(before, item))
@@ -32,11 +32,12 @@ function foldByKey<T, K, Result, Out>(
         },
         after: () => [...results.pairs()].forEach(show),
       }
-      if (isStepwise) return { push: held.push, flush: () => pass.release(label, held, add, stepwise) }
+      if (isStepwise)
+        return { push: deferred.push, flush: () => pass.release(label, deferred, add, stepwise) }
       return {
-        push: held.push,
+        push: deferred.push,
         async finish() {
-          await pass.resume(label, held, add)
+          await pass.resume(label, deferred, add)
           await pass.derive(label, results.pairs(), show, keyOfPair)
         },
       }
@@ -129,7 +130,7 @@ function total<T>(weightOf: (item: T) => number, runsWhenEmpty: boolean): Operat
     folds: false,
     emits: 'results',
     runsWhenEmpty,
-    start({ pass, label, emit, inputBeat }) {
+    start({ pass, label, emit, inputBatch }) {
       const weights: number[] = []
       const origins = pass.trackOrigins((kept) => void weights.splice(kept))
       return {
@@ -138,7 +139,7 @@ function total<T>(weightOf: (item: T) => number, runsWhenEmpty: boolean): Operat
           origins.push(pass.origin)
         },
         finish() {
-          const fires = weights.length > 0 || (runsWhenEmpty && inputBeat().fired)
+          const fires = weights.length > 0 || (runsWhenEmpty && inputBatch().exists)
           return pass.derive(label, fires ? [weights.reduce((sum, weight) => sum + weight, 0)] : [], emit)
         },
       }

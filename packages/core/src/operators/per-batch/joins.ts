@@ -12,7 +12,7 @@ function grouping<K, V, W, Out>(
     spread: { by: 'nothing', perBatch: true },
     emits: 'results',
     start({ pass, label, emit }) {
-      const [left, right] = [pass.hold<Pair<K, V>>(), pass.hold<Pair<K, W>>()]
+      const [left, right] = [pass.defer<Pair<K, V>>(), pass.defer<Pair<K, W>>()]
       return {
         push: left.push,
         pushOther: right.push,

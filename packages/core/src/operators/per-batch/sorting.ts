@@ -1,5 +1,5 @@
 import type { Operator } from '../../graph/operator.ts'
-import { checkFunction } from '../../options/checks.ts'
+import { checkFunction } from '../../shared/option-checks.ts'
 
 import { splitInto } from '../split.ts'
 
@@ -38,16 +38,16 @@ export function sorted<T>(
     kind,
     batched: true,
     start({ pass, label, emit }) {
-      const held = pass.hold<{ item: T; key: SortKey }>()
-      const keyAt = (index: number): SortKey => held.items[index]?.key as SortKey
+      const deferred = pass.defer<{ item: T; key: SortKey }>()
+      const keyAt = (index: number): SortKey => deferred.items[index]?.key as SortKey
       return {
         push(item) {
           pass.at = label
-          held.push({ item, key: checkSortKey(by(item)) })
+          deferred.push({ item, key: checkSortKey(by(item)) })
         },
         finish() {
-          const order = [...held.items.keys()].sort((a, b) => direction * compare(keyAt(a), keyAt(b)))
-          return pass.resume(label, held, ({ item }) => emit(item), order.slice(0, limit))
+          const order = [...deferred.items.keys()].sort((a, b) => direction * compare(keyAt(a), keyAt(b)))
+          return pass.resume(label, deferred, ({ item }) => emit(item), order.slice(0, limit))
         },
       }
     },

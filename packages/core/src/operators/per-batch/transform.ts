@@ -1,9 +1,10 @@
-import { OncewardError } from '../../errors.ts'
-import type { Operator, StepContext } from '../../graph/operator.ts'
-import type { OffsetRange } from '../../offsets.ts'
-import { checkFunction } from '../../options/checks.ts'
+import type { Operator } from '../../graph/operator.ts'
+import type { StepContext } from '../../graph/step.ts'
 import type { BatchInfo } from '../../ports/sink.ts'
-import { pushTo } from '../../push-to.ts'
+import { OncewardError } from '../../shared/errors.ts'
+import type { OffsetRange } from '../../shared/offsets.ts'
+import { checkFunction } from '../../shared/option-checks.ts'
+import { pushTo } from '../../shared/push-to.ts'
 
 export type Items<T> = Iterable<T> | Promise<Iterable<T>>
 
@@ -29,12 +30,12 @@ export function transform<T, U>(fn: (items: T[], batch: BatchInfo) => Items<U>):
     emits: 'results',
     runsWhenEmpty: true,
     start(context) {
-      const { items, push } = context.pass.hold<T>()
+      const { items, push } = context.pass.defer<T>()
       return {
         push,
         async finish() {
-          const { fired, time } = context.inputBeat()
-          if (context.pass.spoiled || !(fired || items.length > 0)) return
+          const { exists, time } = context.inputBatch()
+          if (context.pass.spoiled || !(exists || items.length > 0)) return
           await emitAll(context, () => fn(items, { ...context.batch.info, time }))
         },
       }
@@ -50,7 +51,7 @@ export function mapPartitions<T, U>(
     kind: 'mapPartitions',
     emits: 'results',
     start(context) {
-      const { items, origins, push } = context.pass.hold<T>()
+      const { items, origins, push } = context.pass.defer<T>()
       return {
         push,
         async finish() {

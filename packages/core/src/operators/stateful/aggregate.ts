@@ -1,14 +1,14 @@
 import type { Operator } from '../../graph/operator.ts'
-import { checkOptions } from '../../options/checks.ts'
+import { checkOptions } from '../../shared/option-checks.ts'
 import type { Cell } from '../../state/cell.ts'
 import type { Encoded } from '../../state/state-codec.ts'
 import { encodeKey } from '../../state/state-key.ts'
 import { EXPIRING_STATE_OPTIONS, type ExpiringStateOptions, TableSpec } from '../../state/table-spec.ts'
 import { type Aggregator, folderOf } from '../fold.ts'
+import { keyedStep, TouchedCells } from '../keyed-step.ts'
 import { keyTextOf, type Pair } from '../pairs.ts'
 import { foldPairs } from '../per-batch/folds.ts'
 import { splitInto } from '../split.ts'
-import { keyedStep, TouchedCells } from './keyed-step.ts'
 
 const kind = 'aggregate'
 

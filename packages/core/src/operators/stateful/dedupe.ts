@@ -1,10 +1,10 @@
 import type { Operator } from '../../graph/operator.ts'
-import { checkDuration, checkFunction, checkOptions } from '../../options/checks.ts'
-import type { Duration } from '../../options/duration.ts'
+import type { Duration } from '../../shared/duration.ts'
+import { checkDuration, checkFunction, checkOptions } from '../../shared/option-checks.ts'
 import type { Key } from '../../state/state-key.ts'
 import { TableSpec } from '../../state/table-spec.ts'
+import { statefulStep } from '../keyed-step.ts'
 import { refusePromise } from '../stateless.ts'
-import { statefulStep } from './keyed-step.ts'
 
 /** The options of `dedupe()`. */
 export interface DedupeOptions<T> {

@@ -1,9 +1,9 @@
 import type { Operator } from '../../graph/operator.ts'
-import { checkChoice, checkOptions } from '../../options/checks.ts'
+import { checkChoice, checkOptions } from '../../shared/option-checks.ts'
 import type { Cell } from '../../state/cell.ts'
 import { EXPIRING_STATE_OPTIONS, type ExpiringStateOptions, TableSpec } from '../../state/table-spec.ts'
+import { statefulStep } from '../keyed-step.ts'
 import { checkPair, type Pair } from '../pairs.ts'
-import { statefulStep } from './keyed-step.ts'
 
 /** The options of `joinTable()`. */
 export interface JoinTableOptions<Row> extends ExpiringStateOptions<Row> {
@@ -42,7 +42,7 @@ export function joinTable<K, V, Row>(
     start(context) {
       const { pass, label, emit } = context
       const table = context.state.table(spec)
-      const waiting = pass.hold<readonly [Cell<Row>, Pair<K, V>]>()
+      const waiting = pass.defer<readonly [Cell<Row>, Pair<K, V>]>()
       /** The keys whose items have found no row in this batch. */
       const missed = new Set<Cell<Row>>()
       let found = 0
@@ -53,7 +53,7 @@ export function joinTable<K, V, Row>(
         emit([key, [value, hasRow ? table.copy(cell) : undefined]])
       }
       const warnIfRowsComeLater = (): void => {
-        const hasBacklog = (): boolean => context.lanes().some(({ caughtUp }) => !caughtUp)
+        const hasBacklog = (): boolean => context.partitions().some(({ caughtUp }) => !caughtUp)
         const mayComeLater = found === 0 && missed.size >= MANY_MISSES && hasBacklog()
         if (batched || !(mayComeLater || [...missed].some(({ value }) => value !== undefined))) return
         context.warn(

@@ -1,12 +1,12 @@
 import type { Operator } from '../../graph/operator.ts'
-import { checkDuration, checkFunction, checkOptions } from '../../options/checks.ts'
-import type { Duration } from '../../options/duration.ts'
+import type { Duration } from '../../shared/duration.ts'
+import { checkDuration, checkFunction, checkOptions } from '../../shared/option-checks.ts'
 import type { Cell } from '../../state/cell.ts'
 import { STATE_OPTIONS, type StateOptions, TableSpec } from '../../state/table-spec.ts'
+import { keyedStep } from '../keyed-step.ts'
 import { keyTextOf, type Pair } from '../pairs.ts'
 import { refusePromise } from '../stateless.ts'
 import { InitialState, type InitialStateOption } from './initial-state.ts'
-import { keyedStep } from './keyed-step.ts'
 
 /** One key's state, for the length of one call. */
 export interface State<S> {
@@ -112,7 +112,7 @@ export function mapWithState<K, V, S, Out>(
         async finish() {
           if (timeoutMs !== undefined)
             await pass.derive(label, (await table.due(pass.time)).cells, timeOut, keyTextOf)
-          if (!emitSide || !context.inputBeat().fired) return
+          if (!emitSide || !context.inputBatch().exists) return
           await pass.derive(
             label,
             await table.all(),

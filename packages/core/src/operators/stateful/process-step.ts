@@ -1,14 +1,14 @@
-import { OncewardError } from '../../errors.ts'
-import type { StepContext } from '../../graph/operator.ts'
-import { BATCH_END } from '../../processing/moments.ts'
+import type { StepContext } from '../../graph/step.ts'
+import { BATCH_END } from '../../pass/moments.ts'
+import { OncewardError } from '../../shared/errors.ts'
 import type { Cell } from '../../state/cell.ts'
 import type { StateTable } from '../../state/state-table.ts'
 import { DueQueue } from '../event-time/due-queue.ts'
 import { FIRINGS_PER_CELL, TimedStep } from '../event-time/timed-step.ts'
 import { millisecondsOf, type Time } from '../event-time/times.ts'
+import { statefulStep } from '../keyed-step.ts'
 import { checkPair, type Pair } from '../pairs.ts'
 import { refusePromise } from '../stateless.ts'
-import { statefulStep } from './keyed-step.ts'
 import type { ProcessContext, ProcessOptions, Specs, TimerClock } from './process.ts'
 
 type Timers = Cell<number[]>
@@ -106,7 +106,7 @@ export class ProcessStep<K, V, State, Out> {
       const cell = queue.take()
       pass.moment = BATCH_END
       pass.deriveOne(label, cell, fire, cell.keyText)
-      if (pass.turns.isOver()) await pass.turns.next()
+      if (pass.yielder.isDue()) await pass.yielder.yield()
     }
     this.#wall = undefined
     queue.close()

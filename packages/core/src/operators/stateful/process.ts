@@ -1,5 +1,5 @@
 import type { Operator } from '../../graph/operator.ts'
-import { checkFunction, checkOptions } from '../../options/checks.ts'
+import { checkFunction, checkOptions } from '../../shared/option-checks.ts'
 import { EXPIRING_STATE_OPTIONS, type ExpiringStateOptions, TableSpec } from '../../state/table-spec.ts'
 import type { Time } from '../event-time/times.ts'
 import type { Pair } from '../pairs.ts'

@@ -1,8 +1,8 @@
 import type { Operator } from '../../graph/operator.ts'
-import { checkFunction, checkInteger, checkOptions } from '../../options/checks.ts'
+import { checkFunction, checkInteger, checkOptions } from '../../shared/option-checks.ts'
 import { STATE_OPTIONS, type StateOptions, TableSpec } from '../../state/table-spec.ts'
+import { keyedStep } from '../keyed-step.ts'
 import type { Pair } from '../pairs.ts'
-import { keyedStep } from './keyed-step.ts'
 
 /** The options of `runningTop()`. */
 export interface RunningTopOptions<V> extends StateOptions<V> {

@@ -1,6 +1,6 @@
 import type { Operator } from '../../graph/operator.ts'
-import { checkFunction, checkOptions } from '../../options/checks.ts'
-import { pushTo } from '../../push-to.ts'
+import { checkFunction, checkOptions } from '../../shared/option-checks.ts'
+import { pushTo } from '../../shared/push-to.ts'
 import type { Cell } from '../../state/cell.ts'
 import { EXPIRING_STATE_OPTIONS, type ExpiringStateOptions, TableSpec } from '../../state/table-spec.ts'
 import { checkPair, keyTextOf, type Pair } from '../pairs.ts'
@@ -31,7 +31,7 @@ export function updateStateByKey<K, V, State>(
     start(context) {
       const { pass, label, emit } = context
       const table = context.state.table(spec)
-      const held = pass.hold<Pair<K, V>>()
+      const deferred = pass.defer<Pair<K, V>>()
 
       const updateKey = (cell: Cell<State>, values: V[]): void => {
         if (values.length > 0) table.touch(cell, pass)
@@ -41,13 +41,13 @@ export function updateStateByKey<K, V, State>(
       }
 
       return {
-        push: held.push,
+        push: deferred.push,
         prepare: () => initial.apply(context, table, (cell) => table.touch(cell, pass)),
         async finish() {
-          if (held.items.length > 0 || context.inputBeat().fired) {
+          if (deferred.items.length > 0 || context.inputBatch().exists) {
             const living = (await table.all()).filter((cell) => table.peek(cell, pass) !== undefined)
             const valuesOf = new Map(living.map((cell): [Cell<State>, V[]] => [cell, []]))
-            await pass.resume(label, held, (pair) => {
+            await pass.resume(label, deferred, (pair) => {
               const cell = table.cell(checkPair(pair)[0])
               pushTo(valuesOf, cell, pair[1])
             })

@@ -1,0 +1,81 @@
+import type { StoredTable, StoreView } from '../../ports/management.ts'
+import type { StateChanges } from '../../ports/state.ts'
+import { counted } from '../../shared/counted.ts'
+import { abbreviate } from '../../shared/errors.ts'
+import { decodeKey, encodeKey, type Key } from '../../state/state-key.ts'
+import type { Change } from '../common/change.ts'
+import type { Managed } from '../common/managed.ts'
+import { type KeyEdit, previewEdit } from './preview.ts'
+import { checkKey, findTable, withoutCodec } from './read-state.ts'
+import { showValue } from './show.ts'
+import { readRow, rowOf } from './stored-row.ts'
+import { roleOf, TIMER_PARTS } from './table-role.ts'
+
+const PAGE = 10_000
+
+/** Deletes a key's row, and what the operator's other tables hold of the key. It needs no code that fits the state. */
+export async function deleteKey(managed: Managed, name: string, given: Key): Promise<Change> {
+  const key = checkKey(given)
+  return previewEdit(managed, name, async (view) => {
+    const { table, spec } = await findTable(managed.graph, view, name)
+    const role = roleOf(table)
+    if (role === 'timers') return deleteTimers(view, table, key)
+
+    const edits: KeyEdit[] = []
+    const row = await view.stateOf(name, key)
+    if (row) {
+      const shown = showValue(readRow(spec, row).value)
+      edits.push({
+        effects: [`Delete the key ${abbreviate(key)} of '${name}', which holds ${shown}.`],
+        changes: [deletion(table, [key], role === 'window')],
+      })
+    }
+    for (const other of await view.stateTables()) {
+      if (TIMER_PARTS.some((part) => other.name === `${name}/${part}`))
+        edits.push(await deleteTimers(view, other, key))
+      if (other.name === `${name}/panes`) edits.push(await deletePanes(view, other, key))
+    }
+    return {
+      effects: edits.flatMap(({ effects }) => effects),
+      changes: edits.flatMap(({ changes }) => changes),
+    }
+  })
+}
+
+const NOTHING: KeyEdit = { effects: [], changes: [] }
+
+function deletion(
+  { name, version }: StoredTable,
+  keys: readonly string[],
+  isComposite: boolean,
+): StateChanges {
+  return { operator: name, version, rows: keys.map((key) => rowOf(key, isComposite, null)) }
+}
+
+async function deleteTimers(view: StoreView, table: StoredTable, key: string): Promise<KeyEdit> {
+  const row = await view.stateOf(table.name, key)
+  if (!row) return NOTHING
+  const times = showValue(withoutCodec(row.bytes))
+  return {
+    effects: [
+      `Delete the timers of ${abbreviate(key)} in '${table.name}', so that they never fire: ${times}.`,
+    ],
+    changes: [deletion(table, [key], false)],
+  }
+}
+
+/** A pane that stayed would later be taken out of a total that it is no part of. */
+async function deletePanes(view: StoreView, table: StoredTable, key: string): Promise<KeyEdit> {
+  const panes: string[] = []
+  // Long keys are stored by their digest, so a key's panes need not be neighbours.
+  for (let after: string | undefined = ''; after !== undefined; ) {
+    const { rows, next } = await view.statePage(table.name, after, PAGE)
+    for (const row of rows) if (encodeKey((decodeKey(row.key) as unknown[])[0]) === key) panes.push(row.key)
+    after = next
+  }
+  if (panes.length === 0) return NOTHING
+  return {
+    effects: [`Delete ${counted(panes.length, 'pane')} of ${abbreviate(key)} in '${table.name}'.`],
+    changes: [deletion(table, panes, true)],
+  }
+}

@@ -1,0 +1,101 @@
+import type { MomentHooks, Pass } from '../pass/pass.ts'
+import { Cell } from '../state/cell.ts'
+import type { StateTable } from '../state/state-table.ts'
+import { checkPair, type Pair } from './pairs.ts'
+
+interface Place {
+  readonly pass: Pass
+  readonly label: string
+}
+
+export interface Feeder<T> {
+  readonly push: (item: T) => void
+  readonly flush: () => Promise<void>
+}
+
+export type Cells = Cell<unknown> | readonly Cell<unknown>[]
+
+const isLoaded = (cells: Cells): boolean =>
+  cells instanceof Cell ? cells.loaded : cells.every((cell) => cell.loaded)
+
+/**
+ * Feeds items to `apply` with the cells that `locate` finds for them, in order.
+ *
+ * While cells are cached, each item is applied at once and becomes garbage young. From the first miss on,
+ * items wait until `flush` has loaded all missing cells, in one query per table. With `hooks`, all items wait.
+ */
+export function statefulStep<T, Found extends Cells>(
+  { pass, label }: Place,
+  tables: readonly Pick<StateTable<unknown>, 'load'>[],
+  locate: (item: T) => Found,
+  apply: (cells: Found, item: T) => void,
+  hooks?: MomentHooks,
+): Feeder<T> & { isWaiting(): boolean } {
+  const waiting = pass.defer<readonly [Found, T]>()
+  const isWaiting = (): boolean => hooks !== undefined || waiting.items.length > 0
+  return {
+    isWaiting,
+    push(item) {
+      pass.at = label
+      const cells = locate(item)
+      if (!isWaiting() && isLoaded(cells)) apply(cells, item)
+      else waiting.push([cells, item])
+    },
+    async flush() {
+      for (const table of tables) await table.load()
+      if (waiting.items.length > 0)
+        await pass.release(label, waiting, ([cells, item]) => apply(cells, item), hooks)
+    },
+  }
+}
+
+/** The same for `[key, value]` pairs with one cell per key. This is the hot path of the running-sum benchmark. */
+export function keyedStep<K, V, State>(
+  place: Place,
+  table: StateTable<State>,
+  apply: (cell: Cell<State>, pair: Pair<K, V>) => void,
+  hooks?: MomentHooks,
+): Feeder<Pair<K, V>> {
+  const step = statefulStep(
+    place,
+    [table],
+    ([cell]: readonly [Cell<State>, Pair<K, V>]) => cell,
+    (cell, [, pair]) => apply(cell, pair),
+    hooks,
+  )
+  const { pass, label } = place
+  return {
+    flush: step.flush,
+    push(pair) {
+      pass.at = label
+      const cell = table.cell(checkPair(pair)[0])
+      if (cell.loaded && !step.isWaiting()) apply(cell, pair)
+      // A copy waits. If the pair itself did, V8 would learn to allocate all such pairs in the old generation.
+      else step.push([cell, [pair[0], pair[1]]])
+    },
+  }
+}
+
+/** The cells that the items of the current moment have changed, for a result after each record. */
+export class TouchedCells<Value> {
+  readonly #pass: Pass
+  readonly #cells = new Set<Cell<Value>>()
+  #moment = Number.NaN
+
+  constructor(pass: Pass) {
+    this.#pass = pass
+  }
+
+  add(cell: Cell<Value>): void {
+    // A record that failed has left its own behind.
+    if (this.#moment !== this.#pass.moment) this.#cells.clear()
+    this.#moment = this.#pass.moment
+    this.#cells.add(cell)
+  }
+
+  take(): Cell<Value>[] {
+    const cells = this.#moment === this.#pass.moment ? [...this.#cells] : []
+    this.#cells.clear()
+    return cells
+  }
+}

@@ -11,7 +11,7 @@ export const APP = 'page-popularity'
 const TICK_MS = 100
 const KILL_EVERY_MS = 30_000
 
-/** About 200, in waves, which gives the console's charts something to show. */
+/** About 200 visits for each tick, in waves, which gives the console's charts something to show. */
 const visitsAt = (tick: number): number =>
   Math.round(200 + 70 * Math.sin(tick / 45) + 25 * Math.sin(tick / 13))
 

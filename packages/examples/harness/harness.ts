@@ -5,11 +5,11 @@ import { postgresStore } from '@onceward/state-store'
 import pg from 'pg'
 import { fileInput, type Input, kafkaInput } from './input.ts'
 
-/** All that a reference app needs around it. */
+/** What a reference app needs in order to run: its input and its database. */
 export interface Harness {
   readonly input: Input
   readonly db: pg.Pool
-  /** Points the app at both. */
+  /** The environment variables that point the app at the input and the database. */
   readonly env: Readonly<Record<string, string>>
   /** Infinite without `--seconds`. */
   readonly seconds: number
@@ -38,7 +38,7 @@ export async function runProgram(main: (words: string[], seconds: number) => Pro
   }
 }
 
-/** Starts the services, an input and the web console for `play`, and ends them after it. */
+/** Starts the services, an input and the web console, calls `run`, and then ends them. */
 export async function withHarness(
   app: string,
   seconds: number,
@@ -69,7 +69,7 @@ async function startBackends(app: string): Promise<Backends> {
   try {
     if (!KAFKA_BROKERS) await kafkaClasspath()
   } catch (error) {
-    // The others read only Kafka.
+    // Only page-popularity can read a file in place of Kafka.
     if (!(error instanceof KafkaUnavailableError) || app !== 'page-popularity') throw error
     console.log(`${error.message} Reading an append-only file instead.`)
     return DATABASE_URL ? { databaseUrl: DATABASE_URL } : startPostgres()

@@ -14,10 +14,13 @@ export function ranking(values: Iterable<readonly [name: string, value: number]>
   })
 }
 
-/** A Chinese character takes two. */
+/** The width of a text in a terminal, where a Chinese character takes two columns. */
 const columnsOf = (text: string): number => text.replace(/\p{Script=Han}/gu, '..').length
 
-/** Keeps the latest output below the messages in a terminal. Elsewhere it prints one after the other. */
+/**
+ * In a terminal, it redraws the latest output in place, below the messages. Elsewhere it prints each output
+ * after the last.
+ */
 export class Screen {
   /** How often output is worth showing anew. */
   readonly refreshMs = process.stdout.isTTY ? 500 : 2000

@@ -32,7 +32,8 @@ export function startWorker(
     working: false,
     failure: undefined as Error | undefined,
     exited: once(child, 'close').then(([code]) => {
-      // A higher code stands for a second signal: the terminal's Ctrl-C reaches the worker before ours does.
+      // A code of 128 or more means that a second signal ended the worker. That is no failure: at Ctrl-C the
+      // worker gets the terminal's signal and then ours.
       if (code && code < 128) worker.failure = new Error(`The worker exited with code ${code}:\n${log}`)
     }),
     kill(signal: NodeJS.Signals) {

@@ -1,3 +1,7 @@
+// Onceward's own ISO 8601 reader is internal, and the reference apps use only the public API. This app also
+// takes more forms than event time does, as log lines have them: a space for the T, a decimal comma, and no
+// zone. So it checks the form here, and leaves the arithmetic to `Date.parse`.
+
 const HOUR_MS = 3_600_000
 const ISO_8601 = /^\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d(?:[.,]\d+)?)?(?:Z|[+-]\d\d(?::?\d\d)?)?$/i
 
@@ -11,7 +15,7 @@ export function parseTime(given: string): number {
   return time
 }
 
-/** The forms that `Date.parse` would refuse, or read as local time. */
+/** Rewrites the forms that `Date.parse` would refuse, or would read as local time. */
 function spellOut(text: string): string {
   const clock = text
     .slice(11)

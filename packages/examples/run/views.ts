@@ -35,7 +35,7 @@ export async function balances(db: pg.Pool): Promise<string[]> {
   return [...ranking(accounts), totals.map(([name, value]) => `${name}: ${count(value)}`).join(' · ')]
 }
 
-/** Of one user only, since a walk over all would soon take longer than a refresh. */
+/** Counts the files of one user only, since a walk over all users would soon take longer than a refresh. */
 export async function logFiles(outputDir: string): Promise<string[]> {
   const user = 'user-1'
   const paths = await readdir(join(outputDir, user), { recursive: true }).catch(() => [])

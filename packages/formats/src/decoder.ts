@@ -65,7 +65,10 @@ function readerSchemaLoader<Schema>(
   return async () => schema
 }
 
-/** Any object is a JSON Schema, so `{ subjet, version }` would pass for one that checks nothing. */
+/**
+ * Whether `readerSchema` is meant as `{ subject, version }`. A misspelt `{ subjet, version }` counts too.
+ * Otherwise it would be taken for a JSON Schema that accepts everything.
+ */
 function namesVersion(given: unknown): boolean {
   if (typeof given !== 'object' || given === null) return false
   return 'subject' in given || ('version' in given && Object.keys(given).length <= 2 && !('type' in given))

@@ -7,7 +7,7 @@ import type { Read } from './ports/format.ts'
 import type { RegisteredSchema, RegistryClient } from './registry/client.ts'
 
 const MAX_IDS_PER_BATCH = 1000
-/** Several times a batch's worth, since sources may share a decoder. */
+/** Several times the limit for one batch, since several sources may share a decoder. */
 const MAX_CACHED = 4000
 const REQUESTS_AT_ONCE = 8
 /** How long a replica of the registry gets to learn of a new schema. */
@@ -26,10 +26,13 @@ export class ReaderCache {
     this.#compile = compile
   }
 
-  /** Afterwards, `get` has a verdict on every id that `each` noted. */
+  /**
+   * Fetches the schemas of a batch. Afterwards, for each id that `each` noted, `get` has a reader or knows
+   * that there is no such schema.
+   */
   async load(each: (note: (id: number) => void) => void): Promise<void> {
     const ids = distinctIds(each)
-    // An id that was absent may have been given out since, so each batch asks again.
+    // An id that was absent may have been registered since, so each batch asks for it again.
     const unknown = ids.filter((id) => typeof this.#readers.get(id) !== 'function')
     let absent = await this.#fetch(unknown)
     if (absent.some((id) => !this.#readers.has(id))) {
@@ -59,7 +62,10 @@ export class ReaderCache {
     return (await pMap(ids, fetchOne, { concurrency: REQUESTS_AT_ONCE })).flat()
   }
 
-  /** Garbage may name any schema in the registry, so one that is of no use condemns only its records. */
+  /**
+   * A corrupt record may name any schema in the registry. So a schema that cannot be compiled makes bad
+   * records, and does not stop the pipeline.
+   */
   #readerOf(schema: RegisteredSchema): Read {
     try {
       return this.#compile(schema)

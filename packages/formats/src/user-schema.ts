@@ -1,4 +1,5 @@
-// Schemas that the user has chosen. A fault in one of them is no record's fault.
+// Helpers for schemas that the user has chosen in an option. A fault in such a schema stops the pipeline as
+// `INVALID_OPTION`, and does not make a bad record.
 import { OncewardError } from '@onceward/core'
 import { encodeJson, invalidOption, messageOf } from '@onceward/core/internal'
 import type { Format } from './ports/format.ts'

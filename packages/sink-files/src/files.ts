@@ -27,13 +27,45 @@ export interface FileOutputs {
   jsonLines<T>(options?: LineOutputOptions<T>): Sink<T>
   /** Items with their `bigint`, `Date`, `Map`, `Set` and byte values, for another pipeline to read. */
   objects<T>(options?: LineOutputOptions<T>): Sink<T>
-  /** A row for each item, quoted as RFC 4180 says. */
+  /**
+   * A row for each item, quoted as RFC 4180 says.
+   *
+   * @example
+   * ```ts
+   * import { files } from '@onceward/sink-files'
+   *
+   * payments.to(files('out/payments').csv({ columns: ['id', 'account', 'cents'] }))
+   * ```
+   */
   csv<T extends object>(options: CsvOutputOptions<T>): Sink<T>
-  /** A row for each item, compressed with Snappy. */
+  /**
+   * A row for each item, compressed with Snappy.
+   *
+   * @example
+   * ```ts
+   * import { files } from '@onceward/sink-files'
+   *
+   * payments.to(files('s3://lake/payments').parquet({ fields: { id: 'text', cents: 'integer', at: 'timestamp' } }))
+   * ```
+   */
   parquet<T extends object>(options: ParquetOutputOptions<T>): Sink<T>
 }
 
-/** Files under a local path, or a `webhdfs://` or `s3://` URL. They appear once their batch has committed. */
+/**
+ * Files under a local path, or a `webhdfs://` or `s3://` URL. They appear once their batch has committed.
+ *
+ * @example
+ * ```ts
+ * import { files } from '@onceward/sink-files'
+ *
+ * payments.to(
+ *   files('out/payments').jsonLines({
+ *     directory: ({ at }) => [at.toISOString().slice(0, 10)],
+ *     compression: 'gzip',
+ *   }),
+ * )
+ * ```
+ */
 export function files(root: string | undefined, options: FileRootOptions = {}): FileOutputs {
   checkOptions('files()', options, ['name', 'maxOpenFiles', 'hdfs', 's3'])
   const name = checkName('name', options.name ?? 'files')

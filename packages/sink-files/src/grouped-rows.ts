@@ -16,11 +16,14 @@ interface Node<Row> extends Group<Row> {
 
 const nodeAt = <Row>(directory: string): Node<Row> => ({ directory, rows: [], children: undefined })
 
-/** A batch's rows by directory. It is a tree of the raw parts, so a row costs no escaping and no joined path. */
+/**
+ * A batch's rows by directory. The directories form a tree that is keyed by the unescaped parts, so a path is
+ * escaped and joined once per directory, and not for each row.
+ */
 export class GroupedRows<Row> {
   readonly #root = nodeAt<Row>('')
   readonly #nodes = new Map([['', this.#root]])
-  /** Where each row went. */
+  /** For each row, the list that it was added to. `truncate` uses it to take the latest rows back. */
   readonly #addedTo: Row[][] = []
 
   add(parts: readonly unknown[], row: Row): void {
@@ -35,7 +38,7 @@ export class GroupedRows<Row> {
     while (this.#addedTo.length > count) this.#addedTo.pop()?.pop()
   }
 
-  /** Those that have rows. */
+  /** The directories that have rows. */
   groups(): Group<Row>[] {
     return [...this.#nodes.values()].filter(({ rows }) => rows.length > 0)
   }
@@ -49,7 +52,7 @@ export class GroupedRows<Row> {
     if (Buffer.byteLength(directory) > MAX_DIRECTORY_BYTES) {
       throw new Error(`its directory is longer than ${MAX_DIRECTORY_BYTES} bytes: ${abbreviate(directory)}`)
     }
-    // 7 and '7' are two branches to one directory.
+    // The parts 7 and '7' are different keys, but must lead to the same directory.
     const node = this.#nodes.get(directory) ?? nodeAt<Row>(directory)
     this.#nodes.set(directory, node)
     parent.children ??= new Map()

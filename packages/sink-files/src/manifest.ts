@@ -1,10 +1,14 @@
-// Every name that an output gives to a file. Manifests are stored, so a change here needs a new version.
+// All the names that an output gives to its files. Manifests are stored in the outbox and names are derived
+// from them, so a change here needs a new manifest version.
 import { randomBytes } from 'node:crypto'
 import { type BatchInfo, OncewardError } from '@onceward/core'
 import type { OpenOutput } from './open-output.ts'
 
 const VERSION = 1
-/** Of the pipeline's and the output's name. It keeps a file name below 200 bytes. */
+/**
+ * How much of the pipeline's and the output's name goes into a file name. It keeps a file name below 200
+ * bytes.
+ */
 const MAX_LABEL_LENGTH = 40
 
 /** The files of one batch: one for each directory. */
@@ -23,11 +27,17 @@ export interface BatchFile {
   readonly published: string
 }
 
-/** Holds a directory for each batch that is on its way. No escaped part starts with a dot. */
+/**
+ * The directory that holds a staging directory for each unpublished batch. No user's directory can clash with
+ * it, since a leading dot is escaped.
+ */
 export const stagingArea = ({ pipelineId, name }: OpenOutput): string =>
   `.onceward/${pipelineId}.${name}.staging`
 
-/** The epoch that made an entry of the staging area, unless it is someone else's. */
+/**
+ * The epoch of the attempt that made a staging directory, or `undefined` if the name is not one of
+ * Onceward's.
+ */
 export function epochOf(entry: string): bigint | undefined {
   const digits = /^e(\d+)-[0-9a-f]{16}$/.exec(entry)?.[1]
   return digits === undefined ? undefined : BigInt(digits)
@@ -53,7 +63,10 @@ export function newManifest(
   return { version: VERSION, staging: `${stagingArea(output)}/${unique}`, stem, extension, directories }
 }
 
-/** The index keeps two files apart where a disk takes their directories for one, as with `Ann` and `ann`. */
+/**
+ * The staged and the published path of each file. The index in the name keeps two files apart on a disk that
+ * takes `Ann` and `ann` for one directory.
+ */
 export function filesOf({ staging, stem, extension, directories }: Manifest): BatchFile[] {
   return directories.map((directory, index) => ({
     directory,

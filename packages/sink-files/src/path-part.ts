@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto'
 
-// Users' directories are found by these names, so the mapping can never change. That is why it lists code
-// points: Unicode's properties differ from one Node version to the next.
+// Users find their directories by these escaped names, so the escaping can never change. That is why code
+// points are listed here: Unicode's property classes differ from one Node version to the next.
 const INVISIBLE = String.raw`\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ufeff\ufffe\uffff`
 const RESERVED = String.raw`%/\\:*?"<>|\[\]{}`
 const LONE_SURROGATE = String.raw`\ud800-\udfff`
@@ -12,8 +12,8 @@ const MAX_BYTES = 255
 const KEPT_BYTES = 100
 
 /**
- * A visible directory name that no other text has. An escape is `%` and two hexadecimal digits, so
- * `%empty` and the `%~` of a shortened name are free for their purposes.
+ * Turns text into a directory name that is not hidden, and that no other text gives. An escape is `%` and two
+ * hexadecimal digits, so `%empty` and the `%~` in a shortened name cannot be mistaken for escaped text.
  */
 export function escapePart(part: string): string {
   if (part === '') return '%empty'
@@ -26,7 +26,8 @@ export function escapePart(part: string): string {
 
 function escapeCharacter(character: string): string {
   const code = character.charCodeAt(0)
-  // UTF-8 has no lone surrogates, so they get the bytes that its pattern would give them.
+  // UTF-8 cannot encode a lone surrogate, so it gets the three bytes that UTF-8's bit pattern would give its
+  // code.
   const bytes = character.isWellFormed()
     ? [...Buffer.from(character)]
     : [0xe0 | (code >> 12), 0x80 | ((code >> 6) & 0x3f), 0x80 | (code & 0x3f)]

@@ -1,3 +1,19 @@
+// Moves the files of committed batches to where readers see them.
+//
+// A file system cannot join the store's transaction. So a batch writes its files to a hidden staging
+// directory, and commits a manifest of them to the outbox. A batch's files then go through these states:
+// - Staged: the manifest is not committed. If it never is, `sweep` deletes the files.
+// - Committed: the manifest is in the outbox, and `deliver` moves each file to its public name.
+// - Published: every file has been moved. Once the outbox is done with the manifest, `release` deletes the
+//   staging directory.
+//
+// Delivery may be repeated, by any number of workers, so a file that is no longer staged is normal. But a
+// file that is in neither place was either lost, or published and then taken by a reader. To tell which, the
+// publisher writes a marker into the staging directory before the first move, and only if no file is missing.
+// With a marker, such a file was taken. Without one, it was lost.
+//
+// Invariant: a file is visible only whole, only after its batch has committed, and under one name that the
+// manifest fixes. So repeating a delivery never makes a second copy.
 import { randomUUID } from 'node:crypto'
 import { OncewardError } from '@onceward/core'
 import type { OutboxEntry, Relay } from '@onceward/core/connector'
@@ -7,19 +23,16 @@ import type { OpenOutput } from './open-output.ts'
 const COMPLETE_MARKER = '.complete-'
 const isMarker = (name: string): boolean => name.startsWith(COMPLETE_MARKER)
 
-/**
- * Moves committed files to where readers see them. Any number of workers may do so for one manifest.
- *
- * A file that is in neither place was lost, or else published and then taken by a reader. To tell which, a
- * receipt is written before the first move, and only if no file is missing. It stays as long as the manifest.
- */
 export class Publisher implements Relay {
-  /** One batch was staged within the timeout, so one can be published within it. */
+  /** Staging one batch fitted in the timeout, so publishing one will too. Several might not. */
   readonly entriesAtOnce = 1
   readonly #output: OpenOutput
   readonly #missingOnce: Set<string>
 
-  /** `doubted` outlives the attempt. It has the token of the entry whose files were last found missing. */
+  /**
+   * `missingOnce` outlives the attempt. It holds the token of the outbox entry whose files were last found
+   * missing.
+   */
   constructor(output: OpenOutput, missingOnce: Set<string>) {
     this.#output = output
     this.#missingOnce = missingOnce
@@ -54,7 +67,8 @@ export class Publisher implements Relay {
     const missing = await this.#unpublished(files.filter(({ staged }) => !listed.has(staged)))
 
     if (waiting.length > 0) {
-      // A receipt that was renewed at each retry would outlive files that are deleted by age, and hide their loss.
+      // The marker is written only once. If each retry renewed it, a rule that deletes by age could remove
+      // the files but not the marker, which would hide the loss.
       if (missing.length === 0 && !names.some(isMarker))
         await target.write(`${staging}/${COMPLETE_MARKER}${randomUUID()}`, Buffer.from(token))
       await target.persist([staging])
@@ -64,8 +78,8 @@ export class Publisher implements Relay {
 
     const gone = [...missing, ...(await this.#unpublished(waiting.filter((_, index) => !moved[index])))]
     if (gone.length === 0) return
-    // No reader takes the receipt. If that is gone too, the staged files were deleted.
-    // This is a second listing, since another worker may have begun during the first.
+    // Readers do not touch the marker. If it is missing too, the staged files were deleted. The directory is
+    // listed again, since another worker may have written the marker after the first listing.
     if (!(await target.list(staging)).some(isMarker)) throw this.#loss(token, gone)
     this.#warnTakenByReader(gone)
   }
@@ -86,7 +100,11 @@ export class Publisher implements Relay {
     )
   }
 
-  /** A stale worker may hold an entry that is long done with. Only one that the outbox gives out again is lost. */
+  /**
+   * The error for missing files. The first time it is transient, since a stale worker may hold an entry that
+   * another worker has long since published and released. If the outbox gives out the same entry again, the
+   * files are lost.
+   */
   #loss(token: string, missing: readonly BatchFile[]): OncewardError {
     const { root } = this.#output.target
     const { staged, published } = missing[0] as BatchFile

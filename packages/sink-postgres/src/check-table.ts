@@ -8,10 +8,11 @@ export interface TableUse {
   readonly label: string
   readonly target: TableName
   readonly privileges: readonly Privilege[]
-  /** Makes the checks of a start, which only read. */
+  /** Makes the same checks of the table as a start-up does. It must not write. */
   fits(table: TableInfo, transaction: PostgresTransaction): Promise<unknown>
 }
 
+/** The findings of `onceward doctor` about one table. */
 export async function checkTable(
   use: TableUse,
   { transaction, report, hasSetup }: CheckContext,
@@ -42,7 +43,10 @@ export async function checkTable(
   }
 }
 
-/** A grant on some columns counts, since the columns that rows will have are not known yet. */
+/**
+ * Finds missing privileges and unlogged tables. A grant on only some columns is accepted, since it is not yet
+ * known which columns the rows will have.
+ */
 async function faultsOf(
   db: PostgresTransaction,
   { quoted }: TableInfo,

@@ -1,7 +1,9 @@
 import type { PostgresTransaction } from '@onceward/state-store/connector'
 import { quote, type TableName } from './catalog/table-info.ts'
 
-/** Not TRUNCATE, which would show an empty table to snapshots that still see the old offsets. */
+/**
+ * Uses DELETE, since after TRUNCATE an older snapshot would see an empty table together with the old offsets.
+ */
 export async function emptyTable(
   transaction: PostgresTransaction,
   { schema, name }: TableName,

@@ -6,7 +6,7 @@ import { checkTable } from './check-table.ts'
 import { keyValues } from './rows/operations.ts'
 import { sameKey, withInput } from './rows/statements.ts'
 
-/** pg's parsers know only these forms. They take any other date for null. */
+/** The only output styles that pg's parsers understand. They turn a date in any other style into null. */
 const AS_PG_PARSES =
   'SET LOCAL DateStyle = ISO; SET LOCAL IntervalStyle = postgres; SET LOCAL extra_float_digits = 3'
 
@@ -55,7 +55,7 @@ export function tableLookup<Row>(
         }
         return found
       }
-      // This shows a missing column or privilege at start-up.
+      // An empty lookup makes a missing column or privilege fail at start-up.
       await find([])
       return find
     },

@@ -7,6 +7,18 @@ import type { Knex } from 'knex'
 /**
  * Runs your own SQL in the batch's transaction, once for each batch that has items. Await every query, and
  * let errors propagate. `write` may be called again after a rollback, so it must have no other effects.
+ *
+ * @example
+ * ```ts
+ * import { sql } from '@onceward/sink-postgres'
+ *
+ * payments.to(
+ *   sql('mark-paid', async (trx, items) => {
+ *     const ids = items.map(({ id }) => id)
+ *     await trx('invoices').whereRaw('payment_id = ANY(?)', [ids]).update({ paid: true })
+ *   }),
+ * )
+ * ```
  */
 export function sql<T>(
   name: string,

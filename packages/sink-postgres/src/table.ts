@@ -27,8 +27,9 @@ import { KeyedRows } from './writing/keyed-rows.ts'
 import { type EncodedRows, rowBuffer } from './writing/row-buffer.ts'
 
 /**
- * A Kafka record or a pair. The key is an object or tuple of the key columns, or the only one's value.
- * The row may leave those columns out. Where it has one, it must agree with the key.
+ * A change to one row, as a Kafka record or a `[key, row]` pair. The key is an object or a tuple of the key
+ * columns, or a bare value if there is one key column. The row may leave the key columns out. If it has one,
+ * its value must agree with the key.
  */
 export type RowChange<K = unknown, Row = object> =
   { readonly key: K; readonly value: Row | null } | readonly [K, Row | null]
@@ -37,19 +38,61 @@ export type RowChange<K = unknown, Row = object> =
 export interface Table {
   /** Appends rows, with COPY. */
   insert<T extends object = object>(options?: TableInsertOptions<T>): Sink<T>
-  /** Inserts rows, or changes the stored row with the same key. */
+  /**
+   * Inserts rows, or changes the stored row with the same key.
+   *
+   * @example
+   * ```ts
+   * import { table } from '@onceward/sink-postgres'
+   *
+   * payments
+   *   .map(({ account, cents }) => ({ account, cents }))
+   *   .to(table('balances').upsert({ key: ['account'], onConflict: { add: ['cents'] } }))
+   * ```
+   */
   upsert<T extends object = object>(options: TableUpsertOptions<T>): Sink<T>
   /** Deletes the rows with these keys. Other fields are ignored. */
   delete<T extends object = object>(options: TableDeleteOptions<T>): Sink<T>
-  /** Applies a change stream: a row is upserted, and a null value deletes its key. */
+  /**
+   * Applies a change stream: a row is upserted, and a null value deletes its key.
+   *
+   * @example
+   * ```ts
+   * import { table } from '@onceward/sink-postgres'
+   *
+   * payments
+   *   .map(({ id, cents }) => ({ key: id, value: cents === 0 ? null : { cents } }))
+   *   .to(table('open_payments').changes({ key: ['id'] }))
+   * ```
+   */
   changes<K = unknown, Row extends object = object>(
     options: TableChangesOptions<K, Row>,
   ): Sink<RowChange<K, Row>>
-  /** Reads rows by key, for `stream.lookup()`. A key of several columns is a tuple. */
+  /**
+   * Reads rows by key, for `stream.lookup()`. A key of several columns is a tuple.
+   *
+   * @example
+   * ```ts
+   * import { table } from '@onceward/sink-postgres'
+   *
+   * const accounts = table('accounts').lookup<{ owner: string }>({ key: ['id'], columns: ['owner'] })
+   * const withOwners = payments.keyBy((payment) => payment.account).lookup(accounts)
+   * ```
+   */
   lookup<R extends object = Record<string, unknown>>(options: TableLookupOptions): Lookup<unknown, R>
 }
 
-/** A table in the store's database, as `name` or `schema.name`. With `schema` given, a dot is part of the name. */
+/**
+ * A table in the store's database, as `name` or `schema.name`. With `schema` given, a dot is part of the
+ * name.
+ *
+ * @example
+ * ```ts
+ * import { table } from '@onceward/sink-postgres'
+ *
+ * payments.to(table('payments').insert())
+ * ```
+ */
 export function table(name: string, options: TableOptions = {}): Table {
   checkOptions('table()', options, ['schema'])
   const target = tableName(name, options.schema)
@@ -67,7 +110,7 @@ export function table(name: string, options: TableOptions = {}): Table {
     name: label,
     delivery: 'transactional',
     preview,
-    // A rebuild would not refill a table that is only deleted from.
+    // A table that is only deleted from is never emptied, since reading the input again would not refill it.
     ...(privileges.includes('INSERT') && {
       empty: (transaction) => emptyTable(asPostgres(transaction), target),
     }),

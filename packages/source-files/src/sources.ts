@@ -24,19 +24,42 @@ export interface FileRecord<V> {
   readonly value: V
 }
 
-/** Follows a growing file through its rotations. */
+/**
+ * Follows a growing file through its rotations.
+ *
+ * @example
+ * ```ts
+ * import { json } from '@onceward/core'
+ * import { file } from '@onceward/source-files'
+ *
+ * const events = app.from(file({ path: '/var/log/shop/events.log', value: json() })).values()
+ * ```
+ */
 export function file<V = string>(options: FileInputOptions<V>): Source<FileRecord<V>> {
   return sourceOf(fileSettings(options))
 }
 
-/** Reads each file that is in a directory, or arrives there, once. */
+/**
+ * Reads each file that is in a directory, or arrives there, once.
+ *
+ * @example
+ * ```ts
+ * import { directory } from '@onceward/source-files'
+ *
+ * const errors = app
+ *   .from(directory({ path: 'inbox', pattern: '*.log', recursive: true }))
+ *   .filter(({ value }) => value.includes('ERROR'))
+ *   .map(({ path, line }) => `${path}:${line}`)
+ * ```
+ */
 export function directory<V = string>(options: DirectoryInputOptions<V>): Source<FileRecord<V>> {
   return sourceOf(directorySettings(options))
 }
 
 function sourceOf<V>(settings: Settings<V>): Source<FileRecord<V>> {
   const { name, topic, format } = settings
-  // A dead letter that is replayed belongs to no segment, and neither does a record of the test kit.
+  // A replayed dead letter, or a record from the test kit, belongs to no segment. Its headers say where it
+  // came from.
   const decodeValue = (record: RawRecord): V => {
     const loaded = LoadedSegment.of(record)
     const kept = loaded ? undefined : originOf(record)

@@ -10,8 +10,15 @@ export interface ConstantOptions {
 }
 
 /**
- * The same items in every batch, as Spark's `ConstantInputDStream`. Under the continuous trigger they come once
- * a second, and in a drain once.
+ * The same items in every batch, as Spark's `ConstantInputDStream`. Under the continuous trigger they come
+ * once a second, and in a drain once.
+ *
+ * @example
+ * ```ts
+ * import { constant } from '@onceward/source-receiver'
+ *
+ * const urls = app.from(constant(['/health', '/status']))
+ * ```
  */
 export function constant<T>(items: readonly T[], options: ConstantOptions = {}): Source<T> {
   checkOptions('constant()', options, ['name'])

@@ -20,15 +20,19 @@ import { ChangeSignal } from './shared/change-signal.ts'
 const COPY = { bytes: 4 * MiB, records: 50_000 }
 
 /**
- * Copies a replayable input into the log, under the input's own partitions and offsets. Its fingerprint is the
- * checkpoint. It keeps nothing between attempts: what was not logged is read again.
+ * Copies a replayable input, such as Kafka, into the write-ahead log, and serves batches from there. Records
+ * keep the input's own partitions and offsets, and the input's fingerprint is stored as the log's checkpoint.
+ * Nothing is kept between attempts: what was not logged is read from the input again.
  */
 export class CopyingReader implements SourceReader {
   readonly #input: SourceReader
   readonly #logKey: { readonly pipeline: string; readonly source: string }
   readonly #changes = new ChangeSignal()
   readonly #log: WriteAheadLog
-  /** While copying goes on in the background, the engine's calls do not depend on the input. */
+  /**
+   * The input's partitions as the background copy last saw them. The engine is given these, so it need not
+   * wait for the input.
+   */
   #discovered: readonly Partition[] | undefined
   #failure: OncewardError | undefined
   #draining = false
@@ -68,7 +72,9 @@ export class CopyingReader implements SourceReader {
     })
   }
 
-  /** A drain goes to the input's end, and copies as it reads. */
+  /**
+   * A drain reads up to the input's end, and not the log's. It copies each range when it is asked to read it.
+   */
   async ends(positions: readonly Position[]): Promise<readonly bigint[]> {
     const logged = await this.#log.ends(positions)
     return this.#draining ? this.#input.ends(this.#logged(positions)) : logged
@@ -120,7 +126,7 @@ export class CopyingReader implements SourceReader {
         await this.#input.waitForInput(positions)
         continue
       }
-      // The bytes may run out before the last partition, so each is first in turn.
+      // The byte limit may be reached before the last partition, so the partitions take turns at being first.
       behind.push(...behind.splice(0, round % behind.length))
       const maxRecords = Math.ceil(COPY.records / behind.length)
       const requests = behind.map((range) => ({ ...range, maxRecords }))

@@ -37,12 +37,35 @@ const REPLAYED = {
   note: 'Logged together with their count, which a new run skips',
 } as const
 
-/** The text or bytes that an iterable gives, each through the decoder `value`. */
+/**
+ * The text or bytes that an iterable gives, each through the decoder `value`.
+ *
+ * @example
+ * ```ts
+ * import { json } from '@onceward/core'
+ * import { iterable } from '@onceward/source-receiver'
+ *
+ * const events = app.from(iterable(['{"id":1}', '{"id":2}'], { value: json() }))
+ * ```
+ */
 export function iterable<V>(
   items: IterableInput<string | Uint8Array>,
   options: IterableOptions & { readonly value: Decoder<V> },
 ): Source<V>
-/** The items of an iterable, or of a function that makes one. They may be any values that state can hold. */
+/**
+ * The items of an iterable, or of a function that makes one. They may be any values that state can hold.
+ *
+ * @example
+ * ```ts
+ * import { iterable } from '@onceward/source-receiver'
+ *
+ * function* numbers() {
+ *   for (let number = 1; number <= 1000; number++) yield { number }
+ * }
+ *
+ * const items = app.from(iterable(numbers, { replayable: true }))
+ * ```
+ */
 export function iterable<T>(items: IterableInput<T>, options?: IterableOptions): Source<T>
 export function iterable(
   items: IterableInput<unknown>,
@@ -84,7 +107,8 @@ function iteratorOf(items: Items<unknown>, signal: AbortSignal): AsyncIterator<u
   checkIterable(items)
   const iterator = Symbol.asyncIterator in items ? items[Symbol.asyncIterator]() : items[Symbol.iterator]()
   const release = async (): Promise<unknown> => {
-    // A stream's iterator would hold `return` back until the next chunk.
+    // A stream's iterator does not answer `return` until its next chunk comes, so the stream is destroyed
+    // first.
     if (items instanceof Readable) items.destroy()
     return iterator.return?.()
   }

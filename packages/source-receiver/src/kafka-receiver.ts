@@ -8,7 +8,19 @@ const INTAKE = {
   note: 'Records and their Kafka offsets are logged in one transaction',
 } as const
 
-/** Copies a `kafka()` source into the write-ahead log, and runs batches from there. The items are the same. */
+/**
+ * Copies a `kafka()` source into the write-ahead log, and runs batches from there. The items are the same.
+ *
+ * @example
+ * ```ts
+ * import { text } from '@onceward/core'
+ * import { kafka } from '@onceward/source-kafka'
+ * import { kafkaReceiver } from '@onceward/source-receiver'
+ *
+ * const source = kafka({ brokers: 'localhost:9092', topics: ['lines'], startAt: 'earliest', value: text() })
+ * const lines = app.from(kafkaReceiver(source)).values()
+ * ```
+ */
 export function kafkaReceiver<T>(source: Source<T>, options: ReceiverLogOptions = {}): Source<T> {
   if (typeof source?.open !== 'function' || typeof source.decode !== 'function') {
     throw invalidOption('The argument of kafkaReceiver()', 'a kafka() source', source)

@@ -12,7 +12,10 @@ export type Line = Buffer | BadInput
 /** Cuts the bytes of one connection into lines, however they are split into chunks. */
 export class LineSplitter {
   readonly #maxBytes: number
-  /** The start of an unfinished line, of which `#held` bytes are kept. */
+  /**
+   * The start of an unfinished line. The line has `#length` bytes so far, of which the first `#held` are kept
+   * here.
+   */
   #start = Buffer.alloc(0)
   #held = 0
   #length = 0

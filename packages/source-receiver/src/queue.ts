@@ -12,6 +12,15 @@ export interface QueueOptions {
 /**
  * One list of items for each batch, as Spark's `queueStream`. More lists may be pushed on `batches` while the
  * pipeline runs.
+ *
+ * @example
+ * ```ts
+ * import { queue } from '@onceward/source-receiver'
+ *
+ * const batches = [[1, 2], [3]]
+ * const numbers = app.from(queue(batches))
+ * batches.push([4, 5])
+ * ```
  */
 export function queue<T>(batches: readonly (readonly T[])[], options: QueueOptions = {}): Source<T> {
   checkOptions('queue()', options, ['name'])

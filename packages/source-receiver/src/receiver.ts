@@ -24,7 +24,31 @@ const NOTES: Readonly<Record<Guarantee, string>> = {
   'at-most-once': 'Not acknowledged, so lost in a crash before it is logged',
 }
 
-/** Input of your own that is pushed, made replayable by a write-ahead log in the store. */
+/**
+ * A source of your own for input that is pushed to you. A write-ahead log in the store makes it replayable.
+ *
+ * @example
+ * ```ts
+ * import { receiver } from '@onceward/source-receiver'
+ *
+ * // Your client for a feed that can go on after a cursor.
+ * declare function subscribe(
+ *   after: string | undefined,
+ *   signal: AbortSignal,
+ * ): AsyncIterable<{ cursor: string; body: string }>
+ *
+ * const feed = receiver({
+ *   name: 'feed',
+ *   guarantee: 'exactly-once',
+ *   async receive({ checkpoint, signal, write }) {
+ *     for await (const { cursor, body } of subscribe(checkpoint, signal)) {
+ *       await write([body], { checkpoint: cursor })
+ *     }
+ *   },
+ * })
+ * const messages = app.from(feed)
+ * ```
+ */
 export function receiver<V = string>(options: ReceiverOptions<V>): Source<V> {
   checkOptions('receiver()', options, ['name', 'guarantee', 'value', 'receive', 'maxLogBytes', 'retry'])
   checkFunction('receive', options.receive)

@@ -34,7 +34,16 @@ const INTAKE = {
   note: 'A socket has no acknowledgements, so lines are lost in a crash before they are logged',
 } as const
 
-/** The lines that a TCP server sends, as Spark's `socketTextStream`. It reconnects. Empty lines are skipped. */
+/**
+ * The lines that a TCP server sends, as Spark's `socketTextStream`. It reconnects. Empty lines are skipped.
+ *
+ * @example
+ * ```ts
+ * import { socket } from '@onceward/source-receiver'
+ *
+ * const words = app.from(socket({ host: 'localhost', port: 9999 })).flatMap((line) => line.split(' '))
+ * ```
+ */
 export function socket<V = string>(options: SocketOptions<V>): Source<V> {
   checkOptions('socket()', options, [
     'host',
@@ -58,12 +67,16 @@ export function socket<V = string>(options: SocketOptions<V>): Source<V> {
   return pushSource({ ...commonSettings({ ...options, name }), intake: INTAKE, receive }, value)
 }
 
-/** One connection. It always ends in an error, since a socket has no end of input. */
+/**
+ * Reads lines for the length of one connection. It always ends by throwing, which makes the supervisor
+ * reconnect.
+ */
 async function readLines(peer: Peer, { signal, write, ready, logger }: BuiltInContext): Promise<void> {
   const { host, port } = peer
   const splitter = new LineSplitter(peer.maxLineBytes)
   const buffer = Buffer.alloc(READ_BYTES)
-  // With `onread`, Node buffers nothing, so all that has left the kernel has been written.
+  // With `onread`, Node keeps no buffer of its own. So no complete line waits unseen in this process while
+  // reading is paused.
   const callback = (length: number): boolean => {
     const lines = splitter.split(buffer.subarray(0, length))
     if (lines.length > 0) void write(lines)

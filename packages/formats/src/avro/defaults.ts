@@ -12,7 +12,7 @@ import {
 import type { Type } from './schema.ts'
 import { wrapperOf } from './unions.ts'
 
-/** A new value from the JSON of a field's default, as decoding would give it. */
+/** Turns the JSON of a field's default into the value that decoding would give. Each call makes a new value. */
 export function defaultOf(type: Type, json: unknown, depth = 0): unknown {
   checkDepth(depth)
   const raw = rawDefault(type, json, depth + 1)

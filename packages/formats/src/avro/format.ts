@@ -1,3 +1,8 @@
+// Avro's binary encoding, read and written by Onceward's own codec.
+//
+// The usual library, `avsc`, trusts the lengths in a message, so five bytes of garbage can make it allocate
+// 300 MB. A bad record must not be able to do that to a worker. This codec checks every length against the
+// size of the message first, and the tests compare it with `avsc` on random values.
 import type { Format } from '../ports/format.ts'
 import { asBytes } from '../values/checks.ts'
 import { Input } from './input.ts'

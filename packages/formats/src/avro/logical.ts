@@ -9,10 +9,13 @@ import {
 } from '../values/decimals.ts'
 import { asTime, formatTime } from '../values/times.ts'
 
-/** Converts between what an Avro type holds and what users see. */
+/**
+ * A logical type, such as a date or a decimal. It converts between the raw Avro value and the value that
+ * users see.
+ */
 export interface Logical {
   readonly name: string
-  /** Otherwise it gives text. */
+  /** Set if `decode` gives a `Date`. All other logical types give text. */
   readonly givesDate?: boolean
   decode(raw: never): string | Date
   encode(value: unknown): unknown

@@ -14,10 +14,10 @@ const unqualified = (name: string): string => name.slice(name.lastIndexOf('.') +
 const isDecimal = ({ logical }: Type): boolean => logical?.name === 'decimal'
 
 function matches(writer: Type, reader: Type): boolean {
-  // The specification would let microseconds pass for milliseconds.
+  // Stricter than the specification, which would read microseconds as milliseconds.
   if (writer.logical && reader.logical && writer.logical.name !== reader.logical.name) return false
   if (writer.kind !== reader.kind) {
-    // It would also take the characters of '19.90' for the bytes of a number.
+    // Stricter again: the specification would read the characters of '19.90' as the bytes of a decimal.
     if (isDecimal(writer) || isDecimal(reader)) return false
     return PROMOTIONS[writer.kind]?.includes(reader.kind) ?? false
   }
@@ -26,7 +26,10 @@ function matches(writer: Type, reader: Type): boolean {
   return unqualified(writer.name) === unqualified(reader.name) || reader.aliases.includes(writer.name)
 }
 
-/** The same type comes before one with the same short name, and that before a promotion. */
+/**
+ * The reader's branch for a writer's type. It prefers the same full name, then the same kind of type, and
+ * then a promotion.
+ */
 export function bestBranch(writer: Type, branches: readonly Type[]): Type | undefined {
   const fitting = branches.filter((branch) => matches(writer, branch))
   return (

@@ -8,7 +8,10 @@ import { wrapperOf } from './unions.ts'
 
 type Reader = (input: Input) => unknown
 
-/** The readers of records so far, by writer and reader, since a record may hold itself. */
+/**
+ * The record readers that are compiled so far, by writer and reader type. A recursive record finds its own
+ * reader here.
+ */
 type Compiled = Map<Type, Map<Type, Reader>>
 
 const PRIMITIVES: Readonly<Record<Primitive, Reader>> = {
@@ -22,7 +25,10 @@ const PRIMITIVES: Readonly<Record<Primitive, Reader>> = {
   string: (input) => input.string(),
 }
 
-/** A mismatch refuses only the values that reach it, which may be those of one branch. */
+/**
+ * A reader that throws. Where two schemas do not match, only the values that reach the mismatch are refused,
+ * which may be those of one union branch.
+ */
 const refusing = (reason: string) => (): never => {
   throw new Error(reason)
 }

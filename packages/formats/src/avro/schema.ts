@@ -8,14 +8,14 @@ const PRIMITIVES = ['null', 'boolean', 'int', 'long', 'float', 'double', 'bytes'
 export type Primitive = (typeof PRIMITIVES)[number]
 
 interface Named {
-  /** With its namespace. */
+  /** For a type, the full name with its namespace. */
   readonly name: string
   readonly aliases: readonly string[]
 }
 
 export interface Field extends Named {
   readonly type: Type
-  /** As JSON. `undefined` if there is none. */
+  /** The field's default, as JSON. `undefined` if there is none. */
   readonly default: unknown
 }
 

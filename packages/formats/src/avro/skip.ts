@@ -2,7 +2,7 @@ import { checkDepth } from '../values/checks.ts'
 import type { Input } from './input.ts'
 import type { Type } from './schema.ts'
 
-/** Steps over a value that the reader does not want, without judging its content. */
+/** Steps over a value that the reader does not want. Text and enum symbols in it are not validated. */
 export function skip(type: Type, input: Input): void {
   switch (type.kind) {
     case 'null':

@@ -1,6 +1,9 @@
 import { nameOf, type Type, type UnionType } from './schema.ts'
 
-/** What JavaScript can tell about a value of this type. */
+/**
+ * The kind of JavaScript value that this type decodes to. Two union branches of one shape cannot be told
+ * apart by their values.
+ */
 function shapeOf({ kind, logical }: Type): string {
   if (logical) return logical.givesDate ? 'date' : 'string'
   if (kind === 'int' || kind === 'float' || kind === 'double') return 'number'
@@ -24,7 +27,10 @@ export function branchesByShape({ branches }: UnionType): ReadonlyMap<string, nu
   return byShape.size === branches.length ? byShape : undefined
 }
 
-/** Where branches look alike, a value is wrapped in an object that names its branch. Gives that name. */
+/**
+ * If two branches of a union have the same shape, each value is wrapped as `{ [branch name]: value }`. Gives
+ * that name, or `undefined` if the value is not wrapped.
+ */
 export function wrapperOf(union: UnionType, branch: Type): string | undefined {
   return branch.kind === 'null' || branchesByShape(union) ? undefined : nameOf(branch)
 }

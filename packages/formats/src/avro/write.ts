@@ -21,7 +21,7 @@ import { branchesByShape, shapeOfValue } from './unions.ts'
 
 type Writer<T = unknown> = (value: T, output: Output) => void
 
-/** The writers of records so far, since a record may hold itself. */
+/** The record writers that are compiled so far. A recursive record finds its own writer here. */
 type Compiled = Map<Type, Writer>
 
 const PRIMITIVES: Readonly<Record<Primitive, Writer>> = {
@@ -135,7 +135,10 @@ function unionWriter(type: UnionType, compiled: Compiled): Writer {
   }
 }
 
-/** For a value that no branch would give, such as a number for a long. */
+/**
+ * Tries each branch in turn. It is for a value whose shape no branch has, such as a number where the union
+ * has a long.
+ */
 function writeFirstThatFits(writers: readonly Writer[], value: unknown, output: Output): void {
   const { length, depth } = output
   const reasons = new Set<string>()

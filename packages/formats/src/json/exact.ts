@@ -4,11 +4,14 @@ import { asDecimal, type Decimal, unitsAt } from '../values/decimals.ts'
 
 const decoder = json()
 
-/** A double gives back any number of up to 15 digits whose exponent has no more than two. */
+/**
+ * Finds numbers that may lose digits. A double keeps any number of up to 15 digits whose exponent has at most
+ * two digits.
+ */
 const MAY_BE_ROUNDED = /[\d.]{16}|\d[eE][+-]?\d{3}/
 const TOKENS = /\\.|"|-?\d+(\.\d+)?([eE][+-]?\d+)?/g
 
-/** An integer past the safe range is a `bigint`. */
+/** Parses JSON as `json()` does, so an integer past the safe range becomes a `bigint`. */
 export function parseJson(text: string): unknown {
   const bytes = Buffer.from(text)
   return decoder.decode(bytes, 0, bytes.length)

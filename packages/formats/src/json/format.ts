@@ -6,7 +6,10 @@ import { type Check, compileCheck } from './validation.ts'
 
 interface JsonSchema {
   readonly check: Check
-  /** Most schemas never serve as a reader schema. */
+  /**
+   * Compiles the check that also fills in defaults. Only a reader schema needs it, so it is compiled on
+   * demand.
+   */
   compileWithDefaults(): Check
 }
 
@@ -44,7 +47,10 @@ const isContainer = (value: unknown): value is Fields => typeof value === 'objec
 const holdsBigint = (value: unknown): boolean =>
   typeof value === 'bigint' || (isContainer(value) && Object.values(value).some(holdsBigint))
 
-/** `rounded` may have gained defaults. All else comes from `exact`. */
+/**
+ * Puts the exact values back into the copy that Ajv has checked. Only the defaults that Ajv has added are
+ * kept from `rounded`.
+ */
 function withBigints(rounded: unknown, exact: unknown): unknown {
   if (!isContainer(rounded) || !isContainer(exact)) return exact === undefined ? rounded : exact
   for (const name of Object.keys(rounded)) rounded[name] = withBigints(rounded[name], fieldOf(exact, name))

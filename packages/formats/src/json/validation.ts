@@ -9,7 +9,7 @@ import { atOneScale } from './exact.ts'
 /** Throws if the value breaks the schema. */
 export type Check = (value: unknown) => void
 
-/** Patterns written for Java often escape characters that JavaScript's Unicode mode forbids to. */
+/** Falls back from Unicode mode, which forbids escapes that are common in patterns written for Java. */
 function regExp(pattern: string, flags: string): RegExp {
   try {
     return new RegExp(pattern, flags)
@@ -32,7 +32,7 @@ function validatorFor(draft: unknown, options: Options): Ajv {
   return String(draft).includes('draft-04') ? new draft04.default(options) : new Ajv(options)
 }
 
-/** In floating point, 19.99 is no multiple of 0.01. */
+/** Compares as decimals, since in floating point 19.99 is not a multiple of 0.01. */
 function isMultiple(step: number, value: number): boolean {
   const [units, stepUnits] = atOneScale(asDecimal(String(value)), asDecimal(String(step)))
   return stepUnits !== 0n && units % stepUnits === 0n

@@ -4,15 +4,18 @@ export interface SchemaText {
   readonly references: ReadonlyMap<string, string>
 }
 
-/** Reads what follows the schema id, `[start, end)` of a shared buffer. */
+/**
+ * Decodes the body of a message, which is what follows the schema id. The body is `[start, end)` of a shared
+ * buffer.
+ */
 export type Read = (bytes: Buffer, start: number, end: number) => unknown
 
-/** Gives what follows the schema id, in pieces. */
+/** Encodes a value as the body of a message, in pieces that the caller joins. */
 type Write = (value: unknown) => readonly Uint8Array[]
 
 /** What differs between Avro, Protobuf and JSON Schema. */
 export interface Format<Schema> {
-  /** As the registry names it. */
+  /** The schema type, as the registry names it. */
   readonly type: 'AVRO' | 'PROTOBUF' | 'JSON'
   parse(schema: SchemaText): Schema
   reader(writer: Schema, reader: Schema | undefined): Read

@@ -3,7 +3,7 @@ import { descriptorTypes } from './descriptor.ts'
 
 const googleType = (message: string): string => `package google.type; message ${message}`
 
-/** Registries know these files, so schemas import them with no reference. */
+/** Files that registries have built in, so a schema may import them without listing a reference. */
 const SOURCES = new Map([
   [
     'confluent/type/decimal.proto',
@@ -34,7 +34,10 @@ const SOURCES = new Map([
   ],
 ])
 
-/** Does nothing for a file that is not known. Most of those only define options. */
+/**
+ * Adds the types of a built-in file to `root`. An unknown file is skipped, since most such files only define
+ * options.
+ */
 export function addBundled(root: Root, file: string): void {
   const source = SOURCES.get(file)
   if (source) protobuf.parse(`syntax = "proto3"; ${source}`, root, { keepCase: true })

@@ -1,5 +1,6 @@
-// Confluent's clients for Python, Go and .NET may register a compiled file, in base64. Confluent's registry gives
-// it back as source text, and others as it came.
+// Turns a compiled Protobuf file back into source text. Confluent's clients for Python, Go and .NET may
+// register a schema in compiled form, as base64. Confluent's registry gives it back as source text, but other
+// registries give it back as it came.
 import { createRequire } from 'node:module'
 import protobuf, { type INamespace } from 'protobufjs'
 

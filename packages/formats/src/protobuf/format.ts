@@ -8,7 +8,7 @@ import { compileReader } from './read.ts'
 import { type Messages, nameOf, parseSchema } from './schema.ts'
 import { compileWriter } from './write.ts'
 
-/** `message` names the one to write. */
+/** `message` names the message type to write. By default it is the first in the schema. */
 export const protobufFormat = (message?: string): Format<Messages> => ({
   type: 'PROTOBUF',
   parse: parseSchema,
@@ -45,7 +45,10 @@ export const protobufFormat = (message?: string): Format<Messages> => ({
   },
 })
 
-/** By its full name, or by its own if no other message has that. */
+/**
+ * Finds a message by its full name, or by its short name if only one message has that. Gives its indexes and
+ * its type.
+ */
 function find(messages: Messages, name: string): [string, Type] | undefined {
   const alike = [...messages].filter(([, type]) => type.name === name)
   return (

@@ -7,7 +7,10 @@ import { wellKnownOf } from './well-known.ts'
 type Convert = (raw: unknown) => unknown
 type ConvertMessage = (message: Fields) => Fields
 
-/** The converters of messages so far, by writer and reader, since a message may hold itself. */
+/**
+ * The converters that are compiled so far, by writer and reader type. A recursive message finds its own
+ * converter here.
+ */
 type Compiled = Map<Type, Map<Type, ConvertMessage>>
 
 /**
@@ -50,7 +53,10 @@ function messageConverter(writer: Type, reader: Type, compiled: Compiled): Conve
   return convert
 }
 
-/** Protobuf sets aside a value that does not fit its field, which would then pass for zero. */
+/**
+ * protobufjs treats a value that does not fit its field as an unknown field. The field would then read as
+ * zero, so this throws instead.
+ */
 function refuseMistyped(type: Type, unknowns: readonly Uint8Array[]): void {
   for (const raw of unknowns) {
     const field = type.fieldsById[protobuf.Reader.create(raw).uint32() >>> 3]
@@ -77,7 +83,8 @@ function fieldReader(
   const convert = valueConverter(writer, field, compiled)
   if (field.repeated) return (message) => [rawIn(message) ?? []].flat().map((raw) => convert(raw))
   if (writer.repeated) return mismatch(`a repeated ${writer.type}`, field)
-  // A writer with no presence leaves out a zero, which is a value all the same.
+  // A missing field is null only if both schemas track its presence. Otherwise the writer may have left out a
+  // zero, which is a real value.
   const isNullable = !!messageIn(field) || (!!field.hasPresence && (!written || !!written.hasPresence))
   return (message) => {
     const raw = rawIn(message)
@@ -86,7 +93,7 @@ function fieldReader(
   }
 }
 
-/** An entry always has a key and a value. */
+/** Reads the key or the value of a map entry. Neither is ever null: a missing one is its type's zero. */
 function entryReader(writer: Field, reader: Field, compiled: Compiled): (entry: Fields) => unknown {
   const convert = valueConverter(writer, reader, compiled)
   const zero = messageIn(writer) ? {} : writer.typeDefault

@@ -22,7 +22,8 @@ export function parseSchema({ text, references }: SchemaText): Messages {
   const root = new protobuf.Root()
   const parse = (schema: string) => protobuf.parse(sourceOf(schema), root, { keepCase: true })
   const own = parse(text)
-  // References may add to the same package, and do not count.
+  // The messages are numbered before the references are parsed, since those may add messages to the same
+  // package.
   const messages = new Map(numbered(own.package ? root.define(own.package) : root))
   const files = [own, ...[...references.values()].map(parse)]
   for (const file of new Set(files.flatMap(({ imports = [] }) => imports))) {
@@ -39,7 +40,10 @@ function numbered(parent: NamespaceBase, prefix = ''): [string, Type][] {
     .flatMap((type, index) => [[`${prefix}${index}`, type], ...numbered(type, `${prefix}${index}.`)])
 }
 
-/** A registry may give a map as `map<K, V>`, or as the list of entries that it is on the wire. This leaves one form. */
+/**
+ * Rewrites each `map<K, V>` as the list of entries that it is on the wire. A registry may give either form,
+ * and the other modules then need to know only one.
+ */
 function spellOutMaps(parent: NamespaceBase): void {
   for (const each of [...parent.nestedArray])
     if (each instanceof protobuf.Namespace || each instanceof protobuf.Type) spellOutMaps(each)

@@ -5,10 +5,13 @@ import { scalarOf } from './scalars.ts'
 import { entryOf, messageIn } from './schema.ts'
 import { wellKnownOf } from './well-known.ts'
 
-/** Checks a value, and gives what protobufjs encodes. That library would coerce anything. */
+/**
+ * Checks a value, and converts it to what protobufjs encodes. The check is ours, because protobufjs would
+ * coerce any value.
+ */
 type Convert = (value: unknown, depth: number) => unknown
 
-/** The converters of messages so far, since a message may hold itself. */
+/** The converters that are compiled so far. A recursive message finds its own converter here. */
 type Compiled = Map<Type, Convert>
 
 export function compileWriter(type: Type): (value: unknown) => Uint8Array {
@@ -80,7 +83,8 @@ function valueConverter(field: Field, compiled: Compiled): Convert {
 
 function enumConverter(type: Enum): Convert {
   const { values, valuesById } = type
-  // Readers set aside a number that a closed enum, such as those of proto2, has no name for.
+  // A closed enum, such as one of proto2, takes only the numbers that it names. Readers would treat any other
+  // as an unknown field.
   const isOpen = (type as { _features?: { enum_type?: string } })._features?.enum_type !== 'CLOSED'
   return (value) => {
     if (typeof value === 'number' && (isOpen || value in valuesById)) return scalarOf('int32').encode(value)

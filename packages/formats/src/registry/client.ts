@@ -26,7 +26,10 @@ export interface SchemaReference {
 export interface RegisteredSchema extends SchemaText {
   readonly id: number
   readonly type: string
-  /** Its data contract has a rule that encrypts. It is looked at only where a subject is asked for. */
+  /**
+   * The schema's data contract has a rule that encrypts. It is set only for a schema that was fetched by
+   * subject.
+   */
   readonly encrypts?: boolean
 }
 
@@ -46,7 +49,11 @@ const THROTTLED = { pauses: 2, pauseMs: 1000 }
 const isNotFound = ({ status, body }: Reply, ...codes: number[]): boolean =>
   status === 404 && codes.includes(Number(body.error_code))
 
-/** What one decoder or encoder asks of a registry. Any answer that is not definite counts as an outage. */
+/**
+ * Asks a registry for schemas, on behalf of one decoder or encoder. Only a definite answer from the registry
+ * itself can make a bad record. Anything else, such as a proxy's error page, counts as an outage and is
+ * retried.
+ */
 export class RegistryClient {
   readonly #connect: () => Connection
   readonly #outageCode: OutageCode
@@ -80,7 +87,8 @@ export class RegistryClient {
     const what = `the id of writerSchema in '${subject}'`
     const { type: schemaType, text: schema, references } = definition
     const body = { schemaType, schema, references }
-    // Looking first lets a pipeline run with no right to write, once its schema is there.
+    // Look the schema up before registering it. Once it is registered, the pipeline then needs no right to
+    // write.
     let reply = await this.#ask(what, { path: ['subjects', subject], body })
     if (reply.status === 404 && register)
       reply = await this.#ask(what, { path: ['subjects', subject, 'versions'], body })
@@ -105,6 +113,7 @@ export class RegistryClient {
     return { ...(await this.#complete(this.#idIn(what, reply), definition)), encrypts: encrypts(reply) }
   }
 
+  /** Fetches the texts of all schemas that a definition refers to, directly or not. */
   async #complete(id: number, { type, text, references }: Definition): Promise<RegisteredSchema> {
     const texts = new Map<string, string>()
     const met = new Set<string>()
@@ -114,7 +123,7 @@ export class RegistryClient {
         if (met.add(reference.name).size > MAX_REFERENCES) {
           throw new OncewardError('UNSUPPORTED', `Schema ${id} has over ${MAX_REFERENCES} references`)
         }
-        // Records outlive the versions that wrote them.
+        // Deleted versions are included, since records that were written with one may still be in the topic.
         const reply = await this.#askVersion(reference, { deleted: 'true' })
         const definition = this.#definitionIn(nameOf(reference), reply)
         await gather(definition.references)
@@ -133,7 +142,7 @@ export class RegistryClient {
   async #ask(what: string, request: Request): Promise<Reply> {
     const connection = this.#connect()
     const authorization = await connection.authorization().catch((error: unknown) => {
-      // What a token service throws often holds its request, and so a secret.
+      // An error from a token service often holds its request, and so a secret. It is not passed on.
       throw error instanceof OncewardError ? error : this.#unavailable(what, 'auth.token threw')
     })
     for (let pauses = 0; ; pauses++) {
@@ -146,7 +155,8 @@ export class RegistryClient {
           remedy: 'Check auth, and what it has the right to.',
         })
       }
-      // Failing the batch at once would only ask for all its absent ids again.
+      // When throttled, wait and ask again. Failing the batch would repeat the requests for all its absent
+      // ids, and add to the load.
       if (reply.status !== 429 || pauses === THROTTLED.pauses) return reply
       await sleep(THROTTLED.pauseMs)
     }

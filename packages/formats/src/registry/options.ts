@@ -18,14 +18,14 @@ export interface SchemaRegistryOptions {
 }
 
 export interface Connection {
-  /** Has no credentials, so it may be shown. */
+  /** The registry's URL. It has no credentials, so it may be shown. */
   readonly url: string
   readonly agent: Agent | undefined
   readonly timeoutMs: number
   authorization(): Promise<string | undefined>
 }
 
-/** Unlike `invalidOption`, it does not show the value. */
+/** An error about an option that may hold a secret. Unlike `invalidOption`, it does not show the value. */
 const invalidSecret = (reason: string): OncewardError => new OncewardError('INVALID_OPTION', reason)
 
 export function connectionOf({ url: given, auth, ssl, timeout = '10s' }: SchemaRegistryOptions): Connection {

@@ -4,14 +4,29 @@ import { type Connection, connectionOf, type SchemaRegistryOptions } from './opt
 
 /** A schema registry, for the `registry` option of decoders and encoders. */
 export interface SchemaRegistry {
-  /** Tells it from other objects. */
+  /** Marks the object as a schema registry. */
   readonly kind: 'schema-registry'
 }
 
-/** Apart from the handle, so that logging one shows no credentials. */
+/**
+ * Connections are kept outside the `SchemaRegistry` objects, so that logging such an object shows no
+ * credentials.
+ */
 const connections = new WeakMap<SchemaRegistry, () => Connection>()
 
-/** A registry with Confluent's REST API. It is first contacted when a schema is needed. */
+/**
+ * A registry with Confluent's REST API. It is first contacted when a schema is needed.
+ *
+ * @example
+ * ```ts
+ * import { schemaRegistry } from '@onceward/formats'
+ *
+ * const registry = schemaRegistry({
+ *   url: 'https://registry.example.com',
+ *   auth: { username: 'orders', password: process.env.REGISTRY_PASSWORD ?? '' },
+ * })
+ * ```
+ */
 export function schemaRegistry(options: SchemaRegistryOptions): SchemaRegistry {
   // The usual slip is to pass the URL itself, which may hold a password.
   if (typeof options === 'string') throw invalidOption('The argument of schemaRegistry()', '{ url }', {})

@@ -1,4 +1,5 @@
-// Each takes a value only if the wire holds it exactly.
+// Checks of values that are about to be encoded. Each `as…` function returns the value only if the wire
+// format can hold it exactly, and throws otherwise.
 
 const MAX_DEPTH = 100
 
@@ -31,7 +32,7 @@ export function asDouble(value: unknown): number {
   throw new Error('would be rounded as a double')
 }
 
-/** Takes what a float holds exactly, or prints as the same digits, such as 0.1. */
+/** Takes a number that a float holds exactly, or that it prints with the same digits, such as 0.1. */
 export function asFloat(value: unknown): number {
   const given = asDouble(value)
   const held = Math.fround(given)
@@ -81,10 +82,13 @@ export function asRecord(value: unknown, known: ReadonlySet<string>): Fields {
   return value
 }
 
-/** A field may be named like a member of every object, such as `constructor`. */
+/** Reads a field, but not one that every object inherits, such as `constructor`. */
 export const fieldOf = (record: Fields, name: string): unknown =>
   name in Object.prototype && !Object.hasOwn(record, name) ? undefined : record[name]
 
-/** Copies of it have their fields in this order, and can be given one named `__proto__`. */
+/**
+ * A template for decoded records. Its copies have their fields in this order, and assigning to a field named
+ * `__proto__` works as for any other.
+ */
 export const blankRecord = (names: readonly string[]): Fields =>
   Object.fromEntries(names.map((name) => [name, null]))

@@ -1,3 +1,5 @@
+// Writes CSV by hand, since quoting a cell takes one expression. The rest is Onceward's own rule that a value
+// is written exactly or refused: null and empty text stay apart, and an object is not turned into text.
 import { checkChoice, checkFlag, invalidOption } from '@onceward/core/internal'
 import type { CsvOutputOptions } from '../settings/options.ts'
 import { type Format, fieldsOf, kindOf } from './format.ts'
@@ -11,7 +13,8 @@ export function csvFormat<T>(options: CsvOutputOptions<T>): Format<T, string> {
     throw invalidOption('columns', 'a list of different field names', columns)
   }
   const separator = checkChoice('separator', options.separator ?? ',', [',', ';', '|', '\t'])
-  // Quotes tell empty text from null, and keep what readers would trim.
+  // Empty text is quoted to tell it from null, and text with outer spaces is quoted so that readers do not
+  // trim it.
   const needsQuotes = new RegExp(`^$|^\\s|\\s$|["\\r\\n${separator}]`)
 
   const cellOf = (column: string, value: unknown): string => {

@@ -1,14 +1,20 @@
 /** Turns items into a file. */
 export interface Format<T, Row> {
-  /** With its dot. */
+  /** The file name's extension, with its dot. */
   readonly extension: string
-  /** Throws if the format cannot hold the item. The row must not change when the item does. */
+  /**
+   * Converts an item, or throws if the format cannot hold it. The row must not share anything mutable with
+   * the item.
+   */
   rowOf(item: T): Row
-  /** Gets at least one row. It must not fail for rows that `rowOf` made, since no record could be blamed. */
+  /**
+   * Makes a file's bytes from one or more rows. It must not fail for rows that `rowOf` made, since by then no
+   * record can be blamed.
+   */
   pack(rows: readonly Row[]): Promise<Uint8Array>
 }
 
-/** Names a value in an error without showing users' text. */
+/** Describes a value for an error message, without showing the user's text. */
 export function kindOf(value: unknown): string {
   if (value instanceof Date) return Number.isNaN(value.getTime()) ? 'an invalid Date' : 'a Date'
   if (typeof value === 'string') return value.isWellFormed() ? 'text' : 'text with half a surrogate pair'

@@ -6,7 +6,7 @@ import { type Format, fieldsOf, kindOf } from './format.ts'
 const isInt64 = (value: unknown): value is number | bigint =>
   typeof value === 'bigint' ? BigInt.asIntN(64, value) === value : Number.isSafeInteger(value)
 
-/** `cellOf` gives `undefined` for a value that the type would alter. */
+/** How each type is stored. `cellOf` gives `undefined` for a value that the type cannot hold exactly. */
 const TYPES: Record<ParquetType, { readonly stored: BasicType; cellOf(value: unknown): unknown }> = {
   text: {
     stored: 'STRING',

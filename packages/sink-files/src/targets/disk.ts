@@ -6,7 +6,7 @@ import { type FailureCode, failure, parentOf, type Target, type TargetContext } 
 
 const MAX_REMEMBERED = 50_000
 
-/** Any other failure, such as a full disk, may pass. */
+/** Failures that stop the pipeline. Any other, such as a full disk, is retried. */
 const PERMANENT_FAILURES: Readonly<Record<string, FailureCode>> = {
   EACCES: 'ACCESS_DENIED',
   EPERM: 'ACCESS_DENIED',
@@ -128,7 +128,7 @@ async function syncDirectory(path: string): Promise<void> {
   try {
     await directory.sync()
   } catch (error) {
-    // Some mounts have no way to sync a directory. PostgreSQL lets the same two codes pass.
+    // Some mounts cannot sync a directory. PostgreSQL ignores the same two codes.
     if (codeOf(error) !== 'EINVAL' && codeOf(error) !== 'EBADF') throw error
   } finally {
     await directory.close()

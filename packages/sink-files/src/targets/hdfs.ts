@@ -34,7 +34,8 @@ export class Hdfs implements Target {
   }
 
   async move(from: string, to: string): Promise<boolean> {
-    // A rename that fails gives no reason.
+    // WebHDFS gives no reason for a failed rename, so check the two likely ones: the source is gone, or the
+    // directory is missing.
     if (await this.#rename(from, to)) return true
     if (!(await this.exists(from))) return false
     await this.makeDirectory(parentOf(to))
@@ -43,7 +44,7 @@ export class Hdfs implements Target {
     throw failure('OUTPUT_UNAVAILABLE', this.root, new Error(`${from} could not be renamed to ${to}`))
   }
 
-  /** The name node syncs its journal before it answers. */
+  /** There is nothing to do, since the name node syncs its journal before it answers. */
   async persist(): Promise<void> {}
 
   async exists(path: string): Promise<boolean> {

@@ -1,6 +1,9 @@
 import pLimit from 'p-limit'
 
-/** Runs `work` for all items. All calls share one limit, so `work` must not make another. */
+/**
+ * Runs `work` for all items, a limited number at a time. All calls share that limit, so a nested call from
+ * `work` could deadlock.
+ */
 export type InParallel = <Item, Result>(
   items: Iterable<Item>,
   work: (item: Item, index: number) => Promise<Result>,

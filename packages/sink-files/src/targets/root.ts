@@ -69,7 +69,7 @@ function onS3(bucket: string, path: string, config: S3Options): Connect {
   return (context) => S3.open(address, context)
 }
 
-/** Taken as it is written, as Hadoop's and AWS's own tools do. */
+/** The path of a root URL. Percent escapes are not decoded, as in Hadoop's and AWS's own tools. */
 function pathOf(rest: string): string {
   const parts = rest.split('/').filter(Boolean)
   if (/[?#]/.test(rest) || parts.includes('.') || parts.includes('..'))

@@ -7,12 +7,15 @@ import { type FailureCode, failure, type Target, type TargetContext } from './ta
 interface S3Address {
   readonly root: string
   readonly bucket: string
-  /** Of every key. It ends with a slash unless it is empty. */
+  /** What every key starts with. It ends with a slash unless it is empty. */
   readonly prefix: string
   readonly config: S3Options
 }
 
-/** These come with the status 400, and yet may pass. A reply to HEAD has no code, so it is `Unknown`. */
+/**
+ * Errors that have the status 400 but are worth a retry. A reply to HEAD has no error code, so the SDK names
+ * it `Unknown`.
+ */
 const TRANSIENT_FAILURES =
   /^(BadDigest|ExpiredToken|IncompleteBody|RequestTimeout|TokenRefreshRequired|KMS\.ThrottlingException|Unknown)$/
 
@@ -39,7 +42,7 @@ export class S3 implements Target {
   static async open(address: S3Address, context: TargetContext): Promise<S3> {
     const sdk = await loadSdk()
     const { credentials } = address.config
-    // The SDK adds a field to the keys that it is given.
+    // The credentials are copied, since the SDK adds a field to the object that it is given.
     const client = new sdk.S3({
       ...address.config,
       credentials: typeof credentials === 'object' ? { ...credentials } : credentials,
@@ -91,14 +94,17 @@ export class S3 implements Target {
     await this.#each(await this.list(directory), (name) => this.#delete(`${directory}/${name}`))
   }
 
-  /** To write a file again would give it a new time and version, and send a second event to its readers. */
+  /**
+   * Copies only if `to` does not exist. Writing it again would give it a new time and version, and send its
+   * readers a second event.
+   */
   async #copyOnce(from: string, to: string): Promise<void> {
     if (!this.#takesConditions) return this.#copy(from, to)
     try {
       await this.#copy(from, to, { IfNoneMatch: '*' })
     } catch (error) {
       if (![400, 412, 501].includes(statusOf(error))) throw error
-      // Other servers may refuse the condition, or apply it to the source.
+      // Either `to` exists, or the server is not AWS and refuses the condition or applies it to the source.
       if (await isFound(this.#client.headObject(this.#at(to), this.#options))) return
       await this.#copy(from, to)
       this.#takesConditions = false

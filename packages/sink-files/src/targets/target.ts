@@ -4,13 +4,16 @@ import type { InParallel } from './in-parallel.ts'
 
 /** A file system under one root. Paths are relative to it, and joined by slashes. */
 export interface Target {
-  /** For messages. It holds no secret. */
+  /** The root as it is shown in messages. It holds no secret. */
   readonly root: string
-  /** With its parents. */
+  /** Makes a directory, and any parents that are missing. */
   makeDirectory(directory: string): Promise<void>
   /** Makes a new file with durable content, in a directory that has been made. */
   write(path: string, bytes: Uint8Array): Promise<void>
-  /** The file appears whole, in a directory that is made if need be. Returns false if `from` is not there. */
+  /**
+   * Moves a file so that it appears whole, and makes its directory if need be. Returns false if `from` is not
+   * there.
+   */
   move(from: string, to: string): Promise<boolean>
   /** Makes the directories and the names in them durable. */
   persist(directories: readonly string[]): Promise<void>
@@ -22,7 +25,10 @@ export interface Target {
 }
 
 export interface TargetContext {
-  /** For `persist` and `remove`. The other methods are themselves called through it. */
+  /**
+   * Only `persist` and `remove` may use this. The other methods are already called through it, and calls must
+   * not nest.
+   */
   readonly each: InParallel
   /** Aborts when the target is no longer needed. */
   readonly signal: AbortSignal

@@ -1,3 +1,8 @@
+// A client for WebHDFS, Hadoop's REST interface.
+//
+// It uses Node's own HTTP and no library, because the output needs only seven operations of one or two
+// requests each. Most of the code reads failures, and that would be needed on top of a library too: Hadoop's
+// exception decides between retrying and stopping, and the delegation token must be kept out of every error.
 import http from 'node:http'
 import https from 'node:https'
 import { text } from 'node:stream/consumers'
@@ -19,10 +24,13 @@ interface Reply {
   readonly body: string
 }
 
-/** Below the time after which Hadoop's servers close a quiet connection. */
+/** Idle connections are closed after this time, which is before Hadoop's servers would close them. */
 const IDLE_MS = 3000
 
-/** The status says little: safe mode, a standby node and a full quota are all 403. */
+/**
+ * The exceptions that stop the pipeline. The HTTP status cannot decide that: safe mode, a standby node and a
+ * full quota are all 403.
+ */
 const PERMANENT_FAILURES: Readonly<Record<string, FailureCode>> = {
   AccessControlException: 'ACCESS_DENIED',
   AuthorizationException: 'ACCESS_DENIED',
@@ -36,7 +44,6 @@ const PERMANENT_FAILURES: Readonly<Record<string, FailureCode>> = {
   UnsupportedOperationException: 'OUTPUT_REFUSED',
 }
 
-/** Requests to Hadoop's REST interface. */
 export class WebHdfsClient {
   readonly #address: HdfsAddress
   readonly #signal: AbortSignal
@@ -65,7 +72,7 @@ export class WebHdfsClient {
     throw this.#failure(reply)
   }
 
-  /** The name node says which data node takes the bytes. */
+  /** Uploads in two requests: the name node redirects to a data node, which takes the bytes. */
   async upload(path: string, parameters: Record<string, string>, bytes: Uint8Array): Promise<void> {
     const redirect = await this.#send('PUT', this.#urlOf(path, parameters))
     if (redirect.status !== 307 || !redirect.location) throw this.#failure(redirect)
@@ -117,7 +124,8 @@ export class WebHdfsClient {
       return failure('ACCESS_DENIED', root, new Error(`HTTP status ${status}`))
     if (status >= 500 || status === 429)
       return failure('OUTPUT_UNAVAILABLE', root, new Error(`HTTP status ${status}`))
-    // A listing is streamed, so a failure after its first 1,000 names only cuts it short.
+    // Hadoop streams a long listing. If it fails after the first 1,000 names, the status is 200 and the JSON
+    // is cut short.
     if (status === 200 && body.startsWith('{'))
       return failure('OUTPUT_UNAVAILABLE', root, new Error('the reply broke off'))
     const hint = `HTTP status ${status} is no WebHDFS reply. The port must be the name node's HTTP port, usually 9870`

@@ -4,7 +4,7 @@ import type { PostgresTransaction } from '@onceward/state-store/connector'
 /** An expression over a row's columns, as the server prints it. */
 export interface Expression {
   readonly sql: string
-  /** Names of columns. */
+  /** The names of the columns that it reads. */
   readonly reads: readonly string[]
 }
 
@@ -19,28 +19,34 @@ export interface ColumnRules {
   readonly defaultSql: string | null
   readonly generated: (Expression & { readonly isStored: boolean }) | null
   readonly isReadable: boolean
-  /** An index computes something from it, which may fail. */
+  /** An index has an expression or a condition on this column, and evaluating that may fail. */
   readonly feedsIndex: boolean
 }
 
 export interface TableRules {
-  /** With generated columns. */
+  /** All columns, generated ones included. */
   readonly columns: readonly ColumnRules[]
   /** A row is refused if one of these is false: CHECK constraints, and the constraints of single partitions. */
   readonly checks: readonly Expression[]
-  /** True for a row that has a partition to go to. */
+  /**
+   * An SQL condition that is true for a row that has a partition to go to. Null if the table is not
+   * partitioned.
+   */
   readonly routing: string | null
-  /** It has CHECK constraints or row triggers. True also where that is not known, as for a view. */
+  /** The table has CHECK constraints or row triggers, or may have: for a view, that is not known. */
   readonly checksValues: boolean
-  /** No trigger, function or sequence lets other rows decide whether a row's values are accepted. */
+  /**
+   * A row's own values decide whether it is accepted. No trigger, function or sequence makes that depend on
+   * other rows.
+   */
   readonly judgesRowsAlone: boolean
 }
 
 /** Bits of `pg_trigger.tgtype`. */
 const TRIGGER_EVENTS: Readonly<Record<string, number>> = { INSERT: 4, DELETE: 8, UPDATE: 16 }
 
-// pg_depend leaves out built-in functions, so columns and functions are read from each expression's stored tree.
-// Column 0 there is the whole row.
+// pg_depend leaves out built-in functions, so the columns and functions that an expression uses are read from
+// its stored parse tree. In that tree, column 0 stands for the whole row.
 const RULES = `
 WITH RECURSIVE member AS (
   SELECT oid, relkind, relhasrules, relispartition, oid = $1 AS is_target FROM pg_class
@@ -148,7 +154,8 @@ export async function describeRules(
   statements: readonly string[],
 ): Promise<TableRules> {
   const events = statements.reduce((bits, statement) => bits | (TRIGGER_EVENTS[statement] ?? 0), 0)
-  // The planner overrates this query, and compiling it would take far longer than running it.
+  // The planner overestimates this query's cost, and compiling it with JIT would take far longer than running
+  // it.
   await transaction.query('SET LOCAL jit = off')
   const [row] = await transaction.query<{ rules: string }>(RULES, [
     oid,

@@ -25,16 +25,20 @@ export interface Column {
   /** Casts text to the column's type. It leaves out any length, since a cast would cut a value to fit. */
   readonly cast: string
   readonly encode: Encode
+  /** The values that COPY may write with no call to `encode`. */
   readonly takes: PlainValues | undefined
-  /** Leaving it out of a new row is the same as writing null. */
+  /** Leaving this column out of a new row is the same as writing null. */
   readonly defaultsToNull: boolean
-  /** Adding to a new row that left it out starts from zero. */
+  /** The column's default is zero or null, so an amount that is added to it starts from zero. */
   readonly defaultsToZero: boolean
-  /** Proposing a row that leaves it out may break a constraint, or uses up a number of a sequence. */
+  /**
+   * An INSERT that leaves this column out may break a constraint or use up a number of a sequence, even if ON
+   * CONFLICT then updates a stored row.
+   */
   readonly riskyToOmit: boolean
   /** If a row leaves it out, its stored or default value may decide whether the row is accepted. */
   readonly decidesIfOmitted: boolean
-  /** Its collation takes different texts for equal. */
+  /** The column's collation treats some different texts as equal, for example by ignoring case. */
   readonly foldsText: boolean
   /** Absent if the table is only read or deleted from. */
   readonly rules: ColumnRules | undefined

@@ -1,4 +1,17 @@
-// Folds the puts and deletes of each key to at most a delete and then a put, with the same result.
+// Folds a batch's operations, so that each key is written once.
+//
+// An operation is a put (an upsert) or a delete. One SQL statement cannot change a row twice, and a statement
+// for each operation would be slow. So the operations of each key are folded to at most one delete followed
+// by one put.
+//
+// Three terms are used here and in `steps/`:
+// - A step is a row that would be written if the operations went one at a time, but that the fold leaves out.
+// - A history is the steps of one key.
+// - A cut ends a key's fold early. The operations after it are deferred to another round of statements. A
+//   fold is cut where two puts cannot be merged, and where the step check predicts that the server would
+//   refuse a step.
+//
+// Invariant: writing the rounds in order leaves the same rows as applying the operations one at a time.
 import type { Column, TableInfo } from '../catalog/table-info.ts'
 import { addCells } from '../values/sums.ts'
 import type { Cells } from './row-reader.ts'
@@ -17,36 +30,39 @@ export interface KeyedTarget {
 
 /** A row that would be written if the operations went one at a time, and that the fold leaves out. */
 export interface Step {
-  /** Of the operation that would write it. */
+  /** The index of the operation that would write this row. */
   readonly index: number
   /** The key's operations up to that one, folded. */
   readonly cells: Cells
-  /** They apply to the stored row if there is one, or make a new row, or are only parsed. */
+  /**
+   * What the cells would be applied to. `stored`: the stored row, or a new one if there is none. `new`: a new
+   * row. `nothing`: no row, so the server would only parse the values.
+   */
   readonly appliesTo: 'stored' | 'new' | 'nothing'
-  /** A cut before this operation has the step written. */
+  /** The index of an operation. If the fold is cut before it, this step is really written. */
   readonly cutAt: number
 }
 
 /** The steps of one key. */
 export interface History {
   readonly steps: Step[]
-  /** The put that they are folded into, unless the key ends deleted. */
+  /** The put that the steps are folded into, or `undefined` if the key ends deleted. */
   last: Cells | undefined
 }
 
 export interface Folded {
   readonly deleted: Cells[]
   readonly put: Cells[]
-  /** Operations behind a cut, to be folded once the others are written. */
+  /** The indexes of the operations after a cut. They are folded again once this round is written. */
   readonly deferred: number[]
   readonly histories: History[]
 }
 
 export interface Sequence {
   readonly operations: readonly Operation[]
-  /** For each operation. */
+  /** The key of each operation. Equal keys have equal text. */
   readonly keys: readonly string[]
-  /** The operations to fold, by key, and in their own order within a key. */
+  /** The indexes of the operations to fold, sorted by key, and in their original order within a key. */
   readonly order: Uint32Array | readonly number[]
 }
 
@@ -101,7 +117,11 @@ export function fold(
   return folded
 }
 
-/** The server checks a proposed row before it ignores it. A row that is risky to propose is not proposed. */
+/**
+ * The step for a row that `onConflict: 'ignore'` drops. The server would check that row as a new one before
+ * ignoring it. But `upsertRows` never sends a row with a `riskyToOmit` column left out to INSERT if its key
+ * is stored, so such a row is only parsed.
+ */
 function ignoredStep(table: TableInfo, index: number, cells: Cells): Step {
   const isRisky = table.columns.some((column) => column.riskyToOmit && cells[column.index] === undefined)
   return { index, cells, appliesTo: isRisky ? 'nothing' : 'new', cutAt: index }
@@ -118,9 +138,11 @@ function merge({ table, key, conflict }: KeyedTarget, earlier: Cells, later: Cel
     const before = earlier[index]
     const after = later[index]
     if (!after) continue
-    // If the earlier put makes the row, the amount is added to the column's default.
+    // If the earlier put creates the row and leaves this column out, the amount must be added to the column's
+    // default. One merged put cannot do that, unless the default is zero.
     if (!before && !defaultsToZero) return undefined
-    // The amounts may be too large together, although the stored value keeps each running sum in range.
+    // The two amounts may overflow when added together, even though adding each to the stored value in turn
+    // does not.
     merged[index] = before ? addCells(type, before, after) : after
     if (merged[index] === undefined) return undefined
   }

@@ -2,7 +2,10 @@ import type { Column } from '../catalog/table-info.ts'
 import type { Operation } from './fold.ts'
 import type { Cells, Row, RowReader } from './row-reader.ts'
 
-/** A key as a change stream gives it: an object with the key columns, a tuple of them, or the only one. */
+/**
+ * The values of the key columns. A change may give its key as an object, as a tuple, or as a bare value if
+ * there is one key column.
+ */
 export function keyValues(
   key: readonly { name: string; type?: Column['type'] }[],
   given: unknown,
@@ -23,7 +26,10 @@ export function partsOf(change: unknown): readonly [unknown, Row | null] {
   ]
 }
 
-/** A null value deletes the key. Any other is put, and may leave out the key columns. */
+/**
+ * The operation for a change. A null value deletes the key. Any other value is put, and may leave out the key
+ * columns.
+ */
 export function changeOperation(key: readonly Column[], reader: RowReader, change: unknown): Operation {
   const [givenKey, value] = partsOf(change)
   const cells: Cells = value === null ? [] : reader.cellsOf(value)

@@ -5,7 +5,10 @@ export type Row = Readonly<Record<string, unknown>>
 /** By column index: input text, null, or `undefined` for a column that the row leaves out. */
 export type Cells = (string | null | undefined)[]
 
-/** Finds out which columns a row gives. Rows mostly look like the one before, and then it allocates nothing. */
+/**
+ * Finds out which columns a row gives. It allocates nothing for a row that has the same fields as the one
+ * before, as most do.
+ */
 export class RowReader {
   /** After `columnsOf`, the row's value for each of those columns. */
   readonly values: unknown[] = []
@@ -18,7 +21,10 @@ export class RowReader {
     this.#chosen = chosen?.map((name) => table.column(name))
   }
 
-  /** The same array as last time, if they are the same columns in the same order. */
+  /**
+   * The columns that the row gives. It returns the same array as last time if they are the same columns in
+   * the same order.
+   */
   columnsOf(row: Row): readonly Column[] {
     if (typeof row !== 'object' || row === null || Array.isArray(row)) {
       throw new Error(

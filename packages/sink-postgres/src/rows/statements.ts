@@ -13,6 +13,10 @@ const inputs = (columns: readonly Column[]): string => columns.map(({ index }) =
 export const sameKey = (key: readonly Column[]): string =>
   key.map(({ quoted, index }) => `stored.${quoted} = input.c${index}`).join(' AND ')
 
+/**
+ * A WITH clause that turns the parameters into the relation `input`. It has a column `c<index>` for each of
+ * `columns`, and the row's number `n`, counted from 1. `hidesSize` keeps the number of rows from the planner.
+ */
 export function withInput(columns: readonly Column[], hidesSize = false): string {
   const casts = columns.map(({ index, cast }) => `c${index}${cast} AS c${index}`)
   const arrays = columns.map((_, at) => (hidesSize ? `(SELECT $${at + 1}::text[])` : `$${at + 1}::text[]`))
@@ -82,7 +86,7 @@ export async function insertRows(
     await run(transaction, columns, rows, insertInto(table, columns))
 }
 
-/** No two rows may have the same key. */
+/** Inserts or updates rows. No two of them may have the same key. */
 export async function upsertRows(
   transaction: PostgresTransaction,
   { table, key, conflict }: { table: TableInfo; key: readonly Column[]; conflict: Conflict },
@@ -137,7 +141,7 @@ export async function lockRows(
   await probe(transaction, key, rows, `SELECT count(*) FROM input, LATERAL (${locked}) AS locked`)
 }
 
-/** For each row, a name that it shares with exactly those whose key the server finds equal. */
+/** Gives each row a label. Two rows have the same label exactly if the server finds their keys equal. */
 export async function groupByKey(
   transaction: PostgresTransaction,
   key: readonly Column[],

@@ -1,4 +1,5 @@
-// Picks the steps that the server might refuse, so that a batch with none costs no question.
+// Picks the steps that the server might refuse, which are called risky. Only those go into the step check's
+// query, so a batch with none needs no query. It is safe to call too many steps risky, but not too few.
 import type { Column } from '../catalog/table-info.ts'
 import type { History, KeyedTarget, Operation, Step } from '../rows/fold.ts'
 import type { Cells } from '../rows/row-reader.ts'
@@ -8,7 +9,10 @@ type IsRiskyCell = (cell: Cells[number]) => boolean
 
 /** Up to this length, different decimal numbers are different doubles. */
 const EXACT_LENGTH = 15
-/** A batch of smaller amounts is lost in rounding next to the largest `real`, so it cannot cause an overflow. */
+/**
+ * Amounts up to this size cannot overflow a float: even a whole batch of them is lost in rounding next to the
+ * largest `real`.
+ */
 const HUGE_FLOAT = 1e20
 
 export class RiskySteps {
@@ -34,12 +38,13 @@ export class RiskySteps {
       this.#allAreRisky || this.#isPartitioned || this.#cellRisks.length + this.#bounded.length > 0
   }
 
-  /** A quick look at a batch, which mostly saves keeping its steps at all. */
+  /** Whether these operations can have a risky step. If not, the fold need not record its steps. */
   mayArise(operations: readonly Operation[]): boolean {
     if (this.#allAreRisky || (this.#isPartitioned && operations.some(({ deletes }) => deletes))) return true
     const isAnyPut = ({ index }: Column, test: IsRiskyCell): boolean =>
       operations.some(({ cells, deletes }) => !deletes && test(cells[index]))
-    // A sum that moves only one way is furthest out at its end, which the write checks.
+    // A sum that only rises or only falls is at its extreme after the last step, and the real write checks
+    // that value.
     const risesAndFalls = (column: Column): boolean =>
       isAnyPut(column, (cell) => cell?.[0] === '-') && isAnyPut(column, (cell) => !!cell && cell[0] !== '-')
     return (
@@ -48,8 +53,10 @@ export class RiskySteps {
     )
   }
 
+  /** The risky steps of one key. */
   of({ steps, last }: History): readonly Step[] {
-    // A key decides its partition, so only a key that ends deleted can hide that it has none.
+    // All rows of a key go to one partition, so the real write shows if there is none, unless the key ends
+    // deleted.
     if (this.#allAreRisky || (this.#isPartitioned && !last)) return steps
     const extremes = this.#bounded.map((column) => extremeSums(column, steps, last))
     return steps.filter(
@@ -80,7 +87,11 @@ function cellRiskOf({ type, rules }: Column, isKey: boolean, isAdded: boolean): 
   return (cell) => (cell === undefined ? isRequired : cell === null ? refusesNull : !!isRiskyValue?.(cell))
 }
 
-/** The stored value fits, and the write checks the last sum. Of the sums beyond those two, the furthest decide. */
+/**
+ * Picks the steps at which a running sum might be out of range. The stored value is in range, and the real
+ * write checks the final sum. So only the lowest and the highest sum need checking, and only if they lie
+ * outside those two.
+ */
 function extremeSums(
   { index }: Column,
   steps: readonly Step[],

@@ -1,8 +1,17 @@
-// Folding a key's rows hides the steps in between from the server, which might have refused one of them.
+// The step check keeps a fold from hiding a bad row.
 //
-// Writing each step would take a statement for each row of the busiest key. So one query works out the steps' rows
-// and evaluates the table's constraints on them. It only predicts: the fold is then cut at a suspect step, that step
-// is written, and the server refuses it in its own words, or accepts it because a trigger mends it.
+// Folding (see `rows/fold.ts`) writes only the last row of each key. The server never sees the steps in
+// between, although it might have refused one, such as a balance that dips below zero. Writing every step
+// would take as many statements as the busiest key has rows. So each step goes only as far through these
+// stages as it must:
+// 1. Not risky. `RiskySteps` can tell without the server that the step is fine.
+// 2. Checked. One query works out the whole row of each risky step, and evaluates the table's constraints on
+//    it.
+// 3. Predicted to be refused. The fold is cut there, so that the step is really written. The server then
+//    refuses it with its own error, or accepts it because a trigger mends it.
+//
+// Invariant: a prediction never refuses a row. It only decides where folds are cut, so a false one costs time
+// and changes no result.
 import { OncewardError } from '@onceward/core'
 import { pushTo } from '@onceward/core/internal'
 import type { PostgresTransaction } from '@onceward/state-store/connector'
@@ -65,7 +74,8 @@ export class StepCheck {
     isSkipped: (condition: string) => boolean,
   ): Promise<PredictedRefusal[]> {
     const queries = this.#queriesFor(histories, isSkipped)
-    // Another writer must not change a row between the check and the write. All keys are locked, to keep their order.
+    // Lock the rows, so that no other writer changes one between the check and the write. All keys of the
+    // round are locked, and not only the risky ones, so that locks are still taken in the usual order.
     if (queries.some(({ query }) => query.readsStoredRow))
       await lockRows(transaction, this.#target, [...deleted, ...put])
 

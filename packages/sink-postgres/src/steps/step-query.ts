@@ -9,7 +9,7 @@ import { sameKey } from '../rows/statements.ts'
 export interface StepShape {
   readonly appliesTo: Step['appliesTo']
   readonly given: readonly Column[]
-  /** Columns whose type or NOT NULL is in doubt. */
+  /** The columns whose type or NOT NULL constraint may refuse a value in these steps. */
   readonly riskyColumns: readonly Column[]
   readonly checks: readonly Expression[]
 }
@@ -17,14 +17,20 @@ export interface StepShape {
 export interface StepQuery {
   /** The columns that `sql` expects in `input`. */
   readonly inputs: readonly Column[]
-  /** Gives `n` and `broken` for each step that breaks one of `conditions`. A value that its type refuses fails it. */
+  /**
+   * Selects a row for each step that breaks a condition: `n` is the step's number, and `broken` is an index
+   * into `conditions`. The query itself fails if a column's type refuses a value.
+   */
   readonly sql: string
   readonly conditions: readonly string[]
   /** A CHECK constraint reads a value that comes from the stored row. */
   readonly readsStoredRow: boolean
 }
 
-/** The step's number goes by the name of a system column, since no column of a table can have that. */
+/**
+ * The column that holds the step's number. It has a system column's name, which no column of a table can
+ * have.
+ */
 const NUMBER = 'cmax'
 
 export function stepQuery(
@@ -71,8 +77,8 @@ export function stepQuery(
     ({ name, generated, cast }) => `, (${generated?.sql})${cast} AS ${quote(name)}`,
   )
   const cases = conditions.map((condition, at) => `WHEN (${condition}) IS FALSE THEN ${at}`)
-  // MATERIALIZED has every cast evaluated, also where no condition reads its result.
-  // The last WHEN is never true. It makes the query read the steps even if there are no conditions.
+  // MATERIALIZED makes the server evaluate every cast, even one whose result no condition reads. The last
+  // WHEN is never true. It makes the query read the steps even if there are no conditions.
   const sql = `, step AS MATERIALIZED (
       SELECT input.n AS ${NUMBER}, ${values.map(({ sql }, at) => `${sql} AS ${columns[at]?.quoted}`).join()}
       FROM input ${fromStored.length > 0 ? old : ''}

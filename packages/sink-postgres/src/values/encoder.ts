@@ -85,7 +85,7 @@ function encodeText(value: unknown): string {
   throw new Error('needs text')
 }
 
-/** The server would cut off trailing spaces without a word. */
+/** The length is checked here, since the server would silently cut off trailing spaces that do not fit. */
 function boundedTextEncoder(length: number): EncodePresent {
   return (value) => {
     const text = encodeText(value)
@@ -96,7 +96,10 @@ function boundedTextEncoder(length: number): EncodePresent {
   }
 }
 
-/** The server rounds a number, and where `lc_monetary` has a decimal comma, it takes 1.5 for 15. */
+/**
+ * Only text is taken. The server would round a number, and would read 1.5 as 15 where `lc_monetary` has a
+ * decimal comma.
+ */
 function encodeMoney(value: unknown): string {
   if (typeof value !== 'string')
     throw new Error("needs text as the server's lc_monetary spells it; prefer numeric")
@@ -141,7 +144,10 @@ const ONE_SPELLING = new Set(['text', 'varchar', 'int2', 'int4', 'int8', 'bool',
 /** Whether equal values always encode to equal text. */
 export const hasOneSpelling = ({ base, isEnum }: ColumnType): boolean => isEnum || ONE_SPELLING.has(base)
 
-/** Values that a column's encoder would only spell out: printable ASCII text, or 32-bit integers. */
+/**
+ * Values that a column's encoder would pass through unchanged, so that COPY can skip it: printable ASCII
+ * text, or 32-bit integers.
+ */
 export type PlainValues = 'ascii' | 'int32'
 
 export function plainValuesOf({ base, isArray, modifier }: ColumnType): PlainValues | undefined {

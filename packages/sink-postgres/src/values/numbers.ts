@@ -41,7 +41,7 @@ export function encodeDouble(value: unknown): string {
   return String(Number(value))
 }
 
-/** Takes what a `real` holds exactly, or gives back as the same digits. */
+/** Takes a number that a `real` holds exactly, or that it prints with the same digits, such as 0.1. */
 export function encodeReal(value: unknown): string {
   const text = encodeDouble(value)
   const given = Number(text)

@@ -1,9 +1,10 @@
-// Which encoded values the server may still refuse. A doubt only costs a question to the server, so these err that way.
+// Which encoded values the server may still refuse. Calling a good value risky only costs a query, so these
+// tests err on that side.
 import type { ColumnType } from './encoder.ts'
 
 export type IsRisky = (cell: string) => boolean
 
-/** Their encoders check all that the server does. */
+/** For these types, the encoder checks everything that the server does. */
 const FULLY_CHECKED = /^(int[248]|float[48]|bool|json|bytea|uuid|text|varchar|bpchar)$/
 
 const DAY =
@@ -17,7 +18,7 @@ const ODD_JSON = /\\u(?:0000|d[89a-f])|[:,[\s]-?[\d.]+e[+-]?\d{4}|^-?[\d.]+e|(?<
 /** Returns `undefined` if the server takes every value that the type's encoder lets through. */
 export function riskOf({ base, isArray, modifier }: ColumnType): IsRisky | undefined {
   const isFullyChecked = FULLY_CHECKED.test(base) || (base === 'numeric' && modifier < 0)
-  // Nested arrays must be of one length.
+  // The server refuses nested arrays of unequal lengths, which the encoder does not check.
   if (isArray) return isFullyChecked ? (cell) => cell.includes('{', 1) : () => true
   if (isFullyChecked) return undefined
   if (base === 'numeric') return precisionRisk(modifier)

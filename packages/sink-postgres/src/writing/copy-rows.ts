@@ -10,7 +10,7 @@ import type { CopyCapability, EncodedRows } from './row-buffer.ts'
 /** The columns of one COPY statement. */
 type Layout = readonly Column[]
 
-/** Rows with one layout, up to where the next run starts. */
+/** Consecutive rows with one layout, from the row `from` up to the start of the next range. */
 interface LayoutRange {
   readonly layout: Layout
   readonly from: number
@@ -26,12 +26,15 @@ export class CopyRows implements EncodedRows<Row>, CopyCapability {
   readonly #text: CopyText
   readonly #layoutsByName = new Map<string, Layout>()
   readonly #ranges: LayoutRange[] = []
-  /** For each row. */
+  /** For each row, the byte position in `#text` at which it ends. */
   readonly #ends: number[] = []
   #given: readonly Column[] | undefined
   #layout: Layout = []
   #lastWritten: Layout | undefined
-  /** For each column of the layout, its place among those given, or -1. */
+  /**
+   * For each column of the layout, its index among the columns that the row gives, or -1 if the row leaves it
+   * out.
+   */
   #places: number[] = []
 
   /** The batches of one writer share `spares`, since fresh memory costs a page fault for every 4 kB. */
@@ -76,7 +79,7 @@ export class CopyRows implements EncodedRows<Row>, CopyCapability {
 
   release(): void {
     const { bytes, length } = this.#text
-    // Once a backlog is over, its memory goes.
+    // A buffer that was mostly unused is not kept, so the memory is freed once a backlog is over.
     if (length > bytes.length / 8) this.#spareBuffers.push(bytes)
   }
 
@@ -104,12 +107,16 @@ export class CopyRows implements EncodedRows<Row>, CopyCapability {
     }
   }
 
-  /** The server says "COPY name, line 7" in the context of the error. In another language, there is no hint. */
+  /**
+   * The server names the row as "COPY name, line 7" in the error's context. If its messages are in another
+   * language, no row is blamed.
+   */
   blame(error: OncewardError, from: number, until: number): number | undefined {
     const context = (error.cause as { where?: string } | undefined)?.where ?? ''
     const lines = [...context.matchAll(/^COPY [^\n]*?, line (\d+)/gm)]
     const index = from + Number(lines[0]?.[1]) - 1
-    // A second match can only come from the row's own text, quoted in the context.
+    // A second match can only come from the row's own text, which the context quotes. Then neither match is
+    // trusted.
     return lines.length === 1 && index < until && this.#chunksByLayout(from, until).size === 1
       ? index
       : undefined

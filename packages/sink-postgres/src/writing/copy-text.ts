@@ -14,7 +14,10 @@ export class CopyText {
     this.bytes = bytes
   }
 
-  /** Appends a field and a tab. The commonest values need neither the column's checks nor a string. */
+  /**
+   * Appends a field and a tab. Small integers and short ASCII text skip the column's encoder, which would not
+   * change them.
+   */
   field({ takes, encode }: Column, value: unknown): void {
     if (takes === 'int32' && typeof value === 'number' && (value | 0) === value) this.#appendInteger(value)
     else if (takes !== 'ascii' || typeof value !== 'string' || !this.#appendPlain(value))
@@ -43,7 +46,10 @@ export class CopyText {
     this.length = end
   }
 
-  /** Gives up on long text, and at the first character that is not printable ASCII, or needs an escape. */
+  /**
+   * Appends short, printable ASCII text that needs no escape. For any other text it appends nothing and
+   * returns false.
+   */
   #appendPlain(text: string): boolean {
     if (text.length > SHORT_TEXT) return false
     const bytes = this.#room(text.length)
@@ -61,7 +67,7 @@ export class CopyText {
     this.length += this.#room(3 * text.length).write(text, this.length)
   }
 
-  /** With one byte more, for the tab. */
+  /** Makes room for `size` bytes, and one more for the tab. */
   #room(size: number): Buffer {
     const needed = this.length + size + 1
     if (needed > this.bytes.length) {

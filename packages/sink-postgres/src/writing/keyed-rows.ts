@@ -7,11 +7,14 @@ import { hasOneSpelling } from '../values/encoder.ts'
 import type { EncodedRows } from './row-buffer.ts'
 
 export interface CheckedTarget extends KeyedTarget {
-  /** Absent if the server could refuse none of the rows that a fold leaves out. */
+  /** Absent if the server cannot refuse any row that a fold leaves out. */
   readonly stepCheck?: StepCheck | undefined
 }
 
-/** A condition that the server overrules this often in one write has a trigger that mends rows. Cuts then stop. */
+/**
+ * If the server accepts rows that were predicted to break a condition, a trigger is probably mending them.
+ * After this many rounds in one write, that condition no longer causes cuts.
+ */
 const MAX_FALSE_PREDICTIONS = 3
 
 /** Puts and deletes by key. They are folded, and written in one round unless a key's fold has to be cut. */
@@ -37,7 +40,8 @@ export class KeyedRows<T> implements EncodedRows<T> {
     if (deletes || !table.rules.judgesRowsAlone) return false
     const omitted = table.columns.filter((column) => cells[column.index] === undefined)
     if (omitted.some((column) => column.decidesIfOmitted)) return false
-    // An ignored row that is risky to propose meets no constraint if its key is stored.
+    // If such a row's key is stored, the row never reaches INSERT and meets no constraint. So its fate
+    // depends on other rows.
     return conflict === 'ignore' ? !omitted.some((column) => column.riskyToOmit) : conflict.add.length === 0
   }
 
@@ -62,7 +66,8 @@ export class KeyedRows<T> implements EncodedRows<T> {
     const operations = this.#operations.slice(from, until)
     const keys = await this.#keysOf(transaction, operations)
     const predictions = new Map<string, number>()
-    // One order for all writers, so that two of them do not deadlock. A key's operations keep theirs.
+    // All writers take keys in the same order, so that two of them do not deadlock. Within a key, operations
+    // keep their order.
     for (let order: Sequence['order'] = orderOfTexts(keys); order.length > 0; ) {
       const folded = await this.#foldUpToRefusals(transaction, { operations, keys, order }, predictions, from)
       await deleteRows(transaction, this.#target, folded.deleted)
@@ -71,7 +76,10 @@ export class KeyedRows<T> implements EncodedRows<T> {
     }
   }
 
-  /** `alarms` counts the rounds in which each condition has had a suspect. */
+  /**
+   * Folds the operations, with a cut at each step that is predicted to be refused. `predictions` counts, for
+   * each condition, the rounds in which it has caused a cut.
+   */
   async #foldUpToRefusals(
     transaction: PostgresTransaction,
     sequence: Sequence,
@@ -94,7 +102,10 @@ export class KeyedRows<T> implements EncodedRows<T> {
     return fold(this.#target, sequence, { keepsSteps: false, cuts })
   }
 
-  /** Where one value has several spellings, such as 1.0 and 1.00, only the server can tell equal keys. */
+  /**
+   * A text for each operation's key, equal for equal keys. Where a value has several spellings, such as 1.0
+   * and 1.00, the server is asked which are equal.
+   */
   async #keysOf(transaction: PostgresTransaction, operations: readonly Operation[]): Promise<string[]> {
     const { key } = this.#target
     const rows = operations.map(({ cells }) => cells)

@@ -1,11 +1,24 @@
+// Screening finds the rows of a batch that PostgreSQL refuses.
+//
+// A batch is written in a few statements, and one bad row fails a whole statement, often without being named.
+// To make dead letters of the right records, ranges of rows are written under a savepoint. A range that works
+// stays, and a range that fails is rolled back. There are three cases:
+// - The first write, of all rows, works. Nothing is refused.
+// - The server names a row that stands alone, which means that its own values are at fault whatever the other
+//   rows are. `followServerErrors` then goes from one such row to the next.
+// - Otherwise, or if the caller wants the first refusals in order, `bisect` narrows each failing range down
+//   to one row.
+//
+// Invariant: every row that is reported would also be refused if the rows were written one at a time, in
+// order. If none is reported, all rows have been written.
 import { OncewardError } from '@onceward/core'
 import type { RejectedItem } from '@onceward/core/connector'
 import type { PostgresTransaction } from '@onceward/state-store/connector'
 import type { EncodedRows } from './row-buffer.ts'
 
 /**
- * Finds rows that the server rejects. If there are none, all rows have been written. With a `limit`, they are the
- * first ones, with no gaps. Without one, there are gaps only if every row that is reported stands alone.
+ * With a `limit`, it gives the first refused rows, up to that many, and misses none between them. With no
+ * limit it may miss some, but only if every row that it reports stands alone.
  */
 export async function screen(
   rows: EncodedRows<never>,
@@ -25,7 +38,10 @@ export async function screen(
   return rejected
 }
 
-/** Runs of rows under a savepoint. A run that fails is undone, and one that works stays. */
+/**
+ * Writes ranges of rows under a savepoint. To save a round trip, the savepoint of one write is released or
+ * rolled back at the start of the next.
+ */
 class SavepointWriter {
   readonly #rows: EncodedRows<never>
   readonly #transaction: PostgresTransaction
@@ -36,6 +52,7 @@ class SavepointWriter {
     this.#transaction = transaction
   }
 
+  /** Returns the server's refusal, or `undefined` if the rows were written. */
   async tryWrite(from: number, until: number): Promise<OncewardError | undefined> {
     const rows = this.#rows
     const transaction = this.#transaction
@@ -64,7 +81,7 @@ class SavepointWriter {
 const isAboutValues = ({ cause }: OncewardError): boolean =>
   /^(22|23502|23514)/.test((cause as { code: string }).code)
 
-/** The row that a failed run's error is about, if that is known. */
+/** The row that a failed write's error is about, if that is known. */
 function blamedIn(
   rows: EncodedRows<never>,
   error: OncewardError,
@@ -82,8 +99,9 @@ function blamedIn(
 }
 
 /**
- * Hops from each row that the server blames to the next, at one statement a row. The rows in between are
- * not kept, so only rows that stand alone count. The next commit finds any others.
+ * Goes from each row that the server names to the next, at about one statement for each refused row. The good
+ * rows of a failed write are not written again, so a clash with one of them would go unseen. That is why only
+ * rows that stand alone are reported. The next commit finds any others.
  */
 async function followServerErrors(
   rows: EncodedRows<never>,
@@ -102,8 +120,9 @@ async function followServerErrors(
 }
 
 /**
- * Cuts a failing run short until the row at fault is known. Each verdict is that of writing row by row: COPY reports
- * unique indexes and foreign keys late, so a row that it blames is rejected only once the rows before it are in.
+ * Shortens a failing range until the row at fault is known. A row is reported only once all good rows before
+ * it are written, even if the server has named it. COPY checks unique indexes and foreign keys late, so an
+ * earlier row may be at fault too.
  */
 async function bisect(
   rows: EncodedRows<never>,
@@ -126,7 +145,7 @@ async function bisect(
       size = Math.ceil((2 * (++at - rejected.length + 1)) / streaks)
       continue
     }
-    // Rejected rows often come in a streak, and a row that is tried alone needs no search.
+    // Refused rows often come in a streak, so the row after one is tried alone, which needs no search.
     const guess =
       likelyRefused !== undefined && likelyRefused >= at ? Math.max(likelyRefused, at + 1) : at + size
     const until = blamed?.index ?? Math.min(followsRejected ? at + 1 : guess, rows.length)

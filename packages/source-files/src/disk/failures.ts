@@ -19,7 +19,7 @@ export function damagedGzip(path: string, topic: string, cause: unknown): Oncewa
 export const incompleteGzip = (path: string): string =>
   `${path} is not a complete gzip file. It is not read until it is.`
 
-/** Gives a failure of the file system its code. */
+/** Turns an error of the file system into an `OncewardError`. Other errors are returned as they are. */
 export function diskError(cause: unknown, topic: string): unknown {
   if (!(cause instanceof Error) || !('syscall' in cause)) return cause
   const reason = `The input cannot be read: ${messageOf(cause)}`

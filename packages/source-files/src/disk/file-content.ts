@@ -8,10 +8,13 @@ const BLOCK_BYTES = 256 * 1024
 
 export const isBadGzip = (error: unknown): boolean => codeOf(error).startsWith('Z_')
 
-/** The bytes of an open file, inflated if it is gzip. Gzip is quick only when it is read forwards. */
+/**
+ * The bytes of an open file, inflated if it is gzip. Reading gzip backwards inflates it again from its start,
+ * so callers should read forwards.
+ */
 export class FileContent {
   readonly inode: string
-  /** Of the file itself, when it was opened. */
+  /** The size on disk when the file was opened. For gzip, that is the compressed size. */
   readonly size: number
   readonly gzip: boolean
   readonly #handle: FileHandle
@@ -48,7 +51,7 @@ export class FileContent {
     }
   }
 
-  /** Gives fewer bytes only at the end. */
+  /** Gives fewer than `length` bytes only at the end of the file. */
   async read(start: number, length: number): Promise<Buffer> {
     if (!this.gzip) return this.#readRaw(start, length)
     if (!this.#inflated || start < this.#inflated.position) {
@@ -104,7 +107,7 @@ export class FileContent {
 
   #inflate(): AsyncIterator<Buffer> {
     const blocks = Readable.from(this.#rawBlocks(), { objectMode: false })
-    // A failure reaches the reader through the iterator.
+    // The callback is empty because the iterator throws any failure to the reader.
     return pipeline(blocks, createGunzip({ chunkSize: BLOCK_BYTES }), () => {})[Symbol.asyncIterator]()
   }
 
@@ -113,7 +116,7 @@ export class FileContent {
   }
 }
 
-/** Runs `work` on the very file that was listed. Gives `undefined` if it is no longer there. */
+/** Runs `work` on the file at `path`. Gives `undefined` if that is no longer the file with this `inode`. */
 export async function withContent<Result>(
   { path, inode }: { readonly path: string; readonly inode: string },
   signal: AbortSignal,

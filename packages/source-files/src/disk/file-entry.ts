@@ -5,19 +5,23 @@ import { unlessGone } from './failures.ts'
 /** A regular file, as it was when it was last looked at. */
 export interface FileEntry {
   readonly path: string
-  /** Survives a rename. It includes the time of birth, since inode numbers are used again at once. */
+  /**
+   * Identifies the file, also after a rename. It includes the birth time, since a deleted file's inode number
+   * is soon reused.
+   */
   readonly inode: string
   readonly size: number
   readonly modifiedMs: number
-  /** When it was last written or renamed, by this machine's clock at the latest. */
+  /** When the file was last written or renamed. It is never later than this machine's clock. */
   readonly changedAt: number
 }
 
 let hasBirthTimes: boolean | undefined
 
 /**
- * Where Linux's `statx` is missing or forbidden, Node gives a file's ctime as its birth, which then changes with
- * every write and rename. `/proc` shows that, since with `statx` it has no birth at all.
+ * Whether birth times can be trusted. Where Linux's `statx` is missing or forbidden, Node reports a file's
+ * ctime as its birth time, which then changes with every write and rename. `/proc` reveals this: with `statx`
+ * it has no birth time, and without `statx` its birth time equals its ctime.
  */
 function probeBirthTimes(): boolean {
   const proc = process.platform === 'linux' && statSync('/proc', { bigint: true, throwIfNoEntry: false })

@@ -7,21 +7,28 @@ import type { Settings } from '../settings/options.ts'
 import { unlessGone } from './failures.ts'
 import { entriesAt, type FileEntry, isUnchanged } from './file-entry.ts'
 
-/** A change in the same tick of the file system's clock leaves a directory's time as it is. */
+/**
+ * A second change within one tick of the file system's clock does not change a directory's modification time.
+ */
 const COARSEST_TICK_MS = 2000
-/** On mounted buckets, a directory's time does not change with its names. */
+/** On mounted buckets, a directory's time never changes, so each directory is listed at least this often. */
 const RELIST_EVERY_MS = 60_000
+/** A file that has changed within this time counts as busy, and is checked at every refresh. */
 const BUSY_FOR_MS = 10_000
-/** Of the files that have not changed lately, this many are looked at in each refresh, in turn. */
+/** Each refresh also checks this many of the other files, in turn. */
 const IDLE_FILES_PER_REFRESH = 32
-/** A change to a directory's names has all its files looked at, if they are this few or may be rotated. */
+/**
+ * When a directory changes, all its files are checked if they are this few or are followed. Otherwise only
+ * new ones are.
+ */
 const FEW_FILES = 1000
 
 interface Folder {
+  /** The directory's inode and times. They change when a name in it is added or removed. */
   readonly stamp: string
   /** When that stamp was first seen. */
   readonly seenAt: number
-  /** Until then, the same stamp means the same names. */
+  /** Until this time, an unchanged stamp is taken to mean that the directory has the same names. */
   readonly trustedUntil: number
   readonly files: ReadonlySet<string>
   readonly folders: readonly string[]
@@ -29,7 +36,10 @@ interface Folder {
 
 const stampOf = (stats: Stats | undefined): string => `${stats?.ino}:${stats?.mtimeMs}:${stats?.ctimeMs}`
 
-/** The files of a source. A directory is listed only if it has changed, so an idle refresh costs little. */
+/**
+ * The files of a source that are on disk now. A directory is listed only if it has changed, so an idle
+ * refresh costs little.
+ */
 export class FileListing {
   readonly entries = new Map<string, FileEntry>()
   /** Whether the last refresh had to read a directory. */
@@ -61,12 +71,18 @@ export class FileListing {
     return paths.filter((path, index) => this.#note(path, found[index])).length > 0
   }
 
-  /** Has the next refresh look at a file, which then stays in the listing whatever its name. */
+  /**
+   * Makes the next refresh check this file. It then stays in the listing, even if its name does not match the
+   * source.
+   */
   watch(path: string): void {
     this.#busy.add(path)
   }
 
-  /** Whether a directory's names have changed since the last refresh. The next one lists it in any case. */
+  /**
+   * Whether a directory's names have changed since the last refresh. Either way, the next refresh lists it
+   * again.
+   */
   async hasChangedSinceRefresh(path: string): Promise<boolean> {
     const folder = this.#folders.get(path)
     if (!folder) return false
@@ -74,7 +90,9 @@ export class FileListing {
     return stampOf(await stat(path).catch(unlessGone)) !== folder.stamp
   }
 
-  /** The files of a directory that are not in the listing, among which one may have been renamed. */
+  /**
+   * The files of a directory that are not in the listing. A known file may have been renamed to one of them.
+   */
   async unlisted(folder: string): Promise<FileEntry[]> {
     const names = (await readdir(folder).catch(unlessGone)) ?? []
     const paths = names.map((name) => join(folder, name)).filter((path) => !this.entries.has(path))
@@ -97,7 +115,10 @@ export class FileListing {
     return paths
   }
 
-  /** Adds the files that need a look to `due`, and returns the subdirectories. */
+  /**
+   * Lists one directory if it may have changed. Adds the files that need checking to `due`, and returns the
+   * subdirectories.
+   */
   async #list(path: string, due: Set<string>): Promise<readonly string[]> {
     const { names, topic, maxFiles, follow } = this.#settings
     const before = this.#folders.get(path)
@@ -136,6 +157,7 @@ export class FileListing {
     return folders
   }
 
+  /** Updates the entry of one path. Returns whether it has changed. */
   #note(path: string, entry: FileEntry | undefined): boolean {
     if (!entry) {
       this.#busy.delete(path)
@@ -146,7 +168,8 @@ export class FileListing {
       if (Date.now() - before.changedAt > BUSY_FOR_MS) this.#busy.delete(path)
       return false
     }
-    // A change that was witnessed is dated by this machine's clock, whatever the file server's says.
+    // A change between two refreshes is dated by this machine's clock, since a file server's clock may
+    // differ.
     const changedAt = before ? Date.now() : entry.changedAt
     this.entries.set(path, { ...entry, changedAt })
     if (Date.now() - changedAt <= BUSY_FOR_MS) this.#busy.add(path)

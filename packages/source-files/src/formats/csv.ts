@@ -32,7 +32,17 @@ export interface CsvInputOptions<F extends Fields, Output> {
 const SEPARATORS = [',', ';', '\t', '|']
 const MAYBE_THOUSANDS = /^[+-]?[1-9]\d{0,2}\.\d{3}$/
 
-/** Rows of a table, for the `value` of `file()` or `directory()`. Quoted fields may hold line breaks. */
+/**
+ * Rows of a table, for the `value` of `file()` or `directory()`. Quoted fields may hold line breaks.
+ *
+ * @example
+ * ```ts
+ * import { csv, directory } from '@onceward/source-files'
+ *
+ * const value = csv({ fields: { id: 'text', cents: 'integer' } })
+ * const orders = app.from(directory({ path: 'inbox', pattern: '*.csv', value })).values()
+ * ```
+ */
 export function csv<const F extends Fields, Output = Row<F>>(
   options: CsvInputOptions<F, Output>,
 ): FileFormat<Output> {
@@ -79,7 +89,10 @@ function placeOf(name: string, columns: readonly string[]): number {
   return place
 }
 
-/** Spreadsheets pad rows and headers with empty cells, so those may differ in number. */
+/**
+ * Splits a row into cells. Spreadsheets pad rows and headers with empty cells, so empty cells at the end are
+ * not counted.
+ */
 function cellsOf(text: string, separator: string, columns: readonly string[]): string[] {
   const cells = text.includes('"')
     ? splitQuoted(text.replaceAll('\r\n', '\n'), separator)
@@ -95,7 +108,8 @@ function convert(field: Field, cell: string, decimal: string | undefined, separa
   if (field.type === 'text') return cell
   const refuse = (problem: string) => new Error(`${field.name}: '${abbreviate(cell, 60)}' ${problem}`)
   let text = cell.trim().replace('\u2212', '-')
-  // Spreadsheets and data frames write 12 as 12.0. Three zeros may be a thousand.
+  // Spreadsheets and data frames write 12 as 12.0 or 12.00. 12.000 is refused, since it may mean twelve
+  // thousand.
   if (field.type === 'integer' || field.type === 'bigint') text = text.replace(/(?<=\d)[.,]00?$/, '')
   if (field.type === 'number' && decimal === ',') {
     if (text.includes('.')) throw refuse('is not a number such as 1234,5')
@@ -103,7 +117,7 @@ function convert(field: Field, cell: string, decimal: string | undefined, separa
   } else if (field.type === 'number' && !decimal) {
     if (/^[+-]?\d+,\d+$/.test(text))
       throw refuse("has a comma; if that is the decimal mark, set decimal: ','")
-    // Semicolons come from the regions where a point groups thousands.
+    // Files with semicolons mostly come from regions where a point groups thousands.
     if (separator === ';' && MAYBE_THOUSANDS.test(text))
       throw refuse("may have a thousands separator; if the point is the decimal mark, set decimal: '.'")
   }

@@ -34,7 +34,8 @@ export function detectDialect(
   if (unmarked)
     throw new Error(`it looks like UTF-16 with no byte-order mark, which needs encoding: '${unmarked}'`)
 
-  // A writer that does not append goes on at its old place after a truncation, which leaves a hole of zeros.
+  // After a truncation, a writer that is not in append mode goes on at its old position. The file then starts
+  // with zero bytes, which are skipped.
   const dataStart = magic.startsWith('00000000') ? sample.findIndex((byte) => byte !== 0) : mark.length / 2
   const newline = newlineOf(codeUnits(sample, encoding), format.table !== undefined, state.finished)
   if (dataStart < 0 || (!newline && !state.finished)) return undefined
@@ -47,7 +48,11 @@ function unmarkedUtf16(magic: string): string | undefined {
   return /^(00(?!00)..){3}/.test(magic) ? 'utf-16be' : undefined
 }
 
-/** A carriage return alone ends lines if the file has no line feed, or, in a table, if it comes first. */
+/**
+ * Decides what ends a line, or gives `undefined` if the sample does not show it yet. A lone carriage return
+ * is the line ending if the file has no line feed. In a table, it is enough that it comes before the first
+ * line feed.
+ */
 function newlineOf(
   units: Buffer | Uint16Array,
   isTable: boolean,

@@ -5,7 +5,10 @@ import iconv from 'iconv-lite'
 const UNICODE: Readonly<Record<string, string>> = { utf8: 'utf-8', utf16le: 'utf-16le', utf16be: 'utf-16be' }
 const STRUCTURE = '\n\r",; \t+a'
 
-/** Besides UTF-16, only encodings that keep ASCII as it is can be cut into records without decoding them. */
+/**
+ * Records are found without decoding the text. So an encoding must be UTF-16, or store ASCII characters as
+ * ASCII does.
+ */
 export function checkEncoding(encoding: unknown): string {
   if (typeof encoding === 'string') {
     const key = encoding.toLowerCase().replace(/[^a-z\d]/g, '')
@@ -33,7 +36,7 @@ export function decodeText(bytes: Buffer, start: number, end: number, encoding: 
   throw new Error(`not valid ${encoding}; if the file has another encoding, set the option encoding`)
 }
 
-/** The bytes as code units, in which ASCII characters have their own values. */
+/** The bytes as code units, so that a line feed or a quote can be found by its ASCII value in UTF-16 too. */
 export function codeUnits(bytes: Buffer, encoding: string): Buffer | Uint16Array {
   if (!encoding.startsWith('utf-16')) return bytes
   const units = new Uint16Array(bytes.length >> 1)

@@ -13,7 +13,10 @@ interface Row {
 
 const loosely = (name: string): string => name.trim().normalize().toLowerCase()
 
-/** The columns that have a name: exactly if there are any, or else in another case. */
+/**
+ * The indexes of the columns with this name. If none matches exactly, case and surrounding spaces are
+ * ignored.
+ */
 export function columnsNamed(name: string, columns: readonly string[]): number[] {
   const where = (fits: (column: string) => boolean) =>
     columns.flatMap((each, index) => (fits(each) ? index : []))
@@ -21,7 +24,10 @@ export function columnsNamed(name: string, columns: readonly string[]): number[]
   return exact.length > 0 ? exact : where((column) => loosely(column) === loosely(name))
 }
 
-/** The header is the first row that names every field. The separator is the one that makes it so. */
+/**
+ * Finds the header, which is the first row that names every field. Each separator is tried, and the one that
+ * gives such a row wins.
+ */
 export function findHeader(
   sample: Buffer,
   dialect: Dialect,
@@ -60,7 +66,8 @@ function firstRows(sample: Buffer, dialect: Dialect, separator: string, finished
     let columns: string[]
     try {
       text = decodeText(bytes, framer.start, framer.end, dialect.encoding)
-      // Where a title ends with a carriage return and the rows with line feeds, all rows would pass for one header.
+      // If a title ends with a carriage return and the rows end with line feeds, all rows arrive here as one.
+      // That must not be taken for a header, so it is not split.
       columns = text
         .replace(/"[^"]*"/g, '')
         .trim()

@@ -6,7 +6,7 @@ import { decodeText } from './encoding.ts'
 /** How one file is written. It is found once, and stored as JSON with each segment and dead letter. */
 export interface Dialect {
   readonly encoding: string
-  /** A line feed may also have a carriage return before it. */
+  /** What ends a line. `'\n'` covers `'\r\n'` too. */
   readonly newline: '\n' | '\r'
   /** The byte at which records start, after a byte-order mark, a title and a header. */
   readonly dataStart: number
@@ -16,9 +16,11 @@ export interface Dialect {
   readonly columns?: readonly string[]
 }
 
-/** Whether the sample is the whole file, and whether waiting for more of it is pointless. */
+/** What is known about a sample, which is the first bytes of a file. */
 export interface SampleState {
+  /** The sample is the whole file. */
   readonly finished: boolean
+  /** Waiting for more bytes would not help. */
   readonly mustDecide: boolean
 }
 

@@ -1,3 +1,10 @@
+// Finds where records start and end in the bytes of a file.
+//
+// This is not left to a CSV library, because of what the log of segments needs. A record's offset is its byte
+// position, so boundaries are needed in bytes of the file's own encoding, UTF-16 included. Framing must be
+// able to start at any record, and to stop before a last record that is still being written. And a record
+// with bad text or a wrong number of fields must keep its raw bytes and not end the file, so that it can
+// become a dead letter. So framing decodes nothing, and `csv.ts` splits each record into fields later.
 import { codeUnits } from './encoding.ts'
 import type { Dialect } from './format.ts'
 
@@ -14,7 +21,7 @@ export class Framer {
   end = 0
   /** Where the next record starts. */
   consumed = 0
-  /** The line breaks before `consumed`. */
+  /** The number of line breaks before `consumed`. */
   breaks = 0
   /** Whether the current record has a line ending. */
   terminated = true
@@ -70,7 +77,7 @@ export class Framer {
     return true
   }
 
-  /** Gives the length if there is none. */
+  /** The index of the next such code unit, or the length of the input if there is none. */
   #find(unit: number, from: number): number {
     const found = this.#units.indexOf(unit, from)
     return found < 0 ? this.#units.length : found

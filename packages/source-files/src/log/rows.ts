@@ -1,15 +1,19 @@
-// A stored format. Each field that has no column goes into `details` under its name, so to rename one or to
-// change its meaning needs a new version of the log.
+// The rows of the segment log. This is a stored format: each field that has no column of its own is stored
+// under its name in the JSON column `details`. Renaming such a field, or changing its meaning, needs a new
+// version of the log.
 import type { Dialect } from '../formats/format.ts'
 
-/** How far a file has been cut into segments, and what tells it from other files. */
+/**
+ * How much of a file is in the log, and the checks by which the file is recognised after a rename or a copy.
+ */
 export interface Progress {
-  /** In bytes of content, which for gzip are the inflated ones. */
+  /** How many of the file's bytes are in the log. For gzip, the inflated bytes are counted. */
   logged: number
-  /** The line breaks in those bytes, and their CRC-32. */
+  /** The number of line breaks in the logged bytes. */
   lines: number
+  /** The CRC-32 of the logged bytes. */
   checksum: number
-  /** The first and the last of those bytes, in base64. */
+  /** `head` and `tail` are the first and the last `EDGE_BYTES` of the logged bytes, in base64. */
   head: string
   tail: string
   /** The last record was taken without a line ending. */
@@ -30,15 +34,19 @@ export interface KnownFile extends Progress {
   until: number
 }
 
-/** Whole records of one file. */
+/** A stretch of whole records in one file. It becomes a segment when the log gives it offsets. */
 export interface Piece {
-  /** Its first byte in the content of the file, and the line on which that is. */
+  /** The position of its first byte in the file's content. */
   readonly start: number
+  /** The line on which it starts, counted from 1. */
   readonly line: number
   readonly length: number
   /** CRC-32, or null for bytes that were gone before they could be read. */
   readonly checksum: number | null
-  /** It starts with the rest of a line that was taken for finished. */
+  /**
+   * It starts with the rest of a line whose start was already read as a whole record, because the file seemed
+   * finished.
+   */
   readonly torn: boolean
   readonly dialect: Dialect
 }

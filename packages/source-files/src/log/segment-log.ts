@@ -1,16 +1,37 @@
+// The segment log makes files replayable.
+//
+// The engine needs one offset that only grows, and a range of offsets that gives the same records each time
+// it is read. Files have neither: they grow, are renamed, and appear in any order. So each stretch of whole
+// records that is found in a file is appended to a log in the store, as a segment. A segment holds no data.
+// It says which bytes of which file its offsets stand for, and has their checksum.
+//
+// `file_logs` has the end of the log, `files` has a row for each known file, and `file_segments` has the
+// segments.
+//
+// A segment is in one of three states:
+// - Unsaved. It exists only in `KnownFiles`, and the engine has not been told of its offsets.
+// - Saved. Any worker can read it, and it never changes.
+// - Committed. The stored offset has passed it, so the next save deletes it.
+//
+// Invariant: saved segments follow each other with no gap, and a file's progress is saved in the same
+// transaction as its segments. So no byte is logged twice or skipped. A save succeeds only if this worker's
+// epoch is still the stored one and the log still ends where this worker left it.
 import { OncewardError } from '@onceward/core'
 import type { SourceContext } from '@onceward/core/connector'
 import { asPostgres, type PostgresTransaction } from '@onceward/state-store/connector'
 import type { KnownFile, Segment } from './rows.ts'
 
-/** Of the JSON in `details`. */
+/** The version of the JSON in the `details` columns. */
 const VERSION = 1
 const THIS_SOURCE = 'pipeline = $1 AND source = $2 AND topic = $3'
 
 export interface LogState {
   /** The offset after the last segment. */
   readonly end: number
-  /** Rotated files no newer than this were there before the source. Null until its first look. */
+  /**
+   * Rotated files with this modification time or an earlier one were there before the source first ran, and
+   * are not input. Null until the first poll.
+   */
   readonly historyUntil: number | null
 }
 
@@ -20,7 +41,7 @@ export interface LogChanges extends LogState {
   readonly segments: readonly Segment[]
 }
 
-/** The tables that give a source's offsets their meaning. */
+/** One source's segment log, as claimed by this worker. */
 export class SegmentLog {
   readonly #context: SourceContext
   readonly #key: readonly [pipeline: string, source: string, topic: string]
@@ -33,7 +54,10 @@ export class SegmentLog {
     this.#epoch = epoch
   }
 
-  /** `id` is the fingerprint of the stored offset. A log with another id is left over from before a reset. */
+  /**
+   * Loads the log, or creates it. `id` is the fingerprint of the stored offset. A log with another id is left
+   * over from before a reset, and is deleted.
+   */
   open(id: string | null): Promise<LogState & { files: KnownFile[] }> {
     return this.#fenced(async (db) => {
       const { schema } = db
@@ -138,7 +162,8 @@ export class SegmentLog {
       )
     })
     if (!rows[0] || Number(rows[0].from_offset) > offset) {
-      // Only a later owner, or an offset that was set by hand, explains this. The fence tells which.
+      // Either a later owner has deleted the segment, or the offset was set back by hand. In the first case
+      // the fence throws.
       await this.#fenced(async () => {})
       throw new OncewardError('INPUT_LOST', 'The offset is before the first segment that is still logged', {
         topic: this.#key[2],
@@ -156,7 +181,10 @@ export class SegmentLog {
     }))
   }
 
-  /** The fence. It locks the source's offset row, as a commit does, so no claim can come between check and write. */
+  /**
+   * Runs `work` only if this worker still owns the source. It locks the source's offset row, as a commit
+   * does, so no other worker can claim between the check and the write.
+   */
   #fenced<Result>(work: (db: PostgresTransaction, committed: string) => Promise<Result>): Promise<Result> {
     return this.#context.transaction(async (transaction) => {
       if (transaction.kind !== 'postgres') {
@@ -178,7 +206,7 @@ export class SegmentLog {
     })
   }
 
-  /** The engine then claims again, and learns whether another worker has taken over. */
+  /** This error makes the engine claim again, and so learn whether another worker has taken over. */
   #changed(): OncewardError {
     return new OncewardError('STORE_CHANGED', 'The log of files is no longer as this worker left it', {
       topic: this.#key[2],

@@ -30,8 +30,9 @@ interface Claimed {
 }
 
 /**
- * One partition for all files. Its offsets count the bytes of a log of segments, which is saved before
- * they are reported, so that any worker can read the same range again.
+ * Presents all files of a source as one partition. Its offsets count the bytes of the segment log (see
+ * `segment-log.ts`). Segments are saved before their offsets are reported, so any worker can read the same
+ * range again.
  */
 export class FileReader implements SourceReader {
   readonly #settings: Settings
@@ -47,7 +48,7 @@ export class FileReader implements SourceReader {
 
   async partitions(stored: readonly Position[]): Promise<readonly Partition[]> {
     const { topic } = this.#settings
-    // A wrong path must not leave an offset behind.
+    // At the first start, check the path before the claim stores an offset under it.
     if (!stored.some((position) => position.topic === topic))
       await this.#onDisk(() => checkExists(this.#settings))
     return [{ topic, partition: 0 }]

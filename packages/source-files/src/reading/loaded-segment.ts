@@ -47,7 +47,7 @@ export class LoadedSegment {
     return this.lines[this.countBefore(valueStart)] as number
   }
 
-  /** It is the rest of a line whose start was read as a whole record. */
+  /** Whether the record is the rest of a line whose start was read as a whole record. */
   isTorn({ valueStart }: RawRecord): boolean {
     return !!this.segment.torn && valueStart === 0
   }

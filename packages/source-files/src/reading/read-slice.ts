@@ -16,7 +16,10 @@ interface Reading {
   readonly logger: Logger
 }
 
-/** Reads the records that start in a range. A lost segment is a slice of its own. */
+/**
+ * Reads the records that start in the requested range. A lost segment gets a slice to itself, since a slice
+ * reports only one loss.
+ */
 export async function readSlice(reading: Reading, request: ReadRequest, maxBytes: number): Promise<Slice> {
   const { log, loader } = reading
   const { position, maxRecords } = request

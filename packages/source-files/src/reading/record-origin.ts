@@ -1,4 +1,5 @@
-// What a dead letter keeps of its file, so that a person finds the line and a replay reads it as it was read at first.
+// The headers that a dead letter keeps about its file. With them, a person can find the line, and a replay
+// can decode it in its file's dialect.
 import type { RawHeader, RawRecord } from '@onceward/core/connector'
 import type { Dialect } from '../formats/format.ts'
 import type { LoadedSegment } from './loaded-segment.ts'

@@ -9,7 +9,7 @@ export interface RecordRange {
   readonly until: number
 }
 
-/** Goes over runs, none of which is empty. */
+/** Goes over the records of several ranges. No range may be empty. */
 export class SegmentCursor implements RecordCursor {
   bytes: Buffer = Buffer.alloc(0)
   readonly keyStart = -1

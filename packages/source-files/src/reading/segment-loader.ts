@@ -6,15 +6,18 @@ import type { TrackingContext } from '../tracking/context.ts'
 import { type FileTracker, POLL_AGAIN_MS } from '../tracking/file-tracker.ts'
 import { LoadedSegment } from './loaded-segment.ts'
 
-/** Enough to outlast a rotation, and for the tracker to give up on a file. */
+/** Enough tries to wait out a rotation, or for the tracker to decide that the file is gone. */
 const MAX_TRIES = 20
 
-/** Fetches the bytes of segments from wherever their files are now, and proves them by their checksum. */
+/**
+ * Reads the bytes of segments from wherever their files are now, and verifies them against the logged
+ * checksum.
+ */
 export class SegmentLoader {
   readonly #context: TrackingContext
   readonly #tracker: FileTracker
   #last: LoadedSegment | undefined
-  /** Kept between segments, since gzip cannot be entered in the middle. */
+  /** The file stays open between segments, since gzip can only be inflated from its start. */
   #open: { readonly fileId: number; readonly content: FileContent } | undefined
 
   constructor(context: TrackingContext, tracker: FileTracker) {
@@ -41,7 +44,7 @@ export class SegmentLoader {
     return undefined
   }
 
-  /** An open file that is deleted would keep its disk space. */
+  /** Closes the open file. If it has been deleted, keeping it open would keep its disk space in use. */
   async release(): Promise<void> {
     const open = this.#open
     this.#open = undefined

@@ -11,7 +11,10 @@ export interface FileNames {
   matches(path: string): boolean
   /** Whether rotation or compression may have made this file from one that matches. */
   isRotated(path: string): boolean
-  /** The same for a file and its rotations: the file's path, or, where a glob names them, its directory. */
+  /**
+   * Names a file's family, which is the file together with its rotations. The name is the original's path, or
+   * the directory if the `rotated` option gives a glob.
+   */
   familyOf(path: string): string
 }
 

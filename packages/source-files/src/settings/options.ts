@@ -57,8 +57,9 @@ export interface Settings<V = unknown> {
   readonly format: Format<V>
   readonly encoding: string
   readonly follow: boolean
+  /** A file that has not changed for this long is quiet. This is the `finishedAfter` option. */
   readonly quietMs: number
-  /** Whether a file that is still under its own name is finished once it is quiet, outside a drain. */
+  /** Whether a quiet file counts as finished even though it has not been rotated. In a drain it always does. */
   readonly finishesInPlace: boolean
   readonly rereads: boolean
   readonly skipsLoss: boolean

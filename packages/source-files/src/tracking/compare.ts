@@ -5,7 +5,9 @@ import type { Progress } from '../log/rows.ts'
 /** How many of a file's first and last logged bytes are kept. */
 export const EDGE_BYTES = 256
 
-/** Gives `undefined` if the file has moved, or is gzip that is not complete. */
+/**
+ * Runs `work` on a file's content. Gives `undefined` if the file has moved, or is damaged or incomplete gzip.
+ */
 export function inspect<Result>(
   entry: FileEntry,
   signal: AbortSignal,
@@ -17,20 +19,23 @@ export function inspect<Result>(
   })
 }
 
-/** Whether the first and the last logged bytes are in their places. */
+/** A quick check: whether the content has the first and the last logged bytes at their logged positions. */
 export async function hasEdges(content: FileContent, { logged, head, tail }: Progress): Promise<boolean> {
   const length = Math.min(logged, EDGE_BYTES)
   if ((await content.read(0, length)).toString('base64') !== head) return false
   return logged === length || (await content.read(logged - length, length)).toString('base64') === tail
 }
 
-/** Whether every logged byte is in its place. */
+/** A full check: whether the content starts with all the logged bytes. */
 export async function hasAll(content: FileContent, progress: Progress): Promise<boolean> {
   if (!(await hasEdges(content, progress))) return false
   return (await content.digest(progress.logged)).checksum === progress.checksum
 }
 
-/** If the content starts as the logged bytes do but ends before them, the progress of having read all of it. */
+/**
+ * A short copy starts like the logged bytes but ends before them. For one, this gives the progress of having
+ * read all of it. For other content it gives `undefined`.
+ */
 export async function asShortCopy(
   content: FileContent,
   progress: Progress,

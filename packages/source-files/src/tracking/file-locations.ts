@@ -5,15 +5,23 @@ import type { KnownFile } from '../log/rows.ts'
 import { hasAll, hasEdges, inspect } from './compare.ts'
 import type { TrackingContext } from './context.ts'
 
-/** A file that has grown is compared in full up to this size, so that a slow upload is not read again and again. */
+/**
+ * A file that has grown is compared in full only up to this size. Beyond it only its edges are, so that a
+ * slow upload is not read again at every poll.
+ */
 const COMPARED_IN_FULL_BYTES = 64 * 1024 * 1024
 
-/** Where each known file is now. */
+/**
+ * Where each known file is on disk, as of one poll. Each file on disk is assigned to at most one known file.
+ */
 export class FileLocations {
   readonly found = new Map<KnownFile, FileEntry>()
   readonly missing: KnownFile[] = []
   readonly #context: TrackingContext
-  /** By inode, so that two names of one file count once. */
+  /**
+   * Files on disk that are not assigned yet. They are keyed by inode, so that two names of one file count
+   * once.
+   */
   readonly #unassigned = new Map<string, FileEntry>()
   readonly #unlisted = new Map<string, ReadonlyMap<string, FileEntry>>()
   #rotations: Map<string, FileEntry[]> | undefined
@@ -23,7 +31,10 @@ export class FileLocations {
     for (const entry of context.listing.entries.values()) this.#unassigned.set(entry.inode, entry)
   }
 
-  /** A file is known by its inode first, and failing that by its bytes: under its own name, or a rotated one. */
+  /**
+   * Looks for each known file by its inode first. Failing that, it looks for the logged bytes under the
+   * file's rotated names and its own.
+   */
   async locate(): Promise<this> {
     const displaced: KnownFile[] = []
     for (const file of this.#context.knownFiles.byId.values()) {
@@ -49,13 +60,13 @@ export class FileLocations {
     return [...this.#unassigned.values()]
   }
 
-  /** The unclaimed file that has a known file's name. */
+  /** The unassigned file that now has a known file's name. */
   occupantOf({ path }: KnownFile): FileEntry | undefined {
     const entry = this.#context.listing.entries.get(path)
     return entry && this.#unassigned.has(entry.inode) ? entry : undefined
   }
 
-  /** The unclaimed files that rotation may have made from a known one. */
+  /** The unassigned files that rotation may have made from a known one. */
   rotationsOf(file: KnownFile): FileEntry[] {
     const { names } = this.#context.settings
     if (!this.#rotations) {
@@ -68,6 +79,7 @@ export class FileLocations {
     return family?.filter(({ inode }) => this.#unassigned.has(inode)) ?? []
   }
 
+  /** Records that a known file is now this file on disk. */
   assign(file: KnownFile, entry: FileEntry): void {
     const { knownFiles, logger, settings } = this.#context
     const { path, inode, size, modifiedMs } = entry
@@ -88,6 +100,7 @@ export class FileLocations {
       knownFiles.update(file, { path, inode, size, modifiedMs, unread: file.unread || changed })
   }
 
+  /** Whether the file on disk starts with the bytes that were logged of the known file. */
   async #continues(file: KnownFile, entry: FileEntry): Promise<boolean> {
     const { settings, listing, signal } = this.#context
     const appended = settings.follow || (entry.size > file.size && file.logged > COMPARED_IN_FULL_BYTES)

@@ -6,9 +6,9 @@ import type { LogState, SegmentLog } from '../log/segment-log.ts'
 export class KnownFiles {
   /** In the order in which they were found. */
   readonly byId: Map<number, KnownFile>
-  /** The end of what is saved. Offsets past it are not handed out. */
+  /** The offset at which the saved segments end. The engine is not told of offsets past it. */
   savedEnd: number
-  /** The stored offset. */
+  /** The offset up to which batches have committed. */
   committed = 0
   readonly #log: SegmentLog
   readonly #changed = new Set<KnownFile>()
@@ -35,7 +35,7 @@ export class KnownFiles {
     return this.#changed.size + this.#forgotten.length + this.#segments.length
   }
 
-  /** It is saved with the first files. */
+  /** This is not a change that needs saving by itself. It is stored by the next save. */
   setHistoryUntil(historyUntil: number): void {
     this.#historyUntil = historyUntil
   }
@@ -72,7 +72,10 @@ export class KnownFiles {
     this.#forgotten.push(file.id)
   }
 
-  /** Every save trims the log. One that would only trim waits until the pipeline has caught up. */
+  /**
+   * Saves the changes, and deletes committed segments. If there are no changes, the deleting waits until the
+   * pipeline has caught up.
+   */
   async save(): Promise<void> {
     const { committed } = this
     if (this.unsaved === 0 && (committed === this.#trimmed || committed < this.#end)) return

@@ -6,7 +6,10 @@ import { asShortCopy, inspect } from './compare.ts'
 import type { TrackingContext } from './context.ts'
 import type { FileLocations } from './file-locations.ts'
 
-/** A listing is not a snapshot, so a file that is being renamed can be missed. It is gone after both of these. */
+/**
+ * A listing is not a snapshot, so it can miss a file that is being renamed. A file counts as gone only once
+ * it has been missing for this long, and in `GONE_AFTER_MISSES` polls.
+ */
 export const GONE_AFTER_MS = 1000
 const GONE_AFTER_MISSES = 3
 
@@ -41,7 +44,10 @@ export class MissingFileResolver {
     return this.#absences.get(file)?.gone ?? false
   }
 
-  /** Returns the files that may yet turn up. */
+  /**
+   * Counts a miss for each missing file, and deals with those that are now gone. Returns the files that may
+   * yet turn up.
+   */
   async resolve(locations: FileLocations): Promise<KnownFile[]> {
     const { knownFiles, listing, settings } = this.#context
     const now = performance.now()
@@ -57,14 +63,19 @@ export class MissingFileResolver {
         this.#report(file, locations)
         absence.gone = true
       }
-      // Until its segments are committed, the file is needed if it comes back.
+      // A gone file is remembered until its segments are committed, so that they can be read if the user puts
+      // it back.
       if (absence.gone && file.until <= knownFiles.committed) knownFiles.forget(file)
       else this.#absences.set(file, absence)
     }
     return [...this.#absences].flatMap(([file, { gone }]) => (gone ? [] : file))
   }
 
-  /** Lines that are written between a copy and the truncation are not in the copy, but may have been read. */
+  /**
+   * Continues a missing file in a rotated copy that is shorter than what was logged. That happens when a log
+   * is rotated by copying and truncating: lines written between the two steps are not in the copy, but may
+   * have been read.
+   */
   async #adoptShortCopy(file: KnownFile, locations: FileLocations): Promise<boolean> {
     const { knownFiles, logger, settings, signal } = this.#context
     let longest: { entry: FileEntry; progress: Partial<Progress> } | undefined
@@ -101,7 +112,10 @@ export class MissingFileResolver {
     else logger.debug({ topic }, `${path} was deleted.`)
   }
 
-  /** The loss gets offsets of its own, so that the batch which skips them records a gap. */
+  /**
+   * Stops the pipeline if the file had unread bytes. With `onDataLoss: 'skip'`, it logs them as a segment
+   * with no checksum instead, so that the batch which skips that segment records a gap.
+   */
   #loseUnread(file: KnownFile): void {
     const { settings, knownFiles } = this.#context
     if (!file.unread) return

@@ -7,12 +7,15 @@ import { hasEdges, inspect, isStartOf } from './compare.ts'
 import type { TrackingContext } from './context.ts'
 import type { FileLocations } from './file-locations.ts'
 
-/** A copy that has not changed for this long is complete, and a rotation that made it is over. */
+/** A possible copy that has not changed for this long is taken to be complete, and its rotation to be over. */
 const COPY_COMPLETE_AFTER_MS = 2000
 
 type Original = { readonly entry: FileEntry; readonly file?: KnownFile }
 
-/** Decides which unknown files are new input, as opposed to copies, or rotated before the source began. */
+/**
+ * Decides which unknown files are new input. An unknown file is not new if it is a copy of another file of
+ * its family, or if it was rotated before the source first ran.
+ */
 export class NewFileDetector {
   readonly #context: TrackingContext
   readonly #copies = new WeakSet<FileEntry>()
@@ -21,7 +24,11 @@ export class NewFileDetector {
     this.#context = context
   }
 
-  /** Adds the new files, oldest first. Returns whether any must wait, for itself or for one of `absent`. */
+  /**
+   * Adds the new files to the known ones, oldest first. Returns whether any file is still undecided. That is
+   * so if it may be a copy that is still being written, or may turn out to be one of the `absent` known
+   * files.
+   */
   async addNewFiles(locations: FileLocations, absent: readonly KnownFile[]): Promise<boolean> {
     const { settings, listing, knownFiles } = this.#context
     const { names } = settings
@@ -29,7 +36,8 @@ export class NewFileDetector {
       ({ path, modifiedMs }) =>
         names.matches(path) || (listing.isNamed(path) && modifiedMs > (knownFiles.historyUntil ?? 0)),
     )
-    // Rotation leaves the newest lines under the original name, even where times are too coarse to show it.
+    // Where modification times are equal, rotated files come first, since the newest lines are under the
+    // original name.
     const rank = new Map(unknown.map((entry) => [entry, names.isRotated(entry.path) ? 0 : 1]))
     unknown.sort(
       (a, b) =>
@@ -69,15 +77,18 @@ export class NewFileDetector {
     if (Date.now() - entry.changedAt < COPY_COMPLETE_AFTER_MS) return 'wait'
     if (entry.size === 0) return 'copy'
     const isWhole = await this.#isWhole(entry)
-    // A compression that has stalled may yet make a copy. The file is judged again when it changes.
+    // Incomplete gzip may be a stalled compression, so it is treated as a copy. It is classified again when
+    // it changes.
     if (!isWhole) return isWhole === false ? 'copy' : 'wait'
     for (const { entry: source, file } of originals) {
       const result = await inspect(source, signal, async (original) => {
         if (await inspect(entry, signal, (copy) => isStartOf(copy, original))) {
-          // Until some of the original is logged, nothing would lead back to the copy after a truncation.
+          // Wait until some of the original is logged. If the original is then truncated, those bytes are
+          // what identifies the copy as its continuation.
           return file?.logged ? 'copy' : 'wait'
         }
-        // If the original has just been truncated, the next survey finds it in the copy.
+        // If the original has just been truncated, wait: the next poll will find the known file's bytes in
+        // this copy.
         return !file || (await hasEdges(original, file)) ? 'new' : 'wait'
       })
       if (result === 'copy') {
@@ -91,7 +102,7 @@ export class NewFileDetector {
     return 'new'
   }
 
-  /** Gives `undefined` if the file has moved. */
+  /** False for gzip that is not complete. Gives `undefined` if the file has moved. */
   async #isWhole(entry: FileEntry): Promise<boolean | undefined> {
     const { settings, logger, signal, draining } = this.#context
     try {

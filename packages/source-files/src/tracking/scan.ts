@@ -12,7 +12,13 @@ import { EDGE_BYTES } from './compare.ts'
 const PIECE_BYTES = 1024 * 1024
 const MAX_RECORD_BYTES = 64 * 1024 * 1024
 
-/** `quiet` and `finished` files have not changed for a while. Only the latter's last line needs no ending. */
+/**
+ * Whether a file is still being written.
+ * - `changing`: it has changed lately.
+ * - `quiet`: it has not changed for a while, but may grow again. A last line with no line ending is left
+ *   unread.
+ * - `finished`: it is not expected to grow, so its last line needs no line ending.
+ */
 export type Phase = 'changing' | 'quiet' | 'finished'
 
 export interface Scan {
@@ -22,7 +28,10 @@ export interface Scan {
   readonly complete: boolean
 }
 
-/** Cuts what a file has gained into pieces of whole records. Gzip is always read to its end, which proves it whole. */
+/**
+ * Cuts the new bytes of a file into pieces of whole records. Gzip is read to its end whatever the budget,
+ * since only its end shows that it is undamaged.
+ */
 export async function scan(
   content: FileContent,
   file: Readonly<KnownFile>,
@@ -53,7 +62,7 @@ export async function scan(
         remedy: 'Check that the file is text, with a line ending after each record and no unclosed quote.',
       })
     }
-    // A finished table that has no dialect has no row at all.
+    // A finished table in which no dialect was found has no rows, so nothing in it is left unread.
     const unread = held.length > 0 && !(finished && !progress.dialect)
     if (atEnd) return { progress: { ...progress, unread }, pieces, complete: true }
   }

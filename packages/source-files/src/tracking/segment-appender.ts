@@ -11,10 +11,13 @@ import { type Phase, type Scan, scan } from './scan.ts'
 const BYTES_PER_POLL = 64 * 1024 * 1024
 const FILES_PER_POLL = 1000
 
-/** Appends to the log what the known files have gained. */
+/** Appends the new bytes of known files to the log, as segments. */
 export class SegmentAppender {
   readonly #context: TrackingContext
-  /** The phase in which each state of a file was scanned to its end. */
+  /**
+   * For each version of a file, the phase in which it was last scanned to its end. It is scanned again only
+   * in another phase.
+   */
   readonly #scanned = new WeakMap<FileEntry, Phase>()
   readonly #partialGzip = new WeakSet<KnownFile>()
 
@@ -22,7 +25,10 @@ export class SegmentAppender {
     this.#context = context
   }
 
-  /** Returns `more` if it stopped at its budget, and `waiting` if a file has bytes that time may release. */
+  /**
+   * Returns `more` if it stopped at its budget, `waiting` if a file has bytes that may become readable once
+   * it is quiet, and otherwise `done`.
+   */
   async append(found: ReadonlyMap<KnownFile, FileEntry>): Promise<'done' | 'waiting' | 'more'> {
     const { knownFiles } = this.#context
     let [budgetBytes, budgetFiles, waiting] = [BYTES_PER_POLL, FILES_PER_POLL, false]
@@ -78,7 +84,7 @@ export class SegmentAppender {
       const result = await withContent(entry, signal, async (content) => {
         const actual = content.size === entry.size ? phase : 'changing'
         const result = await scan(content, file, settings, { phase: actual, budgetBytes })
-        // A truncation since the survey would have put other lines at these places.
+        // If the file was truncated since it was located, the scan has read other lines at these positions.
         const intact =
           (await hasEdges(content, file)) && (content.gzip || (await hasEdges(content, result.progress)))
         return intact ? result : undefined
@@ -94,7 +100,8 @@ export class SegmentAppender {
         return undefined
       }
       if (file.logged === 0 && (isBadGzip(cause) || cause instanceof OncewardError)) {
-        // So that removing a file that is refused does not count as a loss.
+        // Nothing of this file was read. Forget it, so that the user can remove it without that counting as
+        // lost input.
         knownFiles.forget(file)
         await knownFiles.save()
       }

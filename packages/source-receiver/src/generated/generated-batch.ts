@@ -3,9 +3,14 @@ import { OncewardError } from '@onceward/core'
 import { invalidOption, messageOf, stringifyTagged } from '@onceward/core/internal'
 import { NO_HEADERS, payloadOf, type Row } from '../rows/row-format.ts'
 
-/** The items of one batch. They take one offset more than they are, so that an empty batch has a range too. */
+/**
+ * The items of one batch. It takes one offset more than it has items, so that an empty batch has a range too.
+ */
 export interface GeneratedBatch extends Row {
-  /** Stands for these items and all before them. It is stored, so it does not depend on the format of rows. */
+  /**
+   * A hash of these items and all earlier ones. It is stored as the fingerprint, so it must not depend on the
+   * format of rows.
+   */
   readonly digest: string
 }
 

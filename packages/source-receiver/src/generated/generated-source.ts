@@ -14,11 +14,11 @@ import type { GeneratedBatch } from './generated-batch.ts'
 
 /** Input that is a function of the offset, and so needs no log. */
 export interface BatchGenerator {
-  /** The entry that holds `offset`, if there is one yet. */
+  /** The batch that holds `offset`, if there is one yet. */
   at(offset: bigint): GeneratedBatch | undefined
   /** The offset at which a drain ends, given the next batch to be read. */
   drainEnd(next: GeneratedBatch): bigint
-  /** The least time between two entries under the continuous trigger. */
+  /** The least time between two batches under the continuous trigger. */
   readonly pauseMs: number
 }
 
@@ -34,7 +34,7 @@ export function generatedSource<T>(name: string, generator: BatchGenerator): Sou
   }
 }
 
-/** Shows the engine one entry at a time, so that each gets a batch of its own. */
+/** Reports only one generated batch at a time to the engine, so that two are never processed as one. */
 class GeneratedReader implements SourceReader {
   readonly #partition: Partition
   readonly #generator: BatchGenerator

@@ -2,7 +2,7 @@ import { checkInteger } from '@onceward/core/internal'
 
 export const MiB = 1024 * 1024
 
-/** What every source behind the write-ahead log takes, and all that `kafkaReceiver()` does. */
+/** The options of `kafkaReceiver()`. Every other source with a write-ahead log takes them too. */
 export interface ReceiverLogOptions {
   /** Receiving pauses while the log holds this much that no batch has committed. Default 64 MiB. */
   readonly maxLogBytes?: number

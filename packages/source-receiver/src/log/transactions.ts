@@ -8,7 +8,10 @@ type Work<Result> = (db: PostgresTransaction) => Promise<Result>
 
 const LOCK_NOT_AVAILABLE = '55P03'
 
-/** By source name. Readers of one attempt that share a name share a lock, and must not time each other out. */
+/**
+ * The last write of each attempt, by source name. Readers that share a name share a lock, so their writes are
+ * queued here and do not time each other out.
+ */
 const lastWrites = new WeakMap<SourceContext, Map<string, Promise<unknown>>>()
 
 export function inStore<Result>(context: SourceContext, work: Work<Result>): Promise<Result> {
@@ -24,7 +27,10 @@ export function inStore<Result>(context: SourceContext, work: Work<Result>): Pro
   })
 }
 
-/** Changes the log, behind the fence and after all earlier changes. */
+/**
+ * Runs `work` behind the fence, after this attempt's earlier writes. If a stale backend holds the lock, it
+ * ends that backend and tries once more.
+ */
 export function writeInOrder<Result>(
   context: SourceContext,
   logClaim: LogClaim,

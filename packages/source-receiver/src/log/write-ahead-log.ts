@@ -1,3 +1,19 @@
+// The write-ahead log makes pushed input replayable.
+//
+// After a failure the engine reads a range of offsets again, which a socket or a message queue cannot serve.
+// So input is first appended to a log in the store, and batches read only from that log. `receiver_log` holds
+// the records, packed into rows. `receivers` holds each partition's head: where its log ends, and the input's
+// checkpoint at that point. Rows are deleted once the stored offset has passed them.
+//
+// A `WriteAheadLog` serves one attempt, and goes through three states:
+// - Unclaimed, until `claim` has loaded the heads.
+// - Open. It appends, reads and trims.
+// - Closed, after `close` or any failed write. A failed write may or may not have been stored, so the heads
+//   in memory can no longer be trusted. The next attempt claims a new log, which reads them from the store.
+//
+// Invariant: a partition's rows follow each other with no gap up to its head. Rows, head and checkpoint are
+// stored in one transaction, behind the fence in `sql/fence.ts`, and the engine learns of an offset only
+// after that has committed.
 import { OncewardError } from '@onceward/core'
 import type { Partition, Position, ReadRequest, Slice, SourceContext } from '@onceward/core/connector'
 import { locate, partitionKey } from '@onceward/core/internal'
@@ -27,7 +43,6 @@ export interface LogParts {
 
 const keyOf = ({ topic, partition }: Partition): string => partitionKey({ topic, partition })
 
-/** One source's log, from a claim to the end of its attempt. After a failed write it is of no more use. */
 export class WriteAheadLog {
   readonly #parts: LogParts
   readonly #heads = new Map<string, LogHead>()
@@ -47,7 +62,7 @@ export class WriteAheadLog {
     return this.#parts.maxBytes - this.#bytes
   }
 
-  /** It has failed or been closed. */
+  /** True after `close`, and after a failed write. */
   get isClosed(): boolean {
     return this.#failure !== undefined
   }
@@ -80,7 +95,8 @@ export class WriteAheadLog {
   }
 
   async ends(positions: readonly Position[]): Promise<bigint[]> {
-    // This puts the writes under the engine's deadline, so that one on a silent network is noticed.
+    // Wait for the writes that are under way. The engine gives this call a deadline, so a write that hangs on
+    // a silent network is noticed.
     const begun = this.#writesBegun
     await this.#parts.changes.until(() => this.#writesEnded >= begun || this.isClosed)
     const failure = this.#failure ?? (this.#hasInput(positions) ? undefined : this.#parts.inputFailure())
@@ -95,7 +111,8 @@ export class WriteAheadLog {
       const rows = await readRows(db, logClaim, requests, bytesEach)
       const incomplete = requests.find((request, index) => !isWhole(rows[index] as Row[], request))
       if (!incomplete) return rows
-      // A successor's trim is no loss.
+      // If another worker has taken over and trimmed these rows, nothing is lost. In that case the fence
+      // throws first.
       await fence(db, logClaim)
       const { topic, partition, offset } = incomplete.position
       throw new OncewardError('INPUT_LOST', 'Records are missing from the write-ahead log', {
@@ -113,7 +130,7 @@ export class WriteAheadLog {
     return changes.until(() => this.isClosed || !!inputFailure() || this.#hasInput(positions), POLL_MS)
   }
 
-  /** Deletes, in the background, what the store's offsets have passed. */
+  /** Deletes, in the background, the rows that the stored offsets have passed. */
   trim(partitions: readonly Partition[]): void {
     const isWaiting = this.#untrimmed.size > 0
     for (const partition of partitions) this.#untrimmed.set(keyOf(partition), partition)
@@ -128,7 +145,7 @@ export class WriteAheadLog {
         this.#bytes -= bytes
         this.#parts.changes.notify()
       },
-      // `ends` reports it.
+      // A failure closes the log, and the next call of `ends` throws it.
       () => {},
     )
   }

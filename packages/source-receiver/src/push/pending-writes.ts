@@ -1,3 +1,17 @@
+// Holds what a receiver has written until it is known to be in the log.
+//
+// A receiver acknowledges its input when `write` resolves. But an attempt can end in the middle of an append,
+// and then nobody knows whether that append was stored. So this queue outlives attempts, and a write is in
+// one of three states:
+// - Queued. It has not been sent to the store.
+// - Unconfirmed. It is part of the one append that has been sent and has had no reply.
+// - Confirmed. It is in the log, so it has left the queue and its promise has resolved.
+//
+// Each append stores a random `writeId` in the log's head. After the next claim, `reconcile` looks at that
+// id, and either confirms the unconfirmed writes or queues them again.
+//
+// Invariant: writes reach the log in the order of the calls, each at most once, and none resolves before it
+// is durable.
 import { randomUUID } from 'node:crypto'
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import type { OncewardError } from '@onceward/core'
@@ -15,15 +29,14 @@ const APPEND_BYTES = 4 * MiB
 export interface Write {
   readonly records: readonly LogRecord[]
   readonly checkpoint: string | undefined
-  /** In memory, as estimated. */
+  /** An estimate of the memory that the write takes. */
   readonly bytes: number
   readonly resolve: () => void
   readonly reject: (error: OncewardError) => void
 }
 
-/** What has been received and is not known to be in the log. It outlives attempts. */
 export class PendingWrites {
-  /** As of the last claim or append. */
+  /** The log's head as of the last claim or confirmed append. */
   head: LogHead | undefined
   bytes = 0
   readonly #partition: Partition
@@ -31,7 +44,10 @@ export class PendingWrites {
   #writes: Write[] = []
   #log: WriteAheadLog | undefined
   #finishing = false
-  /** The append that has been sent and not confirmed. It holds the first `writes`. */
+  /**
+   * The append that has been sent and not confirmed. `writes` is how many writes it holds, from the front of
+   * the queue.
+   */
   #unconfirmed: { readonly writeId: string; readonly writes: number } | undefined
 
   constructor(partition: Partition, changes: ChangeSignal) {
@@ -59,8 +75,9 @@ export class PendingWrites {
   }
 
   /**
-   * Settles the append in doubt by the head that a new claim has found. Returns false if that head is not of
-   * this run's making: another worker has appended meanwhile, or the store has been restored.
+   * Uses the head that a new claim has found to decide whether the unconfirmed append was stored. Returns
+   * false if this run did not write that head: another worker has appended meanwhile, or the store has been
+   * restored.
    */
   reconcile(head: LogHead): boolean {
     const before = this.head
@@ -71,14 +88,14 @@ export class PendingWrites {
     return wasApplied || !before || head.writeId === before.writeId
   }
 
-  /** Rejects all writes, or those of the append in doubt. Returns how many records they held. */
+  /** Rejects all writes, or only the unconfirmed ones. Returns how many records they held. */
   drop(which: 'all' | 'unconfirmed', error: OncewardError): number {
     const dropped = this.#take(which === 'all' ? this.#writes.length : (this.#unconfirmed?.writes ?? 0))
     for (const { reject } of dropped) reject(error)
     return dropped.reduce((sum, { records }) => sum + records.length, 0)
   }
 
-  /** Appends to `log` until that is over. Whatever arrives during one append goes into the next. */
+  /** Appends to `log` until it is closed. Whatever arrives during one append goes into the next. */
   async keepAppending(log: WriteAheadLog): Promise<void> {
     this.#log = log
     this.#finishing = false
@@ -88,12 +105,16 @@ export class PendingWrites {
       await this.#changes.until(() => log.isClosed || mayAppend())
       await nextTurn()
       if (log.isClosed) return
-      // The log reports its own failure, and the next claim settles the append.
+      // The log reports its own failure to the engine. After the next claim, `reconcile` finds out what
+      // became of the append.
       await this.#append(log).catch(() => {})
     }
   }
 
-  /** Lets no more in, and lets what is here go a little over the log's limit. */
+  /**
+   * Prepares for the end of an attempt. `hasRoom` turns false, and the queued writes may take the log a
+   * little over its limit.
+   */
   finish(): void {
     this.#finishing = true
     this.#changes.notify()

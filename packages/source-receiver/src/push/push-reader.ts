@@ -46,7 +46,9 @@ export class PushReader implements SourceReader {
     return [this.#supervisor.partition]
   }
 
-  /** The log may be older than the offsets, if only those were reset. */
+  /**
+   * Starts at the log's first row. That need not be offset 0, if the offsets were reset and the log was not.
+   */
   async startPositions(): Promise<readonly Position[]> {
     const offset = await inStore(this.#context, (db) => firstOffset(db, this.#logKey))
     return [{ ...this.#supervisor.partition, offset, fingerprint: null }]
@@ -93,7 +95,10 @@ export class PushReader implements SourceReader {
     this.#log.close()
   }
 
-  /** A paused receiver keeps its connection through an outage, but must let go of it if the source has moved. */
+  /**
+   * While this attempt waits for its claim, the receiver is paused but keeps its connection. If another
+   * worker takes the source meanwhile, the receiver is stopped, so that it releases the connection.
+   */
   #watchForSuccessor(): void {
     const supervisor = this.#supervisor
     const { logClaim } = supervisor

@@ -49,7 +49,8 @@ export class ReceiverCall {
         ready: () => changes.until(() => signal.aborted || pending.hasRoom),
       })
     } catch (cause) {
-      // To throw is a usual answer to an abort, and the writes before it still count.
+      // Many functions throw when they are aborted. That is not a failure, and their earlier writes still
+      // count.
       if (!signal.aborted) this.fail(cause)
     }
     this.hasReturned = true
@@ -62,7 +63,10 @@ export class ReceiverCall {
     this.#parts.changes.notify()
   }
 
-  /** Takes no more writes: a later checkpoint would pass over the one that was refused. */
+  /**
+   * Stops the call and refuses all further writes. Otherwise a later checkpoint could be logged past a write
+   * that was refused.
+   */
   fail(cause: unknown): void {
     this.failure ??=
       cause instanceof OncewardError
@@ -83,7 +87,8 @@ export class ReceiverCall {
         reject(refusal)
       }
     })
-    // A receiver with nothing to acknowledge need not look at the result.
+    // A receiver that acknowledges nothing may ignore the promise, which must not cause an unhandled
+    // rejection.
     logged.catch(() => {})
     return logged
   }

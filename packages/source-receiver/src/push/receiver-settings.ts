@@ -28,7 +28,7 @@ export interface PushOptions extends ReceiverLogOptions {
   }
 }
 
-/** For the receivers of this package, which also write what they know to be a bad record. */
+/** The context of this package's own receivers. Besides text and bytes, they may write a `BadInput`. */
 export interface BuiltInContext extends ReceiverContext {
   write(values: readonly unknown[], options?: { readonly checkpoint?: string }): Promise<void>
 }

@@ -1,3 +1,16 @@
+// Runs a receiver's function for the length of a run.
+//
+// The engine ends an attempt at any error, but dropping the receiver's connection each time could lose input.
+// So the supervisor outlives attempts, and the receiver notices them only as a pause. The receiver is in one
+// of these states:
+// - Stopped: before the first claim, after the pipeline has stopped, or after `abandon`. `resume` starts it.
+// - Receiving: its writes go to the log of the current attempt.
+// - Paused: there is no open log, so its writes wait in `PendingWrites`.
+// - Restarting: it has thrown a transient error, and is called again after a delay.
+// - Failed: it has thrown any other error. The pipeline gets that error once it has read the whole log.
+//
+// Invariant: the function is called again only when no write of an earlier call is pending. So the checkpoint
+// that a call starts from is the last one in the log.
 import { randomUUID } from 'node:crypto'
 import { type Logger, OncewardError } from '@onceward/core'
 import type { Partition, SourceContext } from '@onceward/core/connector'
@@ -11,19 +24,18 @@ import type { ReceiverSettings } from './receiver-settings.ts'
 
 const FIRST_RETRY_DELAY_MS = 100
 
-/** A receiver for the length of a run. Attempts come and go without its noticing more than a pause. */
 export class ReceiverSupervisor {
   readonly owner = randomUUID()
   readonly changes = new ChangeSignal()
   readonly partition: Partition
-  /** The last claim, while the receiver is running. */
+  /** The latest claim on the log. It is unset before the first claim and after `abandon`. */
   logClaim: LogClaim | undefined
   /** What has ended the receiver for good. */
   failure: OncewardError | undefined
   readonly #settings: ReceiverSettings
   readonly #logger: Logger
   readonly #pending: PendingWrites
-  /** Stands for the loop that may call the receiver. */
+  /** Identifies the loop that may call the receiver. Clearing or replacing it ends that loop. */
   #loopToken: object | undefined
   #call: ReceiverCall | undefined
 
@@ -39,7 +51,8 @@ export class ReceiverSupervisor {
   resume(log: WriteAheadLog, logClaim: LogClaim): void {
     if (!this.#pending.reconcile(log.head(this.partition))) {
       const reason = 'The log has changed while this worker was away'
-      // Input that cannot be had again is better continued than restarted.
+      // A restart drops the pending writes, and an at-most-once input would not send them again. So that kind
+      // of receiver goes on, and loses only the unconfirmed writes.
       if (this.#settings.intake.guarantee === 'at-most-once') this.#drop('unconfirmed', this.#ended(reason))
       else this.abandon(reason)
     }
@@ -79,7 +92,8 @@ export class ReceiverSupervisor {
     }
 
     for (let failures = 0; ; ) {
-      // The former call may hold a port or a lock, and its last checkpoint is where the next must go on.
+      // Wait for the previous call to return, since it may hold a port or a lock. Then wait for its writes to
+      // be logged, since the next call starts from their checkpoint.
       await waitWhileCurrent(() => this.#call?.hasReturned !== false, FINISH_MS)
       if (!(await waitWhileCurrent(() => pending.isEmpty && pending.isOpen))) return
       const onDropped = (records: number): void => this.#warnOfLoss(records)
@@ -113,7 +127,10 @@ export class ReceiverSupervisor {
     this.#warnOfLoss(this.#pending.drop(which, error))
   }
 
-  /** Other receivers have acknowledged nothing, and get those records again. */
+  /**
+   * Only an at-most-once receiver loses dropped records. Any other has not acknowledged them, and gets them
+   * again.
+   */
   #warnOfLoss(records: number): void {
     const { name: source, intake } = this.#settings
     if (records === 0 || intake.guarantee !== 'at-most-once') return

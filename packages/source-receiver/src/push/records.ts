@@ -15,13 +15,13 @@ export class BadInput {
     this.reason = reason
   }
 
-  /** For a value that has no bytes. */
+  /** For a value that is not valid text or bytes. The dead letter keeps a printed form of it. */
   static shown(value: unknown, reason: string): BadInput {
     return new BadInput(Buffer.from(inspect(value)), reason)
   }
 }
 
-/** A copy, since the sender may use its buffer again. */
+/** Makes a record of a written value. The bytes are copied, since the sender may use its buffer again. */
 export function recordOf(given: unknown, timestamp: number): LogRecord {
   if (given instanceof BadInput) {
     const headers = [{ name: DEFECT, value: Buffer.from(given.reason) }]

@@ -1,6 +1,6 @@
 import { type LogRecord, payloadOf, type Row, sizeOf } from './row-format.ts'
 
-/** A batch that ends inside a row makes the next one read that row again. */
+/** Rows are kept small, because a batch that ends inside a row makes the next batch read that row again. */
 const ROW_BYTES = 256 * 1024
 
 /** Packs records, in offset order, into rows. */
@@ -24,7 +24,7 @@ export class RowPacker {
     this.#next = offset + 1n
   }
 
-  /** The rows, of which the last reaches to `until`. */
+  /** Gives the rows. The last one ends at the offset `until`. */
   finish(until = this.#next): Row[] {
     if (until > this.#from) this.#endRow(until)
     return this.#rows

@@ -2,7 +2,10 @@ import type { ReadRequest, Slice } from '@onceward/core/connector'
 import { earlier, overlap } from './offsets.ts'
 import { type Row, RowCursor } from './row-format.ts'
 
-/** What `found` has of a request. It ends with the record that reaches `maxBytes`. */
+/**
+ * The part of the rows in `found` that a request asks for. It ends early with the record that reaches
+ * `maxBytes`.
+ */
 export function sliceOf(found: readonly Row[], request: ReadRequest, maxBytes: number): Slice {
   const { topic, partition, offset: from } = request.position
   // A slice can report only one loss.

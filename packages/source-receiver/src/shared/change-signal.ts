@@ -6,7 +6,7 @@ export class ChangeSignal {
     for (const check of this.#checks) check()
   }
 
-  /** Resolves once `condition` has held, or after `patienceMs`. */
+  /** Resolves once `condition` has held, or after `timeoutMs`. It does not reject on a timeout. */
   until(condition: () => boolean, timeoutMs?: number): Promise<void> {
     if (condition()) return Promise.resolve()
     return new Promise((resolve) => {

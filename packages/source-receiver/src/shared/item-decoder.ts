@@ -1,7 +1,7 @@
 import type { Decoder } from '@onceward/core'
 import { parseTagged } from '@onceward/core/internal'
 
-/** Reads what `stringifyTagged` wrote. Text that is not JSON, as a test may send it, stands for itself. */
+/** Reads what `stringifyTagged` wrote. Text that is not JSON, which a test may send, is returned as it is. */
 export function itemDecoder<T>(): Decoder<T> {
   return {
     decode(bytes, start, end) {

@@ -12,7 +12,10 @@ export interface PartitionAppend {
   readonly rows: readonly Row[]
 }
 
-/** Stores records together with the heads, and so with the checkpoints. */
+/**
+ * Stores the rows and moves the heads, which hold the checkpoints. Throws if a head is not where this worker
+ * left it.
+ */
 export async function appendRows(
   db: PostgresTransaction,
   logClaim: LogClaim,

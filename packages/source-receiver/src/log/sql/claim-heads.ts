@@ -7,7 +7,10 @@ export interface LogHead extends Partition {
   readonly offset: bigint
   /** How far the input has been logged, in the input's own terms. */
   readonly checkpoint: string | null
-  /** Names the last append, which settles one whose outcome is unknown. */
+  /**
+   * A random id of the last append. A worker that got no reply to an append learns from it whether the append
+   * was stored.
+   */
   readonly writeId: string | null
 }
 
@@ -15,8 +18,10 @@ type Found = Record<'topic' | 'partition' | 'next_offset' | 'bytes', string> &
   Record<'checkpoint' | 'write_id', string | null>
 
 /**
- * Takes the heads, and returns them with the size of their rows. A log starts afresh at its position if that
- * was set past its end or, where the input can be read again, before its start.
+ * Makes this worker the owner of the heads, and returns them with the total size of their rows.
+ *
+ * If a partition's stored offset was set past the end of its log, that log is deleted and starts again at the
+ * offset. With a `replayable` input, the same goes for an offset that was set before the log's start.
  */
 export async function claimHeads(
   db: PostgresTransaction,

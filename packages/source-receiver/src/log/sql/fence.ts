@@ -2,7 +2,7 @@ import { OncewardError } from '@onceward/core'
 import type { PostgresTransaction } from '@onceward/state-store/connector'
 import type { LogClaim } from './log-key.ts'
 
-/** Whoever else holds the lock belongs to an attempt that is over, so it gets little time. */
+/** Any other holder of the lock belongs to an attempt that is over, so it is not waited for long. */
 const LOCK_TIMEOUT = '1s'
 
 const lockName = ({ schema }: PostgresTransaction, { pipeline, source }: LogClaim): string =>
@@ -12,9 +12,11 @@ const isOwner = (schema: string): string =>
   `EXISTS (SELECT FROM "${schema}".offsets WHERE (pipeline, source, epoch) = ($1, $2, $3))`
 
 /**
- * Opens every transaction that changes the log. The epoch is checked after the lock is held, and a successor
- * takes the same lock before it reads the heads: so it either sees this write, or has made it fail.
- * The offsets are only read, so a batch that is committing holds nothing up.
+ * Starts every transaction that changes the log: takes the log's lock, and then checks that this worker's
+ * epoch is still the stored one. A successor takes the same lock before it reads the heads. So either the
+ * successor sees this write, or its claim came first and this check fails.
+ *
+ * The offset rows are read but not locked, so a batch that is committing does not hold up an append.
  */
 export async function fence(db: PostgresTransaction, logClaim: LogClaim): Promise<void> {
   await db.query(
@@ -26,14 +28,17 @@ export async function fence(db: PostgresTransaction, logClaim: LogClaim): Promis
   if (!owned) throw logChanged(logClaim)
 }
 
-/** The engine's next claim finds out whether this worker may go on. */
+/** This error makes the engine claim again, and so learn whether this worker may go on. */
 export function logChanged({ source }: LogClaim): OncewardError {
   return new OncewardError('STORE_CHANGED', `The log of '${source}' is not as this worker left it`, {
     remedy: 'After a takeover, a restore or a failover this is expected.',
   })
 }
 
-/** Ends the backend that holds the log's lock, unless this worker is stale itself. Returns its process id. */
+/**
+ * Ends the PostgreSQL backend that holds the log's lock, and returns its process id. Does nothing if this
+ * worker is no longer the owner.
+ */
 export async function endLocker(db: PostgresTransaction, logClaim: LogClaim): Promise<string | undefined> {
   const [ended] = await db.query<{ pid: string }>(
     `WITH locker AS MATERIALIZED (

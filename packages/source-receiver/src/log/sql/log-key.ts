@@ -1,13 +1,13 @@
-/** One source's part of the log. */
+/** Identifies one source's write-ahead log. */
 export interface LogKey {
   readonly pipeline: string
   readonly source: string
 }
 
-/** A scope, as claimed by one worker. */
+/** One worker's claim on a log. */
 export interface LogClaim extends LogKey {
   readonly epoch: bigint
-  /** Stands for the run, across its attempts. */
+  /** A random id of the run. Unlike the epoch, it stays the same across the run's attempts. */
   readonly owner: string
 }
 

@@ -85,6 +85,6 @@ export interface DeadLetterEditor extends DeadLetterReader {
   drop(selection: LetterSelection): Promise<void>
   /** Returns the store's time, in a form of its own. */
   queue(selection: LetterSelection): Promise<string>
-  /** Any stored plan goes too. */
+  /** A pinned batch of these letters is unpinned. */
   unqueue(selection: LetterSelection): Promise<void>
 }

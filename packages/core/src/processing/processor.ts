@@ -93,7 +93,7 @@ function precautionFor({ writers }: Endpoints): { readonly needsUsual: boolean }
 export class Processor {
   /** At first it asks for a batch at once, since only a batch finds out which stored timers are due. */
   schedule: WakeSchedule
-  /** Settles when the commit in flight has, one way or the other. */
+  /** Resolves when the commit in flight has ended, whether it went through or not. */
   committing: Promise<unknown> = Promise.resolve()
   readonly #context: ProcessorContext
   readonly #emptyCache: () => StateCache

@@ -542,6 +542,9 @@ importers:
       publint:
         specifier: ^0.3.25
         version: 0.3.25
+      pure-rand:
+        specifier: ^8.0.0
+        version: 8.4.2
       typescript-5:
         specifier: npm:typescript@~5.9.3
         version: typescript@5.9.3

@@ -20,7 +20,7 @@ export default defineConfig({
         test: {
           name: 'unit',
           server,
-          include: ['packages/*/test/**/*.test.js', 'test/{structure,types}/*.test.js'],
+          include: ['packages/*/test/**/*.test.js', 'test/{engine,structure,types}/**/*.test.js'],
           testTimeout: 120_000,
         },
       },

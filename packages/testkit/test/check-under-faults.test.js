@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
-import { checkUnderFaults, testPipeline } from '../src/index.ts'
-import { define, range, send } from './support.js'
+import { define, range, send } from '../../../test/support/memory-pipelines.js'
+import { checkUnderFaults, testPipeline } from '../dist/index.js'
 
 const scenario = (run) => send(run, range(12))
 

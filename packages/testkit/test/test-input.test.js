@@ -1,8 +1,8 @@
 import { pipeline } from '@onceward/core'
 import { expect, test } from 'vitest'
-import { checkUnderFaults, sinkContract, sourceContract, testPipeline } from '../src/index.ts'
-import { MemoryStore } from '../src/internal.ts'
-import { define, sink } from './support.js'
+import { define, sink } from '../../../test/support/memory-pipelines.js'
+import { checkUnderFaults, sinkContract, sourceContract, testPipeline } from '../dist/index.js'
+import { MemoryStore } from '../dist/internal.js'
 
 function rawRecords() {
   const built = pipeline('p', { store: new MemoryStore(), trigger: 'continuous' })

@@ -1,7 +1,7 @@
 // Operators with no state, against plain array code, under random batching and crashes.
 import { setTimeout as sleep } from 'node:timers/promises'
+import { testPipeline } from '@onceward/testkit'
 import { expect, test } from 'vitest'
-import { testPipeline } from '../src/index.ts'
 import {
   anyPair,
   anyScenario,
@@ -16,7 +16,7 @@ import {
   send,
   sum,
   T0,
-} from './support.js'
+} from '../../support/memory-pipelines.js'
 
 const add = (a, b) => a + b
 const isOdd = ([, value]) => value % 2 === 1

@@ -1,7 +1,8 @@
 // The differences that docs/from-spark.md states.
+
+import { testPipeline } from '@onceward/testkit'
 import { describe, expect, test } from 'vitest'
-import { testPipeline } from '../src/index.ts'
-import { define, send, T0 } from './support.js'
+import { define, send, T0 } from '../../support/memory-pipelines.js'
 
 const EVERY_SECOND = { trigger: { every: '1s' } }
 

@@ -1,8 +1,8 @@
 // A group of real workers on one memory store and a manual clock. The test plays coordinator and broker.
 import { json, pipeline, TransientError } from '@onceward/core'
 import { reconfigure } from '@onceward/core/internal'
-import { ManualClock, MemoryLog, MemoryStore } from '../src/internal.ts'
-import { range, T0 } from './support.js'
+import { ManualClock, MemoryLog, MemoryStore } from '@onceward/testkit/internal'
+import { range, T0 } from '../../support/memory-pipelines.js'
 
 const quiet = { debug() {}, info() {}, warn() {}, error() {} }
 const decoder = json()

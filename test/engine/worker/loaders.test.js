@@ -1,8 +1,8 @@
 // A user's functions that load data when a worker starts.
 import { OncewardError } from '@onceward/core'
+import { testPipeline } from '@onceward/testkit'
 import { describe, expect, test } from 'vitest'
-import { testPipeline } from '../src/index.ts'
-import { define, send } from './support.js'
+import { define, send } from '../../support/memory-pipelines.js'
 
 /** Each adds what `load` gives for the key to the item's number. */
 const USES = {

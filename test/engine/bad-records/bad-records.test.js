@@ -1,10 +1,10 @@
 // A bad record has no effect, so it must not make another record bad either.
 import { OncewardError, pipeline } from '@onceward/core'
 import { reconfigure } from '@onceward/core/internal'
+import { testPipeline } from '@onceward/testkit'
+import { ManualClock, MemoryLog, MemoryStore } from '@onceward/testkit/internal'
 import { expect, test } from 'vitest'
-import { testPipeline } from '../src/index.ts'
-import { ManualClock, MemoryLog, MemoryStore } from '../src/internal.ts'
-import { define, jsonSource, range, send, T0 } from './support.js'
+import { define, jsonSource, range, send, T0 } from '../../support/memory-pipelines.js'
 
 /** Changes the balance in place before it refuses an overdraft. */
 function withdraw(_account, cents, state) {

@@ -1,7 +1,8 @@
 // Cases of "batching is invisible" whose right result is worked out by hand. `pipelines/` draws such cases at random.
+
+import { testPipeline } from '@onceward/testkit'
 import { describe, expect, test } from 'vitest'
-import { testPipeline } from '../src/index.ts'
-import { define, jsonSource, range, send, sink, T0 } from './support.js'
+import { define, jsonSource, range, send, sink, T0 } from '../../support/memory-pipelines.js'
 
 const count = { initial: () => 0, add: (n) => n + 1, merge: (a, b) => a + b }
 const timed = (input) =>

@@ -1,7 +1,7 @@
 // Draws whole pipelines with their input, as plain data that can be shrunk, and builds them.
 import { json, pipeline } from '@onceward/core'
+import { MemoryStore } from '@onceward/testkit/internal'
 import fc from 'fast-check'
-import { MemoryStore } from '../../src/memory-store.ts'
 import { anyWindow, KEYS, STEPS, tally, watchedWindow } from './steps.js'
 import { anyRules, tableOf } from './tables.js'
 

@@ -1,9 +1,9 @@
 // The engine's side of outputs that are not in the store's transaction.
 import { json, OncewardError, pipeline } from '@onceward/core'
 import { reconfigure } from '@onceward/core/internal'
+import { ManualClock, MemoryLog, MemoryStore } from '@onceward/testkit/internal'
 import { describe, expect, test } from 'vitest'
-import { ManualClock, MemoryLog, MemoryStore } from '../src/internal.ts'
-import { jsonSource, range, sink, T0 } from './support.js'
+import { jsonSource, range, sink, T0 } from '../../support/memory-pipelines.js'
 
 const quiet = { debug() {}, info() {}, warn() {}, error() {} }
 const never = () => new Promise(() => {})

@@ -1,8 +1,8 @@
 // Connectors of a user's own that do not keep to their interface, on the real engine with no stand-ins.
 import { pipeline } from '@onceward/core'
 import { reconfigure } from '@onceward/core/internal'
+import { ManualClock, MemoryLog, MemoryStore } from '@onceward/testkit/internal'
 import { describe, expect, test } from 'vitest'
-import { ManualClock, MemoryLog, MemoryStore } from '../src/internal.ts'
 
 const nothing = async () => {}
 const relay = { deliver: nothing }

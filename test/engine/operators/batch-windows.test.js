@@ -1,6 +1,6 @@
+import { testPipeline } from '@onceward/testkit'
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
-import { testPipeline } from '../src/index.ts'
 import {
   anyPair,
   anyScenario,
@@ -14,7 +14,7 @@ import {
   send,
   sum,
   T0,
-} from './support.js'
+} from '../../support/memory-pipelines.js'
 
 const add = (a, b) => a + b
 const invertible = { reduce: add, inverse: (a, b) => a - b }

@@ -2,8 +2,8 @@ import { TransientError } from '@onceward/core'
 import { murmur2 } from '@onceward/core/internal'
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
+import { forAll, groups, inAnyOrder, range, sum, T0 } from '../../support/memory-pipelines.js'
 import { MemoryGroup } from './memory-group.js'
-import { forAll, groups, inAnyOrder, range, sum, T0 } from './support.js'
 
 const ONE = { workers: 1 }
 const SUM = { initial: () => 0, add: (total, { n }) => total + n }

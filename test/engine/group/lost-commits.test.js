@@ -1,7 +1,7 @@
 // The store goes back to each earlier moment, as in a failover to a replica that was behind.
 import { expect, test } from 'vitest'
+import { range } from '../../support/memory-pipelines.js'
 import { MemoryGroup } from './memory-group.js'
-import { range } from './support.js'
 
 const RECORDS = 4
 

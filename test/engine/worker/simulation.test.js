@@ -1,9 +1,9 @@
 // The real engine on a memory store and a manual clock, under random faults, against a plain fold.
 import { json, OncewardError, pipeline } from '@onceward/core'
 import { reconfigure } from '@onceward/core/internal'
+import { ManualClock, MemoryLog, MemoryStore } from '@onceward/testkit/internal'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { ManualClock, MemoryLog, MemoryStore } from '../src/internal.ts'
 
 const SEED = Number(process.env.SEED ?? 20_261_217)
 const SCHEDULES = Number(process.env.SCHEDULES ?? 1000)

@@ -1,12 +1,10 @@
 // Runs a generated pipeline on the real engine, batched in one of several ways.
 import { partsOf, reconfigure } from '@onceward/core/internal'
+import { ManualClock, MemoryLog, MemoryStore } from '@onceward/testkit/internal'
 import { uniformInt } from 'pure-rand/distribution/uniformInt'
 import { xoroshiro128plus } from 'pure-rand/generator/xoroshiro128plus'
-import { ManualClock } from '../../src/manual-clock.ts'
-import { MemoryLog } from '../../src/memory-log.ts'
-import { MemoryStore } from '../../src/memory-store.ts'
-import { quiet } from '../../src/quiet.ts'
-import { NO_DEADLINE_MS, TestWorker } from '../../src/test-worker.ts'
+import { quiet } from '../../../packages/testkit/dist/quiet.js'
+import { NO_DEADLINE_MS, TestWorker } from '../../../packages/testkit/dist/test-worker.js'
 import { build, inputOf } from './generate.js'
 
 const PHASE_MS = 7 * 60_000

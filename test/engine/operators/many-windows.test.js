@@ -1,6 +1,6 @@
+import { testPipeline } from '@onceward/testkit'
 import { expect, test } from 'vitest'
-import { testPipeline } from '../src/index.ts'
-import { define, inAnyOrder, range, send } from './support.js'
+import { define, inAnyOrder, range, send } from '../../support/memory-pipelines.js'
 
 const KEYS = 1000
 const itemsAt = (at) => range(KEYS, (key) => ({ key, at }))

@@ -1,7 +1,7 @@
 import { json, pipeline } from '@onceward/core'
+import { testPipeline } from '@onceward/testkit'
+import { MemoryStore } from '@onceward/testkit/internal'
 import fc from 'fast-check'
-import { testPipeline } from '../src/index.ts'
-import { MemoryStore } from '../src/internal.ts'
 
 const SEED = Number(process.env.SEED ?? 4)
 const RUNS = Number(process.env.RUNS ?? 40)

@@ -1,6 +1,6 @@
+import { testPipeline } from '@onceward/testkit'
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
-import { testPipeline } from '../src/index.ts'
 import {
   anyPair,
   anyScenario,
@@ -15,7 +15,7 @@ import {
   send,
   sink,
   sum,
-} from './support.js'
+} from '../../support/memory-pipelines.js'
 
 const total = { initial: () => 0, add: (a, b) => a + b }
 const scenarios = anyScenario(anyPair, 10)

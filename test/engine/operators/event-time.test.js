@@ -1,6 +1,6 @@
+import { testPipeline } from '@onceward/testkit'
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
-import { testPipeline } from '../src/index.ts'
 import {
   anyScenario,
   define,
@@ -13,7 +13,7 @@ import {
   sink,
   sum,
   T0,
-} from './support.js'
+} from '../../support/memory-pipelines.js'
 
 // Event times are small numbers of milliseconds, so a minute of idleness closes everything.
 const DELAY = 5

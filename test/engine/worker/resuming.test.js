@@ -1,10 +1,10 @@
 // What a later worker makes of what an earlier one has stored.
 import { pipeline } from '@onceward/core'
 import { reconfigure } from '@onceward/core/internal'
+import { testPipeline } from '@onceward/testkit'
+import { ManualClock, MemoryLog, MemoryStore } from '@onceward/testkit/internal'
 import { describe, expect, test } from 'vitest'
-import { testPipeline } from '../src/index.ts'
-import { ManualClock, MemoryLog, MemoryStore } from '../src/internal.ts'
-import { define, jsonSource, send, sink, T0 } from './support.js'
+import { define, jsonSource, send, sink, T0 } from '../../support/memory-pipelines.js'
 
 test('state with no prototype still has none after a restart', async () => {
   const counts = {

@@ -1,8 +1,8 @@
 // The scheduler's behaviour, on a manual clock.
 import { pipeline, TransientError, text } from '@onceward/core'
 import { reconfigure } from '@onceward/core/internal'
+import { ManualClock, MemoryLog, MemoryStore } from '@onceward/testkit/internal'
 import { describe, expect, test, vi } from 'vitest'
-import { ManualClock, MemoryLog, MemoryStore } from '../src/internal.ts'
 
 const range = (count, make) => Array.from({ length: count }, (_, index) => make(index))
 const count = { initial: () => 0, add: (n) => n + 1 }

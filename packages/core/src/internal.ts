@@ -54,9 +54,27 @@ export type {
 export { STATUS_EVERY_MS, type WorkerReport } from './ports/status-log.ts'
 export type { ClaimRequest, Inspection, PipelineConnectors, StoreClock, StoreSession } from './ports/store.ts'
 export { counted } from './shared/counted.ts'
+export {
+  addDecimals,
+  atOneScale,
+  type Decimal,
+  decimalOf,
+  decimalsAreEqual,
+  fitsScale,
+  formatDecimal,
+  splitDecimal,
+  unitsAtScale,
+} from './shared/decimal.ts'
 export { encodeJson } from './shared/encode-json.ts'
 export { abbreviate, locate, messageOf } from './shared/errors.ts'
-export { parseIsoTime } from './shared/iso-time.ts'
+export {
+  hasSeconds,
+  hasStandardZone,
+  type IsoTime,
+  isPastEndOfMonth,
+  parseIsoTime,
+  splitIsoTime,
+} from './shared/iso-time.ts'
 export { partitionKey, type SourcePartition, type SourcePosition } from './shared/offsets.ts'
 export {
   checkChoice,

@@ -1,5 +1,6 @@
+import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { parseIsoTime } from '../src/shared/iso-time.ts'
+import { parseIsoTime, splitIsoTime } from '../src/shared/iso-time.ts'
 
 test.each([
   ['2030-01-31T09:00:00Z', Date.UTC(2030, 0, 31, 9)],
@@ -23,4 +24,34 @@ test.each([
   '',
 ])("'%s' is no time", (text) => {
   expect(parseIsoTime(text)).toBeNaN()
+})
+
+test.each([
+  '2030-01-31 09:00:00Z',
+  '2030-01-31t09:00:00Z',
+  '2030-01-31T09:00:00z',
+  '2030-01-31T09:00:00+01',
+  '2030-01-31T09:00:00+0100',
+  '2030-01-31T09:00.5Z',
+])('%s can be split, but is not standard enough to be read as a moment', (text) => {
+  expect(Object.values(splitIsoTime(text)).join('')).toBe(text.replace('.', ''))
+  expect(parseIsoTime(text)).toBeNaN()
+})
+
+test('splitting keeps every digit', () => {
+  expect(splitIsoTime('2030-01-31T09:00:00.123456789+01:00')).toEqual({
+    date: '2030-01-31',
+    separator: 'T',
+    clock: '09:00:00',
+    fraction: '123456789',
+    zone: '+01:00',
+  })
+})
+
+test('the text of any Date with a year of four digits is read back', () => {
+  const dates = fc.date({ min: new Date('0000-01-01'), max: new Date('9999-12-31'), noInvalidDate: true })
+  fc.assert(
+    fc.property(dates, (date) => parseIsoTime(date.toISOString()) === date.getTime()),
+    { seed: 1 },
+  )
 })

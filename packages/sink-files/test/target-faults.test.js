@@ -149,7 +149,7 @@ describe('a disk', () => {
     return spy
   }
 
-  test('staged files that are deleted with their receipt, while they are published, count as lost', async () => {
+  test('staged files that are deleted with their marker, while they are published, count as lost', async () => {
     const { root, deliver } = await staged()
     restoring(vi.spyOn(Disk.prototype, 'move')).mockImplementationOnce(function (from, to) {
       rmSync(join(root, '.onceward'), { recursive: true })
@@ -159,7 +159,7 @@ describe('a disk', () => {
     expect(existsSync(join(root, 'a'))).toBe(false)
   })
 
-  test('a blocked batch gets no fresh receipt, which would outlive files that are deleted by age', async () => {
+  test('a blocked batch gets no fresh marker, which would outlive files that are deleted by age', async () => {
     const { root, deliver } = await staged()
     const hidden = () => readdirSync(join(root, '.onceward'), { recursive: true })
     writeFileSync(join(root, 'a'), 'in the way')

@@ -13,7 +13,7 @@ import {
 /** Nulls and empty records take no bytes, so the size of a message alone does not bound what it holds. */
 const VALUES = { free: 1000, perByte: 16 }
 
-/** A place in Avro's binary encoding. Every length is checked before anything is allocated. */
+/** Reads Avro's binary encoding from one message. Every length is checked before anything is allocated. */
 export class Input {
   depth = 0
   readonly #bytes: Buffer
@@ -33,7 +33,7 @@ export class Input {
   }
 
   /** Counts array items and fields against what a message of this size may hold. */
-  claim(values: number): void {
+  countValues(values: number): void {
     this.#allowance -= values
     if (this.#allowance < 0) throw new Error('the message claims more values than its size allows')
   }
@@ -73,7 +73,7 @@ export class Input {
     return this.#bytes.readDoubleLE(this.skip(8))
   }
 
-  /** A copy. */
+  /** Gives a copy, since the message's buffer is shared. */
   bytes(length = this.int()): Buffer {
     return Buffer.from(this.#bytes.subarray(this.skip(length), this.#at))
   }
@@ -91,7 +91,7 @@ export class Input {
     const count = this.int()
     // A negative count is followed by the block's size in bytes.
     if (count < 0) this.int()
-    this.claim(Math.abs(count))
+    this.countValues(Math.abs(count))
     return Math.abs(count)
   }
 

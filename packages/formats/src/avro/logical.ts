@@ -1,8 +1,8 @@
 import { asText, type Fields } from '../values/checks.ts'
 import {
   asDecimal,
+  decodedText,
   digitsOf,
-  formatDecimal,
   unitsAt,
   unitsFromBytes,
   unitsToBytes,
@@ -54,7 +54,7 @@ function decimal(attributes: Fields): Logical | undefined {
     return undefined
   return {
     name: 'decimal',
-    decode: (bytes: Buffer) => formatDecimal({ units: unitsFromBytes(bytes), scale }),
+    decode: (bytes: Buffer) => decodedText({ units: unitsFromBytes(bytes), scale }),
     encode(value) {
       const units = unitsAt(asDecimal(value), scale)
       if (digitsOf(units) > precision) throw new Error(`has more than ${precision} digits`)

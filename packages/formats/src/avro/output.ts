@@ -21,7 +21,7 @@ export class Output {
     if (this.#bytes.length > USUAL_BYTES) this.#bytes = Buffer.allocUnsafeSlow(USUAL_BYTES)
   }
 
-  /** Valid until the next reset. */
+  /** The bytes written so far. They are valid only until the next `reset`. */
   view(): Buffer {
     return this.#bytes.subarray(0, this.length)
   }
@@ -68,7 +68,10 @@ export class Output {
     this.#bytes.write(value, at)
   }
 
-  /** May replace the buffer. Returns where to write. */
+  /**
+   * Makes room for `count` bytes, and returns where to write them. It may replace `#bytes`, so call it before
+   * using that.
+   */
   #reserve(count: number): number {
     const at = this.length
     this.length += count

@@ -108,7 +108,7 @@ function recordReader(writer: RecordType, reader: RecordType, compiled: Compiled
   const blank = blankRecord(reader.fields.map(({ name }) => name))
   const readRecord: Reader = (input) => {
     checkDepth(++input.depth)
-    input.claim(writer.fields.length)
+    input.countValues(writer.fields.length)
     const record = { ...blank }
     for (const { name, keep, read } of steps) {
       try {

@@ -34,7 +34,7 @@ export function skip(type: Type, input: Input): void {
       break
     case 'record':
       checkDepth(++input.depth)
-      input.claim(type.fields.length)
+      input.countValues(type.fields.length)
       for (const field of type.fields) skip(field.type, input)
       input.depth--
       break

@@ -1,6 +1,6 @@
 import { json } from '@onceward/core'
-import { abbreviate } from '@onceward/core/internal'
-import { asDecimal, type Decimal, unitsAt } from '../values/decimals.ts'
+import { abbreviate, decimalsAreEqual } from '@onceward/core/internal'
+import { asDecimal } from '../values/decimals.ts'
 
 const decoder = json()
 
@@ -34,11 +34,5 @@ export function readExactly(bytes: Buffer, start: number, end: number): unknown 
 
 function isRounded(literal: string): boolean {
   if (!Number.isFinite(Number(literal))) return true
-  const [given, held] = atOneScale(asDecimal(literal), asDecimal(String(Number(literal))))
-  return given !== held
-}
-
-export function atOneScale(a: Decimal, b: Decimal): [bigint, bigint] {
-  const scale = Math.max(a.scale, b.scale)
-  return [unitsAt(a, scale), unitsAt(b, scale)]
+  return !decimalsAreEqual(asDecimal(literal), asDecimal(String(Number(literal))))
 }

@@ -1,10 +1,10 @@
+import { atOneScale } from '@onceward/core/internal'
 import { Ajv, type AnySchemaObject, type Options } from 'ajv'
 import { Ajv2019 } from 'ajv/dist/2019.js'
 import { Ajv2020 } from 'ajv/dist/2020.js'
 import draft04 from 'ajv-draft-04'
 import type { SchemaText } from '../ports/format.ts'
 import { asDecimal } from '../values/decimals.ts'
-import { atOneScale } from './exact.ts'
 
 /** Throws if the value breaks the schema. */
 export type Check = (value: unknown) => void

@@ -1,6 +1,6 @@
 import type { Type } from 'protobufjs'
 import type { Fields } from '../values/checks.ts'
-import { asDecimal, digitsOf, formatDecimal, unitsFromBytes, unitsToBytes } from '../values/decimals.ts'
+import { asDecimal, decodedText, digitsOf, unitsFromBytes, unitsToBytes } from '../values/decimals.ts'
 import { asTime, formatTime, splitSeconds } from '../values/times.ts'
 import { nameOf } from './schema.ts'
 
@@ -23,7 +23,7 @@ const timestamp: WellKnown = {
 
 const decimal: WellKnown = {
   decode: ({ value, scale }: { value: Buffer; scale: number }) =>
-    formatDecimal({ units: value.length === 0 ? 0n : unitsFromBytes(value), scale }),
+    decodedText({ units: value.length === 0 ? 0n : unitsFromBytes(value), scale }),
   encode(value) {
     const { units, scale } = asDecimal(value)
     return { value: unitsToBytes(units), precision: digitsOf(units), scale }

@@ -1,9 +1,17 @@
-// Times are counts of units since 1970 or midnight. `digits` is the unit, as decimal places of a second.
+// Avro and Protobuf hold a time as a count of units since 1970, or since midnight. `digits` gives the unit as
+// decimal places of a second: 3 for milliseconds, 6 for microseconds and 9 for nanoseconds.
+import {
+  hasSeconds,
+  hasStandardZone,
+  type IsoTime,
+  isPastEndOfMonth,
+  splitIsoTime,
+} from '@onceward/core/internal'
 import { unitsAt } from './decimals.ts'
 
 const FIRST_SECOND = BigInt(Date.parse('0001-01-01T00:00:00Z') / 1000)
 const LAST_SECOND = BigInt(Date.parse('9999-12-31T23:59:59Z') / 1000)
-const ISO = /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d:\d\d)(?:\.(\d{1,18}))?(Z|[+-]\d\d:\d\d)?$/
+const MAX_FRACTION_DIGITS = 18
 
 /** Whole seconds, rounded down, and the units that are left. */
 export function splitSeconds(units: bigint, digits: number): [bigint, bigint] {
@@ -20,19 +28,32 @@ export function formatTime(units: bigint, digits: number): string {
   return digits === 0 ? whole : `${whole}.${String(rest).padStart(digits, '0')}`
 }
 
-/** A local time has no zone. A `Date` given for one is taken as UTC. */
+/**
+ * The units of a `Date` or of ISO 8601 text. Text for a local time must have no zone, and a `Date` for one is
+ * taken as UTC.
+ */
 export function asTime(value: unknown, digits: number, zone: 'zoned' | 'local'): bigint {
   if (value instanceof Date && !Number.isNaN(value.getTime())) {
     return unitsAt({ units: BigInt(value.getTime()), scale: 3 }, digits)
   }
-  const [, day, time, fraction = '0', offset] = (typeof value === 'string' && ISO.exec(value)) || []
-  const ms = Date.parse(`${day}T${time}${offset ?? 'Z'}`)
-  // Date.parse takes February 30 for a day in March.
-  if (Number.isNaN(ms) || !new Date(`${day}T${time}Z`).toISOString().startsWith(`${day}T${time}`)) {
-    throw new Error('needs a valid Date or ISO 8601 text')
-  }
-  if (zone === 'zoned' && !offset) throw new Error('needs a time with Z or an offset')
-  if (zone === 'local' && offset) throw new Error('needs a time with no zone')
-  const rest = unitsAt({ units: BigInt(fraction), scale: fraction.length }, digits)
+  const time = typeof value === 'string' ? splitIsoTime(value) : undefined
+  const ms =
+    time && isAccepted(time) ? Date.parse(`${time.date}T${time.clock}${time.zone || 'Z'}`) : Number.NaN
+  if (!time || Number.isNaN(ms)) throw new Error('needs a valid Date or ISO 8601 text')
+  if (zone === 'zoned' && !time.zone) throw new Error('needs a time with Z or an offset')
+  if (zone === 'local' && time.zone) throw new Error('needs a time with no zone')
+  const rest = unitsAt({ units: BigInt(time.fraction), scale: time.fraction.length }, digits)
   return BigInt(ms / 1000) * 10n ** BigInt(digits) + rest
+}
+
+/** A time must have its seconds, and midnight must be written as 00:00:00. */
+function isAccepted(time: IsoTime): boolean {
+  return (
+    time.separator !== 't' &&
+    hasSeconds(time) &&
+    !time.clock.startsWith('24') &&
+    time.fraction.length <= MAX_FRACTION_DIGITS &&
+    (time.zone === '' || hasStandardZone(time)) &&
+    !isPastEndOfMonth(time)
+  )
 }

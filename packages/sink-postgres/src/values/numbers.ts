@@ -1,4 +1,25 @@
-import { fitsScale, formatDecimal, parseDecimal } from './decimal.ts'
+import {
+  type Decimal,
+  decimalOf,
+  decimalsAreEqual,
+  fitsScale,
+  formatDecimal,
+  splitDecimal,
+} from '@onceward/core/internal'
+
+/** These bound the time and memory that one number can take. The first counts each side of the point. */
+const MAX_DIGITS = 2000
+const MAX_EXPONENT_DIGITS = 3
+
+/** Gives `undefined` for text that is not a decimal number, or is too large a one. */
+export function parseDecimal(given: string): Decimal | undefined {
+  const text = splitDecimal(given)
+  if (!text || text.whole.length > MAX_DIGITS || text.fraction.length > MAX_DIGITS) return undefined
+  const { exponent } = text
+  const isExponentTooLong =
+    exponent.length > MAX_EXPONENT_DIGITS && exponent.replace(/^[+-]/, '').length > MAX_EXPONENT_DIGITS
+  return isExponentTooLong ? undefined : decimalOf(text)
+}
 
 export function integerEncoder(bits: number): (value: unknown) => string {
   const limit = 2 ** (bits - 1)
@@ -13,7 +34,7 @@ export function integerEncoder(bits: number): (value: unknown) => string {
   }
 }
 
-function decimalOf(value: unknown) {
+function asDecimal(value: unknown): Decimal {
   const numeric = typeof value === 'number' || typeof value === 'bigint' || typeof value === 'string'
   const decimal = numeric ? parseDecimal(String(value)) : undefined
   if (!decimal) throw new Error('needs a finite number, a bigint or decimal text')
@@ -24,7 +45,7 @@ export function numericEncoder(modifier: number): (value: unknown) => string {
   // The scale is the signed low 11 bits of the type modifier, after its 4-byte header.
   const scale = modifier < 0 ? Number.POSITIVE_INFINITY : ((modifier - 4) << 21) >> 21
   return (value) => {
-    const decimal = decimalOf(value)
+    const decimal = asDecimal(value)
     if (!fitsScale(decimal, scale))
       throw new Error(`would round to ${scale} decimal places; round it yourself`)
     return formatDecimal(decimal)
@@ -33,9 +54,9 @@ export function numericEncoder(modifier: number): (value: unknown) => string {
 
 export function encodeDouble(value: unknown): string {
   if (typeof value === 'number') return Object.is(value, -0) ? '-0' : String(value)
-  const given = decimalOf(value)
+  const given = asDecimal(value)
   const held = parseDecimal(String(Number(value)))
-  if (!held || held.units * 10n ** BigInt(given.scale) !== given.units * 10n ** BigInt(held.scale)) {
+  if (!held || !decimalsAreEqual(held, given)) {
     throw new Error('would round it; pass a number')
   }
   return String(Number(value))

@@ -1,5 +1,6 @@
-import { addDecimals, type Decimal, formatDecimal, parseDecimal } from './decimal.ts'
+import { addDecimals, type Decimal, formatDecimal } from '@onceward/core/internal'
 import type { ColumnType } from './encoder.ts'
+import { parseDecimal } from './numbers.ts'
 
 const INTEGER_LIMITS: Readonly<Record<string, bigint>> = { int2: 2n ** 15n, int4: 2n ** 31n, int8: 2n ** 63n }
 

@@ -1,33 +1,47 @@
-// Only forms that mean the same under every TimeZone and DateStyle setting are taken.
+// Encoders for dates and timestamps. They take only forms that mean the same under every TimeZone and DateStyle
+// setting. Whether the day and the hour exist is left to the server.
+import { splitIsoTime } from '@onceward/core/internal'
 
-const ISO = /^\d{4}-\d\d-\d\d(?:[T ](\d\d:\d\d(?::\d\d)?)(?:\.(\d+))?(Z|[+-]\d\d(?::?\d\d)?)?)?$/i
-const INFINITE = /^-?infinity$/
-
-function read(value: unknown) {
-  const text = value instanceof Date && !Number.isNaN(value.getTime()) ? value.toISOString() : value
-  if (typeof text === 'string' && INFINITE.test(text)) return { text, infinite: true, digits: 0, isUtc: true }
-  const match = typeof text === 'string' ? ISO.exec(text) : null
-  if (!match) throw new Error('needs a valid Date or ISO 8601 text, with a year of four digits')
-  const [, time, fraction = '', zone] = match
-  let digits = fraction.length
-  while (fraction[digits - 1] === '0') digits--
-  return { text: match[0], time, digits, zone, isUtc: !/[1-9]/.test(zone ?? '') }
+/** What the encoders need to know about a value. */
+interface Time {
+  readonly text: string
+  readonly isInfinite: boolean
+  readonly clock: string
+  /** The decimal places of the seconds, without trailing zeros. */
+  readonly digits: number
+  readonly zone: string
 }
+
+function read(value: unknown): Time {
+  const text = value instanceof Date && !Number.isNaN(value.getTime()) ? value.toISOString() : value
+  if (text === 'infinity' || text === '-infinity')
+    return { text, isInfinite: true, clock: '', digits: 0, zone: '' }
+  const time = typeof text === 'string' && splitIsoTime(text)
+  if (!time) throw new Error('needs a valid Date or ISO 8601 text, with a year of four digits')
+  const { clock, fraction, zone } = time
+  let digits = fraction.length
+  while (digits > 0 && fraction[digits - 1] === '0') digits--
+  return { text, isInfinite: false, clock, digits, zone }
+}
+
+/** Whether a clock time or a zone's offset is other than zero. */
+const isNonZero = (part: string): boolean => /[1-9]/.test(part)
 
 export function timestampEncoder(modifier: number, withZone: boolean): (value: unknown) => string {
   const precision = modifier < 0 ? 6 : modifier
   return (value) => {
-    const { text, infinite, digits, zone, isUtc } = read(value)
-    if (withZone && !zone && !infinite) throw new Error('needs a time with Z or an offset')
-    if (!withZone && !isUtc) throw new Error('would drop the offset; pass a Date, which is written as UTC')
+    const { text, isInfinite, digits, zone } = read(value)
+    if (withZone && !zone && !isInfinite) throw new Error('needs a time with Z or an offset')
+    if (!withZone && isNonZero(zone))
+      throw new Error('would drop the offset; pass a Date, which is written as UTC')
     if (digits > precision) throw new Error(`would round the seconds to ${precision} decimal places`)
     return text
   }
 }
 
 export function encodeDate(value: unknown): string {
-  const { text, time = '', digits, isUtc } = read(value)
-  if (/[1-9]/.test(time) || digits > 0 || !isUtc)
+  const { text, clock, digits, zone } = read(value)
+  if (isNonZero(clock) || digits > 0 || isNonZero(zone))
     throw new Error("would drop the time of day; pass 'YYYY-MM-DD'")
   return text.slice(0, 10)
 }

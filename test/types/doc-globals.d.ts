@@ -1,4 +1,4 @@
-// What the docs' samples may use without defining it.
+// What the docs' samples, and the examples in doc comments, may use without defining it.
 declare const app: import('@onceward/core').Pipeline
 declare const payments: import('@onceward/core').Stream<{
   id: string

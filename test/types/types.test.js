@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process'
-import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { afterAll, beforeAll, expect, test } from 'vitest'
 import { repositoryPath } from '../support/worker.js'
 
@@ -11,6 +11,21 @@ const samples = pages.flatMap((page) =>
     `${page.replace(/\W/g, '-')}-${index}`,
     // The tutorial's project is installed from git, and has a pipeline file of its own.
     code.replaceAll("from 'onceward/", "from '@onceward/").replace("import app from './pipeline.ts'", ''),
+  ]),
+)
+
+const sourceFiles = readdirSync(repositoryPath('packages'))
+  .map((name) => `packages/${name}/src`)
+  .filter((source) => existsSync(repositoryPath(source)))
+  .flatMap((source) =>
+    readdirSync(repositoryPath(source), { recursive: true }).map((file) => `${source}/${file}`),
+  )
+  .filter((file) => file.endsWith('.ts'))
+/** The code of each fenced block that follows an `@example` tag in a doc comment. */
+const examples = sourceFiles.flatMap((file) =>
+  [...read(file).matchAll(/@example.*\n *\* ```ts\n([\s\S]*?)^ *\* ```$/gm)].map(([, code], index) => [
+    `example-${file.replace(/\W/g, '-')}-${index}`,
+    code.replace(/^ *\* ?/gm, ''),
   ]),
 )
 
@@ -41,7 +56,7 @@ let errors
 beforeAll(() => {
   rmSync(folder, { recursive: true, force: true })
   mkdirSync(folder)
-  for (const [name, code] of [...samples, ...MISUSES.map(([code], index) => [`misuse-${index}`, code])]) {
+  for (const [name, code] of [...samples, ...examples, ...MISUSES.map(([code], index) => [`misuse-${index}`, code])]) {
     writeFileSync(`${folder}/${name}.ts`, `${code}\nexport {}\n`)
   }
   const tsc = [
@@ -59,7 +74,14 @@ afterAll(() => rmSync(folder, { recursive: true }))
 
 test("the docs' samples compile, and types flow through a long chain", () => {
   expect(samples.length).toBeGreaterThan(10)
-  expect(errors.filter((error) => !error.includes('misuse-'))).toEqual([])
+  expect(errors.filter((error) => !/generated.(misuse|example)-/.test(error))).toEqual([])
+})
+
+test('every @example in the source is found, and compiles', () => {
+  const tags = sourceFiles.flatMap((file) => read(file).match(/@example\b/g) ?? [])
+  expect(examples.length).toBeGreaterThan(30)
+  expect(examples.length).toBe(tags.length)
+  expect(errors.filter((error) => /generated.example-/.test(error))).toEqual([])
 })
 
 test.for(MISUSES.map((misuse, index) => [...misuse, index]))(
@@ -74,6 +96,6 @@ test.for(MISUSES.map((misuse, index) => [...misuse, index]))(
 test('docs/errors.md lists exactly the codes that exist', () => {
   const codesIn = (text, pattern) => [...text.matchAll(pattern)].map(([, code]) => code).sort()
   expect(codesIn(read('docs/errors.md'), /^\| `([A-Z_]+)`/gm)).toEqual(
-    codesIn(read('packages/core/src/errors.ts'), /^ {2}([A-Z_]+): (?:true|false)/gm),
+    codesIn(read('packages/core/src/shared/errors.ts'), /^ {2}([A-Z_]+): (?:true|false)/gm),
   )
 })

@@ -20,6 +20,17 @@ const overviews = new WeakMap<Store, () => Overview>()
 /**
  * Keeps offsets, state and dead letters in PostgreSQL, in the transaction that writes the output.
  * `undefined` is refused only at the start, so a test can import a pipeline with no `DATABASE_URL` set.
+ *
+ * @example
+ * ```ts
+ * import { pipeline } from '@onceward/core'
+ * import { postgresStore } from '@onceward/state-store'
+ *
+ * const store = postgresStore(process.env.DATABASE_URL, {
+ *   setup: (trx) => trx.raw('CREATE TABLE IF NOT EXISTS balances (account text PRIMARY KEY, cents bigint)'),
+ * })
+ * const app = pipeline('balances', { store })
+ * ```
  */
 export function postgresStore(
   connection: PostgresConnection | undefined,

@@ -54,7 +54,7 @@ const START_TIME = Date.UTC(2030, 0, 1)
 
 /** A pipeline on the real engine, with its store, sources, outputs and clock replaced. */
 export class TestRun {
-  /** The batches whose commit the worker lived to see. */
+  /** The batches that a worker has reported as committed. One whose worker crashed just after the commit is missing. */
   readonly batches: BatchReport[] = []
   /** What the pipeline has logged as warnings, such as that it drops late items. */
   readonly warnings: string[] = []
@@ -110,7 +110,7 @@ export class TestRun {
     return [...this.#captured.keys()]
   }
 
-  /** Appends records, and lets the pipeline do all that it would before time moves. A fatal error rejects. */
+  /** Appends records, and runs the pipeline until it waits for input or for time to pass. Rejects on a fatal error. */
   async send(records: readonly TestInput[]): Promise<void> {
     this.append(records)
     await this.#settle()
@@ -256,7 +256,19 @@ function unknown(what: string, name: string, names: readonly string[]): Onceward
   })
 }
 
-/** Runs a pipeline with no services. It starts at the first `send` or `advance`, and needs no stopping. */
+/**
+ * Runs a pipeline with no services. It starts at the first `send` or `advance`, and needs no stopping.
+ *
+ * @example
+ * ```ts
+ * import { testPipeline } from '@onceward/testkit'
+ *
+ * const run = testPipeline(app)
+ * run.crash('commit')
+ * await run.send([{ value: { account: 'ada', cents: 250 } }])
+ * console.log(run.output('balances'))
+ * ```
+ */
 export function testPipeline(pipeline: Pipeline, options: TestOptions = {}): TestRun {
   return new TestRun(pipeline, options)
 }

@@ -40,7 +40,17 @@ export class Pipeline {
     return broadcast
   }
 
-  /** The records of a source. */
+  /**
+   * The records of a source.
+   *
+   * @example
+   * ```ts
+   * import { text } from '@onceward/core'
+   * import { kafka } from '@onceward/source-kafka'
+   *
+   * const lines = app.from(kafka({ brokers: 'localhost:9092', topics: ['lines'], value: text() })).values()
+   * ```
+   */
   from<T>(source: Source<T>): Stream<T> {
     if (typeof source?.open !== 'function' || typeof source.decode !== 'function') {
       throw invalidOption('The argument of from()', 'a source, such as kafka()', source)
@@ -80,7 +90,24 @@ export class Pipeline {
   }
 }
 
-/** Defines a pipeline. Its offsets and state are stored under `name`. */
+/**
+ * Defines a pipeline. Its offsets and state are stored under `name`.
+ *
+ * @example
+ * ```ts
+ * import { pipeline, text } from '@onceward/core'
+ * import { table } from '@onceward/sink-postgres'
+ * import { kafka } from '@onceward/source-kafka'
+ * import { postgresStore } from '@onceward/state-store'
+ *
+ * const app = pipeline('archive', { store: postgresStore(process.env.DATABASE_URL) })
+ * app
+ *   .from(kafka({ brokers: 'localhost:9092', topics: ['lines'], value: text() }))
+ *   .map((record) => ({ line: record.value }))
+ *   .to(table('lines').insert())
+ * await app.start()
+ * ```
+ */
 export function pipeline(name: string, options: PipelineOptions): Pipeline {
   const settings = settingsOf(checkName('The name of a pipeline', name), options)
   return new Pipeline(settings, new Graph(name, settings.intervalMs))

@@ -72,7 +72,7 @@ import { checkChoice, checkInteger, checkOptions, invalidOption } from '../share
 import type { Key } from '../state/state-key.ts'
 import { type ExpiringStateOptions, STATE_OPTIONS, type StateOptions } from '../state/table-spec.ts'
 
-/** Any type. As a constraint, it has TypeScript infer `[word, 1]` as a pair and not as an array. */
+/** Any type. Used as a constraint, it makes TypeScript infer `[word, 1]` as a pair and not as an array. */
 type Item = [unknown] | NonNullable<unknown> | null | undefined
 
 /** A stream of `[key, value]` pairs, as `keyBy()` makes. */
@@ -119,20 +119,44 @@ export class Stream<T> {
 
   // Item by item
 
-  /** Replaces each item. */
+  /**
+   * Replaces each item.
+   *
+   * @example
+   * ```ts
+   * const amounts = payments.map((payment) => payment.cents)
+   * ```
+   */
   map<U extends Item>(fn: (item: T) => U): Stream<U> {
     return this.#then(map(fn))
   }
 
   /** Keeps the items that a type guard accepts, and narrows their type. */
   filter<U extends T>(predicate: (item: T) => item is U): Stream<U>
-  /** Keeps the items for which `predicate` is true. */
+  /**
+   * Keeps the items for which `predicate` is true.
+   *
+   * @example
+   * ```ts
+   * const refunds = payments.filter((payment) => payment.cents < 0)
+   * ```
+   */
   filter(predicate: (item: T) => boolean): Stream<T>
   filter(predicate: (item: T) => boolean): Stream<T> {
     return this.#then(filter(predicate))
   }
 
-  /** Replaces each item by any number of items. */
+  /**
+   * Replaces each item by any number of items.
+   *
+   * @example
+   * ```ts
+   * const entries = payments.flatMap(({ account, cents }) => [
+   *   { account, cents },
+   *   { account: 'clearing', cents: -cents },
+   * ])
+   * ```
+   */
   flatMap<U extends Item>(fn: (item: T) => Iterable<U>): Stream<U> {
     return this.#then(flatMap(fn))
   }
@@ -142,7 +166,14 @@ export class Stream<T> {
     return this.#then(values<V>())
   }
 
-  /** Makes `[key, item]` pairs, for the keyed operators. */
+  /**
+   * Makes `[key, item]` pairs, for the keyed operators.
+   *
+   * @example
+   * ```ts
+   * const byAccount = payments.keyBy((payment) => payment.account)
+   * ```
+   */
   keyBy<K extends Key | [Key]>(fn: (item: T) => K, options: KeyByOptions = {}): Stream<[K, T]> {
     return this.#then(keyBy(fn, options))
   }
@@ -167,7 +198,20 @@ export class Stream<T> {
     return this.#then(union<T | Others[number]>(), ...others)
   }
 
-  /** Replaces each item by what a promise gives, several at a time, and keeps the order. Calls may repeat. */
+  /**
+   * Replaces each item by what a promise gives, several at a time, and keeps the order. Calls may repeat.
+   *
+   * @example
+   * ```ts
+   * const scored = payments.mapAsync(
+   *   async (payment, signal) => {
+   *     const response = await fetch(`http://localhost:8080/risk/${payment.id}`, { signal })
+   *     return { ...payment, risk: Number(await response.text()) }
+   *   },
+   *   { concurrency: 8 },
+   * )
+   * ```
+   */
   mapAsync<U extends Item>(
     fn: (item: T, signal: AbortSignal) => PromiseLike<U>,
     options: MapAsyncOptions = {},
@@ -175,7 +219,19 @@ export class Stream<T> {
     return this.#then(mapAsync(fn, options))
   }
 
-  /** Adds each key's row of reference data, with one query per batch. */
+  /**
+   * Adds each key's row of reference data, with one query per batch.
+   *
+   * @example
+   * ```ts
+   * import { table } from '@onceward/sink-postgres'
+   *
+   * const withOwners = payments
+   *   .keyBy((payment) => payment.account)
+   *   .lookup(table('accounts').lookup<{ owner: string }>({ key: ['id'], columns: ['owner'] }))
+   *   .map(([, [payment, account]]) => ({ ...payment, owner: account?.owner }))
+   * ```
+   */
   lookup<K extends Key, V, Row>(
     this: KeyedStream<K, V>,
     rows: Lookup<K, Row>,
@@ -278,7 +334,14 @@ export class Stream<T> {
 
   // Windows over batch time
 
-  /** At each slide, all items of the window. */
+  /**
+   * At each slide, all items of the window.
+   *
+   * @example
+   * ```ts
+   * const largest = payments.window('recent', { length: '1m', slide: '10s' }).top(3, (payment) => payment.cents)
+   * ```
+   */
   window(name: string, options: WindowOptions & StateOptions<T>): Stream<T> {
     return this.#window(name, 'window', options)
   }
@@ -358,7 +421,16 @@ export class Stream<T> {
 
   // State
 
-  /** Keeps a running result per key, and after each batch emits it for the keys that had input. */
+  /**
+   * Keeps a running result per key, and after each batch emits it for the keys that had input.
+   *
+   * @example
+   * ```ts
+   * const balances = payments
+   *   .keyBy((payment) => payment.account)
+   *   .aggregate('balance', { initial: () => 0, add: (sum, payment) => sum + payment.cents })
+   * ```
+   */
   aggregate<K extends Key, V, Result = V>(
     this: KeyedStream<K, V>,
     name: string,
@@ -378,7 +450,22 @@ export class Stream<T> {
     return this.#then(updateStateByKey(name, update, options))
   }
 
-  /** Calls `fn` for each pair with its key's state, and emits what it returns, unless that is `undefined`. */
+  /**
+   * Calls `fn` for each pair with its key's state, and emits what it returns, unless that is `undefined`.
+   *
+   * @example
+   * ```ts
+   * import type { State } from '@onceward/core'
+   *
+   * const numbered = payments
+   *   .keyBy((payment) => payment.account)
+   *   .mapWithState('count', (_account, payment, state: State<number>) => {
+   *     const number = (state.get() ?? 0) + 1
+   *     state.update(number)
+   *     return { ...payment, number }
+   *   })
+   * ```
+   */
   mapWithState<K extends Key, V, S, Out extends Item>(
     this: KeyedStream<K, V>,
     name: string,
@@ -389,7 +476,27 @@ export class Stream<T> {
     return Object.assign(mapped, { stateSnapshots: () => mapped.#side().#then(stateSnapshots<[K, S]>()) })
   }
 
-  /** Keyed state and durable timers, for what no other operator does. Give it the types of state and output. */
+  /**
+   * Keyed state and durable timers, for what no other operator does. Give it the types of state and output.
+   *
+   * @example
+   * ```ts
+   * // Emits each account that has had no payment for an hour. The state is the time of the account's timer.
+   * const quietAccounts = payments
+   *   .keyBy((payment) => payment.account)
+   *   .process<number, string>('quiet', {
+   *     onItem(_payment, context) {
+   *       if (context.state !== undefined) context.deleteTimer('wall', context.state)
+   *       context.state = context.now + 3_600_000
+   *       context.setTimer('wall', context.state)
+   *     },
+   *     onTimer(_timer, context) {
+   *       context.emit(context.key)
+   *       context.state = undefined
+   *     },
+   *   })
+   * ```
+   */
   process<S, Out>(
     this: KeyedStream<Key, unknown>,
     name: string,
@@ -398,12 +505,32 @@ export class Stream<T> {
     return this.#then(process(name, options, this.#outlet.traits.timed))
   }
 
-  /** Keeps the first item with each business key, and drops the rest until the key is forgotten. */
+  /**
+   * Keeps the first item with each business key, and drops the rest until the key is forgotten.
+   *
+   * @example
+   * ```ts
+   * const unique = payments.dedupe('seen', { key: (payment) => payment.id, ttl: '1d' })
+   * ```
+   */
   dedupe(name: string, options: DedupeOptions<T>): Stream<T> {
     return this.#then(dedupe(name, options))
   }
 
-  /** Adds each key's value in a change stream, as of the item's record. In that stream, null deletes the key. */
+  /**
+   * Adds each key's value in a change stream, as of the item's record. In that stream, null deletes the key.
+   *
+   * @example
+   * ```ts
+   * import { nullable, text } from '@onceward/core'
+   * import { kafka } from '@onceward/source-kafka'
+   *
+   * const owners = app
+   *   .from(kafka({ brokers: 'localhost:9092', topics: ['owners'], key: text(), value: nullable(text()) }))
+   *   .map((record) => [record.key, record.value])
+   * const withOwners = payments.keyBy((payment) => payment.account).joinTable('owners', owners)
+   * ```
+   */
   joinTable<K extends Key, V, Row>(
     this: KeyedStream<K, V>,
     name: string,
@@ -438,12 +565,29 @@ export class Stream<T> {
 
   // Event time
 
-  /** Gives each item an event time, and keeps the watermark of each partition. */
+  /**
+   * Gives each item an event time, and keeps the watermark of each partition.
+   *
+   * @example
+   * ```ts
+   * const timed = payments.eventTime('paid', { time: (payment) => payment.at, maxDelay: '30s' })
+   * ```
+   */
   eventTime(name: string, options: EventTimeOptions<T>): Stream<T> {
     return this.#then(eventTime(name, options))
   }
 
-  /** Folds each key's values in tumbling, hopping or session windows of event time. */
+  /**
+   * Folds each key's values in tumbling, hopping or session windows of event time.
+   *
+   * @example
+   * ```ts
+   * const hourly = payments
+   *   .eventTime('paid', { time: (payment) => payment.at })
+   *   .keyBy((payment) => payment.account)
+   *   .eventWindow('hourly', { initial: () => 0, add: (sum, payment) => sum + payment.cents }, { tumbling: '1h' })
+   * ```
+   */
   eventWindow<K extends Key, V, Result = V>(
     this: KeyedStream<K, V>,
     name: string,
@@ -454,7 +598,18 @@ export class Stream<T> {
     return Object.assign(results.#withLate<[K, V]>(), { changes: () => results.flatMap(changesOf) })
   }
 
-  /** Joins values with the same key whose event times are close, whichever batches they arrive in. */
+  /**
+   * Joins values with the same key whose event times are close, whichever batches they arrive in.
+   *
+   * @example
+   * ```ts
+   * // Pairs each charge with the account's refunds of the following ten minutes.
+   * const timed = payments.eventTime('paid', { time: (payment) => payment.at }).keyBy((payment) => payment.account)
+   * const charges = timed.filter(([, payment]) => payment.cents > 0)
+   * const refunds = timed.filter(([, payment]) => payment.cents < 0)
+   * const refunded = charges.intervalJoin('refunded', refunds, { after: '10m' })
+   * ```
+   */
   intervalJoin<K extends Key, V, W, Type extends JoinType = 'inner'>(
     this: KeyedStream<K, V>,
     name: string,
@@ -467,7 +622,16 @@ export class Stream<T> {
 
   // Output
 
-  /** Writes the stream to an output. Outputs are written in the order of these calls. */
+  /**
+   * Writes the stream to an output. Outputs are written in the order of these calls.
+   *
+   * @example
+   * ```ts
+   * import { table } from '@onceward/sink-postgres'
+   *
+   * payments.to(table('payments').upsert({ key: ['id'] }))
+   * ```
+   */
   to(sink: Sink<T>): void {
     if (typeof sink?.open !== 'function') {
       throw invalidOption('The argument of to()', "a sink, such as table('name').insert()", sink)
@@ -476,7 +640,18 @@ export class Stream<T> {
     this.#graph.addSink(this.#outlet, sink)
   }
 
-  /** Hands each batch's items to another system, before the commit. After a crash the same key and items come again. */
+  /**
+   * Hands each batch's items to another system, before the commit. After a crash the same key and items come again.
+   *
+   * @example
+   * ```ts
+   * payments.foreachBatch('ledger', async (items, { key, signal }) => {
+   *   const url = `http://localhost:8080/batches/${key}`
+   *   const response = await fetch(url, { method: 'PUT', body: JSON.stringify(items), signal })
+   *   if (!response.ok) throw new Error(`The ledger answered ${response.status}`)
+   * })
+   * ```
+   */
   foreachBatch(name: string, write: BatchWriter<T>, options: ForeachOptions = {}): void {
     this.to(foreachBatch(name, write, options))
   }

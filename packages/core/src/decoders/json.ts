@@ -8,6 +8,16 @@ import { validator } from './validate.ts'
 /**
  * JSON, checked by any Standard Schema validator. An integer beyond `Number.MAX_SAFE_INTEGER` arrives
  * as a `bigint`, never rounded.
+ *
+ * @example
+ * ```ts
+ * import { json } from '@onceward/core'
+ * import { kafka } from '@onceward/source-kafka'
+ * import { z } from 'zod'
+ *
+ * const Click = z.object({ page: z.string(), at: z.coerce.date() })
+ * const clicks = app.from(kafka({ brokers: 'localhost:9092', topics: ['clicks'], value: json(Click) })).values()
+ * ```
  */
 export function json<Output = unknown>(schema?: StandardSchemaV1<unknown, Output>): Decoder<Output> {
   const parse = learningParser()
@@ -16,12 +26,15 @@ export function json<Output = unknown>(schema?: StandardSchemaV1<unknown, Output
   return { decode: (bytes, start, end) => validate(parse(bytes, start, end)) }
 }
 
-/** A record that fits the layout earns one, and one that does not costs more, since it is read twice. */
+/**
+ * A template is dropped when its credit runs out. A record that fits earns one credit. A record that does not fit costs
+ * several, since it is read twice.
+ */
 const MAX_CREDIT = 256
 const COST_OF_MISFIT = 4
 const RECORDS_BETWEEN_LAYOUTS = 4096
 
-/** Reads by the layout of an earlier record for as long as that pays. */
+/** Parses by the template of an earlier record for as long as enough records fit it, and otherwise by JSON.parse. */
 function learningParser(): Decoder<unknown>['decode'] {
   let layout: LayoutReader | undefined
   let credit = 0

@@ -39,7 +39,7 @@ export interface Management {
   migrate(options?: MigrateOptions): Promise<Change>
   /** The same as a script, which fits any earlier state of the schema. It connects to nothing. */
   migrationSql(options?: MigrateOptions): string
-  /** Where the pipeline reads on. */
+  /** The offsets at which the pipeline goes on reading. */
   readonly offsets: OffsetCommands
   /** What its operators have stored. */
   readonly state: StateCommands
@@ -49,7 +49,18 @@ export interface Management {
   readonly deadLetters: DeadLetterCommands
 }
 
-/** Looks into a pipeline's store and changes it, from any process. It holds no connection between calls. */
+/**
+ * Looks into a pipeline's store and changes it, from any process. It holds no connection between calls.
+ *
+ * @example
+ * ```ts
+ * import { manage } from '@onceward/core'
+ *
+ * const change = await manage(app).offsets.set({ to: 'latest' })
+ * console.log(change.effects, change.warnings)
+ * await change.apply()
+ * ```
+ */
 export function manage(pipeline: Pipeline, options: ManageOptions = {}): Management {
   checkOptions('manage()', options, ['logger'])
   const { settings, graph } = definitionOf(pipeline)

@@ -56,7 +56,11 @@ let errors
 beforeAll(() => {
   rmSync(folder, { recursive: true, force: true })
   mkdirSync(folder)
-  for (const [name, code] of [...samples, ...examples, ...MISUSES.map(([code], index) => [`misuse-${index}`, code])]) {
+  for (const [name, code] of [
+    ...samples,
+    ...examples,
+    ...MISUSES.map(([code], index) => [`misuse-${index}`, code]),
+  ]) {
     writeFileSync(`${folder}/${name}.ts`, `${code}\nexport {}\n`)
   }
   const tsc = [

@@ -21,7 +21,7 @@ export type { BatchMeasures, Commit, DeadLetter, FailureStage } from './ports/co
 export type {
   DeadLetterEditor,
   LetterSelection,
-  Standing,
+  Replayability,
 } from './ports/dead-letters.ts'
 export type {
   BatchTally,

@@ -27,7 +27,9 @@ interface SessionOptions {
   readonly checkReplication: () => Promise<void>
 }
 
-/** The store ends its own waits at this share of the engine's deadline, so that the error can name their cause. */
+/**
+ * The store gives up waiting at this share of the engine's deadline, so that its own error, with the cause, is seen.
+ */
 const SHARE_OF_DEADLINE = 0.75
 
 export function sessionOf(
@@ -49,7 +51,7 @@ export function sessionOf(
     async claim(request) {
       await checkReplication()
       const claimed = await claim(access, request)
-      // After the claim, since DDL would wait behind a frozen former owner.
+      // Setup runs after the claim, since its DDL would otherwise wait for the locks of a frozen former owner.
       await runSetup(access, longestWaitMs)
       lease = new PostgresLease(database, claimed, { replicas, keepBatches, replicatesBatches })
       await lease.confirmPinned()

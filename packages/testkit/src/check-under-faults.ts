@@ -7,7 +7,7 @@ import { type TestOptions, TestRun } from './test-run.ts'
 
 /** The options of `checkUnderFaults()`. */
 export interface FaultCheckOptions extends Omit<TestOptions, 'maxRecords' | 'maxCacheBytes'> {
-  /** Sends the input and moves the clock. It is played once for each run. */
+  /** Sends the input and moves the clock. It is called once for each run. */
   scenario(run: TestRun): Promise<void>
   /** What must come out the same. By default, every output in any order, and which records are dead letters. */
   result?(run: TestRun): unknown
@@ -62,7 +62,7 @@ export async function checkUnderFaults(
   let crashes = 0
   for (let seed = firstSeed; seed < firstSeed + runs; seed++) {
     const random = xoroshiro128plus(seed)
-    // The first numbers of neighbouring seeds are alike.
+    // Neighbouring seeds begin with similar numbers, so those are skipped.
     for (let skipped = 0; skipped < 16; skipped++) random.next()
     const limits = {
       maxRecords: uniformInt(random, 1, 4) ** 2,

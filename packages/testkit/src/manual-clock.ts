@@ -38,7 +38,7 @@ export class ManualClock implements Clock {
     this.#now = end
   }
 
-  /** Lets pending promises settle, then fires the next timer. Returns false if none is due by `limit`. */
+  /** Lets pending promise callbacks run, then fires the next timer. Returns false if none is due by `limit`. */
   async step(limit = Number.POSITIVE_INFINITY): Promise<boolean> {
     await nextTurn()
     let next: Timer | undefined

@@ -113,7 +113,7 @@ export class TestRun {
   /** Appends records, and runs the pipeline until it waits for input or for time to pass. Rejects on a fatal error. */
   async send(records: readonly TestInput[]): Promise<void> {
     this.append(records)
-    await this.#settle()
+    await this.#runUntilIdle()
   }
 
   /** Appends records without running the pipeline, as happens during downtime. */
@@ -137,7 +137,7 @@ export class TestRun {
   /** Moves the clock, and runs every batch that falls due on the way. */
   async advance(duration: Duration): Promise<void> {
     const end = this.now + checkDuration('The duration', duration, { allowZero: true })
-    do await this.#settle()
+    do await this.#runUntilIdle()
     while (await this.#clock.step(end))
     await this.#clock.advance(end - this.now)
   }
@@ -155,7 +155,7 @@ export class TestRun {
     this.crash()
     await this.#clock.advance(checkDuration('after', after, { allowZero: true }))
     this.#adopt(pipeline)
-    await this.#settle()
+    await this.#runUntilIdle()
   }
 
   /** What each committed batch gave to the output of that name. A table's name is its output's. */
@@ -204,12 +204,12 @@ export class TestRun {
     this.#failure = undefined
   }
 
-  async #settle(): Promise<void> {
+  async #runUntilIdle(): Promise<void> {
     this.#worker?.noticeInput()
     for (
-      await this.#worker?.rest();
+      await this.#worker?.untilIdle();
       !this.#failure && this.#worker?.dead !== false;
-      await this.#worker?.rest()
+      await this.#worker?.untilIdle()
     ) {
       if (this.#worker) this.crashes++
       this.#startWorker()

@@ -4,7 +4,10 @@ import type { Clock, SourceReader } from '@onceward/core/connector'
 import type { Lease } from '@onceward/core/internal'
 import type { MemoryLog } from './memory-log.ts'
 
-/** `commit` is after the outputs are written and before they count. `committed` is before the worker learns so. */
+/**
+ * Where a worker can be killed. `commit` is after the outputs are written and before the transaction commits.
+ * `committed` is after it commits and before the worker learns of that.
+ */
 export type CrashPhase = 'read' | 'process' | 'commit' | 'committed'
 
 export const CRASH_PHASES: readonly CrashPhase[] = ['read', 'process', 'commit', 'committed']
@@ -14,7 +17,7 @@ export const NO_DEADLINE_MS = 2 ** 50
 
 const never = <T>(): Promise<T> => new Promise(() => {})
 
-/** One life of a pipeline in a test: the ports through which it can be watched, and killed. */
+/** One worker in a test. It wraps the clock, the input and the store, to see when the engine is idle and to kill it. */
 export class TestWorker {
   dead = false
   /** The engine has nothing to do until there is input or time passes. */
@@ -27,7 +30,7 @@ export class TestWorker {
   }
 
   /** Resolves when the engine waits or is dead. User code may take real time meanwhile. */
-  async rest(): Promise<void> {
+  async untilIdle(): Promise<void> {
     do await nextTurn()
     while (!this.#waiting && !this.dead)
   }
@@ -89,7 +92,7 @@ export class TestWorker {
           ({ position }) => position.topic,
           (reader, request) => reader.read([request], maxBytes),
         )
-        // The operators still run, as they would have in part, but nothing of theirs reaches the store.
+        // After a crash here the operators still run, but nothing of theirs reaches the store.
         const cursorOf = (slice: (typeof slices)[number]) => () => {
           this.#dies('process')
           return slice.cursor()
@@ -110,7 +113,7 @@ export class TestWorker {
   }
 
   store(shared: Store): Store {
-    const mortal = (lease: Lease): Lease => ({
+    const crashable = (lease: Lease): Lease => ({
       ...lease,
       commit: async (commit) => {
         const writeOutputs: typeof commit.writeOutputs = async (transaction) => {
@@ -124,7 +127,7 @@ export class TestWorker {
       capabilities: shared.capabilities,
       open(context) {
         const session = shared.open(context)
-        return { ...session, claim: (request) => session.claim(request).then(mortal) }
+        return { ...session, claim: (request) => session.claim(request).then(crashable) }
       },
     }
   }

@@ -16,7 +16,7 @@ export interface PipelineOptions {
   readonly store: Store
   /** When batches start. With a backlog they follow each other at once either way. Default `'continuous'`. */
   readonly trigger?: 'continuous' | { readonly every: Duration }
-  /** What a record that cannot be decoded, processed or written does. Default `'stop'`. */
+  /** What happens when a record cannot be decoded, processed or written. Default `'stop'`. */
   readonly onBadRecord?: 'stop' | 'dead-letter'
   /**
    * In which order the records of different partitions are processed. `'timestamp'` merges all input by the records'
@@ -54,7 +54,7 @@ export interface PipelineOptions {
     | {
         /** By default the trigger's interval, but at least a second and at most a quarter of `timeout`. */
         readonly target?: Duration
-        /** The floor for that size. Default 100. */
+        /** Batches are never sized below this many records. Default 100. */
         readonly minRecords?: number
       }
   /** How long one phase of a batch may take before the batch is tried again. Default `'1m'`. */
@@ -63,7 +63,7 @@ export interface PipelineOptions {
   readonly stuckAfter?: Duration
   /** No batch runs while the worker's clock is further than this from the database's. `false` turns that off. Default `'15m'`. */
   readonly maxClockSkew?: Duration | false
-  /** How failures that may pass are retried. */
+  /** How transient failures are retried. */
   readonly retry?: {
     /** The longest wait between attempts. Default `'10s'`. */
     readonly maxDelay?: Duration

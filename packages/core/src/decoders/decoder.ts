@@ -6,7 +6,7 @@ import { checkFunction, invalidOption } from '../shared/option-checks.ts'
 export interface Decoder<T> {
   /** Reads `[start, end)` of a shared buffer, which it must neither change nor keep. `start` is -1 for null. */
   decode(bytes: Buffer, start: number, end: number): T
-  /** Runs before each batch, to fetch what `decode` will need. `each` goes over the batch's keys or values. */
+  /** Runs before each batch, to fetch what `decode` will need. `each` visits the batch's keys or values. */
   prepare?(each: (visit: (bytes: Buffer, start: number, end: number) => void) => void): Promise<void>
 }
 
@@ -22,7 +22,7 @@ export function checkDecoder(option: string, decoder: unknown): void {
   }
 }
 
-/** A source's `prepare`, for the decoders of its keys and values. */
+/** Implements a source's `prepare`, by running the `prepare` of its key decoder and its value decoder. */
 export async function prepareDecoders(
   slices: readonly Slice[],
   decoders: { readonly key?: Decoder<unknown>; readonly value: Decoder<unknown> },

@@ -97,7 +97,7 @@ export function delimited<const F extends Fields, Output = Row<F>>(
 export interface Field {
   readonly name: string
   readonly type: keyof FieldTypes
-  /** What the text must be, for a message. */
+  /** What the text must be, for an error message. */
   readonly expected: string
   /** Gives `undefined` if the text is not of the type. */
   convert(text: string): unknown

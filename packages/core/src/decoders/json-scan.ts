@@ -1,16 +1,17 @@
-// What JSON.parse does not check. Each scan first rules out the usual record without reading all of it.
+// Checks that JSON.parse does not make: for deep nesting, and for integers that it would round. Each check first rules
+// out the usual record, without parsing it again.
 
 const MAX_NESTING = 256
 const MAX_INTEGER_DIGITS = 1000
-/** The shortest integer that a double may not hold. */
+/** The fewest digits of an integer that a double may not hold exactly. */
 const UNSAFE_DIGITS = 16
 
 const isDigit = (code: number | undefined): boolean => code !== undefined && code >= 0x30 && code <= 0x39
 
-/** Whether 16 digits stand in a row. Such a run must cover one of every 16th bytes. */
+/** Whether there are 16 digits in a row. Any such run includes one of every 16th byte, so only those are probed. */
 export function hasLongNumber(bytes: Buffer, start: number, end: number): boolean {
   for (let probe = start + UNSAFE_DIGITS - 1; probe < end; probe += UNSAFE_DIGITS) {
-    // It also reaches 8 bytes before or after that one, which rules out most ids and amounts at once.
+    // The run would also include the byte 8 before or 8 after the probe. That rules out most ids and amounts.
     if (!isDigit(bytes[probe]) || !(isDigit(bytes[probe - 8]) || isDigit(bytes[probe + 8]))) continue
     let first = probe
     let last = probe

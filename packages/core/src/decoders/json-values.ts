@@ -1,4 +1,4 @@
-// Tuned: reads the simple values of JSON in place. `json-layout.ts` has the reason.
+// Reads the simple values of JSON straight from bytes, for speed. json-template.ts explains how it is used.
 import type { FieldStrings } from './short-strings.ts'
 
 /** Up to this many digits, a number is exact as an integer, and so is its division by a power of ten. */
@@ -33,7 +33,7 @@ export class ValueReader {
     return byte === QUOTE ? this.text(strings) : byte <= NINE ? this.number() : this.word()
   }
 
-  /** ASCII with no escapes, four bytes at a time. */
+  /** Reads a string of ASCII with no escapes, four bytes at a time. */
   text(strings: FieldStrings): string | undefined {
     const { bytes, view, limit } = this
     const first = this.at + 1
@@ -63,7 +63,7 @@ export class ValueReader {
     return undefined
   }
 
-  /** With no exponent. */
+  /** Reads a number with no exponent. */
   number(): number | undefined {
     const { bytes, view, limit } = this
     const isNegative = bytes[this.at] === MINUS

@@ -1,7 +1,7 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec'
 import type { Decoder } from './decoder.ts'
-import { type LayoutReader, layoutOf, MAX_LAYOUT_BYTES } from './json-layout.ts'
 import { checkNesting, hasLongNumber, parseExactly } from './json-scan.ts'
+import { MAX_TEMPLATE_BYTES, type TemplateReader, templateOf } from './json-template.ts'
 import { readLine } from './text.ts'
 import { validator } from './validate.ts'
 
@@ -32,26 +32,26 @@ export function json<Output = unknown>(schema?: StandardSchemaV1<unknown, Output
  */
 const MAX_CREDIT = 256
 const COST_OF_MISFIT = 4
-const RECORDS_BETWEEN_LAYOUTS = 4096
+const RECORDS_BETWEEN_TEMPLATES = 4096
 
 /** Parses by the template of an earlier record for as long as enough records fit it, and otherwise by JSON.parse. */
 function learningParser(): Decoder<unknown>['decode'] {
-  let layout: LayoutReader | undefined
+  let template: TemplateReader | undefined
   let credit = 0
-  let untilNextLayout = 0
+  let untilNextTemplate = 0
   return (bytes, start, end) => {
-    const isSmall = start >= 0 && end - start <= MAX_LAYOUT_BYTES
-    if (layout && isSmall) {
-      const object = layout(bytes, start, end)
+    const isSmall = start >= 0 && end - start <= MAX_TEMPLATE_BYTES
+    if (template && isSmall) {
+      const object = template(bytes, start, end)
       credit = object ? Math.min(credit + 1, MAX_CREDIT) : credit - COST_OF_MISFIT
       if (object) return object
-      if (credit < 0) layout = undefined
+      if (credit < 0) template = undefined
     }
     const value = parse(bytes, start, end)
-    if (!layout && isSmall && --untilNextLayout < 0) {
-      layout = layoutOf(bytes.toString('latin1', start, end))
+    if (!template && isSmall && --untilNextTemplate < 0) {
+      template = templateOf(bytes.toString('latin1', start, end))
       credit = MAX_CREDIT / 4
-      untilNextLayout = RECORDS_BETWEEN_LAYOUTS
+      untilNextTemplate = RECORDS_BETWEEN_TEMPLATES
     }
     return value
   }

@@ -1,3 +1,7 @@
+// This is written by hand because CSV libraries parse a stream or a whole text, and find the ends of records
+// themselves. Here the source has already cut out the record, since each needs an offset of its own, and a broken quote
+// must fail only that record. What is left to do is the loop below, which runs only for lines that have a quote.
+
 /** Splits one line whose fields may stand in double quotes, with `""` for a quote. Trims outside quotes. */
 export function splitQuoted(line: string, separator: string): string[] {
   const fields: string[] = []

@@ -6,7 +6,7 @@ const BYTE_ORDER_MARK = 0xfeff
 const LINE_FEED = 10
 const CARRIAGE_RETURN = 13
 
-/** What `toString` calls after checking its arguments, which took 4% of the running-sum benchmark. */
+/** The method that `toString` calls after checking its arguments. Those checks took 4% of the running-sum benchmark. */
 const utf8Slice: (this: Buffer, start: number, end: number) => string = Reflect.get(
   Buffer.prototype,
   'utf8Slice',
@@ -38,7 +38,7 @@ function readUtf8(bytes: Buffer, start: number, end: number): string {
   return decoded
 }
 
-/** Text without what editors and shell pipes put around it. */
+/** Reads UTF-8 text without a byte-order mark and a trailing line ending, which editors and shell pipes add. */
 export function readLine(bytes: Buffer, start: number, end: number): string {
   let last = end
   if (last > start && bytes[last - 1] === LINE_FEED) last--

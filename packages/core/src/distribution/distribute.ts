@@ -1,3 +1,22 @@
+// Rewrites the user's dataflow into the one that a single worker of a group runs.
+//
+// The problem: a worker reads only some partitions, but a keyed operator needs every item of its keys, and some
+// operators need all items. placement.ts decides where each operator runs, and so which edges cross workers. This
+// module copies the graph in order, and cuts each of those edges in two:
+//
+//   before: upstream -> operator
+//   after:  upstream -> send -> (shuffle output ... shuffle source) -> receive -> operator
+//
+// All `send` steps write to one added output, and all `receive` steps read one added source. Each cut edge is a *route*
+// (shuffle-route.ts), whose id tells its lines from those of other routes. If the operator can be split, its first half
+// runs before `send`, so that only partial results travel. Each copied operator is also told which keys are this
+// worker's, and is wrapped as group-wrappers.ts describes.
+//
+// The rewrite has no state at run time. It is made again whenever the worker's slots change.
+//
+// The invariant: every worker derives the same routes from the same code, whatever its slots. The engine sees only one
+// more source and one more relayed output, so shuffled items get the same guarantees as any other input and output.
+
 import { Graph } from '../graph/graph.ts'
 import type { OperatorNode, Outlet, Traits } from '../graph/nodes.ts'
 import type { AnyOperator } from '../graph/operator.ts'
@@ -7,7 +26,7 @@ import type { SourceNode } from '../pass/input-batch.ts'
 import type { Shuffle } from '../ports/cluster.ts'
 import type { Sink } from '../ports/sink.ts'
 import type { KeyShare } from '../ports/state.ts'
-import { absent, checkingPartitions, onOwnTime, partitionCount } from './placed.ts'
+import { checkingPartitions, partitionCount, withOwnWatermark, withoutWork } from './group-wrappers.ts'
 import { type Placement, placeOperators } from './placement.ts'
 import { shuffleInput } from './shuffle-input.ts'
 import { shuffleOutput } from './shuffle-output.ts'
@@ -15,17 +34,14 @@ import { marksTable, receive, type ShuffleRoute, send } from './shuffle-route.ts
 
 const keyOfItem = (pair: unknown): unknown => (checkPair(pair) as unknown[])[0]
 
-/**
- * The dataflow as one worker of a group runs it. Each edge that crosses workers is cut into a step that sends
- * to the shuffle and one that receives from it, so the engine sees only one more source and one more output.
- */
+/** The dataflow as one worker of a group runs it. The constructor does the whole rewrite, and `graph` is the result. */
 export class Distribution {
   readonly graph: Graph
   readonly #original: Graph
   readonly #share: WorkerShare
   readonly #copies = new Map<Outlet['node'], OperatorNode>()
-  /** The steps that know a watermark. */
-  readonly #clocks = new Set<Outlet['node']>()
+  /** The steps that publish a watermark: `eventTime` steps, `receive` steps and operators on event time. */
+  readonly #watermarkSources = new Set<Outlet['node']>()
   readonly #routeIds = new Set<string>()
   readonly #sent: Outlet[] = []
   readonly #arriving: Outlet | undefined
@@ -74,14 +90,14 @@ export class Distribution {
     const keys = this.#keysOf(label, place, sources)
     const slots = keys?.remainders ?? share.own.filter((slot) => place !== 'leader' || slot === 0)
     const keepsTime = operator.followsWatermark && inputs.every(({ traits }) => traits.timed)
-    if (keepsTime) operator = onOwnTime(operator, this.#watermarkStepsOf(inputs), slots, share)
+    if (keepsTime) operator = withOwnWatermark(operator, this.#watermarkStepsOf(inputs), slots, share)
     if (keys && place === 'partition') operator = checkingPartitions(operator, keys)
-    operator = slots.length > 0 ? { ...operator, keys } : absent(operator)
+    operator = slots.length > 0 ? { ...operator, keys } : withoutWork(operator)
 
     const copy: OperatorNode = { ...node, inputs, operator }
     this.graph.operators.push(copy)
     this.#copies.set(node, copy)
-    if (keepsTime || operator.eventTime === 'assigns') this.#clocks.add(copy)
+    if (keepsTime || operator.eventTime === 'assigns') this.#watermarkSources.add(copy)
   }
 
   #keysOf(label: string, place: Placement['place'], sources: readonly SourceNode[]): KeyShare | undefined {
@@ -90,7 +106,9 @@ export class Distribution {
     return { modulus, remainders: this.#share.own.filter((slot) => slot < modulus) }
   }
 
-  /** Leads one input of an operator through the shuffle, and returns where it comes out. */
+  /**
+   * Sends one input of an operator through the shuffle. Returns the outlet from which the operator takes it instead.
+   */
   #shuffle({ label, inputs, operator }: OperatorNode, index: number, byKey: boolean): Outlet {
     const { split, keyOf = keyOfItem } = operator.spread ?? {}
     let input = this.#copyOf(inputs[index] as Outlet)
@@ -99,7 +117,7 @@ export class Distribution {
 
     const passesTimeOn = traits.timed && operator.emits !== 'results'
     const route: ShuffleRoute = {
-      id: [this.#lastingName(label, operator), split ? 'combined' : index, byKey ? 'key' : 'all'].join('/'),
+      id: [this.#stableName(label, operator), split ? 'combined' : index, byKey ? 'key' : 'all'].join('/'),
       consumer: label,
       keyOf: byKey ? (split ? keyOfItem : keyOf) : undefined,
       timed: traits.timed,
@@ -113,21 +131,25 @@ export class Distribution {
       receive(route, this.#share) as AnyOperator,
       traits,
     )
-    this.#clocks.add(received.node)
+    this.#watermarkSources.add(received.node)
     return received
   }
 
-  /** An unnamed step is known by its rank, which means another step once one of its kind is added or removed. */
-  #lastingName(label: string, { kind, tables }: AnyOperator): string {
+  /**
+   * The operator's name in a route id, which must not come to mean another operator after an edit of the code. An
+   * unnamed operator is labelled by its rank, as in `count#2`, and ranks change when one of its kind is added or
+   * removed. So the number of operators of that kind is added, and lines from before such an edit are refused.
+   */
+  #stableName(label: string, { kind, tables }: AnyOperator): string {
     return tables
       ? label
       : `${label}of${this.#original.operators.filter(({ operator }) => operator.kind === kind).length}`
   }
 
-  /** The nearest steps upstream that know a watermark. */
+  /** The labels of the nearest steps upstream that publish a watermark. */
   #watermarkStepsOf(outlets: readonly Outlet[]): string[] {
     return outlets.flatMap(({ node }) => {
-      if (this.#clocks.has(node) || node.role === 'source') return node.label
+      if (this.#watermarkSources.has(node) || node.role === 'source') return node.label
       return this.#watermarkStepsOf(node.operator.emitsOnlyFirstInput ? node.inputs.slice(0, 1) : node.inputs)
     })
   }

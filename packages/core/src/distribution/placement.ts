@@ -1,3 +1,17 @@
+// Decides where in a group each operator runs, and which of its inputs must go through the shuffle to get there.
+//
+// The problem: an operator gives the right result only if it sees all the items that the result depends on, and moving
+// items is costly. So each operator gets the cheapest `Place` that meets the need which it declares in `spread`:
+//
+// 1. If all its input is on the leader already, it stays there.
+// 2. If it takes each item by itself, it runs wherever its input is.
+// 3. If it needs all items, or leads to a step that takes a batch of results as a whole, it runs on the leader.
+// 4. If it needs all items of a key, it runs with the key's input partition where the user has declared the input as
+//    partitioned, and otherwise with the key's shard.
+//
+// The invariant: placement depends only on the graph, so all workers agree on it without talking to each other.
+// `checkShareable` refuses the graphs for which no placement gives the results of a single worker.
+
 import type { Graph } from '../graph/graph.ts'
 import type { OperatorNode, Outlet } from '../graph/nodes.ts'
 
@@ -19,8 +33,8 @@ export interface Placement {
 
 export function placeOperators(graph: Graph): Map<OperatorNode, Placement> {
   const gathered = new Set<OperatorNode>()
-  // The batches of different workers do not line up. So a step that takes a batch of results as a whole, such
-  // as the top ten of all state, has those results computed on its own worker.
+  // The batches of different workers do not line up. So if a step takes a batch of results as a whole, such as the top
+  // ten of all state, the operators that compute those results must run on the leader with it.
   const gather = ({ node, side, traits }: Outlet): void => {
     if (node.role === 'source' || (traits.perRecord && !side)) return
     if (node.operator.spread) gathered.add(node)
@@ -37,7 +51,7 @@ export function placeOperators(graph: Graph): Map<OperatorNode, Placement> {
     node.role === 'source' ? !node.source.cluster : placements.get(node)?.place === 'leader'
   const placeOf = (node: OperatorNode): Place => {
     const { inputs, operator } = node
-    // An eventTime step reports the partitions of other workers too, so it runs on all.
+    // An eventTime step also reports the progress of other workers' partitions, so it runs on every worker.
     if (operator.eventTime !== 'assigns' && inputs.every(isOnLeader)) return 'leader'
     if (!operator.spread) return 'anywhere'
     if (operator.spread.by !== 'key' || gathered.has(node)) return 'leader'
@@ -70,12 +84,13 @@ function depthsOf(placements: ReadonlyMap<OperatorNode, Placement>): Map<Outlet[
   return depths
 }
 
-/** Refuses what would give other results on several workers than on one. */
+/** Refuses a graph that would give other results on several workers than on one. */
 export function checkShareable(graph: Graph): void {
   const depths = depthsOf(placeOperators(graph))
   for (const node of graph.operators) {
     const { label, operator } = node
-    // Only items from the leader's own sources, or those that are still with their record, have passed no shuffle.
+    // No input of this operator has passed a shuffle: its items are from the leader's own sources, or are still on the
+    // worker that read their record. It then works as on a single worker.
     if (depths.get(node) === 0) continue
     if (operator.eventTime === 'assigns') {
       throw graph.invalid(
@@ -89,7 +104,8 @@ export function checkShareable(graph: Graph): void {
       'Use intervalJoin() or joinTable(), or run a single worker.',
     )
   }
-  // A replay must find the same items in the same partition, on whichever worker has it by then.
+  // An idempotent output must get the same items when a batch is repeated, perhaps by another worker. That holds only
+  // for items that are grouped by the input partition which they stem from.
   for (const { label, sink, inputs } of graph.sinks) {
     if (sink.delivery !== 'idempotent') continue
     if (sink.byPartition && inputs.every((input) => input.traits.perRecord && graph.isUnmoved(input)))

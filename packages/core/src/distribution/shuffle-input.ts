@@ -8,7 +8,7 @@ import type { ShuffleLine } from './shuffle-route.ts'
 
 const LINE_FEED = 0x0a
 
-/** The shuffle as a source whose records are single parcels, so that a bad item is a dead letter by itself. */
+/** The shuffle as a source. Each line of a message is one record, so that a bad item is a dead letter by itself. */
 export function shuffleInput(
   shuffle: Shuffle,
   generation: number,
@@ -107,7 +107,7 @@ class LineCursor implements RecordCursor {
     }
     this.bytes = bytes
     this.#messageEnd = valueEnd
-    // What was under way during a reset belongs to the generation before.
+    // A message that was sent before a reset belongs to an earlier generation, and is skipped.
     const isCurrent = value.subarray(0, this.#header.length).equals(this.#header)
     this.valueStart = isCurrent ? valueStart + this.#header.length : valueEnd
   }

@@ -4,16 +4,16 @@ import type { Sink, SinkBuffer } from '../ports/sink.ts'
 import { pushTo } from '../shared/push-to.ts'
 import type { AddressedLine } from './shuffle-route.ts'
 
-/** A message is read whole, so this is the least that a batch can take from a shard. */
+/** A message is always read whole, so a batch cannot be made to take fewer lines than this from a shard. */
 export const LINES_PER_MESSAGE = 500
 const MESSAGE_LENGTH = 256 * 1024
-/** In UTF-16 units, which take up to three bytes. */
+/** Counted in UTF-16 code units, each of which takes up to three bytes in UTF-8. */
 const MAX_LINE_LENGTH = Math.floor(MAX_SHUFFLE_MESSAGE_BYTES / 3) - MESSAGE_LENGTH - 1024
 
 /** The first line of a message: the version of the format, and the generation. */
 export const headerOf = (generation: number): string => `1 ${generation}\n`
 
-/** Packs parcels into messages, a line each, which go through the outbox like any output to Kafka. */
+/** The shuffle as an output. It packs lines into messages, which go through the outbox like any output to Kafka. */
 export function shuffleOutput(shuffle: Shuffle): Sink<AddressedLine> {
   const buffer = (): SinkBuffer<AddressedLine> => {
     const lines: AddressedLine[] = []

@@ -1,4 +1,17 @@
-// The two ends of one way through the shuffle.
+// The two ends of a *route*, which carries one input of one operator through the shuffle.
+//
+// The problem: items must reach the worker that owns their key, and event time must travel with them. If a receiver
+// went by its own watermark, it would close windows while a slower worker still had items for them.
+//
+// `send` writes each item as a line, addressed to the shard of its key. At the end of a batch, it writes the watermarks
+// of its slots (the *marks*) to every shard of the route, if they have changed. `receive` emits the items of its route,
+// and takes the least mark of all slots as the watermark of a shard.
+//
+// The state is in `marksTable`, and commits with the batch: the last mark that each slot has sent, and the last mark
+// that each shard has received from each slot.
+//
+// The invariant: in each shard, a mark comes after all the items that its sender emitted before it. So however slow a
+// worker is, the shuffle makes none of its items late.
 
 import type { Operator } from '../graph/operator.ts'
 import { SHUFFLE, type WorkerShare } from '../graph/share.ts'
@@ -7,7 +20,7 @@ import { encodeKey, hashKey } from '../state/state-key.ts'
 import { TableSpec } from '../state/table-spec.ts'
 import { stringify } from '../state/tagged-json.ts'
 
-/** What travels, as one line of tagged JSON. It is a stored format. */
+/** One line of a shuffle message, written as tagged JSON. It is a stored format. */
 export type ShuffleLine =
   | readonly [
       route: string,
@@ -22,10 +35,13 @@ export type ShuffleLine =
 export type AddressedLine = readonly [shard: number, line: string]
 
 export interface ShuffleRoute {
-  /** Names the consumer, its input and how that is addressed. Other edits leave it as it is, so parcels still arrive. */
+  /**
+   * Names the consuming operator, which of its inputs this is, and whether items are sent by key. Edits elsewhere in
+   * the pipeline leave the id unchanged, so lines that the former code sent still arrive.
+   */
   readonly id: string
   readonly consumer: string
-  /** Without it, everything goes to shard 0. */
+  /** The key that decides an item's shard. Without this function, every item goes to shard 0. */
   readonly keyOf: ((item: unknown) => unknown) | undefined
   readonly timed: boolean
   /** The steps upstream whose watermarks are passed on. */
@@ -58,7 +74,7 @@ export function send(route: ShuffleRoute, share: WorkerShare): Operator<unknown,
           const marker = timed && keepsLetters && pass.isFromLetter ? ',true' : ''
           emit([shard, `${head}${serialize(item)}${times}${marker}]`])
         },
-        // A watermark follows the items that it covers, so however slow this worker is, they are not late.
+        // Sends the marks last, so that they follow the items of this batch in every shard.
         async finish() {
           const marks = sent.flatMap(({ slot, cell }) => {
             const watermark = timeline.markOf(watermarkSteps, [slot], 'after')
@@ -104,7 +120,8 @@ export function receive(route: ShuffleRoute, share: WorkerShare): Operator<Shuff
       const table = state.table(marksTable)
       const cells = new Map(shards.map((shard) => [shard, table.cell(['received', id, shard])]))
       let hasItems = false
-      // Windows may have closed since a dead letter was sent, so it meets the watermark of its shard as that is now.
+      // Windows may have closed since a dead letter was first sent. So in a replay, its item is judged by the shard's
+      // present watermark, if that is later than the one in its line.
       const isOverdue = batch.letters !== undefined && watermarkSteps.length > 0
       const shardWatermark = (): number => {
         const mark = least(cells.get(records.partOf(pass.origin).range.partition)?.value)

@@ -18,7 +18,7 @@ const OUTPUTS: Readonly<Record<Delivery, StageGuarantee>> = {
   'at-most-once': stage('at-most-once', 'Written after the commit, so not at all after a crash'),
 }
 
-const REPLAYED = stage('exactly-once', 'Read by ranges that can be replayed')
+const REPLAYABLE = stage('exactly-once', 'Read by ranges that can be replayed')
 const BEFORE_OFFSETS = stage(
   'at-least-once',
   'Written before the offsets are committed, so again after a crash',
@@ -42,7 +42,7 @@ export function describe(pipeline: string, graph: Graph, store: Store): Descript
     graph.sourcesOf(node).map(({ source }): PathDescription => {
       const { name, delivery } = node.sink
       const output = offsetsOnly && delivery !== 'at-most-once' ? BEFORE_OFFSETS : OUTPUTS[delivery]
-      const stages = { input: source.intake ?? REPLAYED, process, output }
+      const stages = { input: source.intake ?? REPLAYABLE, process, output }
       return { source: source.name, output: name, guarantee: weakest(Object.values(stages)), stages }
     }),
   )

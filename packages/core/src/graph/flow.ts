@@ -1,7 +1,10 @@
 import type { OperatorNode, Outlet, SinkNode } from './nodes.ts'
 import type { AnyOperator } from './operator.ts'
 
-/** What the steps upstream do to a stream's items, as far as the engine must know to keep batching invisible. */
+/**
+ * What the steps upstream do to a stream's items. The engine needs to know this so that results do not depend on how
+ * the input is divided into batches.
+ */
 export interface Flow {
   /** An item may be held back while later records go on. */
   readonly waits: boolean
@@ -9,11 +12,11 @@ export interface Flow {
   readonly batched: boolean
   /** A record's items may depend on the records before it. */
   readonly dependsOnOthers: boolean
-  /** Items may be results that fold a batch's records, and that could be given for each record instead. */
+  /** Items may be results that combine several records of a batch, and that could be given per record instead. */
   readonly folded: boolean
-  /** They may be running results, such as an aggregate's, of which a batch shows only each key's last. */
+  /** Items may be running results, such as an aggregate's, of which a batch emits only the last for each key. */
   readonly running: boolean
-  /** The operator upstream whose later results replace its earlier ones. */
+  /** The label of an operator upstream whose later results replace its earlier ones, if there is one. */
   readonly revisedBy: string | undefined
 }
 
@@ -33,7 +36,7 @@ const keepsState = ({ tables, eventTime }: AnyOperator): boolean =>
 
 export const isRunning = ({ folds, revises }: AnyOperator): boolean => folds === true && revises === true
 
-/** Of all inputs together. */
+/** The combined flow of all of a node's inputs. */
 export function flowInto({ inputs }: OperatorNode | SinkNode): Flow {
   const flows = inputs.map(flowOf)
   return {
@@ -58,7 +61,7 @@ function flowOutOf(node: OperatorNode): Flow {
   const { operator, label, inputs } = node
   const input = flowInto(node)
   const batched = operator.batched ?? operator.emits === 'results'
-  // Code with state of its own may well tell a new result from the old.
+  // An operator with state may well tell a revised result from a new one, so `revisedBy` ends there.
   const seesRevisions = keepsState(operator) && !operator.emitsOnlyFirstInput
   const passedOn = seesRevisions
     ? undefined

@@ -44,7 +44,7 @@ export class Graph {
   /** The graph as the user built it, if this is its rewrite for a group. */
   original: Graph | undefined
   #frozen = false
-  /** From each node's main output, and from its second. */
+  /** The edges that leave each node: first those of its main output, then those of its side output. */
   #edges: [Map<Outlet['node'], Edge[]>, Map<Outlet['node'], Edge[]>] | undefined
 
   constructor(pipeline: string, intervalMs: number | undefined) {
@@ -56,7 +56,7 @@ export class Graph {
     return this.operators.flatMap(({ operator }) => operator.tables?.map((table) => table.signature) ?? [])
   }
 
-  /** The keys of a state table that are this worker's, if not all. */
+  /** Which keys of a state table this worker owns, or `undefined` if it owns them all. */
   keysOf(table: string): KeyShare | undefined {
     return this.operators.find(({ operator }) =>
       operator.tables?.some(({ signature }) => signature.name === table),
@@ -68,7 +68,7 @@ export class Graph {
     return this.sinks.filter(({ sink }) => usesOutbox(sink)).map(({ label }) => label)
   }
 
-  /** An operator has output for every interval, with input or without. */
+  /** Whether some operator has output for every interval, even one with no input. */
   get runsWhenEmpty(): boolean {
     return this.operators.some(
       ({ operator, inputs }) => operator.runsWhenEmpty && inputs[0]?.traits.slideMs === undefined,
@@ -123,7 +123,7 @@ export class Graph {
     this.#add(this.broadcasts, broadcast)
   }
 
-  /** Every pass asks, so the answers are kept. Call it only once the graph is complete. */
+  /** The consumers of a node's output. The answers are cached, so call this only once the graph is complete. */
   edgesFrom(node: SourceNode | OperatorNode, side = false): readonly Edge[] {
     if (!this.#edges) {
       this.#edges = [new Map(), new Map()]
@@ -157,7 +157,7 @@ export class Graph {
     return new OncewardError('INVALID_PIPELINE', reason, { pipeline: this.pipeline, remedy })
   }
 
-  /** No step upstream needs items from other partitions, so in a group these stay with their record's. */
+  /** Whether, in a group, these items are still on the worker that read their record: no step upstream is shuffled. */
   isUnmoved({ node }: Outlet): boolean {
     return (
       node.role === 'source' || (!node.operator.spread && node.inputs.every((input) => this.isUnmoved(input)))
@@ -204,7 +204,9 @@ export class Graph {
     }
   }
 
-  /** What is stored under the shuffle's name is deleted once a single worker has emptied it. */
+  /**
+   * Users may not take the shuffle's name, since all that is stored under it is deleted when the shuffle is emptied.
+   */
   #refuseReserved(name: string | undefined): void {
     if (name === SHUFFLE) throw this.invalid(`The name '${name}' is reserved`, 'Choose another.')
   }

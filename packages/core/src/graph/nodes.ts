@@ -10,7 +10,7 @@ export interface Traits {
   readonly timed: boolean
   /** An `eventTime` operator lies upstream. */
   readonly afterEventTime: boolean
-  /** Its pairs lie in the input partition of their key. */
+  /** Each pair comes from the input partition that its key hashes to. */
   readonly partitioned: boolean
   /** The slide of the window upstream, if there is one. */
   readonly slideMs: number | undefined

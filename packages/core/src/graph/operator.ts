@@ -7,13 +7,16 @@ import type { Step, StepContext } from './step.ts'
 
 /** What an operator needs in order to be right on several workers. */
 export interface Spread {
-  /** `key`: all items of a key on one worker. `all`: all items. `nothing`: it cannot be right across a shuffle. */
+  /**
+   * Which items must meet on one worker. `key`: all items of a key. `all`: all items. `nothing`: no placement helps, so
+   * the operator is refused behind a shuffle.
+   */
   readonly by: 'key' | 'all' | 'nothing'
-  /** For items that are not pairs. */
+  /** Gives the key of an item that is not a `[key, value]` pair. */
   keyOf?(item: unknown): unknown
   /** Its result depends on which items are in a batch together. */
   readonly perBatch?: boolean
-  /** The operator as two halves, the first of which boils a batch down before the shuffle. */
+  /** The operator as two halves. The first runs before the shuffle, and reduces a batch to partial results. */
   readonly split?: { readonly before: AnyOperator; readonly after: AnyOperator }
 }
 
@@ -28,20 +31,20 @@ export interface Operator<In, Out, Other = never, Side = never> {
    * `timed-results` have an event time if the input had.
    */
   readonly emits?: 'results' | 'timed-results'
-  /** Its second input only feeds its state, and has no bearing on what kind of items it emits. */
+  /** Its second input only updates its state, and has no bearing on what kind of items it emits. */
   readonly emitsOnlyFirstInput?: boolean
   readonly eventTime?: 'assigns' | 'needs'
   /** It needs to know the watermark, where its input has event times. */
   readonly followsWatermark?: boolean
   /** It emits at the end of the batch. By default, those that emit `results` do. */
   readonly batched?: boolean
-  /** It emits one result for a key's records in a batch, and heeds `isStepwise`. */
+  /** It combines a key's records in a batch into one result, or gives one for each record if `isStepwise` is set. */
   readonly folds?: boolean
-  /** Its items wait for another system's answer. */
+  /** It calls another system, and its items wait for the answers. */
   readonly asks?: boolean
   /** A result replaces the one before it for the same key. */
   readonly revises?: boolean
-  /** It takes every item as one more to add. */
+  /** It adds every item to its result, so a revised result from upstream would be counted twice. */
   readonly accumulates?: boolean
   /** Its result depends on the order of items from different partitions. */
   readonly needsOrder?: boolean
@@ -53,13 +56,13 @@ export interface Operator<In, Out, Other = never, Side = never> {
   readonly slideMs?: number
   /** Pairs leave it with the key that they came with. */
   readonly keepsKeys?: boolean
-  /** Its pairs lie in the input partition of their key, by the user's word. */
+  /** The user has declared that each pair comes from the input partition that its key hashes to. */
   readonly declaresPartitioned?: boolean
-  /** Without it, the operator takes each item by itself, on any worker. */
+  /** Left out if the operator takes each item by itself, and so can run on any worker. */
   readonly spread?: Spread
   /** In a group: the keys that are this worker's. */
   readonly keys?: KeyShare
-  /** The operator to run in its place in a group. */
+  /** Gives the variant of the operator that runs in a group. */
   inGroup?(share: WorkerShare, sources: readonly SourceNode[]): Operator<In, Out, Other, Side>
   start(context: StepContext<Out, Side>): Step<In, Other>
 }

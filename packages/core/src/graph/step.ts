@@ -27,11 +27,11 @@ export interface Step<In, Other = never> {
   /** Runs before the first record. */
   readonly prepare?: () => Promise<void>
   /**
-   * Works off the items that wait, after every step upstream has. It may be called between any two records, which must
-   * change no result, and is always called before `finish`.
+   * Processes the items that the step has deferred, after every step upstream has done so. It may be called between any
+   * two records, which must not change any result. It is always called before `finish`.
    */
   readonly flush?: () => Promise<void>
-  /** Does what is defined by the batch, when every step upstream has finished. */
+  /** Does the work that belongs to the batch as a whole. It runs when every step upstream has finished. */
   readonly finish?: () => Promise<void>
   /** Runs when all steps have finished. */
   readonly conclude?: () => void
@@ -54,17 +54,23 @@ export interface StepContext<Out, Side = never> {
   readonly emitSide: Emit<Side> | undefined
   /** This step, or one upstream of it, emits only at the end of the batch. */
   readonly isBatched: boolean
-  /** A pass that is only screened, in which a step that `folds` gives a result for each record, to find the one that is refused. */
+  /**
+   * The pass is a search for the record behind a refused result, and is never committed. A step that `folds` must then
+   * give a result after each record.
+   */
   readonly isStepwise: boolean
   /** Bad records become dead letters. */
   readonly keepsLetters: boolean
-  /** What the step's calls have answered in earlier passes. Missing where a bad record stops the pipeline. */
+  /**
+   * The answers that the step's calls to other systems got in earlier passes over this batch, so that it need not ask
+   * again. Undefined if bad records stop the pipeline.
+   */
   answers(): Answers | undefined
   /** Notes a partition whose items were all too far in the future to move the watermark. */
   noteUntrusted(times: UntrustedTimes): void
   /** Logs a warning, unless the pass is thrown away or the step has warned lately. */
   warn(message: string): void
-  /** The labels of the operators that its items have passed. */
+  /** The labels of the operators upstream of this step. */
   readonly upstream: ReadonlySet<string>
   /** Counts the current item as late. `droppedBy` is the step's label, if nothing consumes its late items. */
   countLate(droppedBy: string | undefined): void

@@ -1,7 +1,7 @@
 import { flowInto } from './flow.ts'
 import type { Graph } from './graph.ts'
 
-/** What is allowed, since it may be meant, but is more likely a mistake. */
+/** Finds constructions that are allowed, since they may be intended, but that are more likely mistakes. */
 export function warningsOf({ operators }: Graph): { readonly operator: string; readonly message: string }[] {
   return operators.flatMap((node) => {
     const { revisedBy } = flowInto(node)

@@ -25,7 +25,7 @@ export function migrationSql({ settings }: Managed, options: MigrateOptions): st
   throw new OncewardError('UNSUPPORTED', "The pipeline's store has no tables", { pipeline: settings.name })
 }
 
-/** It needs no fence, since it changes no pipeline's rows. */
+/** Unlike other changes, this does not go through `Managed.preview`, since it edits no pipeline's data. */
 export async function migrate(managed: Managed, options: MigrateOptions): Promise<Change> {
   const role = roleOf('migrate()', options)
   const work = (applies: boolean): Promise<ChangeReport> =>

@@ -1,7 +1,7 @@
 import type { ChangeReport } from './common/change.ts'
 import type { Managed } from './common/managed.ts'
 
-/** It changes no data, so it needs no second step. */
+/** Pauses or resumes at once. It changes no data, so the user is not shown a preview first. */
 export async function setPaused(managed: Managed, paused: boolean): Promise<ChangeReport> {
   const { apply, ...report } = await managed.preview(async (view) => {
     const differs = paused !== (view?.pausedAt !== undefined)

@@ -5,10 +5,10 @@ import { partitionKey } from '../shared/offsets.ts'
 import { checkFlag, checkOptions, invalidOption } from '../shared/option-checks.ts'
 import { type Change, refused } from './common/change.ts'
 import type { Managed } from './common/managed.ts'
-import { isShuffle, standingsOf, withSurvey } from './common/source-extents.ts'
+import { comparePartitions, isShuffle, withSourceExtents } from './common/source-extents.ts'
 import { sumOf } from './dead-letters/filter.ts'
 import { onlyCopyWarning, positionOf, total } from './offsets/moves.ts'
-import { type Aimed, aimAt } from './offsets/target.ts'
+import { resolveTarget, type TargetedPartition } from './offsets/target.ts'
 
 /** The options of a reset. */
 export interface ResetOptions {
@@ -41,28 +41,28 @@ export async function reset(managed: Managed, options: ResetOptions): Promise<Ch
   return managed.preview(async (found) => {
     const view = managed.existing(found)
     const positions = await view.positions()
-    const { aimed } = await withSurvey(managed, positions, (sources) =>
-      aimAt(to, sources, (each) => standingsOf(each, positions)),
+    const { targeted } = await withSourceExtents(managed, positions, (sources) =>
+      resolveTarget(to, sources, (each) => comparePartitions(each, positions)),
     )
-    const set = new Set(aimed.map(partitionKey))
+    const set = new Set(targeted.map(partitionKey))
     const others = positions.filter((position) => !set.has(partitionKey(position)))
     // A receiver's log may hold the only copy of what was acknowledged.
     const kept = others.filter(({ isReceived }) => isReceived)
     const removed = others.filter(({ isReceived }) => !isReceived)
-    const letters = sumOf(await view.letters.tally({ standing: 'behind' }))
+    const letters = sumOf(await view.letters.tally({ replayability: 'behind' }))
     const generation = view.generation + 1
     const start = to instanceof Date ? to.toISOString() : `the ${to} offset`
     return {
       report: {
         effects: [
           `Delete all state, and begin generation ${generation}.`,
-          ...(aimed.length > 0 ? [`Start ${counted(aimed.length, 'partition')} at ${start}.`] : []),
+          ...(targeted.length > 0 ? [`Start ${counted(targeted.length, 'partition')} at ${start}.`] : []),
           ...namesOf(removed).map((name) => `Forget how far the source '${name}' has been read.`),
           ...(emptyTables ? tables.map((name) => `Delete every row of ${name}, whoever wrote it.`) : []),
         ],
         warnings: [
-          ...inputWarnings(aimed, kept),
-          ...outputWarnings(graph, aimed, emptyTables ? [] : tables),
+          ...inputWarnings(targeted, kept),
+          ...outputWarnings(graph, targeted, emptyTables ? [] : tables),
           ...letterWarnings(letters),
         ],
         generation,
@@ -71,8 +71,8 @@ export async function reset(managed: Managed, options: ResetOptions): Promise<Ch
       async write(editor) {
         await editor.beginGeneration()
         await editor.removePositions(removed)
-        await editor.setPositions(aimed.map(positionOf))
-        // Rows that refer to others are written after them, so they go first.
+        await editor.setPositions(targeted.map(positionOf))
+        // Tables are emptied in the reverse of their order of writing, so that rows go before those they refer to.
         if (emptyTables) for (const sink of sinks.toReversed()) await sink.empty?.(editor.transaction)
       },
     }
@@ -90,15 +90,15 @@ const letterWarnings = (count: number): string[] =>
       ]
     : []
 
-function inputWarnings(aimed: readonly Aimed[], kept: readonly ManagedPosition[]): string[] {
-  const deleted = total(aimed.map(({ extent }) => extent.earliest))
-  const passed = total(aimed.map(({ to, extent }) => to - extent.earliest))
+function inputWarnings(targeted: readonly TargetedPartition[], kept: readonly ManagedPosition[]): string[] {
+  const deleted = total(targeted.map(({ extent }) => extent.earliest))
+  const passed = total(targeted.map(({ to, extent }) => to - extent.earliest))
   return [
     deleted > 0n &&
       `Kafka has deleted up to ${counted(deleted, 'record')}, which the new state and output will lack.`,
     passed > 0n &&
       `The new state and output will lack up to ${counted(passed, 'record')} from before the start.`,
-    onlyCopyWarning(aimed),
+    onlyCopyWarning(targeted),
     ...namesOf(kept).map(
       (name) =>
         `What the receiver '${name}' has delivered cannot be read again. What waits in its log is kept.`,
@@ -106,9 +106,13 @@ function inputWarnings(aimed: readonly Aimed[], kept: readonly ManagedPosition[]
   ].filter((warning) => warning !== false)
 }
 
-function outputWarnings(graph: Graph, aimed: readonly Aimed[], fullTables: readonly string[]): string[] {
+function outputWarnings(
+  graph: Graph,
+  targeted: readonly TargetedPartition[],
+  fullTables: readonly string[],
+): string[] {
   const repeated = total(
-    aimed.map(({ stored, to, fault }) =>
+    targeted.map(({ stored, to, fault }) =>
       stored && fault !== 'replaced' && stored.offset > to ? stored.offset - to : 0n,
     ),
   )

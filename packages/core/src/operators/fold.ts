@@ -45,7 +45,7 @@ function foldOf<V, Result>(
     const { empty, concat } = aggregator as Monoid<Result>
     checkFunction('concat', concat)
     const copier = valueCodec(codec)
-    // `empty` is shared, and `concat` may change its first argument.
+    // `empty` is copied, because all keys share it and `concat` may change its first argument.
     return {
       initial: () => copyOf(empty, copier),
       add: concat as unknown as Fold<V, Result>['add'],
@@ -60,7 +60,7 @@ function foldOf<V, Result>(
   return fold
 }
 
-/** A forgotten `return` would otherwise read as "no state". */
+/** Refuses `undefined` from a user's function. A forgotten `return` would otherwise delete the key's state. */
 export function defined<Result>(name: string, result: Result): Result {
   if (result === undefined) throw new Error(`${name} returned undefined instead of the new result`)
   return refusePromise(result)

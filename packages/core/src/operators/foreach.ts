@@ -77,7 +77,8 @@ function foreach<T>(
     delivery: idempotent ? 'idempotent' : 'at-least-once',
     async open(context) {
       const { signal, pipelineId, epoch } = context
-      // Results have no range, and in a group several workers have some at one time. Only a replay needs the same key.
+      // Computed results have no range, so two workers of a group could give different items the same key. The epoch
+      // tells them apart. An idempotent output leaves it out, since a repeated batch must have the same key.
       const scope = idempotent ? [pipelineId, name] : [pipelineId, name, String(epoch)]
       const call: Call<T> = async (items, batch) => {
         signal.throwIfAborted()
@@ -102,7 +103,7 @@ function foreach<T>(
   }
 }
 
-/** The ranges are part of it, so a store that keeps no plan never gives one key to different records. */
+/** The key includes the ranges, so that different records never share one, even in a store that cannot pin batches. */
 function keyOf(scope: readonly string[], { pipeline, generation, time, ranges }: BatchInfo): string {
   const described = ranges.map((range) => `${partitionKey(range)}\0${range.from}\0${range.until}`).sort()
   const digest = createHash('sha256')

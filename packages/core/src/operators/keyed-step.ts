@@ -8,7 +8,7 @@ interface Place {
   readonly label: string
 }
 
-export interface Feeder<T> {
+export interface StatefulInput<T> {
   readonly push: (item: T) => void
   readonly flush: () => Promise<void>
 }
@@ -19,10 +19,11 @@ const isLoaded = (cells: Cells): boolean =>
   cells instanceof Cell ? cells.loaded : cells.every((cell) => cell.loaded)
 
 /**
- * Feeds items to `apply` with the cells that `locate` finds for them, in order.
+ * Calls `apply` for each item, in order, with the cells that `locate` finds for it.
  *
- * While cells are cached, each item is applied at once and becomes garbage young. From the first miss on,
- * items wait until `flush` has loaded all missing cells, in one query per table. With `hooks`, all items wait.
+ * As long as the cells are cached, each item is applied at once, so that it can be garbage-collected while that is
+ * cheap. From the first cache miss on, items wait until `flush` has loaded all missing cells, in one query for each
+ * table. With `hooks`, all items wait.
  */
 export function statefulStep<T, Found extends Cells>(
   { pass, label }: Place,
@@ -30,7 +31,7 @@ export function statefulStep<T, Found extends Cells>(
   locate: (item: T) => Found,
   apply: (cells: Found, item: T) => void,
   hooks?: MomentHooks,
-): Feeder<T> & { isWaiting(): boolean } {
+): StatefulInput<T> & { isWaiting(): boolean } {
   const waiting = pass.defer<readonly [Found, T]>()
   const isWaiting = (): boolean => hooks !== undefined || waiting.items.length > 0
   return {
@@ -49,13 +50,13 @@ export function statefulStep<T, Found extends Cells>(
   }
 }
 
-/** The same for `[key, value]` pairs with one cell per key. This is the hot path of the running-sum benchmark. */
+/** `statefulStep` for `[key, value]` pairs with one cell per key. This is the hot path of the running-sum benchmark. */
 export function keyedStep<K, V, State>(
   place: Place,
   table: StateTable<State>,
   apply: (cell: Cell<State>, pair: Pair<K, V>) => void,
   hooks?: MomentHooks,
-): Feeder<Pair<K, V>> {
+): StatefulInput<Pair<K, V>> {
   const step = statefulStep(
     place,
     [table],
@@ -70,13 +71,13 @@ export function keyedStep<K, V, State>(
       pass.at = label
       const cell = table.cell(checkPair(pair)[0])
       if (cell.loaded && !step.isWaiting()) apply(cell, pair)
-      // A copy waits. If the pair itself did, V8 would learn to allocate all such pairs in the old generation.
+      // Defer a copy. If the pair itself lived this long, V8 would start to allocate all pairs in the old generation.
       else step.push([cell, [pair[0], pair[1]]])
     },
   }
 }
 
-/** The cells that the items of the current moment have changed, for a result after each record. */
+/** The cells that the items of the current moment have changed. It serves steps that emit after each record. */
 export class TouchedCells<Value> {
   readonly #pass: Pass
   readonly #cells = new Set<Cell<Value>>()
@@ -87,7 +88,7 @@ export class TouchedCells<Value> {
   }
 
   add(cell: Cell<Value>): void {
-    // A record that failed has left its own behind.
+    // Cells from an earlier moment were left by a record that failed.
     if (this.#moment !== this.#pass.moment) this.#cells.clear()
     this.#moment = this.#pass.moment
     this.#cells.add(cell)

@@ -31,7 +31,7 @@ export function mapAsync<T, U>(
           return { error }
         }
       }
-      /** A call is known by its moment, and by its rank within that. */
+      /** Names a call in a way that is the same in every pass: by its moment, and its rank within that moment. */
       const placeOf = (index: number): string => {
         const moment = deferred.moments[index] as number
         rank = moment === lastMoment ? rank + 1 : 0
@@ -56,7 +56,7 @@ export function mapAsync<T, U>(
           found[index] = answer
         }
         if (open.length > 0) await pMap(open, call, { concurrency, signal })
-        // The answers go on in the order of the input, so a rejection counts against its own record.
+        // Results are emitted in the order of the input, and a rejection is thrown as its own record's failure.
         await pass.release(label, deferred, (_item, index) => {
           const answer = found[index] as Answer
           if ('error' in answer) throw answer.error

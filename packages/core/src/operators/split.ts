@@ -5,7 +5,7 @@ export function splitInto<In, Between, Out>(
   before: Operator<In, Between>,
   after: Operator<NoInfer<Between>, Out>,
 ): Spread['split'] {
-  // What crosses the shuffle stems from many records, so none of them can be blamed behind it.
+  // A partial result stems from many records, so a stepwise search could not find one to blame. `folds` is off.
   return {
     before: { ...(before as AnyOperator), folds: false },
     after: { ...(after as AnyOperator), folds: false },

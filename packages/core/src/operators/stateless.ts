@@ -3,7 +3,10 @@ import { OncewardError } from '../shared/errors.ts'
 import { checkFlag, checkFunction, checkOptions } from '../shared/option-checks.ts'
 import { checkPair, type Pair } from './pairs.ts'
 
-/** A promise would pass for an item or for `true`, and its failure would escape the batch. */
+/**
+ * Refuses a promise from a synchronous function. It would otherwise count as an item or as `true`, and its rejection
+ * would not fail the batch.
+ */
 export function refusePromise<T>(result: T): T {
   if (!(result instanceof Promise)) return result
   result.catch(() => {})
@@ -48,7 +51,7 @@ export function flatMap<T, U>(fn: (item: T) => Iterable<U>): Operator<T, U> {
         pass.at = label
         for (const each of refusePromise(fn(item))) {
           emit(each)
-          // A generator runs again from here.
+          // If `fn` is a generator, its code runs again next, so a failure must name this operator again.
           pass.at = label
         }
       },

@@ -50,14 +50,17 @@ export interface DeadLetterDetails extends DeadLetterSummary {
   readonly headers: readonly { readonly name: Buffer; readonly value: Buffer | null }[]
 }
 
-/** `behind` its partition's stored offset, or `ahead` of it now or since a command moved that back, or neither. */
-export type Standing = 'behind' | 'ahead' | 'unknown-partition' | 'earlier-generation'
+/**
+ * Where a letter lies in relation to its partition's stored offset. Only one that is `behind` it can be replayed. One
+ * that is `ahead` of it, or has been since a command moved the offset back, has its record read again.
+ */
+export type Replayability = 'behind' | 'ahead' | 'unknown-partition' | 'earlier-generation'
 
 export interface LetterSelection extends DeadLetterFilter {
   readonly after?: bigint | undefined
   readonly upTo?: bigint | undefined
   readonly topics?: readonly { readonly source: string; readonly topic: string }[]
-  readonly standing?: Standing
+  readonly replayability?: Replayability
   readonly queued?: boolean
   /** Whether a replay has failed on it since a time that `queue` returned. */
   readonly failed?: { readonly since: string; readonly is: boolean }
@@ -66,10 +69,10 @@ export interface LetterSelection extends DeadLetterFilter {
 export interface LetterTally {
   readonly source: string
   readonly topic: string
-  readonly standing: Standing
+  readonly replayability: Replayability
   readonly count: number
   /** Those that an idempotent output may have seen in a replay that has not committed. */
-  readonly planned: number
+  readonly pinned: number
   readonly lastId: bigint
 }
 

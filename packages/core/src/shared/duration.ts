@@ -6,7 +6,7 @@ export type Duration = `${number}${'ms' | 's' | 'm' | 'h' | 'd'}`
 const UNIT_MS: Readonly<Record<string, number>> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 }
 const MAX_MS = 36_500 * 86_400_000
 
-/** Milliseconds, or what a duration has to be. */
+/** Gives the milliseconds, or on failure a phrase that says what was expected. */
 export function parseDuration(text: unknown): E.Either<string, number> {
   const [, amount, unit = ''] = (typeof text === 'string' && /^(\d+(?:\.\d+)?)(ms|s|m|h|d)$/.exec(text)) || []
   const ms = Number(amount) * (UNIT_MS[unit] ?? Number.NaN)

@@ -1,8 +1,8 @@
 import { locate, messageOf, OncewardError } from './errors.ts'
 
 /**
- * What the engine makes of an error in a user's function that loads data, such as a broadcast value. It mostly
- * means that another system is away, so it is retried. A mistake in the code itself stops the pipeline.
+ * Classifies an error from a user's function that loads data, such as a broadcast value. Such an error usually means
+ * that another system is down, so it is retried. A mistake in the code itself stops the pipeline.
  */
 export function loadError(what: string, operator: string, thrown: unknown): OncewardError {
   if (thrown instanceof OncewardError) return locate(thrown, { operator })

@@ -16,7 +16,7 @@ function show(value: unknown): string {
   return typeof value === 'object' && value !== null ? 'an object' : String(value)
 }
 
-/** Names the nearest of `names` if it is near enough to be a slip, or else lists them. */
+/** Suggests the nearest of `names` if `name` looks like a typo of it, and otherwise lists them. */
 export function suggestName(name: string, names: readonly string[]): string {
   const nearest = names.length > 0 && name.length < 200 ? closest(name, names) : undefined
   return nearest !== undefined && distance(name, nearest) <= Math.max(2, nearest.length / 2)
@@ -76,7 +76,7 @@ export function checkChoice<const Choice extends string>(
   throw invalidOption(option, choices.map((choice) => `'${choice}'`).join(' or '), value)
 }
 
-/** It may be left out. Text such as 'false' would otherwise count as true. */
+/** Accepts a boolean or `undefined`. Text such as 'false' would otherwise count as true. */
 export function checkFlag(option: string, value: unknown): void {
   if (value !== undefined && typeof value !== 'boolean') throw invalidOption(option, 'true or false', value)
 }

@@ -1,11 +1,12 @@
-// Tuned: a comparison of two strings is a call into V8, and sorting a batch's keys that way took a quarter of
-// the CPU time where most keys are new. A radix sort looks at each character about once.
+// A radix sort for strings, written by hand in place of `Array.prototype.sort` for speed. Each comparison of two
+// strings is a call into V8, and sorting a batch's keys that way took a quarter of the CPU time where most keys are
+// new. A radix sort looks at each character about once.
 
-/** Fewer items than this are quicker to compare. */
+/** A range of fewer texts than this is faster to sort by comparison. */
 const FEW = 24
-/** One for texts that have ended, one for each ASCII character, and one for all others. */
+/** One bucket for texts that have ended, one for each ASCII character, and one for all other characters. */
 const BUCKETS = 130
-/** These bound the work on long texts that are much alike. */
+/** These two limits bound the work on long texts that are much alike. */
 const MAX_SPLITS = 16
 const MAX_SKIP = 32
 

@@ -6,24 +6,24 @@ import { progressHidden } from '../replication/check-at-start.ts'
 import { exposuresOf, PREVENT_HARM } from '../replication/exposure.ts'
 import { type Replication, readReplication } from '../replication/read-replication.ts'
 
-type Verdict = Pick<Finding, 'level' | 'message' | 'remedy'>
+type Assessment = Pick<Finding, 'level' | 'message' | 'remedy'>
 
 /** Says how the server replicates, and what a failover would then do to each output. */
 export async function checkReplication(
   db: Queryable,
   waitForReplicas: number | undefined,
-  ends: PipelineConnectors,
+  connectors: PipelineConnectors,
   { report }: CheckContext,
 ): Promise<void> {
   const replication = await readReplication(db)
-  const say = (subject: string, verdict: Verdict): void =>
-    report({ subject, check: 'durability', ...verdict })
-  say('postgres', serverVerdict(replication))
-  if (waitForReplicas) say('postgres', waitVerdict(replication, waitForReplicas))
+  const say = (subject: string, assessment: Assessment): void =>
+    report({ subject, check: 'durability', ...assessment })
+  say('postgres', assessServer(replication))
+  if (waitForReplicas) say('postgres', assessWait(replication, waitForReplicas))
   const isHeld = Boolean(replication.synchronousNames || waitForReplicas)
   if (!isHeld && replication.replicas.length === 0) return
 
-  for (const { subject, harm } of exposuresOf(ends)) {
+  for (const { subject, harm } of exposuresOf(connectors)) {
     const message = `A failover that loses commits ${harm}`
     if (isHeld)
       say(subject, {
@@ -35,7 +35,7 @@ export async function checkReplication(
       say(subject, { level: 'ok', message: `${message}, which waitForReplicas: 0 accepts` })
     else say(subject, { level: 'warning', message, remedy: PREVENT_HARM })
   }
-  for (const { name, delivery } of ends.outputs) {
+  for (const { name, delivery } of connectors.outputs) {
     const message = UNEXPOSED[delivery]
     if (message) say(`output ${name}`, { level: 'ok', message })
   }
@@ -47,7 +47,7 @@ const UNEXPOSED: Partial<Record<Delivery, string>> = {
   'at-most-once': 'It gets the items of any commit that a failover loses a second time',
 }
 
-function serverVerdict({ synchronousNames, replicas, hasSynchronous }: Replication): Verdict {
+function assessServer({ synchronousNames, replicas, hasSynchronous }: Replication): Assessment {
   if (!synchronousNames) {
     const message =
       replicas.length > 0
@@ -63,7 +63,7 @@ function serverVerdict({ synchronousNames, replicas, hasSynchronous }: Replicati
   }
 }
 
-function waitVerdict({ replicas, seesProgress }: Replication, required: number): Verdict {
+function assessWait({ replicas, seesProgress }: Replication, required: number): Assessment {
   if (!seesProgress) {
     const { reason, remedy } = progressHidden()
     return { level: 'error', message: reason, remedy }

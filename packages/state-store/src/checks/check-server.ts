@@ -1,7 +1,7 @@
 import type { CheckContext } from '@onceward/core/connector'
 import type { Queryable } from '../connection/transaction.ts'
 
-/** What it means if a setting is off. */
+/** The settings that durability needs, each with what can happen if it is off. */
 const DURABILITY = {
   fsync: 'a crash of the machine can corrupt the database',
   full_page_writes:

@@ -10,7 +10,7 @@ import { checkServer } from './check-server.ts'
 export async function checkStore(
   database: Database,
   { schema, waitForReplicas }: Settings,
-  ends: PipelineConnectors,
+  connectors: PipelineConnectors,
   context: CheckContext,
 ): Promise<void> {
   const { timeoutMs, report } = context
@@ -21,7 +21,7 @@ export async function checkStore(
   })
   const check = async (): Promise<void> => {
     await checkServer(database, context)
-    await checkReplication(database, waitForReplicas, ends, context)
+    await checkReplication(database, waitForReplicas, connectors, context)
     await checkSchema(database, schema, context)
   }
   await Promise.race([check(), late]).catch((error: unknown) => report(findingOf('postgres', error)))

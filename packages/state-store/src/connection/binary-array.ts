@@ -1,4 +1,6 @@
-// Arrays in PostgreSQL's binary format. They need no escaping here and no parsing there.
+// Arrays in PostgreSQL's binary format, for parameters with an element for each row of a batch. They are encoded by
+// hand because pg sends arrays only as text. That needs every element escaped here and parsed on the server, and
+// doubles the size of bytes.
 
 const OID = { bytea: 17, integer: 23, text: 25 } as const
 const HEADER_BYTES = 20

@@ -4,7 +4,7 @@ import type { Client } from 'pg'
 const CANCEL_REQUEST_CODE = 80877102
 const CANCEL_TIMEOUT_MS = 1000
 
-/** What pg keeps of the server's greeting, and whether the server has answered the last statement. */
+/** Fields that pg has but does not declare: the backend's id and key, and whether the last statement is answered. */
 interface Backend {
   readonly processID?: number | null
   readonly secretKey?: number | null
@@ -33,7 +33,7 @@ export async function cancelStatement(client: Client): Promise<void> {
   })
 }
 
-/** The peer of the open socket, since after a failover the host's name may lead to another server. */
+/** The address that the open socket is connected to. After a failover, the host's name may lead to another server. */
 function addressOf({ connection, host, port }: Client): NetConnectOpts | undefined {
   const { destroyed, remoteAddress, remotePort } = connection.stream as Socket
   if (destroyed) return undefined

@@ -1,3 +1,19 @@
+// The store's connections to PostgreSQL, and its transactions.
+//
+// The problem: a worker must never take a commit for done when it is not, and must never reuse a connection whose state
+// it does not know. knex's transactions report success even when the server has rolled back. So knex only provides the
+// pool, and this module sends BEGIN and COMMIT itself.
+//
+// A connection is borrowed for one query or transaction, and that ends in one of four ways:
+//
+// 1. Success. It goes back to the pool.
+// 2. An error that is not transient. It is rolled back, and goes back to the pool.
+// 3. A transient error from the server. It is *discarded*, since it may lead to a demoted primary.
+// 4. Any other transient error, or `close()`. It is *abandoned*: its statement is cancelled, and then it is discarded.
+//
+// The invariant: a transaction resolves only if the server has confirmed its commit, and no wait for a synchronous
+// replica was cancelled. A rejection does not prove that nothing was committed.
+
 import { Socket } from 'node:net'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { OncewardError } from '@onceward/core'
@@ -49,12 +65,12 @@ export class Database implements Queryable {
     return this.#transact('READ COMMITTED', work, settings)
   }
 
-  /** Waits for a synchronous replica even where `synchronous_commit` is `local`. */
+  /** A transaction whose commit waits for a synchronous replica, even where `synchronous_commit` is `local`. */
   replicatedTransaction<Result>(work: Work<Result>): Promise<Result> {
     return this.#transact('READ COMMITTED', work, {}, COMMIT_REPLICATED)
   }
 
-  /** A transaction that sees one moment, and cannot write. */
+  /** A read-only transaction, all of whose statements see the same snapshot. */
   snapshot<Result>(work: Work<Result>, settings: LocalSettings = {}): Promise<Result> {
     return this.#transact('REPEATABLE READ, READ ONLY', work, settings)
   }
@@ -92,10 +108,10 @@ export class Database implements Queryable {
     const client: Client = await pool.acquireConnection().catch((error: unknown) => {
       throw driverError(error)
     })
-    // A knex that borrows from a pg.Pool has no listener, so a lost connection would be an uncaught error.
+    // A knex that borrows from a pg.Pool adds no error listener, so a lost connection would crash the process.
     this.#inUse.add(client.on('error', ignore))
     let isUnreplicated = false
-    // The routine's name, unlike the message, is the same in every language.
+    // A cancelled wait for the replica shows only as a warning. Its routine is checked, as its text may be translated.
     const onNotice = ({ routine }: { readonly routine?: string | undefined }): void => {
       if (routine === 'SyncRepWaitForLSN') isUnreplicated = true
     }
@@ -140,7 +156,7 @@ export class Database implements Queryable {
   }
 }
 
-/** The server then answers as if all were well, although a failover would undo the commit. */
+/** After a cancelled wait for the replica, the server reports success, although a failover would undo the commit. */
 const waitCancelled = (): OncewardError =>
   new OncewardError('REPLICA_BEHIND', 'A commit was cancelled while it waited for the synchronous replica', {
     remedy: 'It counts once the replica has it. Check that the replica is connected and keeps up.',

@@ -4,7 +4,7 @@ import type { DatabaseError } from 'pg'
 
 export const LOCK_NOT_AVAILABLE = '55P03'
 
-/** By SQLSTATE, or by its two-letter class. */
+/** Onceward's error code for a SQLSTATE, or for its two-character class. */
 const CODES: Readonly<Record<string, ErrorCode>> = {
   '08': 'STORE_UNAVAILABLE', // connection
   '40': 'STORE_UNAVAILABLE', // deadlock, serialization failure
@@ -39,7 +39,7 @@ const REMEDIES: Partial<Record<ErrorCode, string>> = {
   SQL_FAILED: 'The batch was rolled back. Fix the cause and restart.',
 }
 
-/** By shape, since the user's knex may bring its own copy of pg. */
+/** Checks the error's fields and not its class, since the user's knex may bring its own copy of pg. */
 export function isServerError(error: unknown): error is DatabaseError & { code: string } {
   return error instanceof Error && 'severity' in error && typeof (error as DatabaseError).code === 'string'
 }
@@ -49,7 +49,7 @@ export function sqlStateOf(error: unknown): string | undefined {
   return isServerError(cause) ? cause.code : undefined
 }
 
-/** An error from the driver. What the server did not send is a fault of the connection. */
+/** Classifies an error from pg. An error that the server did not send usually means that the connection has failed. */
 export function driverError(cause: unknown): OncewardError {
   if (cause instanceof OncewardError) return cause
   let reason = `PostgreSQL: ${abbreviate(messageOf(cause), 1000)}`
@@ -61,7 +61,7 @@ export function driverError(cause: unknown): OncewardError {
       code = 'ACCESS_DENIED'
     // A server that is starting or being restored refuses connections this way.
     if (cause.code === '55000' && cause.severity === 'FATAL') code = 'STORE_UNAVAILABLE'
-    // One that has run out of transaction ids gives the same state as for a row that is too large.
+    // A server that has run out of transaction ids gives the same SQLSTATE as for a row that is too large.
     if (/^GetNew(Transaction|MultiXact)Id$/.test(cause.routine ?? '')) code = 'STORE_UNAVAILABLE'
     if (cause.detail) reason += `. ${abbreviate(cause.detail, 500)}`
   } else if ((cause as { code?: string } | undefined)?.code === 'ERR_INVALID_URL') {

@@ -2,7 +2,10 @@ import type { Client, QueryConfig } from 'pg'
 
 type Callback = (error: unknown, result?: unknown) => void
 
-/** What knex takes for a connection. It passes queries on one by one, and only while the transaction lasts. */
+/**
+ * Stands in for the connection when users' code gets a knex handle. It passes queries on one by one, and only between
+ * `open` and `shut`, so that no query can arrive after the batch's transaction.
+ */
 export class QueryGate {
   sent = 0
   answered = 0

@@ -12,7 +12,9 @@ export interface Queryable {
 
 export type Statement = string | { readonly text: string }
 
-/** For a statement of every batch, whose planning takes longer than its work. It is prepared where that is safe. */
+/**
+ * Marks a statement that runs in every batch, and takes longer to plan than to run. It is prepared where that is safe.
+ */
 export const everyBatch = (text: string): Statement => ({ text })
 
 /** The only sign of a cancelled wait for the synchronous replica is a warning, so the server must send those. */
@@ -21,10 +23,10 @@ const HEAR_WARNINGS = `CASE current_setting('client_min_messages') WHEN 'error' 
 const raiseSynchronousCommit = (from: string): string =>
   `CASE WHEN current_setting('synchronous_commit') IN (${from}) THEN set_config('synchronous_commit', 'on', true) END, ${HEAR_WARNINGS}`
 
-/** Columns that make the transaction's commit wait for the disk, whatever the server's default. */
+/** A select list that makes the transaction's commit wait for the disk, whatever the server's default is. */
 export const COMMIT_DURABLY = raiseSynchronousCommit(`'off'`)
 
-/** The same, and for a synchronous replica too. It is for a commit that something outside the database acts on. */
+/** Like `COMMIT_DURABLY`, and also waits for a synchronous replica. For commits that an outside system acts on. */
 export const COMMIT_REPLICATED = raiseSynchronousCommit(`'off', 'local'`)
 
 const AS_TEXT = { getTypeParser: () => (value: string) => value } as CustomTypesConfig
@@ -54,7 +56,7 @@ export class Connection implements PostgresTransaction, Queryable {
     const [server] = await this.query<{ pid: string }>(
       `${statements}; SELECT pg_backend_pid() AS pid, ${durability}`,
     )
-    // A pooler greets with a process id of its own making.
+    // Statements are prepared only with no pooler in between. A pooler shows itself by giving a made-up process id.
     this.#mayPrepare =
       keepsSession && Number(server?.pid) === (this.#client as { processID?: number }).processID
   }

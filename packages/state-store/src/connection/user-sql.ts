@@ -7,8 +7,9 @@ import { driverError, isServerError } from './failures.ts'
 import { QueryGate } from './query-gate.ts'
 import { watchUnsentWrites } from './unsent-writes.ts'
 
-// A held cursor is evaluated at COMMIT, and this one then fails. So while it is open, nobody can commit
-// output without its offsets. Closing it also proves that the transaction is still the same, and healthy.
+// Keeps users' SQL from committing output without its offsets. PostgreSQL evaluates a cursor WITH HOLD at COMMIT, and
+// this one fails when it is evaluated, so no commit succeeds while it is open. Closing it without an error also proves
+// that the transaction is still the same one, and has not failed.
 const FORBID_COMMIT = `DECLARE onceward_guard CURSOR WITH HOLD FOR SELECT current_setting('onceward_forbids.commit')`
 const ALLOW_COMMIT = 'CLOSE onceward_guard'
 
@@ -31,7 +32,7 @@ export async function lendToUser(
     (error: unknown) => ({ error }),
   )
   const answered = gate.answered
-  // knex sends a query a few ticks after it is started.
+  // knex sends a query a few microtasks after it is started, so wait for any that `work` did not await.
   await nextTurn()
   const unawaited = gate.sent > answered || unsentWrites()
   const ended = await gate.shut()
@@ -60,7 +61,7 @@ function misuse(what: string, remedy: string, cause?: unknown): OncewardError {
   })
 }
 
-/** An outage is an outage even if user code has wrapped its error in another. */
+/** Classifies an error from users' code. A lost connection is retried even if that code has wrapped its error. */
 function blame(thrown: unknown, lastFailure: unknown): OncewardError {
   if (thrown instanceof OncewardError) return thrown
   const outage = lastFailure && driverError(lastFailure)

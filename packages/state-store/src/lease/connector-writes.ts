@@ -1,6 +1,15 @@
-// Receivers and file input keep logs in the store, and write them in transactions of their own. If a failover loses
-// such a write, a batch that has read it must not commit: its offset would lie past the end of the log, and the input
-// would be logged and counted again. So these writes are counted for the lease, and the fence checks the count.
+// Counts the transactions that sources and sinks commit by themselves, outside any batch.
+//
+// The problem: receivers and file input keep logs in the store, and write them in transactions of their own. If a
+// failover loses such a write, a batch that has read it must not commit. Its offset would lie past the end of the log,
+// and the input would be logged and counted again.
+//
+// The state is two counts for each lease. The *stored* count is a row in `lease_writes`, which each writing transaction
+// raises. The *confirmed* count is in memory, and is the highest that the server has acknowledged. The stored count may
+// be ahead, while a commit is under way.
+//
+// The invariant: no batch and no connector's transaction commits on a server whose stored count is below the confirmed
+// one. The fence checks that for batches, and this module checks it for connectors.
 import { OncewardError } from '@onceward/core'
 import type { Connection, Queryable } from '../connection/transaction.ts'
 import type { ReplicaWaiter } from '../replication/replica-waiter.ts'
@@ -28,12 +37,12 @@ export class ConnectorWrites {
     return this.#confirmed
   }
 
-  /** A connector's transaction. It fails on a server that lacks an earlier one's write, even if it only reads. */
+  /** Runs a connector's transaction. On a server that lacks an earlier write, it fails even if it only reads. */
   async transaction<Result>(work: (transaction: Connection) => Promise<Result>): Promise<Result> {
     const confirmed = this.#confirmed
     const { result, number } = await this.#replicas.transaction(async (transaction) => {
       const result = await work(transaction).catch(async (error: unknown) => {
-        // A log that seems to have a hole may only be on the wrong server, which is no reason to stop.
+        // Input may seem lost only because this server lacks a write. Check that first, since it is retried.
         if (error instanceof OncewardError && error.code === 'INPUT_LOST')
           await this.#check(transaction, confirmed)
         throw error
@@ -45,7 +54,7 @@ export class ConnectorWrites {
     return result
   }
 
-  /** Returns whether the transaction has written. */
+  /** Throws if the server lacks a confirmed write. Returns whether this transaction has written anything. */
   async #check(transaction: Queryable, confirmed: number): Promise<boolean> {
     const [row] = await transaction.query<Record<'writes' | 'has_written', string | null>>(
       `SELECT ${storedConnectorWrites(this.#mine.schema, '$1')} AS writes, pg_current_xact_id_if_assigned() IS NOT NULL AS has_written`,

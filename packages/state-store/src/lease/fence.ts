@@ -77,12 +77,12 @@ export class Fence {
 
   /** The check of `read`. `commits` is what this fence had before the read was sent. */
   async checkRead(lease: StoredLease | undefined, commits: number): Promise<void> {
-    // The partitions tell who has ended the lease, which decides whether this worker may claim again.
+    // The offset rows show who ended the lease. `verify` throws the error that says whether to claim again.
     if (lease?.ended) await this.verify()
     checkLease(lease, commits, 'read')
   }
 
-  /** A lease with no partition has no offset row to show that it was a command that ended it. */
+  /** Finds out whether a command ended the lease. The offset rows cannot show that if the lease has no partition. */
   async #checkRevision(db: Queryable): Promise<void> {
     checkRevision(await readRevision(db, this.#mine), this.#mine.revision)
   }

@@ -5,7 +5,9 @@ import { outboxOf, removal } from '../sql/outbox.ts'
 import type { Scope } from '../sql/scope.ts'
 import type { TaskWriter } from './task-writer.ts'
 
-/** The outbox as a relay uses it. What it delivers, releases or sweeps rests on a replicated write. */
+/**
+ * The outbox as a relay uses it. Every read that a relay acts on goes through the `TaskWriter`, and so is replicated.
+ */
 export function leaseOutbox(db: Queryable, scope: Scope, writer: TaskWriter): Outbox {
   const { schema, pipeline } = scope
   const from = `FROM "${schema}".outbox WHERE pipeline = $1`

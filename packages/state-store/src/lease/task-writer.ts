@@ -1,9 +1,15 @@
-// Nothing leaves the database on the strength of a read alone: a replica answers reads, and so does a primary whose
-// commit is visible but not yet replicated. So a task that runs beside the batches, such as a relay, also writes in
-// the statement that reads. The log is replicated in order, so once that write is confirmed, all that the read saw is.
+// Runs the statements of *tasks*: work that goes on beside the batches, such as a relay's.
 //
-// Each task counts its writes in a row of its own. It takes no batch number and no lock of a batch, and it still
-// notices when one of its writes is lost, such as the removal of entries that it has delivered.
+// The problem: nothing may leave the database on the strength of a read alone. A replica answers reads, and so does a
+// primary whose commit is visible but not yet replicated. A failover could then undo what a relay has delivered. So the
+// statement that reads also writes. PostgreSQL replicates its log in order, so once that write is replicated, so is
+// everything that the read saw.
+//
+// The state is a count of writes for each lease and task, both in `lease_writes` and in memory. The write is what
+// raises the stored count. A task therefore takes no batch's commit number, and waits for no batch's lock.
+//
+// The invariant: rows are returned only once the write is replicated, and only if the stored count is exactly one more
+// than the remembered one. So a task notices the loss of an earlier write, such as its removal of delivered entries.
 import { OncewardError } from '@onceward/core'
 import { COMMIT_REPLICATED, type Queryable } from '../connection/transaction.ts'
 import { type ReplicaWaiter, SERVER_ID } from '../replication/replica-waiter.ts'
@@ -17,7 +23,10 @@ export interface TaskStatement {
   /** The result's columns, selected from `found`. */
   readonly columns: string
   readonly values: readonly unknown[]
-  /** `record` always writes, and is for what has been done: it needs no open lease. `authorize` writes if it finds rows. */
+  /**
+   * `authorize` is for rows that the task is about to act on. It needs an open lease, and writes only if it finds rows.
+   * `record` is for what the task has done already. It always writes, even if the lease has ended.
+   */
   readonly purpose: 'authorize' | 'record'
 }
 
@@ -71,7 +80,7 @@ export class TaskWriter {
 
   #sqlOf({ tables, columns, values, purpose }: TaskStatement): string {
     const { schema, lease } = this.#mine
-    // The id is the server's own UUID, so it can stand in the text.
+    // The lease's id is a UUID that the server made, so it is safe to put in the SQL text.
     return `WITH ${tables},
       lease AS (SELECT id, ${LEASE_COLUMNS} FROM "${schema}".leases WHERE id = '${lease}'),
       written AS (

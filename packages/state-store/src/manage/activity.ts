@@ -10,7 +10,7 @@ import type { Scope } from '../sql/scope.ts'
 
 const timeOf = (ms: number | null | undefined): Date | null => (ms ? new Date(ms) : null)
 
-/** The same findings as the console shows. The pipeline must be known. */
+/** The pipeline's activity, with the same diagnosis as the console shows. The pipeline must exist in the store. */
 export async function readActivity(db: Queryable, scope: Scope): Promise<PipelineActivity> {
   const vitals = (await readVitals(db, scope)) as StoredVitals
   const { state, sentence } = diagnose(vitals)

@@ -1,5 +1,5 @@
 import type { DeadLetterSummary } from '@onceward/core'
-import type { DeadLetterEditor, LetterSelection, Standing } from '@onceward/core/internal'
+import type { DeadLetterEditor, LetterSelection, Replayability } from '@onceward/core/internal'
 import type { Queryable } from '../connection/transaction.ts'
 import {
   BYTES_COLUMNS,
@@ -15,7 +15,9 @@ import { dateOf, millisecondsOf } from '../sql/times.ts'
 
 type SummaryRow = PlaceRow &
   Record<'generation' | 'queued' | 'created_at', string> & { replayed_at: string | null }
-type TallyRow = Record<'source' | 'topic' | 'count' | 'planned' | 'last_id', string> & { standing: Standing }
+type TallyRow = Record<'source' | 'topic' | 'count' | 'pinned' | 'last_id', string> & {
+  replayability: Replayability
+}
 
 const SUMMARY_COLUMNS = `${PLACE_COLUMNS}, generation, queued,
   ${millisecondsOf('created_at')} AS created_at, ${millisecondsOf('replayed_at')} AS replayed_at`
@@ -30,7 +32,7 @@ const summaryOf = (row: SummaryRow): DeadLetterSummary => ({
 
 export function lettersOf(db: Queryable, { schema, pipeline }: Scope, generation: number): DeadLetterEditor {
   const table = `"${schema}".dead_letters AS letter`
-  const standing = `CASE WHEN generation <> $2 THEN 'earlier-generation' WHEN reread <> 'impossible' THEN 'ahead' ELSE coalesce((
+  const replayability = `CASE WHEN generation <> $2 THEN 'earlier-generation' WHEN reread <> 'impossible' THEN 'ahead' ELSE coalesce((
     SELECT CASE WHEN reread = 'impossible' OR letter.record_offset < next_offset THEN 'behind' ELSE 'ahead' END FROM "${schema}".offsets AS stored
     WHERE (stored.pipeline, stored.source, stored.topic, stored.partition) = ($1, letter.source, letter.topic, letter.partition)
   ), 'unknown-partition') END`
@@ -38,14 +40,14 @@ export function lettersOf(db: Queryable, { schema, pipeline }: Scope, generation
     AND ($3::bigint[] IS NULL OR id = ANY ($3)) AND ($4::bigint IS NULL OR id > $4) AND ($5::bigint IS NULL OR id <= $5)
     AND ($6::text IS NULL OR stage = $6) AND ($7::text IS NULL OR operator = $7) AND ($8::text IS NULL OR topic = $8)
     AND ($9::json IS NULL OR (source, topic) IN (SELECT * FROM json_to_recordset($9) AS (source text, topic text)))
-    AND ($10::text IS NULL OR ${standing} = $10)
+    AND ($10::text IS NULL OR ${replayability} = $10)
     AND ($11::boolean IS NULL OR queued = $11)
     AND ($12::numeric IS NULL OR coalesce(extract(epoch FROM replayed_at) >= $12, false) = $13)`
 
   const query = <Row extends object>(text: string, selection: LetterSelection): Promise<Row[]> => {
     const { ids, after, upTo, stage, operator, topic, topics, queued, failed } = selection
     const filters = [ids, after, upTo, stage, operator, topic, topics && asJson(topics)]
-    const states = [selection.standing, queued, failed?.since, failed?.is]
+    const states = [selection.replayability, queued, failed?.since, failed?.is]
     return db.query<Row>(text, [pipeline, generation, ...filters, ...states])
   }
 
@@ -61,14 +63,14 @@ export function lettersOf(db: Queryable, { schema, pipeline }: Scope, generation
     },
     async tally(selection) {
       const rows = await query<TallyRow>(
-        `SELECT source, topic, ${standing} AS standing, count(*), count(plan) AS planned, max(id) AS last_id
+        `SELECT source, topic, ${replayability} AS replayability, count(*), count(plan) AS pinned, max(id) AS last_id
          FROM ${table} WHERE ${selected} GROUP BY 1, 2, 3 ORDER BY 1, 2, 3`,
         selection,
       )
-      return rows.map(({ count, planned, last_id, ...group }) => ({
+      return rows.map(({ count, pinned, last_id, ...group }) => ({
         ...group,
         count: Number(count),
-        planned: Number(planned),
+        pinned: Number(pinned),
         lastId: BigInt(last_id),
       }))
     },

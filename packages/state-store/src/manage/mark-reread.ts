@@ -3,9 +3,11 @@ import type { Queryable } from '../connection/transaction.ts'
 import { asJson, type Scope } from '../sql/scope.ts'
 
 /**
- * Call it before offsets move. A dead letter whose record is read again must never be replayed as well.
- * Moving on past the record before it has been read takes the mark off. The offsets of a replaced topic say
- * nothing about its letters any more.
+ * Marks the dead letters whose records a change of offsets has the pipeline read again, since those must never be
+ * replayed as well. Call it before the offsets move. The column `reread` holds:
+ * - `due`: the record will be read again. Moving the offset past it before that happens clears the mark.
+ * - `done`: the record has been read again.
+ * - `impossible`: the topic was replaced, so its offsets no longer say anything about this letter.
  */
 export async function markReread(
   db: Queryable,

@@ -42,7 +42,7 @@ export async function readPositions(db: Queryable, scope: Scope): Promise<Manage
   })
 }
 
-/** The rows are made anew, so nothing stays that described the old offset. */
+/** Sets offsets by deleting and inserting their rows, so that no pin or known end of the old offset remains. */
 export async function setPositions(
   db: Queryable,
   scope: Scope,
@@ -58,7 +58,10 @@ export async function setPositions(
   )
 }
 
-/** A receiver's head goes before its rows: that waits for an append in flight, and fails any later one. */
+/**
+ * Deletes offsets, with their receivers' logs. The row in `receivers` is deleted before the log's rows, because that
+ * waits for an append in flight and fails any later one.
+ */
 export async function removePositions(
   db: Queryable,
   { schema, pipeline }: Scope,

@@ -7,7 +7,7 @@ export const HAVE_IT_MIGRATED =
 export const explainDenial =
   (action: string) =>
   (error: OncewardError): never => {
-    // The same state at login means that the role may not connect.
+    // At login, where its severity is FATAL, the same SQLSTATE means that the role may not connect.
     if (sqlStateOf(error) !== '42501' || (error.cause as { severity: string }).severity === 'FATAL')
       throw error
     throw new OncewardError('ACCESS_DENIED', `This role may not ${action}: ${error.reason}`, {

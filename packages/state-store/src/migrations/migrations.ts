@@ -11,13 +11,13 @@ export const MIGRATIONS = new Map([
 /** These add only tables that workers use, so commands and the console can read a schema that still lacks them. */
 export const NOT_NEEDED_TO_READ: ReadonlySet<string> = new Set(['002-leases'])
 
-/** Each schema has its own, so that a change that waits holds up no pipeline in another. */
+/** The lock for changes to a schema. Each schema has its own, so that waiting for it holds up no other schema. */
 export const schemaLock = (schema: string): string =>
   `pg_advisory_xact_lock(hashtextextended('onceward schema changes ${schema}', 0))`
 
 /**
- * The fence of a command, for every pipeline at once. It waits for commits in flight and fails all later ones, so a
- * worker of an earlier version has to claim again, and then finds the schema too new.
+ * SQL that fences every pipeline's workers, as a command does for one. It waits for commits in flight and fails all
+ * later ones. A worker of an earlier version then has to claim again, and finds that the schema is too new.
  */
 const endAllLeases = (schema: string, hasLeases: boolean): string => `
 LOCK TABLE "${schema}".pipelines, "${schema}".offsets IN EXCLUSIVE MODE;

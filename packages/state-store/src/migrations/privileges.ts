@@ -2,7 +2,7 @@ import { OncewardError } from '@onceward/core'
 import type { Queryable } from '../connection/transaction.ts'
 import { grants, tablesOf } from './script.ts'
 
-/** Such as `INSERT on offsets`. Without `role`, it asks about the session's own. */
+/** The privileges that a role lacks, such as `INSERT on offsets`. By default, the role is the session's own. */
 export async function missingPrivileges(db: Queryable, schema: string, role?: string): Promise<string[]> {
   const rows = await db.query<{ missing: string }>(
     `SELECT string_agg(privilege, ', ') || ' on ' || relname AS missing

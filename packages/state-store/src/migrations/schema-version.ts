@@ -3,10 +3,10 @@ import type { Queryable } from '../connection/transaction.ts'
 import { explainDenial } from './denial.ts'
 import { MIGRATIONS, NOT_NEEDED_TO_READ } from './migrations.ts'
 
-/** The first with `gen_random_uuid()` built in. */
+/** The first major version of PostgreSQL with `gen_random_uuid()` built in. */
 const OLDEST_SERVER = 13
 
-/** Only reads. Throws if a newer version has migrated the schema. */
+/** The names of the migrations still to apply. It only reads, and throws if a newer version has migrated the schema. */
 export async function pendingMigrations(db: Queryable, schema: string): Promise<string[]> {
   const applied = await appliedMigrations(db, schema).catch(explainDenial(`read the schema ${schema}`))
   const unknown = applied.find((name) => !MIGRATIONS.has(name))
@@ -22,7 +22,7 @@ export async function pendingMigrations(db: Queryable, schema: string): Promise<
   return [...MIGRATIONS.keys()].filter((name) => !applied.includes(name))
 }
 
-/** For those who only read. Throws if the schema is that of a version whose tables they cannot read. */
+/** Whether the schema exists, for callers that only read. Throws if it is of a version that they cannot read. */
 export async function isInstalled(db: Queryable, schema: string): Promise<boolean> {
   const pending = await pendingMigrations(db, schema)
   if (pending.length === MIGRATIONS.size) return false

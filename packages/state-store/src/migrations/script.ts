@@ -3,7 +3,7 @@ import { schemaLock, stepsOf } from './migrations.ts'
 
 const quoteRole = (role: string): string => `"${role.replaceAll('"', '""')}"`
 
-/** Without knex's own two. */
+/** The tables that the migrations create, which leaves out the two in which knex records migrations. */
 export const tablesOf = (schema: string): string[] =>
   stepsOf(schema).flatMap(({ sql }) =>
     [...sql.matchAll(/^CREATE (?:UNLOGGED )?TABLE "[^"]+"\.(\w+)/gm)].map(([, name]) => name as string),
@@ -19,7 +19,7 @@ ${tables.join(',\n')}
 TO ${quoteRole(role)};`
 }
 
-/** It skips what has been applied, so one script fits any earlier state. The first two tables are as knex makes them. */
+/** The script skips applied migrations, so it fits any earlier state. It creates knex's two tables as knex would. */
 export function migrationScript(schema: string, role: string | undefined): string {
   const steps = stepsOf(schema).map(
     ({ name, sql }) => `DO $migration$ BEGIN

@@ -69,7 +69,10 @@ const UNTRUSTED = {
     'their event times look like microseconds or lie in the future, so have its time function return milliseconds since 1970',
 } as const
 
-/** By the latest batch with records of each worker, or of the pipeline if none has had one since its claim. */
+/**
+ * Warns of event times too far in the future. It looks at each worker's latest batch that had records. If no worker has
+ * had one since its claim, it looks at the pipeline's latest.
+ */
 function untrustedTimesOf({ batches, epochs }: Vitals): Finding | undefined {
   const filled = batches.filter(({ records }) => records > 0)
   const current = epochs.flatMap((epoch) => filled.findLast((batch) => batch.epoch === epoch) ?? [])
@@ -128,7 +131,7 @@ function paceOf(vitals: Vitals): Finding {
     return ['good', 'Keeping up', `${rate}, in batches that take ${duration(meanMs)}${budget}.`]
   }
 
-  // The backlog is judged from when it began, or from when every worker had shown its share of it.
+  // The trend is measured from when the backlog began, but not before every worker has reported its own lag.
   const firstOfEach = [...new Set(batches.map(({ epoch }) => epoch))].map((epoch) =>
     batches.findIndex((batch) => batch.epoch === epoch),
   )

@@ -15,7 +15,7 @@ export function nodesOf({ profile, batches }: StoredVitals): NodeView[] {
     node.role === 'source'
       ? [node]
       : [...new Set(node.inputs.flatMap((index) => sourcesOf(nodes[index] as NodeDescription)))]
-  // Paths come in the order of their outputs, whose names need not differ.
+  // Paths are matched to outputs by their order, since two outputs may have the same name.
   const unclaimed = [...paths]
   return nodes.map((node) => ({
     ...node,

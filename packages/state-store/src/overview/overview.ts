@@ -25,7 +25,7 @@ export class Overview {
     this.#schema = schema
   }
 
-  /** By name, the first hundred, or just the one. */
+  /** Summaries of the first hundred pipelines by name, or of the one named `only`. */
   async pipelines(only?: string): Promise<PipelineSummary[]> {
     const schema = this.#schema
     const found = await this.#inSnapshot(async (db) => {
@@ -69,12 +69,15 @@ export class Overview {
     await database?.close()
   }
 
-  /** Undefined where the schema is not installed. That of another version is refused. */
+  /**
+   * Runs `read` on a snapshot. Gives `undefined` if the schema is not installed, and throws if it is of another
+   * version.
+   */
   #inSnapshot<Result>(read: (db: Queryable) => Promise<Result>): Promise<Result | undefined> {
     this.#database ??= this.#connect()
     const reading = this.#database.snapshot(
       async (db) => ((await isInstalled(db, this.#schema)) ? read(db) : undefined),
-      // Compiling a query would take longer than any of these runs.
+      // JIT is off, since compiling any of these queries would take longer than running it.
       { statement_timeout: STATEMENT_TIMEOUT_MS, idle_in_transaction_session_timeout: DEADLINE_MS, jit: 0 },
     )
     return new Promise((resolve, reject) => {
@@ -102,7 +105,7 @@ function summaryOf(name: string, vitals: StoredVitals): PipelineSummary {
   }
 }
 
-/** That of the worker that is furthest behind. */
+/** The watermark of the worker that is furthest behind. */
 function watermarkOf({ batches, epochs }: StoredVitals): number | null {
   const known = batches.filter(({ watermark }) => watermark !== null)
   const current = epochs.flatMap((epoch) => known.findLast((batch) => batch.epoch === epoch)?.watermark ?? [])

@@ -19,8 +19,8 @@ export function stateOf(vitals: Vitals): { readonly state: PipelineState; readon
   const retrying = live.find(({ state }) => state === 'retrying')
   if (retrying) return { state: 'failing', worker: retrying }
   const running = live.filter(({ state }) => state === 'running')
-  const patienceMs = profile?.stuckAfterMs ?? Number.POSITIVE_INFINITY
-  const stalled = live.find((worker) => Math.max(worker.stalledMs, worker.outboxStalledMs) > patienceMs)
+  const stuckAfterMs = profile?.stuckAfterMs ?? Number.POSITIVE_INFINITY
+  const stalled = live.find((worker) => Math.max(worker.stalledMs, worker.outboxStalledMs) > stuckAfterMs)
   if (stalled) return { state: 'stalled', worker: stalled }
   if (running.length === 0) return { state: 'starting' }
   const since = now - recentMs(vitals)
@@ -31,7 +31,7 @@ export function stateOf(vitals: Vitals): { readonly state: PipelineState; readon
   return { state: isBusy ? 'running' : 'idle' }
 }
 
-/** Only the workers that were still there when the last one started say how the pipeline ended. */
+/** How a pipeline with no live worker ended. Workers that were gone before the newest one started do not count. */
 function endOf({ workers, profile }: Vitals): ReturnType<typeof stateOf> {
   const [newest] = workers
   if (!newest) return { state: profile ? 'stopped' : 'new' }

@@ -34,7 +34,7 @@ export async function readVitals(db: Queryable, scope: Scope): Promise<StoredVit
   )
   if (!head) return undefined
   const workers = await readWorkers(db, scope)
-  // Those that cannot commit cannot store the ends of their partitions either.
+  // A worker that cannot commit cannot store its partitions' ends either, so the lag in its status report is used.
   const unstored = sumOf(workers, ({ state, stalledMs, lag }) =>
     state === 'retrying' || (state === 'running' && stalledMs > STATUS_EVERY_MS / 2) ? lag : 0,
   )
@@ -43,7 +43,7 @@ export async function readVitals(db: Queryable, scope: Scope): Promise<StoredVit
   return { ...head, workers, batches, replication, lag: Math.max(head.lag, unstored) }
 }
 
-/** A worker that claims to run, but lost all its partitions after it last spoke, has been replaced. */
+/** A worker counts as dead if it has fallen silent, or if a claim took all its partitions after its last report. */
 function readWorkers(db: Queryable, { schema, pipeline }: Scope): Promise<WorkerView[]> {
   return select(
     db,

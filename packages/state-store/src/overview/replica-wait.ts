@@ -15,13 +15,13 @@ export function replicaWaitOf(
   const isStuck = state === 'stalled' || (state === 'failing' && worker?.error?.code === 'DEADLINE_EXCEEDED')
   if (replication?.synchronousNames) {
     const { synchronousNames, replicas, hasSynchronous, waitingMs } = replication
-    // A role that cannot see the workers' backends has only their failures to go by.
+    // A role that cannot see other backends cannot see them wait, so a stuck worker also counts as a sign.
     if (waitingMs > LONG_WAIT_MS || (isStuck && !hasSynchronous)) {
       const connected = replicas.length > 0 ? `connected: ${replicas.join(', ')}` : 'no replica is connected'
       return `commits wait for the synchronous replica ${synchronousNames}, which does not answer (${connected}), so bring it back or change synchronous_standby_names.`
     }
   }
-  // Batches may commit between two such errors, so one also counts if nothing has been delivered since.
+  // A worker may commit batches between two such errors. So its error also counts if it has delivered nothing since.
   const held = workers.find(
     (each) =>
       isLive(each) &&

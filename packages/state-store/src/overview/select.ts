@@ -1,7 +1,7 @@
 import type { Queryable } from '../connection/transaction.ts'
 import type { Count } from './types.ts'
 
-/** The rows of a query with JSON's types, in its order. */
+/** Runs a query, and gives its rows in order, with JSON's types in place of text. */
 export async function select<Row>(db: Queryable, query: string, values: unknown[]): Promise<Row[]> {
   const rows = await db.query<{ json: string }>(
     `SELECT to_json(found) AS json FROM (${query}) AS found`,

@@ -5,13 +5,13 @@ export const PHASES: readonly Phase[] = ['plan', 'read', 'process', 'send', 'wri
 export const sumOf = <T>(items: readonly T[], value: (item: T) => number): number =>
   items.reduce((sum, item) => sum + value(item), 0)
 
-/** From the plan to the commit, without the scheduling delay. */
+/** How long a batch took from planning to commit, without the scheduling delay. */
 export const processingMs = ({ phaseMs }: BatchView): number => sumOf(PHASES, (phase) => phaseMs[phase])
 
-/** The lag of the whole pipeline after each batch. A batch knows only its own worker's, so the others' carry over. */
+/** The lag of the whole pipeline after each batch: the batch's own, plus the latest of every other worker. */
 export function lagAfterEach({ batches, epochs }: Pick<Vitals, 'batches' | 'epochs'>): number[] {
   const lastOf = new Map(batches.map((batch) => [batch.epoch, batch]))
-  // Until its first batch in the log, a claim that is older than the log is taken to have had that batch's lag.
+  // A claim that is older than the log is assumed to have had the lag of its first logged batch until then.
   const lags = new Map<string, number>()
   const oldest = Number(batches[0]?.epoch)
   for (const { epoch, lag } of batches) {
@@ -25,7 +25,7 @@ export function lagAfterEach({ batches, epochs }: Pick<Vitals, 'batches' | 'epoc
   })
 }
 
-/** How far back "now" reaches: long enough to hold a few batches, however slow they are. */
+/** How far back a batch counts as recent: long enough to include a few batches, however slow they are. */
 export function recentMs({ profile, batches }: Pick<Vitals, 'profile' | 'batches'>): number {
   const last = batches.at(-1)
   return Math.max(10_000, 3 * (profile?.intervalMs ?? 0), last ? 3 * processingMs(last) : 0)
@@ -37,7 +37,7 @@ export function recordsPerSecond(vitals: Vitals): number {
   const recent = batches.filter(({ committedAt }) => committedAt > since)
   const [first, last] = [recent[0], recent.at(-1)]
   if (!first || !last) return 0
-  // From commit to commit, so that the result does not depend on where in an interval it is asked for.
+  // Measured from commit to commit, so that the rate does not depend on when in an interval it is asked for.
   const spanMs =
     Math.max(last.committedAt, now - (profile?.intervalMs ?? 0) - processingMs(last)) - first.committedAt
   const records = sumOf(recent, (batch) => batch.records)

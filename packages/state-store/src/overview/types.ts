@@ -1,4 +1,5 @@
-// All of it is plain JSON. Times are milliseconds since 1970 by the database's clock, and offsets are text.
+// What an overview returns. All of it is plain JSON. Times are milliseconds since 1970 by the database's clock, and
+// offsets are text.
 import type { NodeDescription, PathDescription } from '@onceward/core'
 import type { BatchMeasures, Profile } from '@onceward/core/internal'
 import type { Replication } from '../replication/read-replication.ts'
@@ -86,7 +87,7 @@ export interface PipelineSummary {
   readonly lastCommitAt: number | null
 }
 
-/** Counting stops at a limit, and the planner's statistics stand in for the rest. */
+/** A number of rows. Past a limit, it is `estimated` from the statistics of PostgreSQL's planner. */
 export interface Count {
   readonly count: number
   readonly estimated: boolean

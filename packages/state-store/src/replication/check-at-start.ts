@@ -17,14 +17,14 @@ export const progressHidden = (): OncewardError =>
 /** Refuses a `waitForReplicas` that cannot work, and warns where it is needed and not set. */
 export async function checkReplicationAtStart(
   { database, settings: { waitForReplicas }, scope, logger }: Access,
-  ends: PipelineConnectors,
+  connectors: PipelineConnectors,
 ): Promise<void> {
   if (waitForReplicas === 0) return
   if (waitForReplicas !== undefined) {
     if (!(await readReplication(database)).seesProgress) throw progressHidden()
     return
   }
-  const exposures = exposuresOf(ends)
+  const exposures = exposuresOf(connectors)
   if (exposures.length === 0) return
   const { synchronousNames, replicas } = await readReplication(database)
   if (synchronousNames || replicas.length === 0) return

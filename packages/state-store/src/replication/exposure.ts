@@ -8,7 +8,7 @@ export interface Exposure {
   readonly harm: string
 }
 
-/** The other kinds commit with the batch, or promise no more than that a failover leaves them. */
+/** Other kinds of output are not harmed: they commit with the batch, or already allow repeats or losses. */
 const HARM: Partial<Record<Delivery, string>> = {
   staged: 'publishes their rows again, in files of other names',
   relayed: 'delivers their items again',
@@ -16,7 +16,8 @@ const HARM: Partial<Record<Delivery, string>> = {
 }
 
 export function exposuresOf({ sources, outputs }: PipelineConnectors): Exposure[] {
-  // A receiver with checkpoints goes back with the store, and one that never acknowledges promises nothing.
+  // Only receivers that acknowledge input are harmed. One with checkpoints goes back to the stored checkpoint, and one
+  // that never acknowledges has promised nothing.
   const receivers = sources.filter(({ intake }) => intake?.guarantee === 'at-least-once')
   return [
     ...receivers.map(({ name }) => ({

@@ -6,7 +6,7 @@ export interface Replication {
   readonly synchronousNames: string
   /** The `application_name` of each standby server that is connected. */
   readonly replicas: readonly string[]
-  /** A connected replica answers for commits, or may do so where the role cannot tell. */
+  /** A synchronous replica is connected. It is also true if this role cannot tell. */
   readonly hasSynchronous: boolean
   /** The longest that a commit of this database has been waiting for the synchronous replica. */
   readonly waitingMs: number
@@ -15,8 +15,8 @@ export interface Replication {
 }
 
 /**
- * The senders to servers that could be promoted. A logical subscriber is connected to a database, and a backup tool
- * replays nothing. A role without `pg_read_all_stats` sees only their names, and null for their state.
+ * SQL for the replicas that could be promoted. It leaves out logical subscribers, which are connected to a database,
+ * and backup tools, which apply no log. A role without `pg_read_all_stats` sees only names, and null for the state.
  */
 export const STANDBYS = `FROM pg_stat_replication AS sender
   WHERE (sender.state IS NULL OR sender.replay_lsn IS NOT NULL)

@@ -15,19 +15,19 @@ const POLL_MS = { first: 1, longest: 100 }
 
 interface Progress {
   readonly name: string
-  /** Bytes of the log, as text. */
+  /** How far the replica has flushed the log, in bytes, as text. */
   readonly flushed: string | null
 }
 
 export class ReplicaWaiter {
   readonly #database: Database
   readonly #required: number
-  readonly #patienceMs: number
+  readonly #maxWaitMs: number
 
-  constructor(database: Database, required: number, patienceMs: number) {
+  constructor(database: Database, required: number, maxWaitMs: number) {
     this.#database = database
     this.#required = required
-    this.#patienceMs = patienceMs
+    this.#maxWaitMs = maxWaitMs
   }
 
   /** A transaction that, if it has written, resolves only once the replicas have it. */
@@ -46,7 +46,7 @@ export class ReplicaWaiter {
   /** Resolves once the replicas have all that `server` has committed so far. */
   async waitFor(server: string): Promise<void> {
     if (this.#required === 0) return
-    const deadline = performance.now() + this.#patienceMs
+    const deadline = performance.now() + this.#maxWaitMs
     let target: bigint | undefined
     for (let pollMs = POLL_MS.first; ; pollMs = Math.min(POLL_MS.longest, pollMs * 1.5)) {
       const { flushed, replicas } = await this.#poll(server)
@@ -79,7 +79,7 @@ export class ReplicaWaiter {
     const found = [`${counted(connected, 'replica')} connected`, ...lagging].join(', ')
     return new OncewardError(
       'REPLICA_BEHIND',
-      `A commit has not reached ${counted(this.#required, 'replica')} within ${Math.round(this.#patienceMs)} ms: ${found}`,
+      `A commit has not reached ${counted(this.#required, 'replica')} within ${Math.round(this.#maxWaitMs)} ms: ${found}`,
       {
         remedy:
           'Effects outside the database are held until it has. Bring the replicas back, or lower waitForReplicas. If they are only slow, raise timeout.',

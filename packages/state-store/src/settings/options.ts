@@ -62,7 +62,7 @@ export function settingsOf(options: PostgresStoreOptions): Settings {
   }
 }
 
-/** pg ignores what it does not know, and would connect to its default database. */
+/** The options that pg knows. It ignores any other, so a typo would connect to its default database. */
 const CLIENT_OPTIONS = [
   'connectionString',
   'host',

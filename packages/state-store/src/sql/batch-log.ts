@@ -4,7 +4,10 @@ import type { Ownership, Scope } from './scope.ts'
 
 const RECENT_BATCHES = 1000
 
-/** Oldest first. A reset deletes all that rests on batch time, so it also ends the hold of a time in the future. */
+/**
+ * The recent batches, oldest first. A batch of an earlier generation is given no later time than its commit. So after a
+ * reset, a batch time that was wrongly in the future no longer holds the pipeline's batch time there.
+ */
 export async function recentBatches(
   db: Queryable,
   { schema, pipeline, generation }: Ownership,
@@ -22,7 +25,7 @@ export async function recentBatches(
   }))
 }
 
-/** Rows that another worker is pruning are left to it, so that a frozen one holds up nobody. */
+/** Deletes all but the newest batches. It skips rows that another worker has locked, in case that worker is frozen. */
 export async function pruneBatches(db: Queryable, { schema, pipeline }: Scope, keep: number): Promise<void> {
   await db.query(
     `DELETE FROM "${schema}".batches WHERE pipeline = $1 AND id IN (

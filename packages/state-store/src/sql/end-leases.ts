@@ -4,8 +4,9 @@ import { readOffsets } from './read-offsets.ts'
 import type { Scope } from './scope.ts'
 
 /**
- * The fence of a command. It takes the locks of a claim, in the same order, so it waits for commits in flight and
- * fails all later ones. The pipeline keeps its epoch and owner, so whoever could claim before still can.
+ * Fences all workers of a pipeline, for a command. It takes the locks of a claim, in the same order, so it waits for
+ * commits in flight and fails all later ones. The pipeline keeps its epoch and owner, so whoever could claim before
+ * still can.
  */
 export async function endLeases(db: Queryable, scope: Scope): Promise<void> {
   const { schema, pipeline } = scope

@@ -15,7 +15,7 @@ export const storedLeaseOf = (row: LeaseRow | undefined): StoredLease | undefine
 /** The task in `lease_writes` for the transactions of sources and sinks. */
 export const CONNECTORS_TASK = 'connectors'
 
-/** How many of those have written, for the lease whose id is in `parameter`. Null if none has. */
+/** SQL for the count of connectors' writes under the lease whose id is in `parameter`. It is null if there are none. */
 export const storedConnectorWrites = (schema: string, parameter: string): string =>
   `(SELECT writes FROM "${schema}".lease_writes WHERE lease = ${parameter} AND task = '${CONNECTORS_TASK}')`
 
@@ -75,7 +75,7 @@ export async function readLease(
   return storedLeaseOf(row)
 }
 
-/** A replica is refused, since what it lacks may only be on its way. */
+/** The leases with these ids. It refuses to ask a replica, where a missing commit may only not have arrived yet. */
 export async function findLeases(
   db: Queryable,
   { schema }: Scope,

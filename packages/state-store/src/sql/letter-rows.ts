@@ -11,7 +11,7 @@ export type BytesRow = Record<'key' | 'value', string | null> & { readonly heade
 export const PLACE_COLUMNS = `id, source, topic, partition, record_offset, ${bitsOf('timestamp_ms')} AS timestamp_ms,
   stage, operator, error`
 
-/** Bytes are spelt out here, since `bytea_output` may be set to anything. */
+/** Bytes are encoded as hex explicitly, since the server's `bytea_output` may be set to anything. */
 export const BYTES_COLUMNS = `encode(key, 'hex') AS key, encode(value, 'hex') AS value,
   to_json(ARRAY(
     SELECT json_build_array(encode(header.name, 'hex'), encode(header.value, 'hex'))
@@ -45,8 +45,8 @@ export function bytesOf(row: BytesRow): Bytes {
 }
 
 /**
- * For a page of letters by id, in a transaction. Just after many were added or queued, the planner expects few,
- * and would sort them all for every page.
+ * Makes `read` use the index for a page of letters by id. Just after many letters were added or queued, PostgreSQL's
+ * statistics still expect few, and it would sort them all for every page.
  */
 export async function byIndex<Result>(transaction: Queryable, read: () => Promise<Result>): Promise<Result> {
   await transaction.query('SET LOCAL enable_sort = off')

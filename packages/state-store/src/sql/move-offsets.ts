@@ -2,13 +2,13 @@ import { type Commit, partitionKey } from '@onceward/core/internal'
 import { everyBatch, type Queryable } from '../connection/transaction.ts'
 import { asJson, type Ownership } from './scope.ts'
 
-/** Moves the offsets, drops their plan and logs the batch, in one round trip. The rows must be locked and checked. */
+/** Moves the offsets, unpins the batch and logs it, in one round trip. The fence must have been passed. */
 export async function moveOffsets(db: Queryable, scope: Ownership, commit: Commit): Promise<void> {
   const { schema, pipeline, generation, epoch } = scope
   const { batch, positions, records, bytes, deadLetters, timing, measures } = commit
   const moves = new Map(commit.unpins.map((each): [string, object] => [partitionKey(each), each]))
   for (const position of positions) moves.set(partitionKey(position), position)
-  // A partition that only has a backlog learns its end, and keeps all else.
+  // A partition that is not in the batch only gets its new end. `stays` keeps its pin and its time of update.
   for (const end of measures?.ends ?? []) {
     const key = partitionKey(end)
     moves.set(key, { ...(moves.get(key) ?? { stays: true }), ...end })

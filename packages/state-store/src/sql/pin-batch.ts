@@ -24,7 +24,7 @@ const storedPin = ({ until, time, caughtUp, isRegular }: PinnedBatch): StoredPin
   beats: isRegular,
 })
 
-/** The rows must be locked and checked. */
+/** Stores a pinned batch. The fence must have been passed. */
 export async function pinBatch(
   db: Queryable,
   { schema, pipeline }: Scope,

@@ -7,14 +7,15 @@ import { asJson, type Ownership, type Scope } from './scope.ts'
 type Row = Record<'epoch' | 'generation' | 'revision', string> & Record<'owner' | 'layout', string | null>
 
 /**
- * Takes partition rows. It waits for a commit that is in flight on them, and fences the rest. Their known ends
- * go, or a partition that is no longer read would show its last lag for ever.
+ * The heart of a claim: raises the epoch, writes it to the claimed offset rows, and begins a lease. It waits for a
+ * commit in flight on those rows, and later commits of former owners fail the fence. The rows' known ends are cleared,
+ * or a partition that is no longer read would show its last lag for ever.
  */
 export async function raiseEpoch(db: Queryable, scope: Scope, request: ClaimRequest): Promise<Ownership> {
   const { schema, pipeline } = scope
   const { worker, startPositions, share, replayOnly } = request
 
-  // Claims queue on this row. Commits never touch it.
+  // Locking the pipeline's row makes claims take turns. Commits never touch that row.
   const [row] = await db.query<Row>(
     `INSERT INTO "${schema}".pipelines (name) VALUES ($1)
      ON CONFLICT (name) DO UPDATE SET name = excluded.name

@@ -11,9 +11,12 @@ export interface FenceRows {
   readonly connectorWrites: number
 }
 
-/** Locks the rows and raises the lease's counter, but returns the counter as it was. Roll back unless both are right. */
+/**
+ * Locks the rows and raises the lease's count of commits, but returns the count as it was before. The caller must roll
+ * back unless the offsets and the count are as it expects.
+ */
 export function lockAndCount(db: Queryable, mine: Ownership): Promise<FenceRows> {
-  // The count of `held` makes the offsets be locked before the lease, which is the order of a claim.
+  // The condition on `held` is always true. It makes PostgreSQL lock the offsets before the lease, as a claim does.
   const raise = `UPDATE "${mine.schema}".leases SET commits = commits + 1
     WHERE id = $2 AND (SELECT count(*) FROM held) >= 0
     RETURNING commits - 1 AS commits, ended_at IS NOT NULL AS ended`

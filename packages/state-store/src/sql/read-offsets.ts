@@ -20,7 +20,7 @@ export const among = (parameter: string): string =>
      SELECT * FROM json_to_recordset(${parameter}) AS (source text, topic text, partition integer)
    ))`
 
-/** For the pipeline in `$1`. Everyone who locks takes the rows in this one order, so two workers cannot deadlock on them. */
+/** Selects the offsets of the pipeline `$1`. Everyone locks the rows in this order, so two workers cannot deadlock. */
 export const selectOffsets = (schema: string, onlyParameter: string | undefined, lock: boolean): string =>
   `SELECT source, topic, partition, next_offset, fingerprint, plan, epoch, owner
    FROM "${schema}".offsets

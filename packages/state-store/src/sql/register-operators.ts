@@ -2,7 +2,9 @@ import { checkSignatures, type OperatorSignature } from '@onceward/core/internal
 import type { Queryable } from '../connection/transaction.ts'
 import { asJson, type Scope } from './scope.ts'
 
-/** Checks the stateful operators against those that hold state. */
+/**
+ * Checks that the code's operators fit the stored state, and records them. Returns their ids, and which have no state.
+ */
 export async function registerOperators(
   db: Queryable,
   { schema, pipeline }: Scope,

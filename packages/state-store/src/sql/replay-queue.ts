@@ -51,7 +51,7 @@ export async function queuedLetters(
   return rows.map(letterOf)
 }
 
-/** The partition rows must be locked and checked. */
+/** Pins a batch of queued letters. The fence must have been passed. */
 export async function pinLetters(
   db: Queryable,
   { schema, pipeline }: Ownership,
@@ -68,7 +68,7 @@ export async function pinLetters(
   checkAllQueued(pinned, ids.length)
 }
 
-/** Each letter leaves the queue in the transaction that holds its effects, and so has them once. */
+/** Takes letters off the queue in the transaction that holds their effects, so that each takes effect once. */
 export async function applyReplayOutcome(
   db: Queryable,
   { schema, pipeline }: Ownership,

@@ -12,17 +12,17 @@ const MAX_TRIES = 5
 
 /**
  * Runs the user's `setup`, one at a time in each schema. Setups of other schemas run beside it and may create the same
- * tables, so one that loses such a race runs again. It waits at most `patienceMs` for a lock, so that its backend ends
+ * tables, so one that loses such a race runs again. It waits at most `maxWaitMs` for a lock, so that its backend ends
  * even if the worker has been killed meanwhile.
  */
 export async function runSetup(
   { database, scope, settings: { setup } }: Access,
-  patienceMs: number,
+  maxWaitMs: number,
 ): Promise<void> {
   if (!setup) return
   for (let tries = 1; ; tries++) {
     try {
-      const limits = { lock_timeout: Math.ceil(patienceMs) }
+      const limits = { lock_timeout: Math.ceil(maxWaitMs) }
       return await exclusively(database, scope.schema, (transaction) => transaction.withKnex(setup), limits)
     } catch (error) {
       const state = sqlStateOf(error)

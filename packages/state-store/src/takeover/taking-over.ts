@@ -12,7 +12,7 @@ export async function takingOver<Result>(
   work: (transaction: Connection) => Promise<Result>,
 ): Promise<Result> {
   const { database, scope } = access
-  // A shorter statement_timeout of the role would end every wait before its blocker is taken for frozen.
+  // statement_timeout is off: a short one of the role would end the wait before the lock's holder counts as frozen.
   const settings = {
     ...WHILE_STARTING,
     lock_timeout: access.settings.takeoverTimeoutMs,
@@ -20,7 +20,7 @@ export async function takingOver<Result>(
   }
   const attempt = (): Promise<Result> =>
     database.transaction(async (transaction) => {
-      // A migration needs this table to itself, so none can come between the check and the commit.
+      // A migration locks this table exclusively, so none can run between the version check and the commit.
       await transaction.query(`LOCK TABLE "${scope.schema}".pipelines IN ROW EXCLUSIVE MODE`)
       await pendingMigrations(transaction, scope.schema)
       return work(transaction)

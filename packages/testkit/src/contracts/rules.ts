@@ -25,22 +25,22 @@ export interface Fixture {
   close?(): unknown
 }
 
-/** One rule's use of one fixture. */
-interface Trial {
+/** Drives one fixture for one rule. */
+interface Harness {
   close(): Promise<void>
 }
 
-export function rulesOf<T extends Trial>(
-  checks: Readonly<Record<string, (trial: T) => Promise<void>>>,
+export function rulesOf<T extends Harness>(
+  checks: Readonly<Record<string, (harness: T) => Promise<void>>>,
   begin: () => Promise<T>,
 ): Rule[] {
   return Object.entries(checks).map(([name, check]) => ({
     name,
     async check() {
-      const trial = await begin()
+      const harness = await begin()
       const failures: unknown[] = []
-      await check(trial).catch((error: unknown) => failures.push(error))
-      await trial.close().catch((error: unknown) => failures.push(error))
+      await check(harness).catch((error: unknown) => failures.push(error))
+      await harness.close().catch((error: unknown) => failures.push(error))
       const [cause] = failures
       if (failures.length > 0) throw new Error(`The rule '${name}' is broken: ${messageOf(cause)}`, { cause })
     },
@@ -67,7 +67,7 @@ export function ensure(holds: unknown, fault: string): asserts holds {
 export const show = (value: unknown): string =>
   inspect(value, { depth: 4, breakLength: Number.POSITIVE_INFINITY, compact: true, maxArrayLength: 20 })
 
-/** Names the first difference. */
+/** Throws unless the lists are equal, and names the first difference. */
 export function ensureSame(found: readonly unknown[], wanted: readonly unknown[], what: string): void {
   for (let at = 0; at < Math.max(found.length, wanted.length); at++) {
     if (isDeepStrictEqual(found[at], wanted[at])) continue
@@ -76,5 +76,5 @@ export function ensureSame(found: readonly unknown[], wanted: readonly unknown[]
   }
 }
 
-/** For the sessions that a trial opens by itself. It is a pipeline's default. */
+/** The timeout of the store sessions that a harness opens by itself. It equals a pipeline's default. */
 export const STORE_TIMEOUT_MS = 60_000

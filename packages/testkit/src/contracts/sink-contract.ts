@@ -3,11 +3,11 @@ import { checkChoice, checkFunction, checkOptions } from '@onceward/core/interna
 import { ensure, type Rule, rulesOf } from './rules.ts'
 import type { Action } from './script.ts'
 import { survivesCrashes, survivesRetries, survivesTakeovers } from './sink-faults.ts'
-import { type SinkContractOptions, SinkTrial } from './sink-trial.ts'
+import { type SinkContractOptions, SinkHarness } from './sink-harness.ts'
 
-type Trial = SinkTrial<unknown>
+type Harness = SinkHarness<unknown>
 
-/** What each delivery promises, and the steps of it that the store's epochs cannot keep a former worker from. */
+/** What each delivery promises. `unfenced` lists the steps that a replaced worker can still take, despite the fence. */
 const PROMISES: Readonly<Record<Delivery, { readonly times: string; readonly unfenced: readonly string[] }>> =
   {
     transactional: { times: 'exactly once', unfenced: [] },
@@ -18,10 +18,10 @@ const PROMISES: Readonly<Record<Delivery, { readonly times: string; readonly unf
     'at-most-once': { times: 'at most once', unfenced: [] },
   }
 
-/** A record that fails after it has added items: first, midway and last in a batch, and then as a whole batch. */
-async function undoes(trial: Trial, failures: readonly Action[]): Promise<void> {
-  const { script } = trial
-  const drain = () => trial.drain({ maxRecords: 100, rejecting: failures.includes('reject') })
+/** Checks records that fail after adding items: first, midway and last in a batch, and then alone in a batch. */
+async function undoes(harness: Harness, failures: readonly Action[]): Promise<void> {
+  const { script } = harness
+  const drain = () => harness.drain({ maxRecords: 100, rejecting: failures.includes('reject') })
   for (const failure of failures) {
     const addFailing = (items: number) =>
       script.add([...Array.from({ length: items }, () => script.newId()), failure])
@@ -34,37 +34,37 @@ async function undoes(trial: Trial, failures: readonly Action[]): Promise<void> 
     addFailing(1)
     await drain()
   }
-  await trial.checkDrained()
+  await harness.checkDrained()
   ensure(
-    trial.deadLetters === script.badRecords,
-    `${script.badRecords} bad records made ${trial.deadLetters} dead letters`,
+    harness.deadLetters === script.badRecords,
+    `${script.badRecords} bad records made ${harness.deadLetters} dead letters`,
   )
 }
 
 function checksOf({ delivery, badItems = [] }: SinkContractOptions<unknown>) {
   const { times, unfenced } = PROMISES[delivery]
-  const checks: Record<string, (trial: Trial) => Promise<void>> = {
-    async 'every item arrives'(trial) {
-      trial.script.addGood(10)
-      await trial.drain()
-      await trial.checkDrained()
+  const checks: Record<string, (harness: Harness) => Promise<void>> = {
+    async 'every item arrives'(harness) {
+      harness.script.addGood(10)
+      await harness.drain()
+      await harness.checkDrained()
     },
-    async 'a buffer that is dropped leaves no trace'(trial) {
-      trial.script.addGood(6)
-      await trial.drain({
-        onBuffer: (writer) => writer.buffer().add(trial.options.item(trial.script.newId())),
+    async 'a buffer that is dropped leaves no trace'(harness) {
+      harness.script.addGood(6)
+      await harness.drain({
+        onBuffer: (writer) => writer.buffer().add(harness.options.item(harness.script.newId())),
       })
-      await trial.checkDrained()
+      await harness.checkDrained()
     },
-    'truncate takes back the items of a record that fails': (trial) => undoes(trial, ['throw']),
-    'a record that another output rejects leaves no trace': (trial) => undoes(trial, ['reject']),
+    'truncate takes back the items of a record that fails': (harness) => undoes(harness, ['throw']),
+    'a record that another output rejects leaves no trace': (harness) => undoes(harness, ['reject']),
     [`items arrive ${times}, with a retry at any step`]: survivesRetries,
     [`items arrive ${times}, with a crash at any step`]: survivesCrashes,
   }
   if (badItems.length > 0) {
-    checks['a bad item is a dead letter, and leaves no trace'] = (trial) =>
+    checks['a bad item is a dead letter, and leaves no trace'] = (harness) =>
       undoes(
-        trial,
+        harness,
         badItems.map((_, bad) => ({ bad })),
       )
   }
@@ -80,5 +80,5 @@ export function sinkContract<T>(options: SinkContractOptions<T>): Rule[] {
   checkFunction('create', options.create)
   checkFunction('item', options.item)
   const untyped = options as SinkContractOptions<unknown>
-  return rulesOf(checksOf(untyped), async () => new SinkTrial(await untyped.create(), untyped))
+  return rulesOf(checksOf(untyped), async () => new SinkHarness(await untyped.create(), untyped))
 }

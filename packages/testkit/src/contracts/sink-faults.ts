@@ -1,14 +1,14 @@
 import { OncewardError, TransientError } from '@onceward/core'
 import { messageOf } from '@onceward/core/internal'
 import { ensure } from './rules.ts'
-import type { SinkTrial } from './sink-trial.ts'
+import type { SinkHarness } from './sink-harness.ts'
 
-type Trial = SinkTrial<unknown>
+type Harness = SinkHarness<unknown>
 
-/** With batches of 3, the next batch is in the making when a fault hits. */
+/** Two batches of 3, so that the next batch is under way when a fault hits. */
 const RECORDS_PER_ROUND = 6
 
-/** After one of these, recovery has something to do. */
+/** For each step of recovery, the step at which an earlier fault must hit for it to have something to do. */
 const IN_DOUBT: Readonly<Record<string, string>> = {
   'before recover': 'after deliver',
   'after recover': 'after deliver',
@@ -16,25 +16,28 @@ const IN_DOUBT: Readonly<Record<string, string>> = {
   'after sweep': 'after stage',
 }
 
-/** Plays `round` for each step that a clean run takes. A step of recovery comes after one that needs it. */
-async function atEachStep(trial: Trial, round: (steps: readonly string[]) => Promise<void>): Promise<void> {
+/** Calls `round` for each step that a clean run takes, with the steps at which to cause faults. */
+async function atEachStep(
+  harness: Harness,
+  round: (steps: readonly string[]) => Promise<void>,
+): Promise<void> {
   const taken = new Set<string>()
-  trial.script.addGood(RECORDS_PER_ROUND)
-  await trial.drain({ at: (step) => void taken.add(step) })
-  await trial.checkDrained()
+  harness.script.addGood(RECORDS_PER_ROUND)
+  await harness.drain({ at: (step) => void taken.add(step) })
+  await harness.checkDrained()
   for (const step of taken) {
     const steps = [IN_DOUBT[step] ?? [], step].flat()
-    trial.script.addGood(RECORDS_PER_ROUND)
-    trial.excuseLoss()
+    harness.script.addGood(RECORDS_PER_ROUND)
+    harness.excuseLoss()
     await explaining(`with a fault ${steps.join(' and another ')}`, async () => {
       await round(steps)
-      await trial.checkDrained()
+      await harness.checkDrained()
     })
   }
-  // An at-most-once output has been excused so far.
-  trial.script.addGood(RECORDS_PER_ROUND)
-  await trial.drain()
-  await trial.checkDrained()
+  // An at-most-once output was allowed to lose the items so far, so check once more with no fault.
+  harness.script.addGood(RECORDS_PER_ROUND)
+  await harness.drain()
+  await harness.checkDrained()
 }
 
 const explaining = (context: string, work: () => Promise<void>): Promise<void> =>
@@ -42,10 +45,10 @@ const explaining = (context: string, work: () => Promise<void>): Promise<void> =
     throw new Error(`${context}, ${messageOf(cause)}`, { cause })
   })
 
-export const survivesRetries = (trial: Trial): Promise<void> =>
-  atEachStep(trial, async (steps) => {
+export const survivesRetries = (harness: Harness): Promise<void> =>
+  atEachStep(harness, async (steps) => {
     const armed = [...steps]
-    await trial.drain({
+    await harness.drain({
       at(step) {
         if (step === armed[0]) throw new TransientError(`A fault ${armed.shift()}`)
       },
@@ -53,24 +56,24 @@ export const survivesRetries = (trial: Trial): Promise<void> =>
     ensure(armed.length === 0, `the run never came to the point ${armed[0]}`)
   })
 
-export const survivesCrashes = (trial: Trial): Promise<void> =>
-  atEachStep(trial, async (steps) => {
+export const survivesCrashes = (harness: Harness): Promise<void> =>
+  atEachStep(harness, async (steps) => {
     for (const step of steps) {
-      await crash(trial, step)
-      await trial.checkMidway()
+      await crash(harness, step)
+      await harness.checkMidway()
     }
-    // The next worker cuts its batches otherwise.
-    await trial.drain({ maxRecords: 5 })
+    // The next worker uses another batch size, so the repeated input is divided differently.
+    await harness.drain({ maxRecords: 5 })
   })
 
-/** From `fatal` on, no step of the worker begins, and none that has begun is seen to end. */
-async function crash(trial: Trial, fatal: string): Promise<void> {
+/** Simulates a crash at the step `fatal`: from then on, every step throws, both before and after its work. */
+async function crash(harness: Harness, fatal: string): Promise<void> {
   let dead = false
   const at = (step: string): void => {
     dead ||= step === fatal
     if (dead) throw new OncewardError('UNEXPECTED', `A crash ${fatal}`)
   }
-  await trial.drain({ at }).catch((error: unknown) => {
+  await harness.drain({ at }).catch((error: unknown) => {
     if (!dead) throw error
   })
   ensure(dead, `the run never came to the point ${fatal}`)
@@ -79,26 +82,26 @@ async function crash(trial: Trial, fatal: string): Promise<void> {
 /** A worker freezes before each of `steps`, another does all the work, and then the first goes on. */
 export const survivesTakeovers =
   (steps: readonly string[]) =>
-  async (trial: Trial): Promise<void> => {
+  async (harness: Harness): Promise<void> => {
     for (const step of steps) {
       await explaining(`with a worker frozen ${step}`, async () => {
-        trial.script.addGood(3)
-        const { thaw, ended } = await freeze(trial, step)
+        harness.script.addGood(3)
+        const { thaw, ended } = await freeze(harness, step)
         try {
-          trial.script.addGood(2)
-          await trial.drain({ maxRecords: 5 })
+          harness.script.addGood(2)
+          await harness.drain({ maxRecords: 5 })
         } finally {
           thaw()
           await ended
         }
-        // This sweeps what the thawed worker staged.
-        await trial.drain()
-        await trial.checkDrained()
+        // Another run sweeps away what the first worker staged after it went on.
+        await harness.drain()
+        await harness.checkDrained()
       })
     }
   }
 
-async function freeze(trial: Trial, at: string): Promise<{ thaw(): void; ended: Promise<unknown> }> {
+async function freeze(harness: Harness, at: string): Promise<{ thaw(): void; ended: Promise<unknown> }> {
   let ended: Promise<unknown> = Promise.resolve()
   const frozen = new Promise<() => void>((resolve, reject) => {
     let armed = true
@@ -108,7 +111,7 @@ async function freeze(trial: Trial, at: string): Promise<{ thaw(): void; ended: 
       return new Promise((thaw) => resolve(thaw))
     }
     // Once thawed, it may fail in any way.
-    ended = trial
+    ended = harness
       .drain({ at: hold })
       .then(() => reject(new Error('the run never came to that point')), reject)
   })

@@ -37,7 +37,7 @@ function mapRecords<T>(slice: Slice, take: (record: RawRecord) => T): T[] {
   return taken
 }
 
-/** By partition, and within one in the order of the slices. */
+/** The records of slices, sorted by partition, and within a partition in the order of the slices. */
 export const recordsOf = (slices: readonly Slice[]): SeenRecord[] =>
   slices
     .flatMap((slice) => mapRecords(slice, (record) => copyRecord(slice, record)))
@@ -48,7 +48,7 @@ export async function itemsOf<T>(source: Source<T>, slices: readonly Slice[]): P
   return slices.flatMap((slice) => mapRecords(slice, (record) => source.decode(record, slice.next)))
 }
 
-/** What holds for every read. */
+/** Checks the rules that hold for every read. */
 export function checkSlices(requests: readonly ReadRequest[], slices: readonly Slice[]): void {
   ensure(slices.length === requests.length, `${requests.length} requests got ${slices.length} slices`)
   let advanced = false

@@ -2,66 +2,70 @@ import type { Slice } from '@onceward/core/connector'
 import { checkFunction, checkOptions } from '@onceward/core/internal'
 import { ensure, ensureSame, type Rule, rulesOf, show, timeoutOf } from './rules.ts'
 import { copyRecord, recordsOf, type SeenRecord, sizeOf } from './slices.ts'
-import { after, type SourceContractOptions, SourceTrial } from './source-trial.ts'
+import { after, type SourceContractOptions, SourceHarness } from './source-harness.ts'
 
 const RECORDS = 12
 
-type Trial = SourceTrial<unknown>
+type Harness = SourceHarness<unknown>
 
-/** In two lots, so that an input which stores records in groups has several. */
-async function fill(trial: Trial): Promise<SeenRecord[]> {
-  await trial.append(RECORDS / 2)
-  await trial.append(RECORDS / 2)
-  return recordsOf(await trial.readAll())
+/** Appends records in two calls, so that an input which stores records in groups has several. Returns them as read. */
+async function fill(harness: Harness): Promise<SeenRecord[]> {
+  await harness.append(RECORDS / 2)
+  await harness.append(RECORDS / 2)
+  return recordsOf(await harness.readAll())
 }
 
-const CHECKS: Record<string, (trial: Trial) => Promise<void>> = {
-  async 'every record is read once'(trial) {
-    await fill(trial)
-    ensureSame((await trial.textsOf(await trial.readAll())).sort(), trial.appended.toSorted(), 'Decoding')
+const CHECKS: Record<string, (harness: Harness) => Promise<void>> = {
+  async 'every record is read once'(harness) {
+    await fill(harness)
+    ensureSame(
+      (await harness.textsOf(await harness.readAll())).sort(),
+      harness.appended.toSorted(),
+      'Decoding',
+    )
   },
 
-  async 'a range has the same records however its reads are cut'(trial) {
-    const whole = await fill(trial)
+  async 'a range has the same records however its reads are cut'(harness) {
+    const whole = await fill(harness)
     for (const cut of [{ maxRecords: 1 }, { maxRecords: 5 }, { maxBytes: 1 }, { maxBytes: 40 }]) {
-      for (const from of [trial.positions, trial.positions.toReversed()]) {
-        ensureSame(recordsOf(await trial.readAll(cut, from)), whole, `Reading with ${show(cut)}`)
+      for (const from of [harness.positions, harness.positions.toReversed()]) {
+        ensureSame(recordsOf(await harness.readAll(cut, from)), whole, `Reading with ${show(cut)}`)
       }
     }
   },
 
-  async 'a read ends at until, whatever has come since'(trial) {
-    await fill(trial)
-    const steps = await trial.readAll({ maxRecords: 1 })
+  async 'a read ends at until, whatever has come since'(harness) {
+    await fill(harness)
+    const steps = await harness.readAll({ maxRecords: 1 })
     const expected = steps.map((_, index) => recordsOf(steps.slice(0, index + 1)))
-    await trial.append(3)
+    await harness.append(3)
     for (const [index, records] of expected.entries()) {
-      const until = after(trial.positions, steps.slice(0, index + 1)).map(({ offset }) => offset)
+      const until = after(harness.positions, steps.slice(0, index + 1)).map(({ offset }) => offset)
       ensureSame(
-        recordsOf(await trial.readAll({}, trial.positions, until)),
+        recordsOf(await harness.readAll({}, harness.positions, until)),
         records,
         `Reading until ${until}`,
       )
     }
   },
 
-  async 'a read keeps to maxBytes, give or take a record of each partition'(trial) {
-    const largest = Math.max(...(await fill(trial)).map(sizeOf))
-    const slices = await trial.read(trial.positions, await trial.ends(), { maxBytes: largest })
+  async 'a read keeps to maxBytes, give or take a record of each partition'(harness) {
+    const largest = Math.max(...(await fill(harness)).map(sizeOf))
+    const slices = await harness.read(harness.positions, await harness.ends(), { maxBytes: largest })
     const bytes = recordsOf(slices).reduce((sum, record) => sum + sizeOf(record), 0)
     ensure(bytes <= largest * (1 + slices.length), `${bytes} bytes came for a maxBytes of ${largest}`)
   },
 
-  async 'a new reader resumes from any committed position, and repeats what was only read'(trial) {
-    const whole = await fill(trial)
+  async 'a new reader resumes from any committed position, and repeats what was only read'(harness) {
+    const whole = await fill(harness)
     const committed: Slice[] = []
     for (;;) {
-      await trial.restart()
-      const rest = await trial.readAll({ maxRecords: 1 })
+      await harness.restart()
+      const rest = await harness.readAll({ maxRecords: 1 })
       ensureSame(
         recordsOf([...committed, ...rest]),
         whole,
-        `Resuming at ${trial.positions.map(({ offset }) => offset)}`,
+        `Resuming at ${harness.positions.map(({ offset }) => offset)}`,
       )
       if (rest.length === 0) return
       // Each partition moves on by one record.
@@ -71,17 +75,17 @@ const CHECKS: Record<string, (trial: Trial) => Promise<void>> = {
             .slice(0, index)
             .some((each) => each.next.topic === next.topic && each.next.partition === next.partition),
       )
-      await trial.commit(first)
+      await harness.commit(first)
       committed.push(...first)
     }
   },
 
-  async 'each cursor is a pass of its own, even after later reads'(trial) {
-    await trial.append(RECORDS)
-    const slices = await trial.readAll()
+  async 'each cursor is a pass of its own, even after later reads'(harness) {
+    await harness.append(RECORDS)
+    const slices = await harness.readAll()
     const before = slices.map((slice) => recordsOf([slice]))
-    await trial.append(RECORDS)
-    await trial.readAll({}, after(trial.positions, slices))
+    await harness.append(RECORDS)
+    await harness.readAll({}, after(harness.positions, slices))
     for (const [index, slice] of slices.entries()) {
       const seen: SeenRecord[] = []
       for (const cursor = slice.cursor(); seen.length <= slice.records && cursor.next(); ) {
@@ -92,17 +96,17 @@ const CHECKS: Record<string, (trial: Trial) => Promise<void>> = {
     }
   },
 
-  async 'waitForInput returns with and without input'(trial) {
-    await trial.append(1)
-    await trial.step('waitForInput() with input', trial.reader.waitForInput(trial.positions))
-    const end = after(trial.positions, await trial.readAll())
-    await trial.step('waitForInput() with no input', trial.reader.waitForInput(end))
+  async 'waitForInput returns with and without input'(harness) {
+    await harness.append(1)
+    await harness.step('waitForInput() with input', harness.reader.waitForInput(harness.positions))
+    const end = after(harness.positions, await harness.readAll())
+    await harness.step('waitForInput() with no input', harness.reader.waitForInput(end))
   },
 
-  async 'close ends pending calls'(trial) {
-    await trial.append(1)
-    const { reader, positions } = trial
-    const end = after(positions, await trial.readAll())
+  async 'close ends pending calls'(harness) {
+    await harness.append(1)
+    const { reader, positions } = harness
+    const end = after(positions, await harness.readAll())
     const requests = positions
       .map((position, index) => ({ position, until: end[index]?.offset ?? 0n, maxRecords: 1 }))
       .filter(({ position, until }) => position.offset < until)
@@ -111,8 +115,8 @@ const CHECKS: Record<string, (trial: Trial) => Promise<void>> = {
       reader.ends(end),
       reader.read(requests, 1000),
     ])
-    await trial.stop()
-    await trial.step('A call that was pending at close()', pending)
+    await harness.stop()
+    await harness.step('A call that was pending at close()', pending)
   },
 }
 
@@ -124,6 +128,6 @@ export function sourceContract<T>(options: SourceContractOptions<T>): Rule[] {
   const timeoutMs = timeoutOf(options)
   return rulesOf(
     CHECKS,
-    async () => new SourceTrial(await options.create(), options.textOf, timeoutMs) as Trial,
+    async () => new SourceHarness(await options.create(), options.textOf, timeoutMs) as Harness,
   )
 }

@@ -6,7 +6,7 @@ import type { Commit, Lease } from '@onceward/core/internal'
 /** Gets names such as `'before stage'`. It may throw, or wait. */
 export type AtStep = (step: string) => void | Promise<void>
 
-/** Like a spread, but for instances of classes too. */
+/** Like `{ ...target, ...members }`, but it also works for an instance of a class. */
 function override<T extends object>(target: T, members: Partial<T>): T {
   return new Proxy({} as T, {
     get(_, name) {

@@ -9,7 +9,7 @@ export interface ChangeReport {
   readonly warnings: readonly string[]
 }
 
-/** A change that has been worked out, but not made. `Outcome` is what only making it can tell. */
+/** A change that has been worked out, but not made. `Outcome` is the part of the report that only `apply()` gives. */
 export type Change<Details = unknown, Outcome = unknown> = ChangeReport &
   Details & {
     /**
@@ -19,7 +19,7 @@ export type Change<Details = unknown, Outcome = unknown> = ChangeReport &
     apply(): Promise<ChangeReport & Details & Outcome>
   }
 
-/** A command's answer to what the store holds. Working it out must write nothing. */
+/** What a command would do, given what the store holds: a report, and the writes. Making a proposal writes nothing. */
 export interface Proposal<Details = unknown> {
   readonly report: ChangeReport & Details
   write(editor: StoreEditor): Promise<void>

@@ -31,13 +31,13 @@ export class Managed {
     return this.within(timeoutMs, reading, () => overdue('read', timeoutMs))
   }
 
-  /** Calls `propose` now for the preview, and again behind the fence if the change is applied. */
+  /** Calls `propose` now, for the preview. `apply()` calls it again, in the transaction that fences the workers. */
   async preview<Details>(propose: Work<Proposal<Details>>): Promise<Change<Details>> {
     const { report } = await this.read(propose)
     return { ...report, apply: () => this.#apply(propose, report) }
   }
 
-  /** The view, for commands that mean nothing before the first run. */
+  /** Returns the view, or throws if the pipeline has never run. */
   existing(view: StoreView | undefined): StoreView {
     if (view?.hasRun) return view
     throw new OncewardError('NEVER_RAN', 'The pipeline has never run on this store', {

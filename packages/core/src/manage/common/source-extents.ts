@@ -5,30 +5,30 @@ import { locate, OncewardError } from '../../shared/errors.ts'
 import { partitionKey, type SourcePartition } from '../../shared/offsets.ts'
 import type { Managed } from './managed.ts'
 
-/** One source that can seek, and its partitions. */
-export interface Surveyed {
+/** A source that can seek, and the offsets at which each of its partitions begins and ends. */
+export interface SourceExtents {
   readonly source: string
   readonly seeker: Seeker
   readonly extents: readonly Extent[]
 }
 
 /** A partition as the source has it now, beside what the store has of it. */
-export interface Standing extends SourcePartition {
+export interface ComparedPartition extends SourcePartition {
   readonly extent: Extent
   readonly stored: ManagedPosition | undefined
   /** `lost`: unread records were deleted. `replaced`: the topic was recreated. `truncated`: it ends before the offset. */
   readonly fault: 'lost' | 'replaced' | 'truncated' | undefined
 }
 
-/** Asks every source that can seek for its partitions. The seekers last until `work` is done, for `ms` at most. */
-export async function withSurvey<Result>(
+/** Asks every source that can seek for its partitions, and runs `work` on them. Rejects if all that takes over `ms`. */
+export async function withSourceExtents<Result>(
   managed: Managed,
   positions: readonly ManagedPosition[],
-  work: (sources: readonly Surveyed[]) => Promise<Result>,
+  work: (sources: readonly SourceExtents[]) => Promise<Result>,
   ms = managed.settings.timeoutMs,
 ): Promise<Result> {
   const seekers: Seeker[] = []
-  const survey = async (): Promise<Result> => {
+  const askSources = async (): Promise<Result> => {
     const found = managed.graph.sources.map(async ({ source }) => {
       const seeker = source.seeker?.({ logger: managed.logger })
       if (!seeker) return []
@@ -40,7 +40,7 @@ export async function withSurvey<Result>(
   }
   const late = () => new OncewardError('SOURCE_UNAVAILABLE', `The source did not answer within ${ms} ms`)
   try {
-    return await managed.within(ms, survey(), late)
+    return await managed.within(ms, askSources(), late)
   } catch (thrown) {
     throw locate(thrown, { pipeline: managed.settings.name })
   } finally {
@@ -48,15 +48,15 @@ export async function withSurvey<Result>(
   }
 }
 
-export function standingsOf(
-  { source, seeker, extents }: Surveyed,
+export function comparePartitions(
+  { source, seeker, extents }: SourceExtents,
   positions: readonly ManagedPosition[],
-): Standing[] {
+): ComparedPartition[] {
   const byKey = new Map(positions.map((position) => [partitionKey(position), position]))
-  const faultOf = (stored: ManagedPosition, { earliest, end }: Extent): Standing['fault'] => {
+  const faultOf = (stored: ManagedPosition, { earliest, end }: Extent): ComparedPartition['fault'] => {
     if (seeker.isReplaced(stored)) return 'replaced'
     if (stored.offset > end) return 'truncated'
-    // A receiver may have copied what the source has deleted since.
+    // Records that the source has deleted are not lost if a receiver has copied them to its log.
     return stored.offset < earliest && (stored.loggedUntil ?? 0n) < earliest ? 'lost' : undefined
   }
   return extents.map((extent) => {

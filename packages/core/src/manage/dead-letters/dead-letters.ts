@@ -50,11 +50,11 @@ export function deadLetterCommands(managed: Managed): DeadLetterCommands {
       const after = options.after === undefined ? undefined : checkId('after', options.after)
       const limit = checkInteger('limit', options.limit ?? 50, 1, 10_000)
       return managed.read(async (view) => {
-        const { letters: shelf } = managed.existing(view)
-        const found = await shelf.list({ ...filter, after }, limit + 1)
+        const { letters: reader } = managed.existing(view)
+        const found = await reader.list({ ...filter, after }, limit + 1)
         const letters = found.slice(0, limit)
         const next = found.length > limit ? (letters.at(-1) as DeadLetterSummary).id : null
-        return { letters, next, total: sumOf(await shelf.tally(filter)) }
+        return { letters, next, total: sumOf(await reader.tally(filter)) }
       })
     },
     async show(id) {

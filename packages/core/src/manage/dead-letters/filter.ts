@@ -26,7 +26,7 @@ export function checkFilter<Options extends DeadLetterFilter>(
   return { ids, stage, operator, topic }
 }
 
-export const sumOf = (tallies: readonly LetterTally[], field: 'count' | 'planned' = 'count'): number =>
+export const sumOf = (tallies: readonly LetterTally[], field: 'count' | 'pinned' = 'count'): number =>
   tallies.reduce((sum, tally) => sum + tally[field], 0)
 
 export const lastIdOf = (tallies: readonly LetterTally[]): bigint =>
@@ -40,10 +40,10 @@ export function perTopic(verb: string, tallies: readonly LetterTally[]): string[
   })
 }
 
-/** A mistyped id must not pass for one that was dealt with. */
-export async function unmatchedIds(shelf: DeadLetterReader, filter: DeadLetterFilter): Promise<string[]> {
+/** Warns of ids that match no letter, so that a mistyped id does not look as if it had been dealt with. */
+export async function unmatchedIds(reader: DeadLetterReader, filter: DeadLetterFilter): Promise<string[]> {
   if (!filter.ids?.length) return []
-  const found = new Set((await shelf.list(filter, filter.ids.length)).map(({ id }) => id))
+  const found = new Set((await reader.list(filter, filter.ids.length)).map(({ id }) => id))
   const missing = filter.ids.filter((id) => !found.has(id))
   return missing.length > 0 ? [`No dead letter that matches has the id ${missing.join(', ')}.`] : []
 }

@@ -22,39 +22,42 @@ export interface ReplayResult {
 interface Queued {
   readonly selection: LetterSelection
   readonly count: number
-  /** The letters `around` the selection at that time. Only a letter that passes leaves the store. */
+  /** How many letters matched `stablePartOf(selection)` then. Only letters that pass their replay leave the store. */
   readonly stored: number
   readonly since: string
-  /** Of the last claim before the letters were queued. */
+  /** The epoch of the last claim before the letters were queued. */
   readonly epoch: bigint
 }
 
 const POLL_MS = 100
-/** A claim with no worker behind it may be that of another replay, which gets this long to show progress. */
-const OTHER_GUEST_MS = 5000
+/** A new claim with no worker running may be from another replay command. That gets this long to show progress. */
+const OTHER_REPLAY_MS = 5000
 const NEVER = new AbortController().signal
 
-/** Without what may change while a letter stays, such as the stage that it fails at. */
-export const around = ({ ids, upTo, topic, topics }: LetterSelection): LetterSelection => ({
+/** The selection without the conditions that can change for a stored letter, such as the stage at which it fails. */
+export const stablePartOf = ({ ids, upTo, topic, topics }: LetterSelection): LetterSelection => ({
   ids,
   upTo,
   topic,
   topics,
 })
 
-/** Waits for the workers to empty the queue, and stands in for them if none does. Correctness rests on neither. */
+/**
+ * Waits for the workers to empty the replay queue, and counts the outcomes. If no worker is running, this process
+ * replays the letters itself. A wrong guess about that does no harm, since the fence lets each letter take effect once.
+ */
 export function followReplay(managed: Managed, queued: Queued): Promise<ReplayResult> {
   const { since, count } = queued
   const waiting = { ...queued.selection, queued: true, failed: { since, is: false } }
-  const all = around(queued.selection)
+  const all = stablePartOf(queued.selection)
   return managed.withStore(async (store) => {
-    const ranHere = await seeThrough(managed, store, waiting, queued.epoch)
+    const ranHere = await awaitEmptyQueue(managed, store, waiting, queued.epoch)
     return store.read(async (view) => {
       const { letters } = managed.existing(view)
       const tally = async (selection: LetterSelection) => sumOf(await letters.tally(selection))
       const left = {
         failed: await tally({ ...all, failed: { since, is: true } }),
-        waiting: await tally({ ...waiting, standing: undefined }),
+        waiting: await tally({ ...waiting, replayability: undefined }),
       }
       const ended = Math.max(0, count - left.failed - left.waiting)
       const passed = Math.min(ended, queued.stored - (await tally(all)))
@@ -63,8 +66,11 @@ export function followReplay(managed: Managed, queued: Queued): Promise<ReplayRe
   })
 }
 
-/** Returns whether this process stood in. It gives up when nothing has moved for the pipeline's timeout. */
-async function seeThrough(
+/**
+ * Waits until no selected letter is queued, or until the queue has not moved for the pipeline's timeout. Returns
+ * whether this process replayed letters itself.
+ */
+async function awaitEmptyQueue(
   managed: Managed,
   store: StoreManager,
   waiting: LetterSelection,
@@ -72,7 +78,7 @@ async function seeThrough(
 ): Promise<boolean> {
   const { clock, timeoutMs } = managed.settings
   let moved = { oldest: 0n, at: clock.elapsed() }
-  let stoodInAt: bigint | undefined
+  let replayedHereAt: bigint | undefined
   for (;;) {
     const look = store.read(async (view) => {
       const { letters, epoch, pausedAt, hasWorkers } = managed.existing(view)
@@ -82,15 +88,15 @@ async function seeThrough(
     const { epoch, oldest, isServed } = await managed.inTime(look)
     if (oldest !== undefined && oldest !== moved.oldest) moved = { oldest, at: clock.elapsed() }
     const stillMs = clock.elapsed() - moved.at
-    const hasStoodIn = stoodInAt !== undefined
-    if (oldest === undefined || (stillMs >= timeoutMs && (isServed || stoodInAt === oldest)))
-      return hasStoodIn
+    const hasReplayedHere = replayedHereAt !== undefined
+    if (oldest === undefined || (stillMs >= timeoutMs && (isServed || replayedHereAt === oldest)))
+      return hasReplayedHere
 
-    if (isServed || stoodInAt === oldest || (epoch !== firstEpoch && stillMs < OTHER_GUEST_MS)) {
+    if (isServed || replayedHereAt === oldest || (epoch !== firstEpoch && stillMs < OTHER_REPLAY_MS)) {
       await sleep(clock, POLL_MS, NEVER)
       continue
     }
     if ((await replayWithoutWorker(managed, epoch)) === 'finished') return true
-    stoodInAt = oldest
+    replayedHereAt = oldest
   }
 }

@@ -6,7 +6,7 @@ import { lastIdOf, perTopic, sumOf, unmatchedIds } from './filter.ts'
 
 const VERBS = { drop: 'Delete', unqueue: 'Call off the replay of' }
 
-/** Takes letters out of the store, or only out of the queue. Letters that come after the preview are spared. */
+/** Deletes letters, or only takes them off the replay queue. Letters that arrive after the preview are left alone. */
 export function removeLetters(
   managed: Managed,
   action: keyof typeof VERBS,
@@ -15,15 +15,15 @@ export function removeLetters(
   const chosen = action === 'drop' ? filter : { ...filter, queued: true }
   let upTo: bigint | undefined
   return managed.preview(async (view) => {
-    const { letters: shelf } = managed.existing(view)
-    const tallies = await shelf.tally({ ...chosen, upTo })
+    const { letters: reader } = managed.existing(view)
+    const tallies = await reader.tally({ ...chosen, upTo })
     upTo ??= lastIdOf(tallies)
-    const warnings = await unmatchedIds(shelf, chosen)
-    const planned = sumOf(tallies, 'planned')
+    const warnings = await unmatchedIds(reader, chosen)
+    const pinned = sumOf(tallies, 'pinned')
     if (action === 'drop' && tallies.length > 0) warnings.push('Their records cannot be replayed afterwards.')
-    if (planned > 0) {
+    if (pinned > 0) {
       warnings.push(
-        `An idempotent output may already have seen ${counted(planned, 'letter')} of an unfinished replay. It would count those twice if they were replayed later.`,
+        `An idempotent output may already have seen ${counted(pinned, 'letter')} of an unfinished replay. It would count those twice if they were replayed later.`,
       )
     }
     return {

@@ -1,11 +1,16 @@
 import type { Graph } from '../../graph/graph.ts'
 import { SHUFFLE } from '../../graph/share.ts'
-import type { DeadLetterFilter, LetterSelection, LetterTally, Standing } from '../../ports/dead-letters.ts'
+import type {
+  DeadLetterFilter,
+  LetterSelection,
+  LetterTally,
+  Replayability,
+} from '../../ports/dead-letters.ts'
 import { counted } from '../../shared/counted.ts'
 import type { Change } from '../common/change.ts'
 import type { Managed } from '../common/managed.ts'
 import { lastIdOf, perTopic, sumOf, unmatchedIds } from './filter.ts'
-import { around, followReplay, type ReplayResult } from './follow-replay.ts'
+import { followReplay, type ReplayResult, stablePartOf } from './follow-replay.ts'
 
 /** What a replay reports beside its sentences. */
 export interface ReplayDetails {
@@ -15,7 +20,7 @@ export interface ReplayDetails {
   readonly skipped: number
 }
 
-const OBSTACLES: Readonly<Record<Exclude<Standing, 'behind'> | 'shuffle', string>> = {
+const OBSTACLES: Readonly<Record<Exclude<Replayability, 'behind'> | 'shuffle', string>> = {
   'earlier-generation': 'from before a reset, which may have read the same records again',
   ahead: 'that the stored offset was moved back over, so the records would count twice',
   'unknown-partition': 'from a source or partition that the pipeline no longer reads',
@@ -24,10 +29,10 @@ const OBSTACLES: Readonly<Record<Exclude<Standing, 'behind'> | 'shuffle', string
 
 function obstacleOf(
   { sources }: Graph,
-  { source, topic, standing }: LetterTally,
+  { source, topic, replayability }: LetterTally,
 ): keyof typeof OBSTACLES | undefined {
-  if (source === SHUFFLE && standing === 'unknown-partition') return 'shuffle'
-  if (standing !== 'behind') return standing
+  if (source === SHUFFLE && replayability === 'unknown-partition') return 'shuffle'
+  if (replayability !== 'behind') return replayability
   const isRead = sources.some(
     (node) => node.source.name === source && (node.source.topics?.includes(topic) ?? true),
   )
@@ -58,8 +63,8 @@ export async function replayLetters(
   let upTo: bigint | undefined
   let queued: { selection: LetterSelection; since: string; stored: number; epoch: bigint }
   const change = await managed.preview<ReplayDetails>(async (view) => {
-    const { letters: shelf, pausedAt } = managed.existing(view)
-    const tallies = await shelf.tally({ ...filter, upTo })
+    const { letters: reader, pausedAt } = managed.existing(view)
+    const tallies = await reader.tally({ ...filter, upTo })
     upTo ??= lastIdOf(tallies)
     const ready = tallies.filter((tally) => !obstacleOf(graph, tally))
     const left = Object.entries(OBSTACLES).flatMap(([obstacle, reason]) => {
@@ -67,12 +72,12 @@ export async function replayLetters(
       return count > 0 ? `Left out: ${counted(count, 'letter')} ${reason}.` : []
     })
     const topics = ready.map(({ source, topic }) => ({ source, topic }))
-    const selection = { ...filter, upTo, topics, standing: 'behind' } as const
+    const selection = { ...filter, upTo, topics, replayability: 'behind' } as const
     return {
       report: {
         effects: perTopic('Replay', ready),
         warnings: [
-          ...(await unmatchedIds(shelf, filter)),
+          ...(await unmatchedIds(reader, filter)),
           ...left,
           ...(ready.length > 0 ? cautions(graph, pausedAt !== undefined) : []),
         ],
@@ -80,7 +85,7 @@ export async function replayLetters(
         skipped: sumOf(tallies) - sumOf(ready),
       },
       async write({ letters, epoch }) {
-        const stored = sumOf(await letters.tally(around(selection)))
+        const stored = sumOf(await letters.tally(stablePartOf(selection)))
         queued = { selection, since: await letters.queue(selection), stored, epoch }
       },
     }

@@ -30,7 +30,7 @@ export interface DoctorReport {
 
 type Part = readonly [subject: string, part: Checkable]
 
-/** A check may wait in turn for the store, for a first answer of its own server, and for the rest. */
+/** A check may wait three times: for the store, for its own server's first answer, and for the remaining answers. */
 const WAITS_PER_CHECK = 3
 
 /** All parts are checked side by side, so one that is down holds up no other. */
@@ -80,7 +80,7 @@ export async function doctor(managed: Managed, options: DoctorOptions): Promise<
   }
 
   const all = (await Promise.all(parts.map(examine)).finally(() => access.close())).flat()
-  // The store's own check may pass where reading fails, as on a locked table. The cause must show somewhere.
+  // The store's own check can pass although reading fails, as on a locked table. Report that failure here.
   if (!all.some(isError))
     await access.read().catch((error: unknown) => all.unshift(findingOf('store', error)))
   const findings = distinct(all).map(({ remedy = null, ...finding }) => ({ ...finding, remedy }))
@@ -89,7 +89,7 @@ export async function doctor(managed: Managed, options: DoctorOptions): Promise<
 
 const isError = ({ level }: Pick<Finding, 'level'>): boolean => level === 'error'
 
-/** Connectors that share a server report the same of it, but may judge it differently. */
+/** Drops repeated findings, which come from connectors that share a server. Findings of different levels all stay. */
 const distinct = (findings: readonly Finding[]): Finding[] => [
   ...new Map(findings.map((each) => [`${each.subject}\0${each.level}\0${each.message}`, each])).values(),
 ]

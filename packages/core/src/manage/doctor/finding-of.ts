@@ -1,7 +1,7 @@
 import type { Finding } from '../../ports/check.ts'
 import { locate } from '../../shared/errors.ts'
 
-/** The store's own check gives the reason, so those that depend on it need not repeat it. */
+/** A check could not read the store. It is reported as skipped, since the store's own check gives the reason. */
 export class StoreOutOfReach extends Error {}
 
 const KINDS: Readonly<Record<string, Finding['check']>> = {
@@ -16,7 +16,7 @@ const KINDS: Readonly<Record<string, Finding['check']>> = {
   SCHEMA_TOO_NEW: 'version',
 }
 
-/** For a `check` that goes on after an error. */
+/** Turns an error into a finding, so that a check can report it and go on. */
 export function findingOf(subject: string, thrown: unknown): Finding {
   if (thrown instanceof StoreOutOfReach) {
     const message = 'Not checked in full, since the store could not be read'

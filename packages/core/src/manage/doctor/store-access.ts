@@ -20,11 +20,11 @@ interface Contents {
   readonly paused?: boolean
 }
 
-/** What a receiver has logged is safe, so its source is read on from the end of that log. */
-const wherePickedUp = ({ isReceived, loggedUntil, ...position }: ManagedPosition): SourcePosition =>
+/** Where the source will next be read. For a receiver, that is the end of its log, and not the stored offset. */
+const nextToRead = ({ isReceived, loggedUntil, ...position }: ManagedPosition): SourcePosition =>
   isReceived ? { ...position, offset: loggedUntil ?? position.offset, fingerprint: null } : position
 
-/** What the checks of one `doctor()` may read of the store. It is asked once, so an outage costs one wait. */
+/** The store as the checks of one `doctor()` see it. It is read only once, so an outage costs only one wait. */
 export class StoreAccess {
   readonly #managed: Managed
   readonly #contents: Promise<Contents>
@@ -50,7 +50,7 @@ export class StoreAccess {
   /** Makes the checks of a claim, without claiming. */
   async checkState({ report }: CheckContext): Promise<void> {
     const { graph, settings } = this.#managed
-    // If the store has no check of its own, this is the only word of its failure.
+    // If the store has no check of its own, its error is passed on here, since nothing else would report it.
     const { tables, channels, paused } = await (settings.store.capabilities.administration
       ? this.#reach()
       : this.#contents)
@@ -84,14 +84,14 @@ export class StoreAccess {
     this.#session = store.open({ pipeline, logger, timeoutMs, ...connectorsOf(graph) })
     this.#manager = store.capabilities.administration?.manage({ pipeline, logger })
     const nothing = { positions: [], tables: [], channels: [] }
-    // Inspecting installs the schema, in a store that has one.
+    // `inspect` would install the schema, and doctor must change nothing. So it is used only on a store with no tables.
     if (!store.capabilities.transactions)
       return { ...nothing, positions: (await this.#session.inspect()).positions }
     if (!this.#manager) throw new OncewardError('UNSUPPORTED', 'The store cannot be managed')
     return this.#manager.read(async (view) =>
       view
         ? {
-            positions: (await view.positions()).map(wherePickedUp),
+            positions: (await view.positions()).map(nextToRead),
             tables: (await view.stateTables()).filter(({ isEmpty }) => !isEmpty),
             channels: (await view.oldestEntries(1)).map(({ output }) => output),
             paused: view.pausedAt !== undefined,

@@ -1,7 +1,7 @@
 import type { NewPosition } from '../../ports/management.ts'
 import { counted } from '../../shared/counted.ts'
 import type { OffsetRange } from '../../shared/offsets.ts'
-import type { Aimed } from './target.ts'
+import type { TargetedPartition } from './target.ts'
 
 /** One partition's part in a change of offsets. */
 export interface OffsetMove {
@@ -21,7 +21,14 @@ export interface OffsetMove {
   readonly skipped: bigint
 }
 
-export const positionOf = ({ source, topic, partition, to, extent, fault }: Aimed): NewPosition => ({
+export const positionOf = ({
+  source,
+  topic,
+  partition,
+  to,
+  extent,
+  fault,
+}: TargetedPartition): NewPosition => ({
   source,
   topic,
   partition,
@@ -30,10 +37,10 @@ export const positionOf = ({ source, topic, partition, to, extent, fault }: Aime
   replaced: fault === 'replaced',
 })
 
-/** `next` is where the pipeline would have read on, if it has read this input at all. */
-export function moveOf(aimed: Aimed, next: bigint | undefined): OffsetMove {
-  const { source, topic, partition, to, stored, fault, extent } = aimed
-  const since = next ?? aimed.lostFrom ?? to
+/** `next` is the offset that the pipeline would have read next, or `undefined` if it has never read this topic. */
+export function moveOf(targeted: TargetedPartition, next: bigint | undefined): OffsetMove {
+  const { source, topic, partition, to, stored, fault, extent } = targeted
+  const since = next ?? targeted.lostFrom ?? to
   const readUntil = fault === 'truncated' ? extent.end : since
   return {
     source,
@@ -60,9 +67,9 @@ export const gapsOf = (moves: readonly OffsetMove[]): OffsetRange[] =>
 export const total = (counts: readonly bigint[]): bigint => counts.reduce((sum, count) => sum + count, 0n)
 
 /** Setting an offset empties a receiver's log, which may hold what Kafka no longer does. */
-export function onlyCopyWarning(aimed: readonly Aimed[]): string | false {
+export function onlyCopyWarning(targeted: readonly TargetedPartition[]): string | false {
   const count = total(
-    aimed.map(({ stored, extent, fault }) => {
+    targeted.map(({ stored, extent, fault }) => {
       if (stored?.loggedUntil === undefined) return 0n
       const until =
         fault === 'replaced' || stored.loggedUntil < extent.earliest ? stored.loggedUntil : extent.earliest

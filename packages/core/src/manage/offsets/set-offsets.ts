@@ -11,9 +11,14 @@ import {
 } from '../../shared/option-checks.ts'
 import { type Change, type Proposal, refused } from '../common/change.ts'
 import type { Managed } from '../common/managed.ts'
-import { type Standing, type Surveyed, standingsOf, withSurvey } from '../common/source-extents.ts'
+import {
+  type ComparedPartition,
+  comparePartitions,
+  type SourceExtents,
+  withSourceExtents,
+} from '../common/source-extents.ts'
 import { gapsOf, moveOf, type OffsetMove, onlyCopyWarning, positionOf, total } from './moves.ts'
-import { type Aimed, aimAt, checkTarget, type OffsetTarget } from './target.ts'
+import { checkTarget, type OffsetTarget, resolveTarget, type TargetedPartition } from './target.ts'
 
 /** Where to move the offsets, and which. By default, those of every partition of every Kafka source. */
 export interface SetOffsetsOptions {
@@ -56,10 +61,10 @@ export async function setOffsets(
   const { onlyFaulty = false } = options
   checkFlag('onlyFaulty', onlyFaulty)
   checkSeekable(managed, options.sources)
-  // The sources are asked behind the fence too: an end from before it may lie behind what a worker has read since.
+  // `apply()` asks the sources again, once the workers are fenced. A worker may have read past the preview's ends.
   return managed.preview(async (view) => {
     const positions = (await view?.positions()) ?? []
-    return withSurvey(managed, positions, (sources) =>
+    return withSourceExtents(managed, positions, (sources) =>
       propose(managed, options, { view, positions, sources }),
     )
   })
@@ -77,39 +82,40 @@ function checkSeekable({ graph }: Managed, names: readonly string[] | undefined)
   }
 }
 
-interface ScreenResult {
+interface StoreAndSources {
   readonly view: StoreView | undefined
   readonly positions: readonly ManagedPosition[]
-  readonly sources: readonly Surveyed[]
+  readonly sources: readonly SourceExtents[]
 }
 
 async function propose(
   managed: Managed,
   options: SetOffsetsOptions,
-  found: ScreenResult,
+  found: StoreAndSources,
 ): Promise<Proposal<SetOffsetsDetails>> {
   const { view, positions, sources } = found
-  const standings = new Map(sources.map((source) => [source, standingsOf(source, positions)]))
-  const all = [...standings.values()].flat()
+  const compared = new Map(sources.map((source) => [source, comparePartitions(source, positions)]))
+  const all = [...compared.values()].flat()
   const chosen = new Set(choose(all, options))
-  const aim = await aimAt(
+  const resolved = await resolveTarget(
     options.to,
     sources,
-    (source) => standings.get(source)?.filter((each) => chosen.has(each)) ?? [],
+    (source) => compared.get(source)?.filter((each) => chosen.has(each)) ?? [],
   )
-  // An offset that is given as it stands is still written. That accepts a log which was truncated and has regrown.
-  const isChange = ({ stored, to, fault }: Aimed): boolean =>
+  // An explicit offset is written even if it equals the stored one. That is how a user accepts a log that was truncated
+  // and has grown again.
+  const isChange = ({ stored, to, fault }: TargetedPartition): boolean =>
     stored?.offset !== to || fault !== undefined || typeof options.to === 'bigint'
-  const changed = aim.aimed.filter(isChange)
-  const aimed = [...changed, ...siblingsOf(changed, all)]
+  const changed = resolved.targeted.filter(isChange)
+  const targeted = [...changed, ...siblingsOf(changed, all)]
 
   const knownTopics = new Set(positions.map(topicKey))
-  const nextOf = (each: Aimed): bigint | undefined => {
+  const nextOf = (each: TargetedPartition): bigint | undefined => {
     if (!view?.hasRun || !knownTopics.has(topicKey(each))) return undefined
     return each.stored && each.fault !== 'replaced' ? each.stored.offset : each.extent.earliest
   }
-  const moves = aimed.map((each) => moveOf(each, nextOf(each)))
-  const gone = vanished(aimed, all, found)
+  const moves = targeted.map((each) => moveOf(each, nextOf(each)))
+  const gone = vanished(targeted, all, found)
   return {
     report: {
       effects: [
@@ -120,21 +126,22 @@ async function propose(
           ({ topic, partition }) => `Forget partition ${partition} of ${topic}, which no longer exists.`,
         ),
       ],
-      warnings: [...aim.warnings, ...warningsOf(managed, aimed, moves)],
+      warnings: [...resolved.warnings, ...warningsOf(managed, targeted, moves)],
       moves,
     },
     async write(editor) {
       await editor.removePositions(gone)
-      await editor.setPositions(aimed.map(positionOf))
+      await editor.setPositions(targeted.map(positionOf))
       await editor.addGaps(gapsOf(moves))
     },
   }
 }
 
-const topicKey = ({ source, topic }: Pick<Standing, 'source' | 'topic'>): string => `${source}\0${topic}`
+const topicKey = ({ source, topic }: Pick<ComparedPartition, 'source' | 'topic'>): string =>
+  `${source}\0${topic}`
 
-/** A name that matches nothing is a slip, and must not pass for "nothing to do". */
-function choose(all: readonly Standing[], options: SetOffsetsOptions): Standing[] {
+/** Applies the filters. A name that matches nothing is refused as a typo, and not reported as "nothing to do". */
+function choose(all: readonly ComparedPartition[], options: SetOffsetsOptions): ComparedPartition[] {
   let chosen = all
   for (const [option, field] of FILTERS) {
     const wanted: readonly unknown[] | undefined = options[option]
@@ -152,8 +159,14 @@ function choose(all: readonly Standing[], options: SetOffsetsOptions): Standing[
   return chosen.filter(({ fault }) => fault)
 }
 
-/** Once a topic has an offset, `startAt` no longer applies to its other partitions. The report must show that. */
-function siblingsOf(changed: readonly Aimed[], all: readonly Standing[]): Aimed[] {
+/**
+ * The other partitions of the changed topics that have no offset yet. Once a topic has any offset, `startAt` no longer
+ * applies, and they start at their earliest. They are set explicitly, so that the report shows it.
+ */
+function siblingsOf(
+  changed: readonly TargetedPartition[],
+  all: readonly ComparedPartition[],
+): TargetedPartition[] {
   const topics = new Set(changed.map(topicKey))
   const keys = new Set(changed.map(partitionKey))
   return all
@@ -161,21 +174,25 @@ function siblingsOf(changed: readonly Aimed[], all: readonly Standing[]): Aimed[
     .map((each) => ({ ...each, to: each.extent.earliest }))
 }
 
-/** A topic may have been recreated with fewer partitions. */
+/** The stored partitions that no longer exist, because their topic was recreated with fewer. */
 function vanished(
-  aimed: readonly Aimed[],
-  all: readonly Standing[],
-  { positions }: ScreenResult,
+  targeted: readonly TargetedPartition[],
+  all: readonly ComparedPartition[],
+  { positions }: StoreAndSources,
 ): ManagedPosition[] {
-  const replaced = new Set(aimed.filter(({ fault }) => fault === 'replaced').map(topicKey))
+  const replaced = new Set(targeted.filter(({ fault }) => fault === 'replaced').map(topicKey))
   const existing = new Set(all.map(partitionKey))
   return positions.filter((each) => replaced.has(topicKey(each)) && !existing.has(partitionKey(each)))
 }
 
-function warningsOf({ graph }: Managed, aimed: readonly Aimed[], moves: readonly OffsetMove[]): string[] {
+function warningsOf(
+  { graph }: Managed,
+  targeted: readonly TargetedPartition[],
+  moves: readonly OffsetMove[],
+): string[] {
   const repeated = total(moves.map((move) => move.repeated))
   const skipped = total(moves.map((move) => move.skipped))
-  const replaced = new Set(aimed.filter(({ fault }) => fault === 'replaced').map(({ topic }) => topic))
+  const replaced = new Set(targeted.filter(({ fault }) => fault === 'replaced').map(({ topic }) => topic))
   const hasEventTime = graph.operators.some(({ operator }) => operator.eventTime === 'assigns')
   return [
     repeated > 0n &&
@@ -189,8 +206,8 @@ function warningsOf({ graph }: Managed, aimed: readonly Aimed[], moves: readonly
       (topic) =>
         `The topic ${topic} was recreated. What was unread in the old one is gone, and records that were copied from it count twice.`,
     ),
-    onlyCopyWarning(aimed),
-    aimed.some(({ stored }) => stored?.pinned) &&
+    onlyCopyWarning(targeted),
+    targeted.some(({ stored }) => stored?.pinned) &&
       'An idempotent output may have seen a batch that has not committed. Its items may come again under another key.',
   ].filter((warning) => warning !== false)
 }

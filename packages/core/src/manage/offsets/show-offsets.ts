@@ -2,7 +2,12 @@ import type { ManagedPosition } from '../../ports/management.ts'
 import type { ErrorCode, OncewardError } from '../../shared/errors.ts'
 import { partitionKey } from '../../shared/offsets.ts'
 import type { Managed } from '../common/managed.ts'
-import { isShuffle, type Surveyed, standingsOf, withSurvey } from '../common/source-extents.ts'
+import {
+  comparePartitions,
+  isShuffle,
+  type SourceExtents,
+  withSourceExtents,
+} from '../common/source-extents.ts'
 import { total } from './moves.ts'
 
 /** Where the pipeline stands in one partition. What is not known is null. */
@@ -35,15 +40,15 @@ export interface OffsetsReport {
   readonly sourceError: { readonly code: ErrorCode; readonly message: string } | null
 }
 
-/** A look at the store must not wait long for a broker that is down. */
-const SOURCE_PATIENCE_MS = 5000
+/** Showing the offsets must not wait long for a broker that is down. */
+const SOURCE_TIMEOUT_MS = 5000
 
 /** The store is read before the sources, so an offset past the end is a fault and not a race. */
 export async function showOffsets(managed: Managed): Promise<OffsetsReport> {
   const positions = await managed.read(async (view) => (await view?.positions()) ?? [])
   try {
-    const compare = async (sources: readonly Surveyed[]) => partitionsOf(sources, positions)
-    const partitions = await withSurvey(managed, positions, compare, SOURCE_PATIENCE_MS)
+    const compare = async (sources: readonly SourceExtents[]) => partitionsOf(sources, positions)
+    const partitions = await withSourceExtents(managed, positions, compare, SOURCE_TIMEOUT_MS)
     return { partitions, lag: totalLag(partitions), sourceError: null }
   } catch (thrown) {
     const { code, message } = thrown as OncewardError
@@ -52,11 +57,11 @@ export async function showOffsets(managed: Managed): Promise<OffsetsReport> {
 }
 
 function partitionsOf(
-  sources: readonly Surveyed[],
+  sources: readonly SourceExtents[],
   positions: readonly ManagedPosition[],
 ): PartitionOffsets[] {
-  const standings = sources.flatMap((source) => standingsOf(source, positions))
-  const live = standings.map(
+  const compared = sources.flatMap((source) => comparePartitions(source, positions))
+  const live = compared.map(
     ({ source, topic, partition, stored, extent, fault = null }): PartitionOffsets => {
       const { earliest, end } = extent
       const offset = stored?.offset ?? null
@@ -64,7 +69,7 @@ function partitionsOf(
       return { source, topic, partition, offset, earliest, end, lag, fault }
     },
   )
-  const seen = new Set(standings.map(partitionKey))
+  const seen = new Set(compared.map(partitionKey))
   const others = positions
     .filter((position) => !seen.has(partitionKey(position)) && !isShuffle(position))
     .map(({ source, topic, partition, offset, loggedUntil: end = null }): PartitionOffsets => {
@@ -76,7 +81,7 @@ function partitionsOf(
 const lagOf = (offset: bigint | null, end: bigint | null): bigint | null =>
   offset === null || end === null ? null : end > offset ? end - offset : 0n
 
-/** A backlog that cannot be measured must not pass for none. */
+/** Null if any backlog cannot be measured, so that it is not mistaken for no backlog. */
 function totalLag(partitions: readonly PartitionOffsets[]): bigint | null {
   const isUnknown = partitions.some(({ lag, earliest, end }) => lag === null && earliest !== end)
   return isUnknown ? null : total(partitions.map(({ lag }) => lag ?? 0n))

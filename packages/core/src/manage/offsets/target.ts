@@ -2,20 +2,20 @@ import { OncewardError } from '../../shared/errors.ts'
 import { partitionKey } from '../../shared/offsets.ts'
 import { checkOptions, invalidOption } from '../../shared/option-checks.ts'
 import { refused } from '../common/change.ts'
-import type { Standing, Surveyed } from '../common/source-extents.ts'
+import type { ComparedPartition, SourceExtents } from '../common/source-extents.ts'
 
 /** Where reading is to go on: at either end, at a time, at an offset, or where a consumer group stands. */
 export type OffsetTarget = 'earliest' | 'latest' | Date | bigint | { readonly group: string }
 
 /** A partition, and the offset that a target means in it. */
-export interface Aimed extends Standing {
+export interface TargetedPartition extends ComparedPartition {
   readonly to: bigint
-  /** Where a consumer group stands, if the records from there on have been deleted. */
+  /** The consumer group's offset, if the source has deleted the records at that offset. */
   readonly lostFrom?: bigint
 }
 
-export interface Aim {
-  readonly aimed: readonly Aimed[]
+export interface ResolvedTarget {
+  readonly targeted: readonly TargetedPartition[]
   readonly warnings: readonly string[]
 }
 
@@ -35,42 +35,52 @@ export function checkTarget(to: unknown): asserts to is OffsetTarget {
 }
 
 /** Finds the target in the chosen partitions of each source. A consumer group may leave some out. */
-export async function aimAt(
+export async function resolveTarget(
   target: OffsetTarget,
-  sources: readonly Surveyed[],
-  choose: (source: Surveyed) => readonly Standing[],
-): Promise<Aim> {
+  sources: readonly SourceExtents[],
+  choose: (source: SourceExtents) => readonly ComparedPartition[],
+): Promise<ResolvedTarget> {
   const chosen = sources
     .map((source) => [source, choose(source)] as const)
     .filter(([, each]) => each.length > 0)
-  const aims = await Promise.all(chosen.map(([source, standings]) => aimIn(source, standings, target)))
-  const aimed = aims.flatMap((aim) => aim.aimed)
-  if (aimed.length === 0 && chosen.length > 0) {
+  const bySource = await Promise.all(
+    chosen.map(([source, compared]) => resolveInSource(source, compared, target)),
+  )
+  const targeted = bySource.flatMap((resolved) => resolved.targeted)
+  if (targeted.length === 0 && chosen.length > 0) {
     throw refused('The consumer group has no offset in any of these partitions', 'Check its name.')
   }
-  return { aimed, warnings: [...new Set(aims.flatMap((aim) => aim.warnings))] }
+  return { targeted, warnings: [...new Set(bySource.flatMap((resolved) => resolved.warnings))] }
 }
 
-async function aimIn(source: Surveyed, standings: readonly Standing[], target: OffsetTarget): Promise<Aim> {
-  if (typeof target === 'object' && 'group' in target) return followGroup(source, standings, target.group)
-  const extents = standings.map(({ extent }) => extent)
+async function resolveInSource(
+  source: SourceExtents,
+  compared: readonly ComparedPartition[],
+  target: OffsetTarget,
+): Promise<ResolvedTarget> {
+  if (typeof target === 'object' && 'group' in target) return followGroup(source, compared, target.group)
+  const extents = compared.map(({ extent }) => extent)
   const offsets =
     target instanceof Date
       ? await source.seeker.offsetsAt(extents, target)
       : extents.map(({ earliest, end }) =>
           target === 'earliest' ? earliest : target === 'latest' ? end : target,
         )
-  return { aimed: standings.map((each, index) => within(each, offsets[index] as bigint)), warnings: [] }
+  return { targeted: compared.map((each, index) => within(each, offsets[index] as bigint)), warnings: [] }
 }
 
-async function followGroup({ seeker }: Surveyed, standings: readonly Standing[], name: string): Promise<Aim> {
+async function followGroup(
+  { seeker }: SourceExtents,
+  compared: readonly ComparedPartition[],
+  name: string,
+): Promise<ResolvedTarget> {
   const { offsets, hasMembers } = await seeker.group(name)
   const committed = new Map(offsets.map((each) => [partitionKey(each), each.offset]))
   const warnings = hasMembers
     ? [`The group ${name} still has members. Stop them first: both would process what they read from now on.`]
     : []
-  const aimed = standings.flatMap((standing): Aimed[] => {
-    const { topic, partition, extent } = standing
+  const targeted = compared.flatMap((candidate): TargetedPartition[] => {
+    const { topic, partition, extent } = candidate
     const offset = committed.get(partitionKey({ topic, partition }))
     if (offset === undefined) {
       warnings.push(`The group ${name} has no offset in partition ${partition} of ${topic}.`)
@@ -78,16 +88,16 @@ async function followGroup({ seeker }: Surveyed, standings: readonly Standing[],
     }
     return [
       offset < extent.earliest
-        ? { ...standing, to: extent.earliest, lostFrom: offset }
-        : within(standing, offset),
+        ? { ...candidate, to: extent.earliest, lostFrom: offset }
+        : within(candidate, offset),
     ]
   })
-  return { aimed, warnings }
+  return { targeted, warnings }
 }
 
-function within(standing: Standing, offset: bigint): Aimed {
-  const { topic, partition, extent } = standing
-  if (offset >= extent.earliest && offset <= extent.end) return { ...standing, to: offset }
+function within(candidate: ComparedPartition, offset: bigint): TargetedPartition {
+  const { topic, partition, extent } = candidate
+  if (offset >= extent.earliest && offset <= extent.end) return { ...candidate, to: offset }
   throw new OncewardError('CHANGE_REFUSED', `The partition runs from ${extent.earliest} to ${extent.end}`, {
     topic,
     partition,

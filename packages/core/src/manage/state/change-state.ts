@@ -62,7 +62,7 @@ export function dropState(managed: Managed, name: string): Promise<Change> {
   })
 }
 
-/** An operator's tables only make sense together, so a part cannot be named. */
+/** All tables of an operator. They only make sense together, so a command cannot name a single one. */
 async function tablesOf(view: StoreView, name: string): Promise<StoredTable[]> {
   const all = (await view.stateTables()).filter((table) => table.name !== SHUFFLE)
   const tables = all.filter((table) => operatorOf(table) === name)
@@ -70,7 +70,7 @@ async function tablesOf(view: StoreView, name: string): Promise<StoredTable[]> {
   return tables
 }
 
-/** Once its state is gone, the former code must not run on, nor be needed for what it left under way. */
+/** Refuses to take state away while the code that uses it is still running, or is still needed to empty a shuffle. */
 async function checkFormerCodeIsOut(view: StoreView, name: string): Promise<void> {
   if ((await view.positions()).some(isShuffle)) {
     throw refused(

@@ -64,7 +64,7 @@ async function deleteTimers(view: StoreView, table: StoredTable, key: string): P
   }
 }
 
-/** A pane that stayed would later be taken out of a total that it is no part of. */
+/** Deletes a key's panes. A pane that stayed would later be subtracted from a total that does not include it. */
 async function deletePanes(view: StoreView, table: StoredTable, key: string): Promise<KeyEdit> {
   const panes: string[] = []
   // Long keys are stored by their digest, so a key's panes need not be neighbours.

@@ -1,5 +1,5 @@
-// A row is only ever looked at again by its key or by its `due`. So each value that a command sets needs the
-// `due` that its operator would have given it, and is refused where that cannot be known.
+// An operator finds a row only by its key or by its `due`. So a value that a command sets needs the `due` that its
+// operator would have given it. Where that cannot be known, the command is refused.
 import { isDeepStrictEqual } from 'node:util'
 import type { StoredState } from '../../ports/state.ts'
 import { messageOf } from '../../shared/errors.ts'
@@ -15,7 +15,10 @@ interface Replacement {
   readonly stored: StoredState | undefined
   readonly value: unknown
   readonly now: number
-  /** For event timers. One that lies behind it is due at it, so that what it emits opens no closed window again. */
+  /**
+   * For event timers. A timer that is behind the watermark is due at the watermark, so that its output cannot reopen a
+   * closed window.
+   */
   readonly watermark: number | undefined
 }
 
@@ -45,7 +48,7 @@ export function scheduleOf(role: TableRole, replacement: Replacement): Schedule 
   }
   if (role === 'window') return ofWindow(spec, stored)
   checkEntries(value, withoutCodec(stored.bytes) as readonly object[])
-  // With entries left out this may be early, and then the operator only works it out again.
+  // If entries were left out, this may be too early. That is harmless: the operator then works out the right time.
   return { due: stored.due }
 }
 
@@ -100,7 +103,7 @@ function ofWindow({ signature: { parameters } }: TableSpec<unknown>, { key, due 
   return { due, note }
 }
 
-/** The other fields decide when an entry is due, and say what has been emitted of it. */
+/** Allows only changes of `value`. An entry's other fields decide when it is due, and record what has been emitted. */
 function checkEntries(entries: unknown, stored: readonly object[]): void {
   const fieldsOf = (entry: object): object => ({ ...entry, value: null })
   let next = 0

@@ -36,7 +36,7 @@ export function encodeValue(
   return { bytes, value }
 }
 
-/** An instance is like the plain data that it has as fields, or that its `toJSON` gives. */
+/** Whether a value has survived the codec. An instance equals plain data that matches its fields or its `toJSON`. */
 function isAlike(given: unknown, back: unknown): boolean {
   if (isDeepStrictEqual(given, back)) return true
   if (typeof back !== 'object' || back === null) return typeof back === 'bigint' && isSameInteger(given, back)

@@ -32,10 +32,11 @@ export function previewEdit(
     const { effects, changes } = await edit(view)
     const positions = await view.positions()
     const isSeen =
-      mayFeedIdempotentOutput(managed.graph, name) &&
+      mayReachIdempotentOutput(managed.graph, name) &&
       (positions.some(({ pinned }) => pinned) ||
-        (await view.letters.tally({ queued: true })).some(({ planned }) => planned > 0))
-    // This preview always warns, so the rule that refuses a change with a first warning would never apply.
+        (await view.letters.tally({ queued: true })).some(({ pinned }) => pinned > 0))
+    // `Managed` refuses a change that gains a warning only if its preview had none. This preview always has one, so the
+    // warning that matters is checked here.
     previewWarned ??= isSeen
     if (isSeen && !previewWarned && changes.length > 0) {
       throw refused(
@@ -58,10 +59,12 @@ export function previewEdit(
   })
 }
 
-function mayFeedIdempotentOutput({ operators, sinks }: Graph, table: string): boolean {
+function mayReachIdempotentOutput({ operators, sinks }: Graph, table: string): boolean {
   const owner = operators.find(({ label }) => label === table.split('/')[0])
-  const isFed = ({ node }: Outlet): boolean =>
-    node === owner || (node.role === 'operator' && node.inputs.some(isFed))
+  const isDownstream = ({ node }: Outlet): boolean =>
+    node === owner || (node.role === 'operator' && node.inputs.some(isDownstream))
   // If this code lacks the operator, it cannot tell where the results go.
-  return !owner || sinks.some(({ sink, inputs }) => sink.delivery === 'idempotent' && inputs.some(isFed))
+  return (
+    !owner || sinks.some(({ sink, inputs }) => sink.delivery === 'idempotent' && inputs.some(isDownstream))
+  )
 }

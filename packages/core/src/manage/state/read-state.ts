@@ -75,7 +75,7 @@ export function stateTables(managed: Managed): Promise<StateSummary[]> {
   })
 }
 
-/** The key as the store has it. */
+/** Encodes a key as the store has it, or refuses it. */
 export function checkKey(key: Key): string {
   try {
     return encodeKey(key)

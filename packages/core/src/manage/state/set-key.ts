@@ -71,7 +71,7 @@ export async function setKey(
   })
 }
 
-/** The row is written by this file's codec and in its version, so the workers must run the same. */
+/** Refuses unless this code matches the stored table, since the workers must be able to read the row that it writes. */
 function checkDeployed(
   graph: Graph,
   table: StoredTable,
@@ -85,7 +85,10 @@ function checkDeployed(
   )
 }
 
-/** With 7 in place of 7n, each later record of the key would fail. A new key is held against another key's row. */
+/**
+ * Refuses a change of type: with 7 in place of 7n, each later record of the key would fail. `model` is the key's stored
+ * row, or for a new key the row of any other.
+ */
 function checkTypes(
   spec: TableSpec<unknown>,
   key: string,

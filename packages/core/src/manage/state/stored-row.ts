@@ -9,7 +9,7 @@ export function rowOf(key: string, isComposite: boolean, value: StateRow['value'
   return { key, hash: isComposite ? hashKey((decoded as unknown[])[0]) : hashKey(decoded, key), value, due }
 }
 
-/** A row that the operator cannot read may be the very one to mend, so that is no error here. */
+/** Decodes a row, or else gives its raw form. An unreadable row is no error here, since it may be the one to mend. */
 export function readRow(
   spec: TableSpec<unknown> | undefined,
   row: StoredState,

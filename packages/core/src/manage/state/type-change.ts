@@ -26,7 +26,7 @@ export function typeChange(before: unknown, after: unknown, path = ''): TypeChan
   if (before === undefined || before === null || after === undefined || after === null) return undefined
   if (typeOf(before) !== typeOf(after)) return { path, before: typeOf(before), after: typeOf(after) }
   const oldParts = partsOf(before)
-  // A new member of a collection is held against the last old one.
+  // A new member of a collection is compared with the last old member.
   const sibling = typeOf(before) === 'object' ? undefined : [...oldParts.values()].at(-1)
   for (const [step, part] of partsOf(after)) {
     const change = typeChange(oldParts.has(step) ? oldParts.get(step) : sibling, part, path + step)

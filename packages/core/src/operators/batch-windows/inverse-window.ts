@@ -1,3 +1,20 @@
+// A window over batch time whose cost per slide does not grow with the window's length.
+//
+// The problem: reducing the whole window at every slide repeats most of the work of the slide before. If the reduce
+// function has an inverse, it is enough to add what enters the window and to take out what leaves it.
+//
+// There are two tables, beside the cursor of slides.ts. `partials` has the reduced values of one key in one pane, and
+// `totals` has the result of one key. A partial goes through three states:
+//
+// 1. Collecting. Items are reduced into it, and it is due at the slide at which it enters the window.
+// 2. In the window. It has been added to the total, and is due at the slide at which it leaves.
+// 3. Gone. It has been taken out of the total, and deleted.
+//
+// A slide loads only the partials that are due.
+//
+// The invariant: a key's total is the reduction of its partials that are in the window, unless the user's `filter` has
+// dropped the total.
+
 import type { Group } from 'fp-ts/lib/Group.js'
 import type { Operator } from '../../graph/operator.ts'
 import { checkFunction, checkOptions } from '../../shared/option-checks.ts'
@@ -21,7 +38,10 @@ export type Invertible<V> =
     }
   | Group<V>
 
-/** A key's total, as the one entry of a nested table, and how many of its panes are in the window. */
+/**
+ * A key's total, and how many of its panes are in the window. It is a list of one, since the table is `nested`: the
+ * user's codec applies only to the `value` of each entry.
+ */
 type Total<V> = [{ value: V; panes: number }]
 
 export interface Emission<K, V> {
@@ -49,10 +69,6 @@ function functionsOf<V>(reducer: Invertible<V>): { reduce(a: V, b: V): V; invers
   }
 }
 
-/**
- * Keeps a total per key, and a partial result per key and pane. A partial is due when it enters the window,
- * and again when it leaves, so a slide touches those two panes and no others.
- */
 export function inverseWindow<K, V>(
   place: WindowPlace,
   reducer: Invertible<V>,
@@ -93,7 +109,7 @@ export function inverseWindow<K, V>(
               : reduce(cell.value, value)
         },
       )
-      // After another window, the items' time is known only when that has finished.
+      // After another window, the items' batch time is known only when that window has finished, so they wait.
       const deferred = pass.defer<Pair<K, V>>()
 
       const move = (partial: Cell<V>): void => {

@@ -1,3 +1,15 @@
+// Decides when a window over batch time is emitted. window.ts and inverse-window.ts decide what it holds.
+//
+// The problem: slides fall on multiples of the slide period, but batches do not. A batch may run late, and a pipeline
+// may be down for many slides. No slide that has content may be lost, and a long outage must not be followed by a batch
+// for each empty slide.
+//
+// A slide is named by its time. The state is one `Cursor` for each window, which commits with the batch. It has the
+// last slide that was emitted, and the stretches of later slides that have content.
+//
+// The invariant: every slide that has content is emitted once and in order, at most one in each batch. Of the empty
+// slides in between, only the latest is emitted.
+
 import type { StepContext, StreamBatch } from '../../graph/step.ts'
 import type { Duration } from '../../shared/duration.ts'
 import { OncewardError } from '../../shared/errors.ts'
@@ -14,7 +26,7 @@ export interface WindowOptions {
   readonly slide?: Duration
 }
 
-/** Where a window stands in the pipeline. */
+/** What a window needs to know of its place in the pipeline. */
 export interface WindowPlace {
   readonly name: string
   readonly kind: string
@@ -23,13 +35,13 @@ export interface WindowPlace {
   readonly afterWindow: boolean
 }
 
-/** The slides at which a batch's items enter the window and have left it. */
+/** The slide at which a batch's items enter the window, and the first slide at which they are no longer in it. */
 export type Pane = readonly [enters: number, leaves: number]
 
 interface Cursor {
   /** The last slide that was emitted. */
   readonly slide: number
-  /** Stretches of slides that have content or have just lost it, merged and in order. */
+  /** The stretches of slides that have content, each with the first slide after it. They are merged and in order. */
   readonly busy: readonly Pane[]
   /** The slide at which the latest items enter. A drain waits for it. */
   readonly lastEntry: number | undefined
@@ -68,10 +80,7 @@ function withPane(busy: readonly Pane[], added: Pane): Pane[] {
   return [...busy.filter((pane) => !touched.includes(pane)), merged].sort((a, b) => a[0] - b[0])
 }
 
-/**
- * Decides, for one pass, which slide to emit. Every slide that has content is emitted once and in order, one
- * per batch, however long the pipeline was down. Of the empty ones in between, only the latest is.
- */
+/** The cursor of one window, for one pass. */
 export class Slides {
   readonly #shape: WindowShape
   readonly #context: Pick<StepContext<never>, 'pass' | 'timeline'>
@@ -89,16 +98,19 @@ export class Slides {
   readonly prepare = (): Promise<void> => this.#table.load()
   readonly streamBatch = (): StreamBatch => this.#streamBatch
 
-  /** The pane of items that arrive at `arrival`. There is none between windows that are shorter than their slide. */
+  /**
+   * The pane of items that arrive at the batch time `arrival`. If the window is shorter than its slide, items may fall
+   * between two windows, and then have no pane.
+   */
   paneAt(arrival: number): Pane | undefined {
     const { lengthMs } = this.#shape
-    // The batch time of a group's new leader may be behind the slides that the one before it has emitted.
+    // A group's new leader may have a batch time before the last slide that the former leader emitted.
     const time = Math.max(arrival, (this.#cell.value?.slide ?? Number.NEGATIVE_INFINITY) + 1)
     const pane = [this.#slideFrom(time), this.#slideFrom(time + lengthMs)] as const
     return pane[0] < pane[1] ? pane : undefined
   }
 
-  /** Takes note of this batch's pane, if it has items, and returns the slide to emit now, if any. */
+  /** Records the pane that this batch has `added` items to, if any. Returns the slide to emit now, if one is due. */
   advance(time: number, added: Pane | undefined): number | undefined {
     const { slideMs } = this.#shape
     const { pass, timeline } = this.#context

@@ -40,7 +40,7 @@ export function window<T>(place: WindowPlace, options: WindowOptions & StateOpti
             const cell = table.cell([pass.time, ...pane])
             await table.load()
             table.edit(cell, pass)
-            // A former leader of the group may have had a batch with this time.
+            // The row may exist already, if a former leader of the group had a batch with the same time.
             cell.value = cell.value?.concat(deferred.items) ?? deferred.items
           }
           const slide = slides.advance(time, pane)

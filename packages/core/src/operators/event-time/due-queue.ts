@@ -3,39 +3,42 @@ import { byKey, type Cell } from '../../state/cell.ts'
 import type { StateTable } from '../../state/state-table.ts'
 
 /** The cells that were scheduled for one time. Many windows end together, and sorting them at once is quicker than a heap. */
-interface Group<Value> {
+interface Bucket<Value> {
   readonly due: number
-  /** By key once `isSorted`, with the first last. */
+  /** Once `isSorted`, they are in descending order of key, so that `pop` gives the first. */
   cells: Cell<Value>[]
   isSorted: boolean
 }
 
 const isDueAt = ({ due, value }: Cell<unknown>, time: number): boolean => due === time && value !== undefined
 
-/** The cells of one table in the order in which they fall due, for one pass: stored ones, and those that it schedules. */
+/**
+ * The cells of one table in the order in which they fall due, for one pass. It merges the cells that it loads from the
+ * store with those that the pass schedules.
+ */
 export class DueQueue<Value> {
-  /** Past this time, the store has due cells that were too many for this batch. */
+  /** The due time up to which stored cells have been loaded, if there were too many to load them all. */
   horizon = Number.POSITIVE_INFINITY
   readonly #table: StateTable<Value>
-  readonly #groups = new Map<number, Group<Value>>()
-  readonly #earliest = new TinyQueue<Group<Value>>([], (a, b) => a.due - b.due)
+  readonly #buckets = new Map<number, Bucket<Value>>()
+  readonly #earliest = new TinyQueue<Bucket<Value>>([], (a, b) => a.due - b.due)
   #isLoaded = false
 
   constructor(table: StateTable<Value>) {
     this.#table = table
   }
 
-  /** Call it whenever a cell's due time has changed. Its earlier entry is skipped when it comes up. */
+  /** Call this whenever a cell's due time has changed. The cell's old entry stays in the queue, and is skipped. */
   schedule(cell: Cell<Value>): void {
     const { due } = cell
     if (due === undefined) return
-    let group = this.#groups.get(due)
-    if (!group) {
-      group = { due, cells: [], isSorted: true }
-      this.#groups.set(due, group)
-      this.#earliest.push(group)
+    let bucket = this.#buckets.get(due)
+    if (!bucket) {
+      bucket = { due, cells: [], isSorted: true }
+      this.#buckets.set(due, bucket)
+      this.#earliest.push(bucket)
     }
-    group.isSorted = group.cells.push(cell) === 1
+    bucket.isSorted = bucket.cells.push(cell) === 1
   }
 
   /** Whether stored cells may be due by `time`, and have not been loaded yet. */
@@ -43,7 +46,7 @@ export class DueQueue<Value> {
     return !this.#isLoaded && this.#table.nextDue <= time
   }
 
-  /** Takes on the stored cells that are due by `time`, and returns them. It is called once at most. */
+  /** Loads and schedules the stored cells that are due by `time`, and returns them. Call it at most once. */
   async load(time: number, inputs: number): Promise<readonly Cell<Value>[]> {
     const { cells, horizon, partial } = await this.#table.due(time, this.#table.dueLimit(inputs))
     this.#isLoaded = true
@@ -54,26 +57,26 @@ export class DueQueue<Value> {
 
   /** The earliest due time, or Infinity. */
   get nextDue(): number {
-    for (let group = this.#earliest.peek(); group; group = this.#earliest.peek()) {
-      const { due, cells } = group
+    for (let bucket = this.#earliest.peek(); bucket; bucket = this.#earliest.peek()) {
+      const { due, cells } = bucket
       while (cells.length > 0 && !isDueAt(cells.at(-1) as Cell<Value>, due)) cells.pop()
       if (cells.length > 0) return due
       this.#earliest.pop()
-      this.#groups.delete(due)
+      this.#buckets.delete(due)
     }
     return Number.POSITIVE_INFINITY
   }
 
-  /** The cell of `nextDue`. The caller must reschedule or delete it. */
+  /** Removes and returns the cell that is due at `nextDue`. The caller must reschedule or delete it. */
   take(): Cell<Value> {
-    const group = this.#earliest.peek() as Group<Value>
-    if (!group.isSorted)
-      group.cells = byKey([...new Set(group.cells)].filter((cell) => isDueAt(cell, group.due))).reverse()
-    group.isSorted = true
-    return group.cells.pop() as Cell<Value>
+    const bucket = this.#earliest.peek() as Bucket<Value>
+    if (!bucket.isSorted)
+      bucket.cells = byKey([...new Set(bucket.cells)].filter((cell) => isDueAt(cell, bucket.due))).reverse()
+    bucket.isSorted = true
+    return bucket.cells.pop() as Cell<Value>
   }
 
-  /** Leaves what has not been taken to a later batch. */
+  /** Tells the table when the first remaining cell is due, so that a later batch takes it up. */
   close(): void {
     this.#table.leaveDue(this.nextDue)
   }

@@ -9,9 +9,9 @@ import { groupClock } from './group-clock.ts'
 import {
   type ClockKeeper,
   latestOf,
-  type Patience,
   type Progress,
-  soleClock,
+  type ProgressLimits,
+  singleWorkerClock,
   type TimedPartition,
 } from './progress.ts'
 import { ProgressLog } from './progress-log.ts'
@@ -34,7 +34,7 @@ export function eventTime<T>(name: string, options: EventTimeOptions<T>): Operat
   checkOptions('eventTime()', options, ['time', 'maxDelay', 'idleAfter', 'maxFuture'])
   checkFunction('time', options.time)
   const { maxDelay = '0s', idleAfter = '1m', maxFuture = '1m' } = options
-  const patience: Patience = {
+  const limits: ProgressLimits = {
     delayMs: checkDuration('maxDelay', maxDelay, { allowZero: true }),
     idleMs: idleAfter === false ? Number.POSITIVE_INFINITY : checkDuration('idleAfter', idleAfter),
   }
@@ -56,8 +56,8 @@ export function eventTime<T>(name: string, options: EventTimeOptions<T>): Operat
       }),
     )
     const partitions = [...partitionOf.values()]
-    const progress = new ProgressLog(context, partitions, patience)
-    const clock = keepClock(context, table, partitions, patience, progress)
+    const progress = new ProgressLog(context, partitions, limits)
+    const clock = keepClock(context, table, partitions, limits, progress)
     const partitionOfPart = new Map<BatchPart, { part: BatchPart; partition: TimedPartition }>()
     let current: { part: BatchPart; partition: TimedPartition } | undefined
 
@@ -95,8 +95,8 @@ export function eventTime<T>(name: string, options: EventTimeOptions<T>): Operat
         pass.watermark = Math.max(partition.floor, context.timeline.previous)
         if (movesTime) {
           const before = latestOf(partition)
-          // The partition's own progress decides, so the result does not depend on the other partitions.
-          pass.watermark = Math.max(pass.watermark, before - patience.delayMs)
+          // Lateness is judged by the item's own partition, so that it does not depend on how far others are read.
+          pass.watermark = Math.max(pass.watermark, before - limits.delayMs)
           progress.move(partition, time > before && isCredible(time, partition) ? time : before)
         }
         emit(item)
@@ -107,7 +107,7 @@ export function eventTime<T>(name: string, options: EventTimeOptions<T>): Operat
   const operator = { kind, tables: [spec], eventTime: 'assigns', keepsKeys: true, needsOrder: true } as const
   return {
     ...operator,
-    start: (context) => start(context, soleClock),
+    start: (context) => start(context, singleWorkerClock),
     inGroup: (share, sources) => ({
       ...operator,
       start: (context) => start(context, groupClock(share, sources)),

@@ -46,7 +46,10 @@ export interface WindowResult<K, State> {
   readonly replaces?: readonly { readonly start: Date; readonly end: Date }[]
 }
 
-/** The deletes come first, since a session that has only grown longer replaces one with the same start. */
+/**
+ * A window result as a change stream. The deletes come first, since a session that has only grown longer replaces one
+ * with the same start.
+ */
 export function* changesOf<K, State>(
   result: WindowResult<K, State>,
 ): Iterable<[[K, Date], WindowResult<K, State> | null]> {
@@ -66,7 +69,7 @@ export interface WindowDefinition<V, State> {
 
 type WindowOperator<K, V, State> = Operator<Pair<K, V>, WindowResult<K, State>, never, Pair<K, V>>
 
-/** What each kind of window brings to its operator. */
+/** The parts of the operator that differ between fixed windows and sessions. */
 export type WindowKind<K, V, State> = Pick<WindowOperator<K, V, State>, 'tables' | 'start'>
 
 const MAX_WINDOWS_PER_ITEM = 1000

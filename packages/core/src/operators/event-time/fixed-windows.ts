@@ -3,13 +3,13 @@ import { keyIdentity } from '../../state/state-key.ts'
 import { TableSpec } from '../../state/table-spec.ts'
 import { TouchedCells } from '../keyed-step.ts'
 import { checkPair, keyTextOf, type Pair } from '../pairs.ts'
+import { emitLate } from './emit-late.ts'
 import type { WindowDefinition, WindowKind } from './event-window.ts'
-import { setAside } from './set-aside.ts'
 import { TimedStep } from './timed-step.ts'
 
 /**
- * One cell per key and window. It is due at the window's end while it has something to emit, and after that
- * when the allowed lateness runs out.
+ * Tumbling and hopping windows, with one cell for each key and window. A cell that has yet to be emitted is due at the
+ * window's end. After that it is due when the allowed lateness runs out, and is then deleted.
  */
 export function fixedWindows<K, V, State>(
   definition: WindowDefinition<V, State>,
@@ -29,7 +29,7 @@ export function fixedWindows<K, V, State>(
       const { pass, label, emit } = context
       const table = context.state.table(spec)
 
-      // A tuple key is encoded to be found, which is too slow for every item.
+      // The cells by window start and key. `table.cell` would encode the tuple for every item, which is too slow.
       const found = new Map<number, Map<string | number, Cell<State>>>()
       let last = { start: Number.NaN, byKey: new Map<string | number, Cell<State>>() }
       const cellOf = (key: K, start: number): Cell<State> => {
@@ -46,7 +46,7 @@ export function fixedWindows<K, V, State>(
         return cell
       }
 
-      // Most items are in one window, and for those nothing is allocated.
+      // The cells of the item's windows that still take items. The usual single cell is returned without an array.
       const openWindows = (pair: Pair<K, V>): Cell<State> | Cell<State>[] => {
         const key = checkPair(pair)[0]
         const earliestEnd = Math.max(pass.eventTime, pass.watermark - latenessMs)
@@ -56,7 +56,7 @@ export function fixedWindows<K, V, State>(
         for (; start + sizeMs > earliestEnd; start -= everyMs) cells.push(cellOf(key, start))
         return cells
       }
-      // A window that has closed is emitted again after each record that adds to it.
+      // Whether a window may have to be emitted after each record that adds to it, as one that has closed is.
       const showsEachRecord = onUpdate ? context.isStepwise : latenessMs > 0
       const touched = new TouchedCells<State>(pass)
       const add = (cell: Cell<State>, value: V): void => {
@@ -65,7 +65,7 @@ export function fixedWindows<K, V, State>(
         cell.value = folder.add(cell.value, value)
         if (isScheduled) return
         const end = endOf(cell)
-        const isShownNow = onUpdate || end <= step.level
+        const isShownNow = onUpdate || end <= step.firedUpTo
         if (showsEachRecord && isShownNow) touched.add(cell)
         const due = isShownNow ? end + latenessMs : end
         if (cell.due === due) return
@@ -79,7 +79,7 @@ export function fixedWindows<K, V, State>(
         step.stamp(end - 1, watermark)
         emit({ key, start: new Date(start), end: new Date(end), value: table.copy(cell) })
       }
-      const showNow = (cell: Cell<State>): void => show(cell, step.level)
+      const showNow = (cell: Cell<State>): void => show(cell, step.firedUpTo)
       const showEdited = (): Promise<void> =>
         pass.derive(
           label,
@@ -96,7 +96,7 @@ export function fixedWindows<K, V, State>(
         dueCellsOf: (cells) => [cells].flat(),
         apply(cells, pair) {
           if (!Array.isArray(cells)) add(cells, pair[1])
-          else if (cells.length === 0) setAside(context, pair)
+          else if (cells.length === 0) emitLate(context, pair)
           else for (const cell of cells) add(cell, pair[1])
         },
         afterMoment: () => touched.take().forEach(showNow),

@@ -1,10 +1,26 @@
+// Joins the items of two streams that have the same key and close event times.
+//
+// The problem: partners arrive in any order and in different batches, so each item must be kept, but not for ever.
+//
+// The state is one cell for each key, which lists the kept items of both sides. An item's *reach* is the latest event
+// time that a partner can have. An item is in one of three states:
+//
+// 1. Late. Its time was behind the watermark when it arrived, so it goes to the late stream and is not kept.
+// 2. Kept. On arrival it was joined with the kept items of the other side, and later arrivals are joined with it.
+// 3. Expired. The watermark has passed its reach, and it is deleted. An outer join emits it alone if it never matched.
+//
+// A cell is due just after the earliest reach among its items.
+//
+// The invariant: each pair of partners that are not late is emitted once, when the second of them arrives. An item
+// expires only when any partner still to come would be late.
+
 import type { Operator } from '../../graph/operator.ts'
 import type { Duration } from '../../shared/duration.ts'
 import { checkChoice, checkDuration, checkOptions } from '../../shared/option-checks.ts'
 import type { Cell } from '../../state/cell.ts'
 import { STATE_OPTIONS, type StateOptions, TableSpec } from '../../state/table-spec.ts'
 import { checkPair, type Pair } from '../pairs.ts'
-import { setAside } from './set-aside.ts'
+import { emitLate } from './emit-late.ts'
 import { TimedStep } from './timed-step.ts'
 
 /** Which sides' items are emitted even with no partner: neither's, this stream's, the other's, or both. */
@@ -26,7 +42,7 @@ export type Joined<Type extends JoinType, V, W> = [
   Type extends 'left' | 'full' ? W | undefined : W,
 ]
 
-/** A late item keeps its place in the pair, so the side shows. */
+/** A late item of either side. Its value is in that side's place of the pair, and the other place is undefined. */
 export type LateItem<K, V, W> = [K, [V, undefined] | [undefined, W]]
 
 type Side = 0 | 1
@@ -41,7 +57,6 @@ interface Entry {
 type Arrival<K> = readonly [Side, Pair<K, unknown>]
 type Both<K> = [K, [unknown, unknown]]
 
-/** One cell per key, with the items of both sides that can still find a partner. */
 export function intervalJoin<K>(
   name: string,
   options: IntervalJoinOptions<JoinType, unknown>,
@@ -76,7 +91,7 @@ export function intervalJoin<K>(
       const arrive = (cell: Cell<Entry[]>, [side, [key, value]]: Arrival<K>): void => {
         const time = pass.eventTime
         if (time < pass.watermark) {
-          setAside(context, pairOf(key, side, value))
+          emitLate(context, pairOf(key, side, value))
           return
         }
         table.edit(cell, pass)
@@ -116,7 +131,7 @@ export function intervalJoin<K>(
       const step: TimedStep<Arrival<K>, Cell<Entry[]>, Entry[]> = new TimedStep(context, {
         tables: [table],
         dueTable: table,
-        // An outer join's matches must come in turn with its lone items.
+        // An outer join also emits when items expire, and its matches must come in order with those results.
         isEager: type === 'inner',
         locate: ([, pair]) => table.cell(checkPair(pair)[0]),
         dueCellsOf: (cell) => [cell],

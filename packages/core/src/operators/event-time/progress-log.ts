@@ -2,26 +2,29 @@ import type { StepContext } from '../../graph/step.ts'
 import { momentOf, tickOf } from '../../pass/moments.ts'
 import type { ClockLog } from '../../pass/timeline.ts'
 import { partitionKey } from '../../shared/offsets.ts'
-import { latestOf, type Patience, type TimedPartition } from './progress.ts'
+import { latestOf, type ProgressLimits, type TimedPartition } from './progress.ts'
 
 type Context = Pick<StepContext<never>, 'pass' | 'timeline' | 'records' | 'isBatched'>
 
-/** How one step's partitions move on in a pass, record by record. A bad record's moves are taken back. */
+/**
+ * Records how the latest event time of each partition moves during a pass, so that the timeline can tell at which tick
+ * the watermark rose. The moves of a bad record are taken back.
+ */
 export class ProgressLog {
   readonly #context: Context
   readonly #partitions: readonly TimedPartition[]
-  readonly #patience: Patience
-  // A move may come with every record, so each of its parts has a list of plain numbers.
+  readonly #limits: ProgressLimits
+  // One entry for each move, in parallel lists of numbers: an object for each record would be too slow.
   readonly #ticks: number[] = []
   readonly #indexes: number[] = []
   readonly #latest: number[] = []
   readonly #before: number[] = []
   readonly #origins: number[]
 
-  constructor(context: Context, partitions: readonly TimedPartition[], patience: Patience) {
+  constructor(context: Context, partitions: readonly TimedPartition[], limits: ProgressLimits) {
     this.#context = context
     this.#partitions = partitions
-    this.#patience = patience
+    this.#limits = limits
     this.#origins = context.pass.trackOrigins((count) => {
       while (this.#ticks.length > count) {
         const partition = partitions[this.#indexes.pop() as number] as TimedPartition
@@ -37,7 +40,7 @@ export class ProgressLog {
     const { pass, timeline } = this.#context
     const { origin, moment } = pass
     const last = this.#origins.length - 1
-    // With no ticks to work out, only the latest record's move is kept, in case it fails.
+    // If no step needs ticks, the last entry is overwritten. It is kept only to be undone if its record fails.
     if (last >= 0 && !timeline.needsTicks && !pass.isIsolating && this.#origins[last] !== origin) {
       this.#origins[last] = origin
       this.#indexes[last] = partition.index
@@ -53,9 +56,9 @@ export class ProgressLog {
     partition.latest = latest
   }
 
-  /** Call it once the stored progress is loaded. */
+  /** Gives the timeline its view of the moves. Call it once the stored progress is loaded. */
   start(): ClockLog {
-    const { delayMs } = this.#patience
+    const { delayMs } = this.#limits
     const quiet = this.#quietPartitions()
     let taken = 0
     const nextMove = (): number =>
@@ -73,14 +76,17 @@ export class ProgressLog {
     }
   }
 
-  /** The partitions that are idle from a tick on, unless a record of theirs has given an item by then. Earliest first. */
+  /**
+   * The partitions that have been quiet for `idleAfter`, earliest tick first. Each becomes idle at the tick after its
+   * last record in the batch, unless one of its records has given an item by then.
+   */
   #quietPartitions(): { readonly tick: number; readonly partition: TimedPartition }[] {
     const { pass, records, isBatched } = this.#context
     const quiet = this.#partitions.filter(
       ({ status, cell }) =>
-        status.caughtUp && cell.value && cell.value.quietSince + this.#patience.idleMs <= pass.time,
+        status.caughtUp && cell.value && cell.value.quietSince + this.#limits.idleMs <= pass.time,
     )
-    // Items that come at the end of the batch are not known by any tick.
+    // If items come only at the end of the batch, no earlier tick can tell whether a partition has any.
     if (quiet.length === 0 || isBatched) return []
     const lastOrigins = new Map(
       [...records.lastOrigins()].map(([range, origin]) => [partitionKey(range), origin]),

@@ -5,7 +5,7 @@ import type { UntrustedTimes } from '../../ports/commit.ts'
 import type { Cell } from '../../state/cell.ts'
 import type { StateTable } from '../../state/state-table.ts'
 
-/** What is stored per partition. The cell with the key null has a single worker's watermark as its `latest`. */
+/** What is stored for each partition. A single worker also stores its watermark, as `latest` under the key null. */
 export interface Progress {
   readonly latest: number
   readonly quietSince: number
@@ -21,7 +21,7 @@ export interface TimedPartition {
   readonly index: number
   readonly status: PartitionStatus
   readonly cell: Cell<Progress>
-  /** Its latest time, and NaN until it has had an item in this pass. As a plain number, it is set in place. */
+  /** Its latest event time, or NaN until it has had an item in this pass. It is stored in `cell` at the end. */
   latest: number
   /** Its items' watermark is at least this. */
   floor: number
@@ -30,7 +30,7 @@ export interface TimedPartition {
   untrusted?: UntrustedTimes
 }
 
-export interface Patience {
+export interface ProgressLimits {
   readonly delayMs: number
   readonly idleMs: number
 }
@@ -42,7 +42,7 @@ export type ClockKeeper = (
   context: ClockContext,
   table: StateTable<Progress>,
   partitions: readonly TimedPartition[],
-  patience: Patience,
+  limits: ProgressLimits,
   log: { start(): ClockLog },
 ) => Required<Pick<Step<never>, 'prepare' | 'finish' | 'conclude'>>
 
@@ -53,8 +53,8 @@ const highestFloor = (stored: readonly Progress[]): number =>
   Math.max(...stored.map(({ floor = Number.NEGATIVE_INFINITY }) => floor))
 
 /**
- * How far windows may have closed before a partition was added, if one of `partitions` is new. A source that is added
- * comes with a step of its own, which has stored nothing yet, so the tables of all steps count.
+ * If one of `partitions` is new, gives the event time up to which windows may have closed without it. The tables of all
+ * `eventTime` steps are read, because a newly added source comes with a new step, which has stored nothing yet.
  */
 export async function floorForNew(
   { state }: ClockContext,
@@ -70,7 +70,7 @@ export async function floorForNew(
   )
 }
 
-/** Windows may have closed up to the `highest` floor before a partition was added. */
+/** A partition's stored floor. A new partition starts at `highest`, since windows may have closed up to there. */
 export const floorOf = ({ cell }: TimedPartition, highest: number): number =>
   cell.value ? (cell.value.floor ?? Number.NEGATIVE_INFINITY) : highest
 
@@ -79,7 +79,7 @@ export function advance(
   { pass }: ClockContext,
   table: StateTable<Progress>,
   partition: TimedPartition,
-  { delayMs, idleMs }: Patience,
+  { delayMs, idleMs }: ProgressLimits,
 ): PartitionClock {
   const { cell, status } = partition
   if (!Number.isNaN(partition.latest) || !cell.value) {
@@ -97,20 +97,20 @@ export function advance(
 }
 
 /** A single worker sees every partition, and stores one watermark. */
-export const soleClock: ClockKeeper = (context, table, partitions, patience, log) => {
+export const singleWorkerClock: ClockKeeper = (context, table, partitions, limits, log) => {
   const { pass, timeline } = context
   const pipelineCell = table.cell(null)
   return {
     async prepare() {
       await table.load()
       timeline.previous = Math.max(timeline.previous, pipelineCell.value?.latest ?? Number.NEGATIVE_INFINITY)
-      // A group may have closed windows beyond that.
+      // If a group ran the pipeline before, it may have closed windows beyond the stored watermark.
       const highest = await floorForNew(context, partitions)
       for (const partition of partitions) partition.floor = floorOf(partition, highest)
       timeline.follow(log.start())
     },
     async finish() {
-      for (const partition of partitions) timeline.report(advance(context, table, partition, patience))
+      for (const partition of partitions) timeline.report(advance(context, table, partition, limits))
     },
     conclude() {
       table.edit(pipelineCell, pass)

@@ -1,14 +1,28 @@
+// Session windows: runs of a key's items with no gap as long as `gapMs` between them.
+//
+// The problem: the bounds of a session are not known in advance. An item that comes out of order can extend a session
+// or join two, even after they have been emitted. Outputs must then learn which earlier results are replaced.
+//
+// The state is one cell for each key, which lists its sessions in order. A session is in one of two states:
+//
+// 1. `unseen`: it has items that no result has shown. It is emitted when the watermark reaches its end, or with `emit:
+//    'update'` after the batch.
+// 2. Emitted: it is kept until the allowed lateness runs out, and is then deleted. A new item makes it `unseen` again.
+//
+// The invariant: a key's sessions never overlap, and each remembers in `shownAs` the bounds of the emitted results that
+// it stands for. Its next result lists those that differ from its own bounds in `replaces`.
+
 import type { Cell } from '../../state/cell.ts'
 import { TableSpec } from '../../state/table-spec.ts'
 import { TouchedCells } from '../keyed-step.ts'
 import { checkPair, keyTextOf, type Pair } from '../pairs.ts'
+import { emitLate } from './emit-late.ts'
 import type { WindowDefinition, WindowKind } from './event-window.ts'
-import { setAside } from './set-aside.ts'
 import { TimedStep } from './timed-step.ts'
 
 interface Session<State> {
   readonly start: number
-  /** The gap after its last item. */
+  /** The time of its last item, plus the gap. */
   readonly end: number
   readonly value: State
   /** It has items that no result has shown yet. */
@@ -19,7 +33,6 @@ interface Session<State> {
 
 type Sessions<State> = Cell<Session<State>[]>
 
-/** One cell per key, with its open sessions in order. */
 export function sessionWindows<K, V, State>(
   definition: WindowDefinition<V, State>,
   gapMs: number,
@@ -58,7 +71,11 @@ export function sessionWindows<K, V, State>(
       const showsEachRecord = onUpdate ? context.isStepwise : latenessMs > 0
       const touched = new TouchedCells<Session<State>[]>(pass)
 
-      /** Inside an open session, it can touch no other. Whether that is open must not decide for input, which other partitions race. */
+      /**
+       * Whether the item is from a replayed dead letter, and lies inside a session that still takes items. It is then
+       * accepted however old it is, since it cannot touch a deleted session. Ordinary input gets no such exception,
+       * because whether a session is still open depends on how far other partitions have been read.
+       */
       const isLetterOfOpenSession = ({ value }: Sessions<State>): boolean =>
         pass.isFromLetter &&
         (value ?? []).some(
@@ -78,7 +95,12 @@ export function sessionWindows<K, V, State>(
       }
 
       /** Emits the unseen sessions that end by `shownUntil`, and deletes those that can take no item after `time`. */
-      const settle = (cell: Sessions<State>, shownUntil: number, time: number, watermark?: number): void => {
+      const emitAndPrune = (
+        cell: Sessions<State>,
+        shownUntil: number,
+        time: number,
+        watermark?: number,
+      ): void => {
         table.edit(cell, pass)
         const sessions = cell.value ?? []
         const results = sessions
@@ -103,7 +125,12 @@ export function sessionWindows<K, V, State>(
         }
       }
       const showNow = (cell: Sessions<State>): void =>
-        settle(cell, onUpdate ? Number.POSITIVE_INFINITY : step.level, Number.NEGATIVE_INFINITY, step.level)
+        emitAndPrune(
+          cell,
+          onUpdate ? Number.POSITIVE_INFINITY : step.firedUpTo,
+          Number.NEGATIVE_INFINITY,
+          step.firedUpTo,
+        )
 
       const step: TimedStep<Pair<K, V>, Sessions<State>, Session<State>[]> = new TimedStep(context, {
         tables: [table],
@@ -112,16 +139,16 @@ export function sessionWindows<K, V, State>(
         locate: (pair) => table.cell(checkPair(pair)[0]),
         dueCellsOf: (cell) => [cell],
         apply(cell, pair) {
-          // An earlier item could touch a session that may or may not have been deleted by now.
+          // An item this old could touch a session that has been deleted by now, so it is late.
           if (pass.eventTime + latenessMs < pass.watermark && !isLetterOfOpenSession(cell))
-            return setAside(context, pair)
+            return emitLate(context, pair)
           table.edit(cell, pass)
           store(cell, withItem(cell.value ?? [], pass.eventTime, pair[1]))
           if (showsEachRecord) touched.add(cell)
         },
         afterMoment: () => touched.take().forEach(showNow),
         afterItems: onUpdate ? () => pass.derive(label, table.edited, showNow, keyTextOf) : undefined,
-        fire: (cell) => settle(cell, cell.due as number, cell.due as number),
+        fire: (cell) => emitAndPrune(cell, cell.due as number, cell.due as number),
       })
       return { push: step.push, flush: step.flush }
     },

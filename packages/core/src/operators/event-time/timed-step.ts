@@ -1,17 +1,28 @@
-// The part that all operators on event time share: it interleaves their items with what the watermark sets off.
+// The part that all operators on event time share. It interleaves their items with the windows and timers that the
+// watermark makes due.
 //
-// The step takes its items in the order of their moments. Before each moment, it fires the cells that the watermark
-// had reached by then, and gives their results the moment of that tick. So it does what it would do if every record
-// were a batch of its own.
+// The problem: one batch holds many records, and the watermark may move after each of them. If all items were applied
+// first and windows were closed afterwards, the results would depend on where batches end.
 //
-// A result carries the watermark up to which this step had fired before. No later step has closed anything beyond
-// that, so a result is late there exactly if its window has closed.
+// So the step defers its items, and takes them in the order of their moments (pass/moments.ts). Before each moment, it
+// *fires* the cells whose due time the watermark had reached by then, and gives their results the moment of that tick.
+// An operator for which this order makes no difference is *eager*, and its items are applied as they come.
+//
+// In a pass, the step is in one of two states:
+//
+// 1. Keeping up. It has fired every cell that is due by `firedUpTo`.
+// 2. Behind. More is due than one batch may load or fire. The rest is left to the next batch, and the steps downstream
+//    are held back to the same time. A key that has an item still fires its own due cells first.
+//
+// The invariant: the step does what it would do if every record were a batch of its own, and warns if being behind
+// keeps it from that. Each result carries the watermark up to which this step had fired before. No later step has
+// closed anything beyond that, so a result is late there exactly if its window has closed.
 import type { StepContext } from '../../graph/step.ts'
 import { FIRST_TICK, LAST_TICK, tickOf } from '../../pass/moments.ts'
 import type { Ticks } from '../../pass/ticks.ts'
 import type { Cell } from '../../state/cell.ts'
 import type { StateTable } from '../../state/state-table.ts'
-import { type Cells, type Feeder, statefulStep } from '../keyed-step.ts'
+import { type Cells, type StatefulInput, statefulStep } from '../keyed-step.ts'
 import { DueQueue } from './due-queue.ts'
 
 type Context = Pick<
@@ -20,11 +31,14 @@ type Context = Pick<
 >
 
 export interface TimedWork<T, Found extends Cells, Value> {
-  /** All that `locate` and `prefetch` take cells from. */
+  /** Every table that `locate` and `prefetch` take cells from. */
   readonly tables: readonly Pick<StateTable<unknown>, 'load'>[]
-  /** The one whose cells fall due on event time. */
+  /** The table whose cells fall due on event time. */
   readonly dueTable: StateTable<Value> | undefined
-  /** Items emit nothing beside what is fired, and no item can touch a cell that is due. They then need not wait. */
+  /**
+   * Items may be applied at once, without waiting for their turn among the firings. That is right only if the order of
+   * an item's output and fired output does not matter, and no item can touch a cell that is due.
+   */
   readonly isEager: boolean
   locate(item: T): Found
   apply(cells: Found, item: T): void
@@ -40,26 +54,26 @@ export interface TimedWork<T, Found extends Cells, Value> {
   readonly afterItems?: (() => Promise<void>) | undefined
 }
 
-/** A timer may set the next without end, so a batch fires only this many times the cells that it may load. */
+/** Timers may set further timers without end. So a batch fires at most this many times the cells that it may load. */
 export const FIRINGS_PER_CELL = 5
 
-/** Beyond that, it fires up to this many more, for the keys that have an item. */
+/** A step that is behind may fire this many more cells, for the keys that have an item in the batch. */
 const MAX_CATCH_UP = 1_000_000
 
 export class TimedStep<T, Found extends Cells, Value> {
   readonly push: (item: T) => void
   /** The watermark up to which this step has fired, as of the current moment. */
-  level = Number.NEGATIVE_INFINITY
+  firedUpTo = Number.NEGATIVE_INFINITY
   readonly #context: Context
   readonly #work: TimedWork<T, Found, Value>
-  readonly #items: Feeder<T>
+  readonly #items: StatefulInput<T>
   readonly #queue: DueQueue<Value> | undefined
-  /** Nothing fires before this tick, since the step has got that far. */
+  /** The tick that the step has reached. Nothing can fire at an earlier one any more. */
   #tick = FIRST_TICK
   #itemCount = 0
   #firings = 0
-  #caughtUp = 0
-  /** More is due than this batch takes on. */
+  #catchUpFirings = 0
+  /** More cells are due than this batch may load or fire. */
   #isBehind = false
 
   constructor(context: Context, work: TimedWork<T, Found, Value>) {
@@ -82,17 +96,20 @@ export class TimedStep<T, Found extends Cells, Value> {
     this.push = this.#items.push
   }
 
-  /** The watermark, the current tick included. */
+  /** The watermark after the current tick. */
   get watermark(): number {
-    return this.#levelBefore(this.#tick + 1)
+    return this.#limitBefore(this.#tick + 1)
   }
 
   schedule(cell: Cell<Value>): void {
     this.#queue?.schedule(cell)
   }
 
-  /** Gives the next result an event time. It is on time downstream, even if an earlier batch has left it over. */
-  stamp(eventTime: number, watermark = Math.min(this.level, eventTime)): void {
+  /**
+   * Sets the event time and watermark of the next result. By default, the watermark is no later than the event time, so
+   * the result is not late downstream, even if it was left over from an earlier batch.
+   */
+  stamp(eventTime: number, watermark = Math.min(this.firedUpTo, eventTime)): void {
     this.#context.pass.eventTime = eventTime
     this.#context.pass.watermark = watermark
   }
@@ -111,7 +128,7 @@ export class TimedStep<T, Found extends Cells, Value> {
     if (pass.isEnding) await this.fireAtEnd()
   }
 
-  /** For what has been scheduled after the last tick. */
+  /** Fires the cells that were scheduled after the last tick and are due already, and closes the queue. */
   async fireAtEnd(): Promise<void> {
     this.#tick = LAST_TICK + 2
     this.#rise(this.#tick)
@@ -119,7 +136,7 @@ export class TimedStep<T, Found extends Cells, Value> {
     this.#queue?.close()
   }
 
-  /** Behind a step that takes the batch as a whole, time cannot move until that has given its results. */
+  /** If a step upstream emits only at the end of the batch, the watermark must not move before that end. */
   get #ticks(): Ticks {
     const { timeline, isBatched } = this.#context
     return isBatched ? timeline.batchTicks : timeline.ticks
@@ -153,7 +170,7 @@ export class TimedStep<T, Found extends Cells, Value> {
     return this.#fireUntil(moment - 1).then(enter)
   }
 
-  /** Where the step is behind, at least an item's own key catches up before it. */
+  /** Applies an item. If this step or one upstream is behind, the due cells of the item's own key fire first. */
   #apply(cells: Found, item: T): void {
     const { pass, label, timeline, upstream } = this.#context
     if (this.#isBehind || timeline.heldFor(upstream) < Number.POSITIVE_INFINITY) {
@@ -161,7 +178,7 @@ export class TimedStep<T, Found extends Cells, Value> {
       const isDue = ({ value, due }: Cell<Value>, time: number): boolean =>
         value !== undefined && (due as number) <= time
       for (const cell of this.#work.dueCellsOf(cells)) {
-        while (isDue(cell, this.level) && this.#caughtUp++ < MAX_CATCH_UP) this.#fire(cell)
+        while (isDue(cell, this.firedUpTo) && this.#catchUpFirings++ < MAX_CATCH_UP) this.#fire(cell)
         if (isDue(cell, Math.min(watermark, this.#ticks.before(pass.moment))) && !this.#context.isBatched) {
           this.#context.warn(
             `${label} has taken an item before a timer or window of its key that was due, since more is due than a batch takes on.`,
@@ -183,11 +200,14 @@ export class TimedStep<T, Found extends Cells, Value> {
     }
   }
 
-  /** The tick at which the next cell fires, if that is by `lastTick`. It holds later steps back if this one is behind. */
+  /**
+   * The tick at which the next cell fires, if that is no later than `lastTick`. If a cell is due but this batch may not
+   * fire it, the step is marked as behind, and the steps downstream are held back.
+   */
   #nextTick(lastTick: number): number | undefined {
     const queue = this.#queue
     if (!queue || lastTick < this.#tick) return undefined
-    const reached = this.#levelBefore(lastTick + 1)
+    const reached = this.#limitBefore(lastTick + 1)
     const due = queue.nextDue
     const mayFire = due <= queue.horizon && due <= reached && this.#mayFire()
     if (mayFire) return Math.max(this.#tick, this.#ticks.reaching(due))
@@ -210,10 +230,10 @@ export class TimedStep<T, Found extends Cells, Value> {
   }
 
   #rise(moment: number): void {
-    this.level = Math.max(this.level, this.#levelBefore(moment))
+    this.firedUpTo = Math.max(this.firedUpTo, this.#limitBefore(moment))
   }
 
-  #levelBefore(moment: number): number {
+  #limitBefore(moment: number): number {
     return Math.min(this.#ticks.before(moment), this.#context.timeline.heldFor(this.#context.upstream))
   }
 }

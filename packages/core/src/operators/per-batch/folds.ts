@@ -1,4 +1,4 @@
-// Operators that boil one batch down. They hold its items, so that a bad record can still be left out.
+// Operators that reduce one batch to results. They defer its items, so that a bad record can still be left out.
 
 import type { Operator, Spread } from '../../graph/operator.ts'
 import type { MomentHooks } from '../../pass/pass.ts'
@@ -25,7 +25,7 @@ function foldByKey<T, K, Result, Out>(
       const add = (item: T): void =>
         void results.update(steps.keyOf(item), (before) => steps.add(before, item))
       const show = (pair: [K, Result]): void => emit(steps.output(pair))
-      // Each record is a batch of its own.
+      // In a stepwise pass, each record is folded and emitted by itself.
       const stepwise: MomentHooks = {
         before() {
           results = new PairMap()

@@ -14,10 +14,10 @@ export interface InitialStateOption<K, State> {
   readonly initialState?: () => Items<Pair<K, State>>
 }
 
-/** Fills an operator's table once. A mark in the store says that this has happened. */
+/** Fills an operator's table once. A row in a second table records that this has happened. */
 export class InitialState<State> {
   readonly spec: TableSpec<true>
-  /** One worker must load the initial state, so with one, that worker keeps all keys. */
+  /** Only one worker may load the initial state. So if there is any, all keys are kept on the leader. */
   readonly spread: Spread
   readonly #load: InitialStateOption<unknown, State>['initialState']
 
@@ -30,7 +30,9 @@ export class InitialState<State> {
     this.#load = initialState
   }
 
-  /** Keys that already have state keep it. `touch` announces each change. */
+  /**
+   * Loads the initial state, unless that has been done. Keys that have state keep it. `touch` runs before each change.
+   */
   async apply(
     { pass, state }: Pick<StepContext<never>, 'pass' | 'state'>,
     table: StateTable<State>,
@@ -56,7 +58,10 @@ export class InitialState<State> {
   }
 }
 
-/** Anything but pairs is refused. An object or an async generator would pass for no pairs, and never be asked again. */
+/**
+ * Refuses anything but pairs. A plain object or an async generator would otherwise count as an empty initial state, and
+ * the function would never be called again.
+ */
 async function loadPairs<State>(
   operator: string,
   load: () => Items<Pair<unknown, State>>,

@@ -16,7 +16,7 @@ export interface JoinTableOptions<Row> extends ExpiringStateOptions<Row> {
 
 type JoinTable<K, V, Row> = Operator<Pair<K, V>, [K, [V, Row | undefined]], Pair<K, Row | null>>
 
-/** A few items may well have no row. */
+/** Fewer keys than this without a row are normal, and no reason for a warning. */
 const MANY_MISSES = 20
 
 /** `isTableBatched` says that the changes come only at the end of a batch, as those of an aggregate do. */
@@ -84,6 +84,6 @@ export function joinTable<K, V, Row>(
       }
     },
   })
-  // A shuffle does not keep the order between two inputs.
+  // A shuffle does not keep the order between two inputs, so in a group the changes always go first.
   return { ...operatorOf(isTableBatched || rows === 'latest'), inGroup: () => operatorOf(true) }
 }

@@ -91,7 +91,7 @@ export function mapWithState<K, V, S, Out>(
       }
       const call = (cell: Cell<S>, key: K, value: V | undefined, timingOut: boolean): void => {
         const result = refusePromise(fn(key, value, new CellState(cell, timingOut)))
-        // The result may be the state, or hold it, and must not change with the key's next record.
+        // The result may be the state object, or hold it. The state is copied, so that later records cannot change it.
         if (cell.value !== undefined && typeof result === 'object') cell.value = table.copy(cell)
         if (result !== undefined) emit(result)
       }
@@ -125,7 +125,7 @@ export function mapWithState<K, V, S, Out>(
   }
 }
 
-/** Marks the snapshots as results that exist for every interval. */
+/** Passes the snapshots on unchanged. It only tells the graph that they are results, which exist for every interval. */
 export function stateSnapshots<T>(): Operator<T, T> {
   return {
     kind: 'stateSnapshots',

@@ -1,3 +1,15 @@
+// `process()` at work in one pass: it calls the user's `onItem` and `onTimer`.
+//
+// The problem: timers must survive a crash, be found without a scan, and fire in order, while the user's functions may
+// set and delete them at any time, even from a timer.
+//
+// A key has up to three cells: its state, its wall timers and its event timers. A cell of timers has their times in
+// order, and is due at the first. Event timers fire between records, as timed-step.ts arranges. Wall timers fire at the
+// end of the batch. An event timer that is set behind the watermark is due at that watermark instead, so that its
+// output is judged by that watermark even if it fires in a later batch.
+//
+// The invariant: a timer is removed in the same commit that holds the effects of its call, so it takes effect once.
+
 import type { StepContext } from '../../graph/step.ts'
 import { BATCH_END } from '../../pass/moments.ts'
 import { OncewardError } from '../../shared/errors.ts'
@@ -13,10 +25,6 @@ import type { ProcessContext, ProcessOptions, Specs, TimerClock } from './proces
 
 type Timers = Cell<number[]>
 
-/**
- * A key's timers on one clock are one cell: their sorted times, due at the first. An event timer that is set behind the
- * watermark is due at that watermark instead, so that what it emits is judged by it, even in a later batch.
- */
 export class ProcessStep<K, V, State, Out> {
   readonly push: (pair: Pair<K, V>) => void
   readonly flush: () => Promise<void>
@@ -25,11 +33,11 @@ export class ProcessStep<K, V, State, Out> {
   readonly #states: StateTable<State>
   readonly #timers: ReadonlyMap<TimerClock, StateTable<number[]>>
   readonly #tables: readonly StateTable<unknown>[]
-  /** Missing on a stream without event times. */
+  /** Undefined on a stream without event times. */
   readonly #timed: TimedStep<Pair<K, V>, Cell<unknown>[], number[]> | undefined
   /** Set while wall timers fire. */
   #wall: { readonly queue: DueQueue<number[]>; time: number } | undefined
-  /** The watermark by which the current call's event timers are overdue. */
+  /** The watermark as of the current call. An event timer that the call sets for an earlier time is due at this one. */
   #firedUntil = Number.NEGATIVE_INFINITY
 
   constructor(
@@ -47,7 +55,7 @@ export class ProcessStep<K, V, State, Out> {
     const locate = (pair: Pair<K, V>): Cell<unknown>[] => this.#cellsOf(checkPair(pair)[0])
     const apply = ([state]: Cell<unknown>[], [key, value]: Pair<K, V>): void => {
       this.#states.touch(state as Cell<State>, context.pass)
-      this.#firedUntil = this.#timed?.level ?? Number.NaN
+      this.#firedUntil = this.#timed?.firedUpTo ?? Number.NaN
       this.#call(key, this.#firedUntil, (keyed) => options.onItem(value, keyed))
     }
     if (timed) {
@@ -73,14 +81,14 @@ export class ProcessStep<K, V, State, Out> {
     await this.#states.expire(this.#context.pass)
   }
 
-  /** Its state, its wall timers and its event timers. */
+  /** A key's cells, in this order: its state, its wall timers and its event timers. */
   #cellsOf(key: unknown): Cell<unknown>[] {
     return this.#tables.map((table) => table.cell(key))
   }
 
   #fireEventTimer(cell: Timers): void {
     const timed = this.#timed as TimedStep<Pair<K, V>, Cell<unknown>[], number[]>
-    this.#firedUntil = Math.min(timed.level, cell.due as number)
+    this.#firedUntil = Math.min(timed.firedUpTo, cell.due as number)
     timed.stamp(cell.value?.[0] as number, this.#firedUntil)
     this.#fire('event', cell, timed.watermark)
   }
@@ -93,7 +101,7 @@ export class ProcessStep<K, V, State, Out> {
     for (const cell of await queue.load(pass.time, 0)) this.#cellsOf(cell.key)
     for (const each of this.#tables) await each.load()
 
-    const watermark = this.#timed?.level ?? Number.NaN
+    const watermark = this.#timed?.firedUpTo ?? Number.NaN
     const fire = (cell: Timers): void => {
       this.#wall = { queue, time: cell.due as number }
       this.#firedUntil = watermark
@@ -124,7 +132,7 @@ export class ProcessStep<K, V, State, Out> {
     this.#call(key, watermark, (keyed) => this.#options.onTimer?.({ clock, time }, keyed))
   }
 
-  /** Emits after the call, so that user code cannot catch what fails downstream. */
+  /** Calls a user's function. Its items are emitted afterwards, so that it cannot catch a failure from downstream. */
   #call(key: K, watermark: number, call: (keyed: ProcessContext<K, State, Out>) => void): void {
     const { pass, emit } = this.#context
     const cell = this.#states.cell(key)
@@ -141,7 +149,7 @@ export class ProcessStep<K, V, State, Out> {
     }
     refusePromise(call(keyed))
     cell.value = keyed.state
-    // An item may hold the state, and must not change with the key's next record.
+    // An emitted item may hold the state object. The state is copied, so that later records cannot change the item.
     if (emitted.length > 0) cell.value = this.#states.copy(cell)
     for (const item of emitted) emit(item)
   }
@@ -167,7 +175,7 @@ export class ProcessStep<K, V, State, Out> {
       this.#timed?.schedule(cell)
     } else {
       cell.due = first
-      // A wall timer that sets one for its own time or earlier means the next batch.
+      // If a wall timer sets another for its own time or earlier, that one waits for the next batch.
       if (this.#wall && (first as number) > this.#wall.time) this.#wall.queue.schedule(cell)
     }
   }

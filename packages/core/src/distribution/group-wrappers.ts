@@ -1,3 +1,5 @@
+// The wrappers that adapt an operator to running on one worker of a group. distribute.ts applies them.
+
 import type { AnyOperator } from '../graph/operator.ts'
 import type { WorkerShare } from '../graph/share.ts'
 import type { Emit, StepContext } from '../graph/step.ts'
@@ -12,12 +14,15 @@ import { encodeKey, hashKey } from '../state/state-key.ts'
 const NOT_PARTITIONED =
   'Nothing was lost. Remove partitioned: true, or, if partitions were added, run a single worker until the older records are read.'
 
-/** For a worker that has none of the operator's keys. The operator's state stays in the pipeline's signature. */
-export function absent(operator: AnyOperator): AnyOperator {
+/**
+ * Makes an operator do nothing, on a worker that has none of its keys. The operator keeps its tables, so that every
+ * worker declares the same state to the store.
+ */
+export function withoutWork(operator: AnyOperator): AnyOperator {
   return { ...operator, runsWhenEmpty: false, start: () => ({ push() {} }) }
 }
 
-/** The number of partitions by which the operator's input is declared to be keyed. */
+/** The number of partitions of an input that is declared as `partitioned`. All its topics must have that many. */
 export function partitionCount(
   label: string,
   sources: readonly SourceNode[],
@@ -39,7 +44,9 @@ export function partitionCount(
   )
 }
 
-/** Checks the user's word that each key lies in the partition that Kafka's Java producer would give it. */
+/**
+ * Checks the claim of `partitioned: true`: each key must be in the partition that Kafka's Java producer picks for it.
+ */
 export function checkingPartitions(operator: AnyOperator, { modulus }: KeyShare): AnyOperator {
   return {
     ...operator,
@@ -70,8 +77,11 @@ export function checkingPartitions(operator: AnyOperator, { modulus }: KeyShare)
   }
 }
 
-/** Gives an event-time operator a watermark of its own: the least that has reached its slots. */
-export function onOwnTime(
+/**
+ * Gives an event-time operator a watermark of its own: the least that the steps upstream report for its slots. The
+ * worker's own watermark would be wrong here, since the operator's items may still be on their way from others.
+ */
+export function withOwnWatermark(
   operator: AnyOperator,
   watermarkSteps: readonly string[],
   slots: readonly number[],
@@ -89,10 +99,10 @@ export function onOwnTime(
       )
       const markAt = (when: 'before' | 'after'): number => {
         const mark = timeline.markOf(watermarkSteps, slots, when)
-        // With no partitions at all, time stands still.
+        // Infinity means that no partition reports a watermark. Event time must then stand still.
         return mark === Number.POSITIVE_INFINITY ? Number.NEGATIVE_INFINITY : mark
       }
-      // Watermarks come through the shuffle a batch at a time.
+      // Watermarks come through the shuffle once per batch, and not after each record.
       const step = operator.start({ ...context, timeline: own, isBatched: true })
       timeline.publish(label, (slot, when) =>
         slots.includes(slot)
@@ -108,7 +118,8 @@ export function onOwnTime(
           await step.prepare?.()
         },
         async flush() {
-          // A step upstream on this worker may have results left over from before `previous`.
+          // A step upstream on this worker may still have results to emit for times before `previous`. The ceiling
+          // keeps this operator from closing the windows that they belong to.
           ceiling = markAt('after')
           if (pass.isEnding) {
             const watermark = markAt(emptyingShuffle ? 'before' : 'after')

@@ -29,7 +29,7 @@ export interface SinkFixture<T> extends Fixture {
 
 /** The options of `sinkContract()`. */
 export interface SinkContractOptions<T> extends ContractOptions {
-  /** The sink's own, which decides the rules. */
+  /** The `delivery` that the sink declares, which decides the rules. */
   readonly delivery: Delivery
   /** Called for each rule. */
   create(): SinkFixture<T> | Promise<SinkFixture<T>>
@@ -52,7 +52,7 @@ interface RunOptions<T> {
 const POLL_MS = 50
 
 /** Runs the engine from a script into the sink under test, and judges the target. */
-export class SinkTrial<T> {
+export class SinkHarness<T> {
   readonly script = new Script()
   readonly options: SinkContractOptions<T>
   deadLetters = 0
@@ -61,7 +61,7 @@ export class SinkTrial<T> {
   readonly #store: Store
   readonly #pipeline = newPipelineName()
   readonly #closed = new AbortController()
-  /** Those that an at-most-once output may have lost. */
+  /** The ids of the items that an at-most-once output is allowed to have lost. */
   readonly #excused = new Set<number>()
 
   constructor(fixture: SinkFixture<T>, options: SinkContractOptions<T>) {
@@ -71,7 +71,7 @@ export class SinkTrial<T> {
     this.#timeoutMs = timeoutOf(options)
   }
 
-  /** One life of a worker, which ends when all input so far is committed and delivered. */
+  /** Runs one worker until all input so far is committed and delivered. */
   async drain({ maxRecords = 3, at = () => {}, onBuffer, rejecting }: RunOptions<T> = {}): Promise<void> {
     const sink = this.#fixture.sink()
     ensure(sink.delivery === this.options.delivery, `the sink's delivery is '${sink.delivery}'`)
@@ -106,10 +106,10 @@ export class SinkTrial<T> {
     })
   }
 
-  /** What must hold at any moment. */
+  /** Checks what must hold at any time, even just after a crash. */
   async checkMidway(): Promise<void> {
     const { delivery } = this.options
-    // The target comes first, since a commit of the dead worker may still land.
+    // Read the target before the offsets, since a commit of the dead worker may still land in between.
     const seen = await this.#read()
     const session = this.#store.open({
       outputs: [],
@@ -133,7 +133,7 @@ export class SinkTrial<T> {
     ensure(leftovers.length === 0, `${show(leftovers)} is left over`)
   }
 
-  /** A fault may cost an at-most-once output the items so far. */
+  /** Allows an at-most-once output to lose the items so far, as it may after a fault. */
   excuseLoss(): void {
     if (this.options.delivery === 'at-most-once')
       for (const id of this.script.idsBefore()) this.#excused.add(id)

@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process'
 import fc from 'fast-check'
 import { expect, test, vi } from 'vitest'
 import { json } from '../src/decoders/json.ts'
-import { layoutOf } from '../src/decoders/json-layout.ts'
+import { templateOf } from '../src/decoders/json-template.ts'
 import { FieldStrings } from '../src/decoders/short-strings.ts'
 
 const numRuns = Number(process.env.FUZZ_RUNS ?? 10_000)
@@ -41,8 +41,8 @@ const outcomeOf = (decode) => {
   }
 }
 
-test('a decoder that has learnt a layout gives what a fresh one does, for sound and for damaged records', () => {
-  let readByLayout = 0
+test('a decoder that has learnt a template gives what a fresh one does, for sound and for damaged records', () => {
+  let readByTemplate = 0
   const property = fc.property(anyCase, (given) => {
     const model = Buffer.from(textOf(given, 1))
     let damaged = Buffer.from(textOf(given, 2)).toString('latin1')
@@ -56,21 +56,21 @@ test('a decoder that has learnt a layout gives what a fresh one does, for sound 
     const taught = json()
     taught.decode(model, 0, model.length)
     expect(outcomeOf(() => taught.decode(...place))).toStrictEqual(outcomeOf(() => json().decode(...place)))
-    if (layoutOf(model.toString('latin1'))?.(...place)) readByLayout++
+    if (templateOf(model.toString('latin1'))?.(...place)) readByTemplate++
   })
   fc.assert(property, { seed: 7, numRuns })
-  expect(readByLayout).toBeGreaterThan(numRuns / 50)
+  expect(readByTemplate).toBeGreaterThan(numRuns / 50)
 })
 
-test('a number that is read by a layout is the one that JSON.parse gives, or it is left to that', () => {
-  const layout = layoutOf('{"n":1}')
+test('a number that is read by a template is the one that JSON.parse gives, or it is left to that', () => {
+  const template = templateOf('{"n":1}')
   const anyNumber = fc.oneof(
     fc.stringMatching(/^-?(0|[1-9]\d{0,9})\.\d{1,9}$/),
     fc.stringMatching(/^[-.0-9]{1,18}$/),
   )
   const property = fc.property(anyNumber, (literal) => {
     const bytes = Buffer.from(`{"n":${literal}}`)
-    const read = layout(bytes, 0, bytes.length)
+    const read = template(bytes, 0, bytes.length)
     const isSimple = /^-?(0|[1-9]\d*)(\.\d+)?$/.test(literal) && literal.replace(/\D/g, '').length <= 15
     expect(read).toStrictEqual(isSimple ? JSON.parse(String(bytes)) : undefined)
   })
@@ -80,7 +80,7 @@ test('a number that is read by a layout is the one that JSON.parse gives, or it 
 test.for(['{"a":"xxxxx"}', '{"a":11111}'])(
   'every byte in every place of %s is taken as JSON.parse does',
   (text) => {
-    const read = layoutOf(text)
+    const read = templateOf(text)
     const wrong = []
     for (let change = 0; change < 256 * text.length; change++) {
       const bytes = Buffer.from(text).fill(change & 0xff, change >> 8, (change >> 8) + 1)
@@ -97,8 +97,8 @@ test.for([
   ['a nested name that cannot be assigned', '{"a":{"__proto__":null}}'],
   ['a name beyond ASCII', Buffer.from('{"é":1}').toString('latin1')],
   ['over 32 values', JSON.stringify({ ...Array(33).fill(0) })],
-])('an object with %s has no layout', ([, text]) => {
-  expect(layoutOf(text)).toBeUndefined()
+])('an object with %s has no template', ([, text]) => {
+  expect(templateOf(text)).toBeUndefined()
 })
 
 test('a long record is left to JSON.parse, and a short one is not', () => {
@@ -115,28 +115,28 @@ test('a long record is left to JSON.parse, and a short one is not', () => {
   expect([parsesOf(300), parsesOf(400)]).toEqual([0, 1])
 })
 
-test.for([1, 10, 11, 32])('an object of %i fields is read by its layout', (count) => {
+test.for([1, 10, 11, 32])('an object of %i fields is read by its template', (count) => {
   const objectOf = (first) =>
     Object.fromEntries(Array.from({ length: count }, (_, at) => [`f${at}`, first + at]))
   const bytes = Buffer.from(JSON.stringify(objectOf(100)))
-  expect(layoutOf(JSON.stringify(objectOf(0)))(bytes, 0, bytes.length)).toStrictEqual(objectOf(100))
+  expect(templateOf(JSON.stringify(objectOf(0)))(bytes, 0, bytes.length)).toStrictEqual(objectOf(100))
 })
 
-test('nested objects are read by their layout', () => {
+test('nested objects are read by their template', () => {
   const text = '{ "op": "u", "after": { "id": 7, "place": { "x": -1.5, "y": null } }, "ok": true }'
   const bytes = Buffer.from(text)
-  const read = layoutOf('{ "op": "", "after": { "id": 0, "place": { "x": 0, "y": 0 } }, "ok": 0 }')
+  const read = templateOf('{ "op": "", "after": { "id": 0, "place": { "x": 0, "y": 0 } }, "ok": 0 }')
   expect(read(bytes, 0, bytes.length)).toStrictEqual(JSON.parse(text))
 })
 
 test('a field name stays text, whatever it would mean as code', () => {
   const object = { "'];throw 1;//": 1, '`+process.exit()+`': 2, '*/v0': 3 }
   const bytes = Buffer.from(JSON.stringify(object))
-  expect(layoutOf(String(bytes))(bytes, 0, bytes.length)).toStrictEqual(object)
+  expect(templateOf(String(bytes))(bytes, 0, bytes.length)).toStrictEqual(object)
 })
 
-test('deep nesting that has no layout is given up without a search of every split', () => {
-  expect(layoutOf(`${'{"":  '.repeat(55)}[]${'}'.repeat(55)}`)).toBeUndefined()
+test('deep nesting that has no template is given up without a search of every split', () => {
+  expect(templateOf(`${'{"":  '.repeat(55)}[]${'}'.repeat(55)}`)).toBeUndefined()
 })
 
 test('where Node forbids generated code, JSON.parse reads every record', () => {

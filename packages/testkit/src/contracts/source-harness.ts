@@ -41,7 +41,7 @@ export interface Cut {
   readonly maxBytes?: number
 }
 
-interface Life<T> {
+interface OpenSource<T> {
   readonly source: Source<T>
   readonly reader: SourceReader
   readonly session: StoreSession
@@ -52,8 +52,8 @@ interface Life<T> {
 const AMPLE = { maxRecords: 1000, maxBytes: 2 ** 20 }
 
 /** Calls a source as the engine does, but with the reads that a rule asks for. */
-export class SourceTrial<T> {
-  /** As the store has them. */
+export class SourceHarness<T> {
+  /** The committed positions. */
   positions: readonly Position[] = []
   readonly appended: string[] = []
   readonly #fixture: SourceFixture<T>
@@ -61,7 +61,7 @@ export class SourceTrial<T> {
   readonly #timeoutMs: number
   readonly #store: Store
   readonly #pipeline = newPipelineName()
-  #life: Life<T> | undefined
+  #opened: OpenSource<T> | undefined
   #batches = 0
 
   constructor(fixture: SourceFixture<T>, textOf: (item: T) => string, timeoutMs: number) {
@@ -72,14 +72,14 @@ export class SourceTrial<T> {
   }
 
   get reader(): SourceReader {
-    return (this.#life as Life<T>).reader
+    return (this.#opened as OpenSource<T>).reader
   }
 
   step<Result>(what: string, work: Result | Promise<Result>): Promise<Result> {
     return within(this.#timeoutMs, what, work)
   }
 
-  /** Ends the present reader, if any, and claims with a new source's. */
+  /** Closes the present reader, if any. Then makes the source anew, opens it and claims. */
   async restart(): Promise<void> {
     await this.stop()
     const context = { pipeline: this.#pipeline, logger: quiet }
@@ -98,12 +98,12 @@ export class SourceTrial<T> {
       ended: ended.signal,
       transaction: (work) => session.transaction(work),
     })
-    this.#life = { source, reader, session, ended }
-    await this.step('The claim', this.#claim(this.#life))
+    this.#opened = { source, reader, session, ended }
+    await this.step('The claim', this.#claim(this.#opened))
   }
 
-  async #claim(life: Life<T>): Promise<void> {
-    const { source, reader, session } = life
+  async #claim(opened: OpenSource<T>): Promise<void> {
+    const { source, reader, session } = opened
     const { firstRun, revision, positions: stored } = await session.inspect()
     const keys = new Map(
       (await reader.partitions(stored)).map((each) => [partitionKey({ ...each, source: source.name }), each]),
@@ -122,8 +122,8 @@ export class SourceTrial<T> {
       profile: undefined,
       share: undefined,
     }
-    life.lease = await session.claim({ ...request, startPositions: this.#named(starts) })
-    const { epoch, positions } = life.lease
+    opened.lease = await session.claim({ ...request, startPositions: this.#named(starts) })
+    const { epoch, positions } = opened.lease
     this.positions = [...keys.keys()].flatMap(
       (key) => positions.find((each) => partitionKey(each) === key) ?? [],
     )
@@ -134,7 +134,7 @@ export class SourceTrial<T> {
 
   /** Appends records of differing lengths, and waits until they can be read. */
   async append(count: number): Promise<void> {
-    if (!this.#life) await this.restart()
+    if (!this.#opened) await this.restart()
     const texts = Array.from(
       { length: count },
       (_, index) => `record${this.appended.length + index}${'x'.repeat(index % 5)}`,
@@ -191,7 +191,7 @@ export class SourceTrial<T> {
   }
 
   async commit(slices: readonly Slice[]): Promise<void> {
-    const { lease, reader } = this.#life as Required<Life<T>>
+    const { lease, reader } = this.#opened as Required<OpenSource<T>>
     const positions = this.#named(slices.map(({ next }) => next))
     await lease.commit({
       batch: { pipeline: this.#pipeline, generation: lease.generation, time: ++this.#batches, ranges: [] },
@@ -213,13 +213,15 @@ export class SourceTrial<T> {
   }
 
   async textsOf(slices: readonly Slice[]): Promise<string[]> {
-    return (await this.step('prepare()', itemsOf((this.#life as Life<T>).source, slices))).map(this.#textOf)
+    return (await this.step('prepare()', itemsOf((this.#opened as OpenSource<T>).source, slices))).map(
+      this.#textOf,
+    )
   }
 
   async stop(): Promise<void> {
-    if (!this.#life) return
-    const { reader, session, ended } = this.#life
-    this.#life = undefined
+    if (!this.#opened) return
+    const { reader, session, ended } = this.#opened
+    this.#opened = undefined
     try {
       await this.step('finish()', reader.finish?.({ stopping: true }))
       await this.step('close()', reader.close())
@@ -234,7 +236,7 @@ export class SourceTrial<T> {
   }
 
   #named(positions: readonly Position[]): SourcePosition[] {
-    return positions.map((position) => ({ ...position, source: (this.#life as Life<T>).source.name }))
+    return positions.map((position) => ({ ...position, source: (this.#opened as OpenSource<T>).source.name }))
   }
 }
 

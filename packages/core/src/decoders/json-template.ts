@@ -1,20 +1,33 @@
-// Tuned: most topics hold small objects that differ only in their values. Reading those by the layout of an
-// earlier one saves JSON.parse's string and its search for field names. Anything else is left to JSON.parse.
+// A faster way to read small JSON objects that all look alike.
+//
+// The problem: most topics hold small objects that differ only in their values. JSON.parse needs each record as a
+// string, and looks up the same field names every time.
+//
+// A *template* is the text of one record with its values cut out, such as `{"id":_,"cents":_}`. `templateOf` generates
+// a function that compares a record's bytes with the fixed text, and reads the values between in place
+// (json-values.ts). A reader keeps nothing of a record but a cache of short strings. json.ts decides when to make a
+// template, and drops one that too few records fit.
+//
+// The invariant: a reader returns exactly what JSON.parse would, or `undefined`, and then the caller uses JSON.parse.
+// It gives up on anything unusual, such as an array, an escape, an exponent or text beyond ASCII.
 import { ValueReader } from './json-values.ts'
 import { FieldStrings } from './short-strings.ts'
 
-/** JSON.parse is the quicker one on long text. */
-export const MAX_LAYOUT_BYTES = 400
+/** On longer records, JSON.parse is faster. */
+export const MAX_TEMPLATE_BYTES = 400
 const MAX_VALUES = 32
 
-/** What JSON.parse would give, or `undefined` for bytes that have another layout or a value that is not simple. */
-export type LayoutReader = (bytes: Buffer, start: number, end: number) => object | undefined
+/** Gives what JSON.parse would, or `undefined` if the bytes do not fit the template or a value is not simple. */
+export type TemplateReader = (bytes: Buffer, start: number, end: number) => object | undefined
 
-/** What stands before a value, with at least one plain field name, and then a simple value. */
+/** Matches a *lead*, the fixed text before a value, which has at least one plain field name. Then a simple value. */
 const LEAD_AND_VALUE = /((?:[{},\s]*"[ !#-[\]-~]*"\s*:)+?\s*)(?:"[^"\\]*"|[-\d.]+|true|false|null)/y
 
-/** `text` must be valid JSON. Gives `undefined` unless it holds only objects with plain names, and simple values. */
-export function layoutOf(text: string): LayoutReader | undefined {
+/**
+ * Makes a reader from a record, which must be valid JSON. Gives `undefined` unless the record holds only objects with
+ * plain field names, and simple values.
+ */
+export function templateOf(text: string): TemplateReader | undefined {
   const leads: string[] = []
   let at = 0
   for (; leads.length < MAX_VALUES; at = LEAD_AND_VALUE.lastIndex) {
@@ -25,7 +38,7 @@ export function layoutOf(text: string): LayoutReader | undefined {
   }
   const tail = text.slice(at)
   if (!/^[}\s]+$/.test(tail)) return undefined
-  // The same objects, with each value's number in its place.
+  // The record's objects, with each value replaced by its index.
   const shape: Shape = JSON.parse(leads.map((lead, index) => lead + index).join('') + tail)
   return isAssignable(shape) ? compile(leads, tail, shape) : undefined
 }
@@ -41,12 +54,13 @@ const isAssignable = (shape: Shape): boolean =>
   )
 
 /**
- * V8 is quick only where a line of code always sees the same field, so each layout gets code of its own. Of the
- * record, that code holds only numbers, and field names as JSON strings.
+ * Generates the reader. V8 is fast only where a line of code always sees the same field, so each template gets code of
+ * its own. All that the code takes from the record is numbers, and field names quoted as JSON strings.
  */
-function compile(leads: readonly string[], tail: string, shape: Shape): LayoutReader | undefined {
+function compile(leads: readonly string[], tail: string, shape: Shape): TemplateReader | undefined {
   const constructors: string[] = []
-  // Not a literal: once a batch of those has waited for its state, V8 puts all later ones in the old generation.
+  // Objects are made by constructors. With an object literal, once a batch of the objects had waited for its state, V8
+  // would allocate all later ones in the old generation.
   const build = (part: Shape | number): string => {
     if (typeof part === 'number') return `v${part}`
     const fields = Object.keys(part).map((name, index) => `this[${JSON.stringify(name)}] = a${index}`)
@@ -83,7 +97,10 @@ function compile(leads: readonly string[], tail: string, shape: Shape): LayoutRe
   }
 }
 
-/** A condition that holds unless `text` stands at `at`. The last four bytes may overlap those before. */
+/**
+ * Code for a condition that is true unless `text` is at `at`. It compares words of four bytes, and the last may
+ * overlap.
+ */
 function differs(text: string): string {
   const bytes = Buffer.from(text)
   if (bytes.length < 4)

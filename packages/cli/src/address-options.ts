@@ -8,6 +8,6 @@ function portNumber(text: string): number {
 export const portOption = (purpose: string): Option =>
   new Option('--port <port>', `${purpose}; 0 picks a free port`).argParser(portNumber)
 
-/** The token has no flag, since every user of a machine can read a command line. */
+/** There is no flag for the token, because every user of a machine can read a command line. */
 export const hostOption = (): Option =>
   new Option('--host <address>', 'listen here and not on 127.0.0.1; beyond loopback, set ONCEWARD_TOKEN')

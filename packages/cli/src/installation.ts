@@ -18,10 +18,10 @@ export function manifestIn(folder: string): Manifest | undefined {
   return existsSync(file) ? JSON.parse(readFileSync(file, 'utf8').trimStart()) : undefined
 }
 
-/** Whether this is the one package `onceward`, in which the parts have no manifests of their own. */
+/** Whether Onceward was installed as the single package `onceward`, whose parts have no manifests of their own. */
 export const isAllInOne = (): boolean => !existsSync(join(CLI_FOLDER, 'package.json'))
 
-/** What stands before `core` or `source-kafka` in a user's import. */
+/** The prefix of `core` or `source-kafka` in a user's import: `onceward/` or `@onceward/`. */
 export const importPrefix = (): string => (isAllInOne() ? 'onceward/' : '@onceward/')
 
 /** The release that is installed. */

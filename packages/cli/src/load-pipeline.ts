@@ -26,7 +26,10 @@ export async function loadPipeline(file: string): Promise<Pipeline> {
   })
 }
 
-/** Node's own message would send the user to a registry, where these names are not ours. */
+/**
+ * Explains a missing Onceward package. Node's message would lead the user to install it from a registry, where a
+ * package of that name is not ours.
+ */
 function explainMissingPackage(cause: unknown): never {
   const [, name] = /^Cannot find (?:package|module) '(@?onceward(?:\/[\w/-]+)?)'/.exec(messageOf(cause)) ?? []
   if (name === undefined) throw cause
@@ -40,8 +43,9 @@ function explainMissingPackage(cause: unknown): never {
 }
 
 /**
- * For a CommonJS project, tsx would also compile the packages that the file requires. The command does not know
- * the pipelines and errors of such a second copy of Onceward, so built code is left to Node.
+ * Lets Node import TypeScript through tsx. In a CommonJS project, tsx would also compile the built packages that the
+ * file requires. That would load a second copy of Onceward, whose pipelines and errors this command does not
+ * recognize. So built files are left to Node's own loader.
  */
 async function registerTypeScript(): Promise<void> {
   const [esm, cjs] = await Promise.all([import('tsx/esm/api'), import('tsx/cjs/api')])

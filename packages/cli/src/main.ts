@@ -1,3 +1,3 @@
-import { buildProgram } from './program.ts'
+import { buildProgram } from './commands/program.ts'
 
 await buildProgram().parseAsync()

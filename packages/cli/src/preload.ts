@@ -5,9 +5,9 @@ import { pathToFileURL } from 'node:url'
 const OWN_IMPORTS = /^import (?!type\b)[^'"]*['"](@?onceward\/[\w/-]+)['"]/gm
 
 /**
- * Loads the packages of Onceward that a file imports, while Node still does so alone. Behind tsx's hooks each of
- * their modules costs two trips to another thread, about a fifth of the ledger's start on Node 20.
- * Loading them has no side effects, so the order does not matter.
+ * Loads the Onceward packages that a file imports, before tsx is registered. Once tsx's hooks are in place, each
+ * module costs two round trips to another thread, which is about a fifth of the ledger example's start-up on Node 20.
+ * Loading these packages has no side effects, so the order does not matter.
  */
 export async function preloadOwnPackages(path: string): Promise<void> {
   const { resolve } = createRequire(path)
@@ -16,7 +16,7 @@ export async function preloadOwnPackages(path: string): Promise<void> {
       const entry = resolve(name)
       if (entry.endsWith('.js')) await import(pathToFileURL(entry).href)
     } catch {
-      // The file's own import reports it.
+      // The error is reported later, when the pipeline file itself imports the package.
     }
   }
 }

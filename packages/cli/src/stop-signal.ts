@@ -1,12 +1,13 @@
 import { constants } from 'node:os'
 
-/** Aborts on the first SIGTERM or SIGINT. A second, from someone who will not wait, ends the process. */
+/** Returns a signal that aborts on the first SIGTERM or SIGINT. A second one ends the process at once. */
 export function stopSignal(): AbortSignal {
   const controller = new AbortController()
   let firstAt = 0
   for (const name of ['SIGTERM', 'SIGINT'] as const) {
     process.on(name, () => {
-      // A launcher such as npm passes on the Ctrl-C that the terminal has already delivered.
+      // One Ctrl-C can arrive twice: from the terminal, and again from a launcher such as npm. It must count only
+      // once.
       if (!controller.signal.aborted) firstAt = performance.now()
       else if (performance.now() - firstAt > 500) process.exit(128 + constants.signals[name])
       controller.abort()

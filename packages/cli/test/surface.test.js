@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { buildProgram } from '../dist/program.js'
+import { buildProgram } from '../dist/commands/program.js'
 
 function linesOf(command, path) {
   const args = command.registeredArguments.map((each) => {

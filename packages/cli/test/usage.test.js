@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs'
 import { expect, test } from 'vitest'
-import { buildProgram } from '../dist/program.js'
+import { buildProgram } from '../dist/commands/program.js'
 
 /** What the parser prints for a command line that ends before any work. */
 async function answerTo(line) {

@@ -1,17 +1,17 @@
 import type { Pipeline } from '@onceward/core'
 import { checkOptions } from '@onceward/core/internal'
 import { Registry } from 'prom-client'
-import { healthRoutes } from './health.ts'
+import { healthRoutes } from './workers/health.ts'
 import { collectInto } from './metrics/collect-metrics.ts'
 import { type ConsoleServer, LISTEN_OPTIONS, type ListenOptions, listen } from './server/listen.ts'
 import type { Routes } from './server/route.ts'
 import { catalogOf } from './view/catalog.ts'
 import { viewRoutes } from './view/view.ts'
-import { listOf, type Watched } from './watched.ts'
+import { listOf, type Watched } from './workers/watched.ts'
 
 /** The options of `serveMonitoring()`. */
 export interface MonitoringOptions extends ListenOptions {
-  /** Gets the pipelines' metrics, and is what `/metrics` shows. By default, a new one. */
+  /** The registry that receives the pipelines' metrics, and that `/metrics` shows. By default, a new one. */
   readonly registry?: Registry | undefined
 }
 
@@ -28,7 +28,10 @@ export async function serveMonitoring(
   return serveWatched(list, list, options)
 }
 
-/** `pipelines` name the stores that the page reads. `watched` are their workers, which may run elsewhere. */
+/**
+ * Like `serveMonitoring`, for workers that may run in other processes. The page reads the stores of `pipelines`, and
+ * the metrics and health checks come from `watched`.
+ */
 export async function serveWatched(
   pipelines: readonly Pipeline[],
   watched: readonly Watched[],

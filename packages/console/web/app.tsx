@@ -1,6 +1,6 @@
 import { useEffect, useState } from 'preact/hooks'
 import type { PipelinePage } from '../src/view/pipeline-page.ts'
-import { clock, visible } from './format.ts'
+import { clock, visible } from './parts/format.ts'
 import { Batches } from './parts/batches.tsx'
 import { Charts } from './parts/charts.tsx'
 import { Dataflow } from './parts/dataflow.tsx'
@@ -9,9 +9,9 @@ import { Icon } from './parts/icon.tsx'
 import { Partitions } from './parts/partitions.tsx'
 import { PipelineList } from './parts/pipeline-list.tsx'
 import { State } from './parts/state.tsx'
-import { Verdict } from './parts/verdict.tsx'
+import { DiagnosisBanner } from './parts/diagnosis.tsx'
 import { Workers } from './parts/workers.tsx'
-import { type Feed, useAnswer } from './use-answer.ts'
+import { type PollState, useAnswer } from './use-answer.ts'
 import { type Theme, useTheme } from './use-theme.ts'
 
 export function App() {
@@ -53,11 +53,11 @@ export function App() {
       </header>
       <main>
         {trouble && (
-          <section class="verdict bad" role="alert">
+          <section class="diagnosis bad" role="alert">
             <span class="emblem">
               <Icon name="unplugged" />
             </span>
-            <div class="saying">
+            <div class="explanation">
               <h2>{trouble.title}</h2>
               <p>{visible(trouble.message)}</p>
               {answeredAt && <p>What follows is from {clock(answeredAt)}.</p>}
@@ -72,7 +72,7 @@ export function App() {
   )
 }
 
-function Content({ answer, theme }: { answer: NonNullable<Feed['answer']>; theme: Theme }) {
+function Content({ answer, theme }: { answer: NonNullable<PollState['answer']>; theme: Theme }) {
   if (answer.kind === 'pipeline') return <Pipeline page={answer.pipeline} theme={theme} />
   if (answer.kind === 'list' && answer.pipelines.length > 0)
     return <PipelineList pipelines={answer.pipelines} />
@@ -93,7 +93,7 @@ function Content({ answer, theme }: { answer: NonNullable<Feed['answer']>; theme
 function Pipeline({ page, theme }: { page: PipelinePage; theme: Theme }) {
   return (
     <>
-      <Verdict page={page} />
+      <DiagnosisBanner page={page} />
       <Charts key={theme} page={page} />
       <Dataflow page={page} />
       <div class="pair">

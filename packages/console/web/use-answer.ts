@@ -6,8 +6,8 @@ interface Trouble {
   readonly message: string
 }
 
-/** The last good answer stays while there is trouble. */
-export interface Feed {
+/** The state of the polling. After a failed request, `trouble` is set and the last good answer is kept. */
+export interface PollState {
   readonly answer?: Exclude<Answer, { kind: 'error' }>
   readonly answeredAt?: number
   readonly trouble?: Trouble
@@ -17,8 +17,9 @@ const EVERY_MS = 1000
 const LIST_EVERY_MS = 3000
 const TIMEOUT_MS = 15_000
 
-async function ask(): Promise<Feed> {
-  // Not relative to the document, whose address may hold credentials, which fetch refuses.
+async function ask(): Promise<PollState> {
+  // The URL is not resolved against the document's address, because that may hold credentials, and `fetch` refuses
+  // those.
   const url = new URL(`api/view${location.search}`, location.origin + location.pathname)
   try {
     const answer: Answer = await (await fetch(url, { signal: AbortSignal.timeout(TIMEOUT_MS) })).json()
@@ -36,8 +37,8 @@ async function ask(): Promise<Feed> {
   }
 }
 
-/** A busy pipeline's batch log covers only seconds, so the charts keep what they have seen. */
-function withHistory({ answer: before }: Feed, next: Feed): Feed {
+/** Keeps the chart points of earlier answers, because a busy pipeline's batch log covers only a few seconds. */
+function withHistory({ answer: before }: PollState, next: PollState): PollState {
   const { answer } = next
   if (before?.kind !== 'pipeline' || answer?.kind !== 'pipeline') return next
   const [old, { pipeline }] = [before.pipeline, answer]
@@ -48,15 +49,15 @@ function withHistory({ answer: before }: Feed, next: Feed): Feed {
   return { ...next, answer: { ...answer, pipeline: { ...pipeline, series } } }
 }
 
-/** Asks for as long as `live` holds and the page can be seen. */
-export function useAnswer(live: boolean): Feed {
-  const [feed, setFeed] = useState<Feed>({})
+/** Polls the server while `live` is true and the page is visible. */
+export function useAnswer(live: boolean): PollState {
+  const [state, setState] = useState<PollState>({})
   useEffect(() => {
     let active = live
     const poll = async (): Promise<void> => {
       for (let first = true; active; first = false) {
         const next = first || !document.hidden ? await ask() : undefined
-        if (next && active) setFeed((last) => (next.trouble ? { ...last, ...next } : withHistory(last, next)))
+        if (next && active) setState((last) => (next.trouble ? { ...last, ...next } : withHistory(last, next)))
         await new Promise((resolve) =>
           setTimeout(resolve, next?.answer?.kind === 'list' ? LIST_EVERY_MS : EVERY_MS),
         )
@@ -67,5 +68,5 @@ export function useAnswer(live: boolean): Feed {
       active = false
     }
   }, [live])
-  return feed
+  return state
 }

@@ -6,7 +6,7 @@ const KEY = 'onceward.theme'
 const system = matchMedia('(prefers-color-scheme: dark)')
 const systemTheme = (): Theme => (system.matches ? 'dark' : 'light')
 
-/** A browser may refuse storage, and then the choice lasts for this page only. */
+/** A browser may refuse access to local storage. The chosen theme then lasts only until the page is reloaded. */
 function stored<T>(use: (storage: Storage) => T): T | undefined {
   try {
     return use(localStorage)
@@ -15,7 +15,7 @@ function stored<T>(use: (storage: Storage) => T): T | undefined {
   }
 }
 
-/** The system's theme, until the other one is chosen. */
+/** Follows the system's theme, until the user chooses the other one. */
 export function useTheme(): [Theme, () => void] {
   const [theme, setTheme] = useState<Theme>(() => {
     const chosen = stored((storage) => storage.getItem(KEY))

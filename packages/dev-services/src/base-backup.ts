@@ -5,7 +5,7 @@ import { basename, dirname, join } from 'node:path'
 import type pg from 'pg'
 import type { PostgresHost } from './postgres-host.ts'
 
-/** Folders whose contents belong to the running server. */
+/** Folders whose contents matter only to the running server, and are not copied. */
 const LEFT_EMPTY = [
   'pg_dynshmem',
   'pg_notify',
@@ -19,7 +19,7 @@ const LEFT_OUT = /^(postmaster\.|pgsql_tmp|pg_internal\.init|backup_label)/
 
 function isCopied(path: string): boolean {
   const [folder, name] = [basename(dirname(path)), basename(path)]
-  // The replica streams the log itself, and needs only the record of earlier promotions.
+  // The replica streams the write-ahead log itself, so only the history files of earlier promotions are copied.
   if (folder === 'pg_wal') return name.endsWith('.history')
   return !LEFT_EMPTY.includes(folder) && !LEFT_OUT.test(name)
 }
@@ -35,7 +35,7 @@ async function copyTree(host: PostgresHost, from: string, to: string): Promise<v
       await copyFile(source, target)
       await host.giveToServer(target)
     } catch (error) {
-      // The server has dropped it since, and the log says so.
+      // The server has deleted the file since it was listed. The replica learns that from the write-ahead log.
       if ((error as NodeJS.ErrnoException).code !== 'ENOENT') throw error
     }
   })

@@ -54,7 +54,8 @@ async function requireJava(): Promise<void> {
   if (major < MIN_JAVA) throw new KafkaUnavailableError('the installed Java is too old')
 }
 
-// The folder appears by rename, so a broken or concurrent fetch never leaves half a cache.
+// The jars are fetched into a temporary folder that is then renamed, so a failed or concurrent fetch never leaves a
+// partial cache.
 async function fetchJars(jars: string): Promise<void> {
   await mkdir(dirname(jars), { recursive: true })
   const staging = await mkdtemp(`${jars}-partial-`)

@@ -14,7 +14,7 @@ export type BrokerProperties = Readonly<Record<string, string | number | boolean
 export interface LocalKafkaOptions {
   /** Brokers in the cluster, up to 9. Default 1. */
   readonly nodes?: number
-  /** For the heap, the collector and the compiler. By default they favour a quick start. */
+  /** JVM flags for the heap, the garbage collector and the compiler. By default they favour a quick start. */
   readonly jvmFlags?: readonly string[]
   /** Changes each broker's properties, for example to add a secured listener. By default they stay as they are. */
   readonly configure?: (defaults: BrokerProperties) => BrokerProperties

@@ -2,7 +2,10 @@ import { once } from 'node:events'
 import { connect, createServer, type Socket } from 'node:net'
 import { LOOPBACK } from './ports.ts'
 
-/** Leads connections from one loopback port to another. A connection stays with the port that it first reached. */
+/**
+ * Forwards connections from one loopback port to another. An open connection keeps its target when `targetPort`
+ * changes.
+ */
 export class LoopbackProxy {
   /** Where new connections go. */
   targetPort: number
@@ -20,12 +23,12 @@ export class LoopbackProxy {
     await once(this.#listener.listen(port, LOOPBACK), 'listening')
   }
 
-  /** New connections are accepted, and wait. */
+  /** Accepts new connections, but does not forward them until `release`. */
   hold(): void {
     this.#state = 'holding'
   }
 
-  /** New connections wait, and so do the bytes of those that exist. */
+  /** Like `hold`, and also stops forwarding the bytes of open connections. */
   stall(): void {
     if (this.#state === 'stalled') return
     this.#state = 'stalled'

@@ -6,8 +6,8 @@ export const LOOPBACK = '127.0.0.1'
 const handedOut = new Set<number>()
 
 /**
- * Loopback ports that nothing listens on. They lie below the range that systems lend to outgoing
- * connections, so a port is still free when its server comes back from a restart.
+ * Finds loopback ports that nothing listens on. They lie below the range that the operating system uses for outgoing
+ * connections, so a port is still free when its server restarts.
  */
 export async function freePorts(count: number): Promise<number[]> {
   const ports: number[] = []

@@ -13,7 +13,7 @@ export class PostgresHost {
   readonly #account: Account
   readonly #bin: string
 
-  /** Makes a host for `boot`, and closes it if that fails. */
+  /** Creates a host and passes it to `boot`. If `boot` fails, the host is closed. */
   static async open<Result>(boot: (host: PostgresHost) => Promise<Result>): Promise<Result> {
     const account = postgresAccount()
     const sandbox = new Sandbox(reachableTmpdir(account), 'postgres')

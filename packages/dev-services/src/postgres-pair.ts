@@ -16,7 +16,7 @@ interface Node {
   readonly name: string
   readonly port: number
   readonly url: string
-  /** While it runs. */
+  /** Set only while the server runs. */
   server?: Server | undefined
 }
 
@@ -24,9 +24,9 @@ interface Node {
 const REPLICA = 'replica'
 
 const SETTINGS = {
-  // Only processes are killed, and never the machine, so nothing that was written is lost.
+  // Tests kill processes and never the machine, so writes survive without being flushed to disk.
   fsync: 'off',
-  // A stall lasts until it is ended.
+  // Turn off the replication timeouts, so that a stall lasts until the test ends it.
   wal_sender_timeout: '0',
   wal_receiver_timeout: '0',
   wal_retrieve_retry_interval: '50ms',
@@ -124,8 +124,9 @@ export class PostgresPair {
         await client.query('SELECT pg_reload_conf()')
         await waitUntil(client, "current_setting('synchronous_standby_names') = $1", [names])
       })
-      // Commits follow the setting only once the checkpointer has read it. The server has told all its processes by
-      // the time it takes another connection, and the checkpointer reads what it was told before a checkpoint.
+      // Commits obey the setting only once the checkpointer process has read it. A checkpoint on a new connection
+      // ensures that: the server signals all its processes before it accepts the connection, and the checkpointer
+      // reloads its settings before it starts a checkpoint.
       await withClient(url, (client) => client.query('CHECKPOINT'))
     }
   }

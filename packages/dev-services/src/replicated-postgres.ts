@@ -30,13 +30,13 @@ export interface ReplicatedPostgres {
   setSynchronous(synchronous: boolean): Promise<void>
   /** Lets nothing pass between the two servers, which stay connected. */
   stallReplication(): void
-  /** Ends the stall. */
+  /** Lets replication continue after a stall. */
   resumeReplication(): void
   /** Resolves once the replica shows all that the primary had committed at the call. */
   waitForReplica(): Promise<void>
   /** Makes new connections wait at the proxy. Open ones go on. */
   holdConnections(): void
-  /** Ends the hold. The connections that waited go where the proxy leads now. */
+  /** Lets the waiting connections through, to the server that the proxy points to now. */
   releaseConnections(): void
   /** Leads new connections to that server. Open ones stay where they are. */
   routeConnections(to: 'primary' | 'replica'): void
@@ -112,7 +112,7 @@ function controls(
         pair[checkChoice('The argument of routeConnections()', to, ['primary', 'replica'])].port
     },
     stop() {
-      // A replica that is starting needs the log.
+      // End any stall first. A replica that is still starting cannot finish without the primary's log.
       pair.link.release()
       return inTurn(() => {
         proxy.close()

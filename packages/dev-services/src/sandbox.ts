@@ -15,7 +15,7 @@ export interface Command {
   readonly file: string
   readonly args: readonly string[]
   readonly account?: Account
-  /** The signal that ends it at once, together with any children. */
+  /** The signal that ends the process at once, together with any children. */
   readonly killSignal: NodeJS.Signals
 }
 
@@ -24,8 +24,9 @@ export interface Server {
   ready(probe: () => Promise<boolean>): Promise<void>
   end(signal: NodeJS.Signals): Promise<void>
   /**
-   * Sends SIGKILL to all its children, and then its kill signal to the server itself. PostgreSQL does all its work in
-   * children. Their parent holds no data, but SIGKILL would keep it from giving back the shared memory.
+   * Simulates a crash: sends SIGKILL to the server's children, and then `killSignal` to the server itself. PostgreSQL
+   * does all its work in the children. The parent holds no data, and is spared SIGKILL so that it can release its
+   * shared memory.
    */
   killWithChildren(): Promise<void>
 }
@@ -41,18 +42,18 @@ function childrenOf({ pid }: ChildProcess): number[] {
 /** A temporary folder and the processes that work in it. Neither outlives this process. */
 export class Sandbox {
   readonly folder: string
-  readonly #janitor: ChildProcess
+  readonly #cleanupProcess: ChildProcess
   readonly #cleaned: Promise<unknown>
 
   constructor(parent: string, name: string) {
     this.folder = mkdtempSync(join(parent, `onceward-${name}-`))
-    const script = fileURLToPath(new URL('../dist/janitor.js', import.meta.url))
-    this.#janitor = spawn(process.execPath, [script, this.folder], {
+    const script = fileURLToPath(new URL('../dist/cleanup-process.js', import.meta.url))
+    this.#cleanupProcess = spawn(process.execPath, [script, this.folder], {
       detached: true,
       stdio: ['pipe', 'ignore', 'ignore'],
     })
-    this.#janitor.stdin?.on('error', () => {})
-    this.#cleaned = once(this.#janitor, 'exit')
+    this.#cleanupProcess.stdin?.on('error', () => {})
+    this.#cleaned = once(this.#cleanupProcess, 'exit')
   }
 
   /** Runs a command to its end. */
@@ -81,7 +82,8 @@ export class Sandbox {
         await exited
       },
       async killWithChildren() {
-        // A stopped parent starts no child and reaps none, so the ids cannot pass to other processes.
+        // Suspend the parent first. It then neither starts nor reaps children, so their ids cannot be reused by other
+        // processes before they are killed.
         if (!child.kill('SIGSTOP')) return
         try {
           for (const pid of childrenOf(child)) process.kill(pid, 'SIGKILL')
@@ -95,14 +97,14 @@ export class Sandbox {
   }
 
   async close(): Promise<void> {
-    this.#janitor.stdin?.end()
+    this.#cleanupProcess.stdin?.end()
     await this.#cleaned
   }
 
   #spawn({ name, file, args, account, killSignal }: Command) {
     const logFile = join(this.folder, `${name}.log`)
     const log = openSync(logFile, 'a')
-    // Detached, so that Ctrl-C reaches the owner alone and it can stop things in order.
+    // Detached, so that Ctrl-C reaches only this process, which can then stop the servers in order.
     const child = spawn(file, args, {
       ...account,
       cwd: this.folder,
@@ -110,7 +112,7 @@ export class Sandbox {
       stdio: ['ignore', log, log],
     })
     closeSync(log)
-    if (child.pid) this.#janitor.stdin?.write(`${child.pid} ${killSignal}\n`)
+    if (child.pid) this.#cleanupProcess.stdin?.write(`${child.pid} ${killSignal}\n`)
     let spawnError = ''
     const exited = new Promise<number | null>((resolve) => {
       child.once('error', (error) => {
@@ -118,7 +120,7 @@ export class Sandbox {
         resolve(null)
       })
       child.once('exit', (code) => {
-        this.#janitor.stdin?.write(`${child.pid}\n`)
+        this.#cleanupProcess.stdin?.write(`${child.pid}\n`)
         resolve(code)
       })
     })

@@ -24,7 +24,8 @@ export async function startServices(options: ServicesOptions = {}): Promise<Serv
   checkOptions('startServices()', options, ['kafka'])
   const kafka = kafkaSettings(options.kafka ?? {})
   const { KAFKA_BROKERS, DATABASE_URL } = process.env
-  // A later failure would be told only once Kafka has been fetched, started and stopped.
+  // Check for PostgreSQL's binaries first. Otherwise their absence would be reported only after Kafka had been
+  // fetched, started and stopped.
   if (!DATABASE_URL) embeddedPackage()
   const external = { stop: async (): Promise<void> => {} }
   const starting = [

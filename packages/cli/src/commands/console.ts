@@ -30,7 +30,7 @@ async function serveUntilStopped(
 ): Promise<void> {
   const stopped = once(stopSignal(), 'abort')
   try {
-    // Loaded only now, since they slow the start of every other command.
+    // These packages are imported here, because loading them would slow the start of every other command.
     const { serveConsole } = await import('@onceward/console')
     const { postgresStore } = await import('@onceward/state-store')
     const server = await serveConsole(postgresStore(url ?? process.env.DATABASE_URL, { schema }), {

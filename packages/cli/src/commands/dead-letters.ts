@@ -4,7 +4,7 @@ import { type Command, InvalidArgumentError, Option } from 'commander'
 import { FAILURE } from '../exit.ts'
 import { choiceOnce, naturalNumber, once } from '../manage/arguments.ts'
 import { bytesAsJson, bytesAsLines } from '../manage/bytes.ts'
-import { changeCommand, settle, withChange } from '../manage/change.ts'
+import { changeCommand, applyOrShow, withChange } from '../manage/change.ts'
 import { type Answer, type Invocation, pipelineCommand, withPipeline } from '../manage/command.ts'
 import { table } from '../manage/text.ts'
 
@@ -147,9 +147,9 @@ async function replay({
   options,
 }: Invocation<FilterOptions & { cancel?: boolean; yes?: boolean }>): Promise<Answer> {
   const filter = filterOf(options)
-  if (options.cancel) return settle(await deadLetters.cancelReplay(filter), options.yes)
+  if (options.cancel) return applyOrShow(await deadLetters.cancelReplay(filter), options.yes)
   const preview = { ...(await deadLetters.replay(filter)), result: null }
-  const answer = await settle(preview, options.yes)
+  const answer = await applyOrShow(preview, options.yes)
   const { skipped, result } = answer.json as { skipped: number; result: ReplayResult | null }
   const unfinished = skipped + (result ? result.failed + result.waiting + result.cancelled : 0)
   return {

@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander'
-import { changeCommand, settle } from '../manage/change.ts'
+import { changeCommand, applyOrShow } from '../manage/change.ts'
 import { withPipeline } from '../manage/command.ts'
 
 export function addMigrate(program: Command): void {
@@ -17,7 +17,7 @@ export function addMigrate(program: Command): void {
     .action(
       withPipeline<{ sql?: boolean; role?: string; yes?: boolean }>(async ({ management, options }) => {
         const { role, yes } = options
-        if (!options.sql) return settle(await management.migrate({ role }), yes)
+        if (!options.sql) return applyOrShow(await management.migrate({ role }), yes)
         const sql = management.migrationSql({ role })
         return { json: { sql }, lines: sql.split('\n') }
       }),

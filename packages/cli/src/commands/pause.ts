@@ -14,7 +14,8 @@ const HELP = {
 export function addPause(program: Command): void {
   for (const name of ['pause', 'resume'] as const) {
     pipelineCommand(program, name, { ...HELP[name], examples: [`${name} pipeline.ts`] })
-      // Not needed, since no data changes, but a script may pass it to every command.
+      // The flag has no effect here, since no data changes. It is accepted so that a script can pass it to every
+      // command.
       .addOption(new Option('-y, --yes').hideHelp())
       .action(withPipeline(async ({ management }) => answerOf(await management[name](), true)))
   }

@@ -30,7 +30,7 @@ export function addRun(program: Command): void {
     .action(async (file: string, options: RunOptions, command: Command) => {
       if (options.host !== undefined && options.port === undefined)
         command.error("error: option '--host' needs '--port'")
-      // No other command needs the logger or the supervisor.
+      // Imported here, so that the other commands do not load the logger and the supervisor.
       const { run } = await import('../run/run.ts')
       exitWith(await run(file, options))
     })

@@ -2,7 +2,7 @@ import { once } from 'node:events'
 import { locate } from '@onceward/core/internal'
 import { stopSignal } from '../stop-signal.ts'
 
-/** An address from the environment may hold `&` or `$`. */
+/** Quotes a value for the shell, since an address from the environment may contain `&` or `$`. */
 const shellWord = (text: string): string =>
   /^[\w@:/.,-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`
 
@@ -20,7 +20,7 @@ export async function services({ json = false }: { json?: boolean }): Promise<nu
         ? JSON.stringify({ brokers, databaseUrl })
         : `export KAFKA_BROKERS=${shellWord(brokers)}\nexport DATABASE_URL=${shellWord(databaseUrl)}`,
     )
-    // With both services given from outside, nothing else keeps the process waiting.
+    // If the environment names both services, no server is started, and only this timer keeps the process alive.
     const keepAlive = setInterval(() => {}, 2 ** 30)
     await stopped
     clearInterval(keepAlive)

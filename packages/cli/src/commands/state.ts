@@ -120,7 +120,10 @@ async function get(management: Management, name: string, text: string): Promise<
   return { json: { entry: null }, lines: [`'${name}' has no state for the key ${text}.`], exitCode: FAILURE }
 }
 
-/** A key may have timers and no value, so it takes a preview to tell which reading is meant. */
+/**
+ * The text may name two keys, such as 42 and '42'. `chooseKey` would miss a key that has timers and no value, so this
+ * previews the deletion of the first key, and takes the second if nothing would be deleted.
+ */
 async function previewDelete({ state }: Management, name: string, text: string): Promise<Change> {
   const [first, second] = readingsOf(text)
   const change = await state.delete(name, first)
@@ -129,7 +132,10 @@ async function previewDelete({ state }: Management, name: string, text: string):
 
 const asJson = (entry: StateEntry): object => ({ ...entry, key: plain(entry.key), value: plain(entry.value) })
 
-/** In the store's own JSON. A codec may give class instances, which that lacks. */
+/**
+ * Converts a value to the store's JSON notation. That notation cannot express the class instances that a codec may
+ * return, so those fall back to ordinary JSON, and then to text.
+ */
 function plain(value: unknown): unknown {
   for (const write of [stringifyTagged, encodeJson]) {
     try {

@@ -8,13 +8,13 @@ import { originFor } from './origin.ts'
 
 /** What `init()` did. */
 export interface InitReport {
-  /** As an absolute path. */
+  /** The project's folder, as an absolute path. */
   readonly folder: string
   /** The names of the files that were written. */
   readonly created: readonly string[]
-  /** Files that were there already, and that the project works without. */
+  /** Optional files that already existed, and were left as they were. */
   readonly kept: readonly string[]
-  /** The one to install the project with: pnpm inside a pnpm workspace, and otherwise npm. */
+  /** The package manager to install the project with: pnpm inside a pnpm workspace, and otherwise npm. */
   readonly packageManager: 'npm' | 'pnpm'
 }
 

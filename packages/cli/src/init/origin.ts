@@ -5,7 +5,7 @@ import { CLI_FOLDER, isAllInOne, manifestIn } from '../installation.ts'
 
 type Dependencies = Record<string, string>
 
-/** What a new project needs of Onceward, from wherever this command's own installation came. */
+/** A new project's dependencies on Onceward. They point to the place from which this command was installed. */
 export interface Origin {
   readonly dependencies: Dependencies
   readonly devDependencies: Dependencies
@@ -15,10 +15,13 @@ export interface Origin {
 const PACKAGES = ['cli', 'console', 'core', 'sink-postgres', 'source-kafka', 'state-store']
 const DEV_PACKAGES = ['dev-services', 'testkit']
 
-/** No range of versions is ever written, since that would send the package manager to a registry. */
+/**
+ * Never gives a version range, because the package manager would look for it in a registry, where Onceward is not
+ * published.
+ */
 export function originFor(project: string): Origin {
   const repository = resolve(CLI_FOLDER, '../..')
-  // The checkout's own workspace does not take in new folders.
+  // A project inside Onceward's own checkout uses npm, because that workspace does not include new folders.
   const workspace = upFrom(project).find((each) => existsSync(join(each, 'pnpm-workspace.yaml')))
   const packageManager = workspace !== undefined && workspace !== repository ? 'pnpm' : 'npm'
 
@@ -49,7 +52,10 @@ function tarballOf(name: string): string {
   })
 }
 
-/** How the project that installed this command asks for `name`. In a workspace, that project is not above it. */
+/**
+ * Finds the specifier with which the installing project depends on `name`. In a workspace that project is not a
+ * parent folder of this package, so the working directory and its parents are searched too.
+ */
 function declared(name: string): string {
   for (const folder of [...upFrom(CLI_FOLDER), ...upFrom(process.cwd())]) {
     const { dependencies, devDependencies } = manifestIn(folder) ?? {}
@@ -62,7 +68,7 @@ function declared(name: string): string {
   })
 }
 
-/** A folder and all that hold it, the nearest first. */
+/** A folder and all its parents, the nearest first. */
 function upFrom(folder: string): string[] {
   return dirname(folder) === folder ? [folder] : [folder, ...upFrom(dirname(folder))]
 }

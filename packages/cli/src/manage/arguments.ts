@@ -17,12 +17,15 @@ export function naturalNumber(text: string): number {
   throw new InvalidArgumentError('It must be a whole number.')
 }
 
-/** For an option that may be repeated. */
+/** Makes the parser of an option that may be repeated. It collects the values in a list. */
 export const each =
   <Value>(parse: (text: string) => Value) =>
   (text: string, before: Value[] = []): Value[] => [...before, parse(text)]
 
-/** For an option that other commands let be repeated. Here the first would be dropped without a word. */
+/**
+ * Makes a parser that refuses a repeated option. Other commands accept the same option several times, and by default
+ * all but the last value would be dropped silently.
+ */
 export const once =
   <Value>(parse: (text: string) => Value) =>
   (text: string, before: Value | undefined): Value => {
@@ -30,7 +33,10 @@ export const once =
     throw new InvalidArgumentError('It can be given only once.')
   }
 
-/** `choices()` does its check in a parser of its own, which a second one would replace. */
+/**
+ * Combines `choices()` with `once`. Commander keeps one parser per option, so setting `once` alone would remove the
+ * check of the choices.
+ */
 export function choiceOnce(option: Option, choices: readonly string[]): Option {
   const check = option.choices(choices).parseArg as (text: string) => string
   return option.argParser(once(check))

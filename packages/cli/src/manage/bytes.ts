@@ -2,11 +2,14 @@ import { isUtf8 } from 'node:buffer'
 
 const ROW = 16
 
-/** For JSON: `base64` is exact, and `text` is null unless the bytes are UTF-8. */
+/** Bytes as `--json` shows them: `base64` is exact, and `text` is null unless the bytes are UTF-8. */
 export const bytesAsJson = (bytes: Buffer | null): object | null =>
   bytes && { base64: bytes.toString('base64'), text: isUtf8(bytes) ? bytes.toString() : null }
 
-/** A heading with the size, and then text as it is or anything else as a hex dump. Lines are escaped on their way out. */
+/**
+ * Bytes as a person reads them: a heading with the size, and then the text, or a hex dump if they are not text. The
+ * lines are escaped later, when they are printed.
+ */
 export function bytesAsLines(name: string, bytes: Buffer | null): string[] {
   if (!bytes) return [`${name}: null`]
   const isText = isUtf8(bytes) && !bytes.includes(0)

@@ -9,16 +9,19 @@ export const changeCommand = (parent: Command, name: string, help: Help): Comman
 
 export function withChange<Options>(preview: (invocation: Invocation<Options>) => Promise<Change>) {
   return withPipeline<Options & { yes?: boolean }>(async (invocation) =>
-    settle(await preview(invocation), invocation.options.yes),
+    applyOrShow(await preview(invocation), invocation.options.yes),
   )
 }
 
-/** Makes a change, or only shows it. */
-export async function settle({ apply, ...report }: Change, yes: boolean | undefined): Promise<Answer> {
+/** With `--yes`, applies the change. Without it, only shows what the change would do. */
+export async function applyOrShow({ apply, ...report }: Change, yes: boolean | undefined): Promise<Answer> {
   return yes && report.effects.length > 0 ? answerOf(await apply(), true) : answerOf(report, false)
 }
 
-/** A change that is left undone is no success, so that a script without `--yes` does not go on. */
+/**
+ * Formats the report of a change. A change that is needed but was not applied gives a failing exit code, so that a
+ * script that forgot `--yes` stops.
+ */
 export function answerOf(report: ChangeReport, wasApplied: boolean): Answer {
   const { effects, warnings } = report
   const isNeeded = effects.length > 0

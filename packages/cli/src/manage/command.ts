@@ -16,7 +16,7 @@ export interface Answer {
 export interface Invocation<Options> {
   readonly pipeline: Pipeline
   readonly management: Management
-  /** Those after the file. */
+  /** The arguments that follow the pipeline file. */
   readonly args: readonly string[]
   readonly options: Options
 }
@@ -41,7 +41,7 @@ export function command(parent: Command, name: string, { summary, details, examp
     .addHelpText('after', `\nExamples:\n${examples.map((example) => `  onceward ${example}`).join('\n')}`)
 }
 
-/** The same, with the pipeline file as its first argument. Give it an action made by `withPipeline`. */
+/** Like `command`, with the pipeline file as its first argument. Give it an action made by `withPipeline`. */
 export const pipelineCommand = (parent: Command, name: string, help: Help): Command =>
   command(parent, name, help).argument('<file>', 'a .ts or .js module whose default export is a pipeline')
 
@@ -62,7 +62,7 @@ export function withPipeline<Options>(work: (invocation: Invocation<Options>) =>
 
 /** Prints the answer or the error, and exits. */
 export async function respond({ json }: { json?: boolean }, work: () => Promise<Answer>): Promise<void> {
-  // A reader such as `head` may leave early.
+  // A reader such as `head` may close the pipe early, which is not an error.
   process.stdout.on('error', () => {})
   try {
     const answer = await work()
@@ -95,5 +95,5 @@ function errorLine({
   return jsonLine({ error: { code, message, remedy: remedy ?? null, where } })
 }
 
-/** The escapes are JSON's own, so the value stays the same. */
+/** `escaped` writes only escapes that are valid in JSON, so the line still parses to the same value. */
 const jsonLine = (value: unknown): string => escaped(encodeJson(value))

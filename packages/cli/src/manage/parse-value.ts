@@ -24,7 +24,7 @@ const invalid = (reason: string): OncewardError =>
   })
 
 export function parseValue(text: string): unknown {
-  // This reads JSON too, and refuses the numbers that JSON.parse would round.
+  // `ValueReader` runs first even for JSON, because it refuses numbers that `JSON.parse` would round.
   const value = new ValueReader(text).all()
   try {
     JSON.parse(text)
@@ -40,7 +40,10 @@ export function parseValue(text: string): unknown {
   }
 }
 
-/** The store's JSON as a person types it. The store itself writes no spaces, and finds its tags by that. */
+/**
+ * Parses the store's JSON as a person types it. Spaces after `{` are removed first, because the store recognizes a
+ * tag such as `{"$date":` only without them.
+ */
 export const parseJson = (text: string): unknown =>
   parseTagged(text.replace(/("(?:[^"\\]|\\.)*")|(?<=\{)\s+/g, '$1'))
 
@@ -76,7 +79,8 @@ class ValueReader {
       return Uint8Array.from(this.#items(/\]/y, () => this.#byte()))
     if (this.#take(/\[Object: null prototype\]\s*\{/y)) return Object.setPrototypeOf(this.#object(), null)
     if (this.#take(/\[/y)) return this.#items(/\]/y, () => this.#value())
-    // An instance is shown with the name of its class, and is read as its fields.
+    // `inspect` prints an instance with the name of its class. The name is skipped, and the fields become a plain
+    // object.
     if (this.#take(/(?:[A-Za-z_$][\w$]*\s*)?\{/y)) return this.#object()
     return CONSTANTS.get(this.#expect(/(?:true|false|null|undefined|NaN|-?Infinity)\b/y))
   }
@@ -137,7 +141,7 @@ function unquote(token: string): string {
 
 function dateOf(token: string): Date {
   const date = new Date(token)
-  // Date takes 30 February for 2 March.
+  // `Date` would silently read 30 February as 2 March.
   if (date.toJSON()?.startsWith(token.slice(0, -1))) return date
   throw invalid(`${token} is no time`)
 }

@@ -1,7 +1,7 @@
 import buffer from 'node:buffer'
 import { inspect } from 'node:util'
 
-/** A value of state in full, so that `state set` can read it back. */
+/** Prints a value of state with nothing left out, so that `state set` can read it back. */
 export function showState(value: unknown, breakLength: number): string {
   // No option of `inspect` lifts the limit on the bytes of a Buffer.
   const limits: { INSPECT_MAX_BYTES: number } = buffer

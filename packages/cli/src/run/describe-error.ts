@@ -1,4 +1,4 @@
-/** Only the code, text and stack: other fields of a driver's error may hold credentials. */
+/** Keeps only an error's code, text and stack for the log. Other fields of a driver's error may hold credentials. */
 export function describeError(error: unknown, depth = 0): object {
   if (!(error instanceof Error)) return { type: typeof error }
   const { name: type, message, stack, cause, code } = error as NodeJS.ErrnoException

@@ -6,7 +6,7 @@ export interface Progress {
   /** From 0 to 1. At 1 the input is read, but its results may still be under way. */
   readonly share: number
   readonly offsetsLeft: bigint
-  /** Unknown until something has been committed lately. */
+  /** Undefined until there is a recent commit from which to estimate the rate. */
   readonly secondsLeft: number | undefined
 }
 
@@ -14,7 +14,10 @@ const RATE_WINDOW_MS = 30_000
 
 const larger = (a: bigint, b: bigint): bigint => (a > b ? a : b)
 
-/** Counts offsets of the input, by partition, so that it does not matter which worker reads which. */
+/**
+ * Measures how far a drain has come. It counts offsets by input partition, so it does not matter which worker reads
+ * which partition.
+ */
 export class DrainProgress {
   readonly #partitions = new Map<string, { offset: bigint; end: bigint }>()
   readonly #samples: { readonly at: number; readonly done: bigint }[] = []
@@ -28,7 +31,7 @@ export class DrainProgress {
     }
   }
 
-  /** `at` is in milliseconds. There is no answer until a worker has seen where the input ends. */
+  /** `at` is the current time in milliseconds. Returns undefined until a worker has seen where the input ends. */
   measure(workers: readonly WorkerVitals[], at: number): Progress | undefined {
     for (const partition of workers.flatMap(({ partitions }) => partitions))
       if (partition.source !== SHUFFLE) this.#note(partitionKey(partition), partition.offset, partition.end)
@@ -39,7 +42,8 @@ export class DrainProgress {
 
     const samples = this.#samples
     samples.push({ at, done })
-    // One sample from before the window stays, and so does the last from before a batch that outlasts it.
+    // Drop old samples, but keep one from before the rate window. If a batch takes longer than the window, also keep
+    // the last sample from before its commit, so that the rate does not fall to zero.
     while (samples[1] && at - samples[1].at >= RATE_WINDOW_MS && samples[1].done < done) samples.shift()
     if (samples.length > 2 && samples.at(-3)?.done === done) samples.splice(-2, 1)
     const [oldest = { at, done }] = samples

@@ -10,10 +10,10 @@ const PROGRESS_EVERY_MS = 5000
 export function jsonReporter(): Reporter {
   const logger = pino(
     {
-      // JSON lets some control characters stand, and a log is often read in a terminal.
+      // JSON leaves some control characters unescaped, and a log is often read in a terminal.
       hooks: { streamWrite: escapedLines },
       formatters: { level: (level) => ({ level }) },
-      // A supervised worker has described its errors already.
+      // An error from a supervised worker has been through `describeError` already.
       serializers: { err: (error) => (error instanceof Error ? describeError(error) : error) },
     },
     destination({ fd: 2, sync: true }),

@@ -1,10 +1,13 @@
 import type { Watched } from '@onceward/console/internal'
 import type { Pipeline } from '@onceward/core'
 import { DrainProgress } from './drain-progress.ts'
-import { VITALS_EVERY_MS } from './fleet.ts'
+import { VITALS_EVERY_MS } from './worker-monitor.ts'
 import type { Reporter } from './reporter.ts'
 
-/** Serves the console, metrics and health checks until the process ends. Their package is loaded only now, since it slows a start. */
+/**
+ * Serves the console, metrics and health checks until the process ends. The console package is imported here, so that
+ * a run without `--port` starts sooner.
+ */
 export async function serveOnPort(
   pipeline: Pipeline,
   workers: Pick<Watched, 'on' | 'vitals'>,
@@ -17,12 +20,12 @@ export async function serveOnPort(
   logger.info({ url }, `Serving the console, /metrics, /healthz and /readyz at ${url}`)
 }
 
-/** Reports a drain's progress until the result is called. */
+/** Reports a drain's progress. Returns a function that stops the reports. */
 export function showDrain(workers: Pick<Watched, 'on' | 'vitals'>, reporter: Reporter): () => void {
   const drain = new DrainProgress()
   const show = (): void => {
     const vitals = workers.vitals()
-    // The error is to be the last line.
+    // After a failure no progress is shown, so that the error stays the last line of the output.
     if (vitals.some(({ state }) => state === 'failed')) return
     const progress = drain.measure(vitals, performance.now())
     if (progress) reporter.progress(progress)

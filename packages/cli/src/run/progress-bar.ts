@@ -2,7 +2,7 @@ import type { Progress } from './drain-progress.ts'
 
 const BAR_COLUMNS = 24
 
-/** One line of at most `columns - 1` characters, since a line that wraps cannot be drawn over. */
+/** Draws the bar in at most `columns - 1` characters, because a line that wraps cannot be redrawn in place. */
 export function progressBar(progress: Progress, details: string, columns: number): string {
   const width = Math.max(0, Math.min(BAR_COLUMNS, columns - 30))
   const filled = Math.floor(progress.share * width)

@@ -7,6 +7,6 @@ export interface Reporter {
   batch(report: BatchReport, worker?: number): void
   /** Called twice a second during a drain. */
   progress(progress: Progress): void
-  /** Ends the output. A run that failed has no last line. */
+  /** Ends the output with a closing line. A run that failed passes none, so that its error comes last. */
   finish(message: string | undefined): void
 }

@@ -2,7 +2,7 @@ import type { Pipeline } from '@onceward/core'
 import { flushTraces } from '@onceward/core/internal'
 import { loadPipeline } from '../load-pipeline.ts'
 import { stopSignal } from '../stop-signal.ts'
-import { Fleet } from './fleet.ts'
+import { WorkerMonitor } from './worker-monitor.ts'
 import { jsonReporter } from './json-reporter.ts'
 import { serveOnPort, showDrain } from './observe.ts'
 import type { Reporter } from './reporter.ts'
@@ -27,7 +27,7 @@ interface Job {
   run(): Promise<Outcome>
 }
 
-/** An exporter that is down must not hold up the exit for long. */
+/** How long the exit waits for traces to be sent, in case their exporter is down. */
 const FLUSH_TRACES_MS = 5000
 
 /** Returns the exit code. */
@@ -42,7 +42,7 @@ async function runToEnd(file: string, options: RunOptions): Promise<number> {
   const reporter = process.stderr.isTTY ? terminalReporter() : jsonReporter()
   try {
     const job = await jobFor(file, options, reporter, signal)
-    // A supervisor needs the file only for this: the page reads the pipeline's store.
+    // A supervisor loads the pipeline file only here, because the console reads the pipeline's store.
     if (port !== undefined) await serveOnPort(await loadPipeline(file), job.workers, { port, host }, reporter)
     const stopShowing = drain ? showDrain(job.workers, reporter) : undefined
     const outcome = await job.run().finally(stopShowing)
@@ -62,11 +62,11 @@ async function jobFor(
 ): Promise<Job> {
   const { drain = false, workers, standby } = options
   if (workers !== undefined && workers > 1) {
-    const fleet = new Fleet(workers)
+    const monitor = new WorkerMonitor(workers)
     return {
       name: 'All workers',
-      workers: fleet,
-      run: () => supervise({ file, workers, drain, fleet }, reporter, signal),
+      workers: monitor,
+      run: () => supervise({ file, workers, drain, monitor }, reporter, signal),
     }
   }
   const pipeline = await loadPipeline(file)

@@ -1,7 +1,7 @@
 import type { BatchReport, ErrorCode, Logger, Pipeline, PipelineEvents, WorkerVitals } from '@onceward/core'
 import { loadPipeline } from '../load-pipeline.ts'
 import { describeError } from './describe-error.ts'
-import { VITALS_EVERY_MS } from './fleet.ts'
+import { VITALS_EVERY_MS } from './worker-monitor.ts'
 import { logFailure, type Outcome, runPipeline } from './run-pipeline.ts'
 
 /** What a worker process tells its supervisor. */
@@ -10,7 +10,7 @@ export type WorkerMessage =
   | { readonly type: 'log'; readonly level: keyof Logger; readonly fields: object; readonly text: string }
   | { readonly type: 'batch'; readonly report: BatchReport }
   | { readonly type: 'claim'; readonly event: PipelineEvents['claim'] }
-  // An error loses its code on the way.
+  // The error travels as its code and reason, because an `Error` loses its code when it is sent between processes.
   | ({ readonly type: 'retry'; readonly code: ErrorCode; readonly reason: string } & Omit<
       PipelineEvents['retry'],
       'error'
@@ -54,7 +54,8 @@ function passOnEvents(pipeline: Pipeline): void {
   }
   setInterval(tellVitals, VITALS_EVERY_MS).unref()
   pipeline.on('stop', tellVitals)
-  // By its first batch, a claim has seen where its partitions end.
+  // Send vitals with the first batch after each claim. By then the worker knows where its partitions end, which a
+  // drain's progress needs.
   let isFirstBatch = false
   pipeline.on('batch', (report) => {
     if (isFirstBatch) tellVitals()

@@ -11,7 +11,7 @@ const ERASE_LINE = '\r\x1b[2K'
 
 const count = (value: number | bigint): string => value.toLocaleString('en-US', { maximumFractionDigits: 0 })
 
-/** A line of progress a second at most, on stderr. In a drain, a bar below the log takes its place. */
+/** Prints at most one line of progress a second, on stderr. During a drain, it shows a bar below the log instead. */
 export function terminalReporter(): Reporter {
   const canRedraw = process.env.TERM !== 'dumb'
   const total = { records: 0, deadLetters: 0 }

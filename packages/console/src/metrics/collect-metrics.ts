@@ -1,7 +1,7 @@
 import type { Pipeline } from '@onceward/core'
 import { checkOptions, invalidOption } from '@onceward/core/internal'
 import { type Registry, register } from 'prom-client'
-import { checkDistinct, listOf, type Watched } from '../watched.ts'
+import { checkDistinct, listOf, type Watched } from '../workers/watched.ts'
 import { eventMetrics } from './event-metrics.ts'
 import { vitalsMetrics } from './vitals-metrics.ts'
 
@@ -16,7 +16,7 @@ interface Collector {
   readonly follow: (pipeline: Watched) => () => void
 }
 
-/** A name can be registered once, so the pipelines of a registry share their metrics. */
+/** A registry accepts each metric name only once, so all pipelines of a registry share one set of metrics. */
 const collectors = new WeakMap<Registry, Collector>()
 
 /** Adds the metrics of pipelines to a prom-client registry. Returns a function that stops collecting them. */
@@ -49,7 +49,7 @@ function collectorOf(registry: Registry): Collector {
     throw invalidOption('registry', 'a Registry of prom-client', registry)
   }
   const known = collectors.get(registry)
-  // Its owner may have cleared the registry since.
+  // The user may have cleared the registry since the metrics were registered.
   if (known && registry.getSingleMetric('onceward_workers')) return known
   const collector = { pipelines: new Set<Watched>(), follow: eventMetrics(registry) }
   vitalsMetrics(registry, collector.pipelines)

@@ -1,10 +1,13 @@
 import { Counter, Gauge, Histogram, type Registry } from 'prom-client'
-import type { Watched } from '../watched.ts'
+import type { Watched } from '../workers/watched.ts'
 
 const SECONDS = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60]
 const PHASES = ['plan', 'read', 'process', 'commit'] as const
 
-/** Registers the metrics that events move. The result feeds them from a pipeline, until its own result is called. */
+/**
+ * Registers the metrics that a pipeline's events update. Returns a function that subscribes them to one pipeline, and
+ * that in turn returns a function to unsubscribe.
+ */
 export function eventMetrics(registry: Registry): (pipeline: Watched) => () => void {
   const named = (name: string, help: string, ...labels: string[]) => ({
     name: `onceward_${name}`,
@@ -33,7 +36,7 @@ export function eventMetrics(registry: Registry): (pipeline: Watched) => () => v
 
   return (watched) => {
     const labels = { pipeline: watched.name }
-    // A series that first appears at 1 would hide that step from increase().
+    // Start each series at 0. If it first appeared at 1, Prometheus's `increase()` would miss that first step.
     for (const counter of [batches, claims, ...totals.map(([, each]) => each)]) counter.inc(labels, 0)
 
     const removers = [

@@ -1,8 +1,8 @@
 import type { PartitionVitals, WorkerVitals } from '@onceward/core'
 import { partitionKey } from '@onceward/core/internal'
 import { Counter, Gauge, type Registry } from 'prom-client'
-import { combinedHealth } from '../health.ts'
-import type { Watched } from '../watched.ts'
+import { combinedHealth } from '../workers/health.ts'
+import type { Watched } from '../workers/watched.ts'
 
 type Sample = readonly [labels: Record<string, string | number>, value: number]
 
@@ -25,7 +25,7 @@ export function vitalsMetrics(registry: Registry, pipelines: ReadonlySet<Watched
       labelNames: ['pipeline', ...labels],
       registers: [registry],
       collect() {
-        // A partition that has gone to another worker must leave no series behind.
+        // Drop the old series, so that a partition that has moved to another worker is no longer reported here.
         this.reset()
         for (const each of pipelines)
           for (const [own, value] of sample(each)) this.set({ pipeline: each.name, ...own }, value)
@@ -63,7 +63,10 @@ export function vitalsMetrics(registry: Registry, pipelines: ReadonlySet<Watched
   countLostCommits(registry, pipelines)
 }
 
-/** A worker that restarts counts from 0 again, so the counter adds what each has gained since the last scrape. */
+/**
+ * A restarted worker counts from 0 again, but a counter must never fall. So the counter adds each worker's increase
+ * since the last scrape.
+ */
 function countLostCommits(registry: Registry, pipelines: ReadonlySet<Watched>): void {
   const lastSeen = new WeakMap<Watched, readonly number[]>()
   new Counter({
@@ -87,7 +90,7 @@ function countLostCommits(registry: Registry, pipelines: ReadonlySet<Watched>): 
 
 const lagOf = ({ offset, end }: PartitionVitals): number => Math.max(0, Number(end - offset))
 
-/** During a hand-over two workers list a partition. The one that is further on holds it. */
+/** While a partition moves between workers, both list it. The one with the higher offset is its current owner. */
 function partitionsOf(pipeline: Watched): PartitionVitals[] {
   const latest = new Map<string, PartitionVitals>()
   for (const partition of pipeline.vitals().flatMap(({ partitions }) => partitions)) {

@@ -10,14 +10,14 @@ const loopback = new BlockList()
 loopback.addSubnet('127.0.0.0', 8)
 loopback.addAddress('::1', 'ipv6')
 
-/** No name is looked up, since its answer could change after the check. */
+/** Host names are not resolved, because a DNS answer could change after the check. */
 function isLoopback(host: string): boolean {
   const family = isIP(host)
   if (family === 0) return host.toLowerCase() === 'localhost'
   return loopback.check(host, family === 4 ? 'ipv4' : 'ipv6')
 }
 
-/** Returns the refusal, or nothing for a request that may pass. */
+/** Returns the reply that refuses a request, or undefined if the request is allowed. */
 export type Guard = (headers: IncomingHttpHeaders) => Reply | undefined
 
 /** Decides who may read a server that listens on `host`. No error shows the token. */
@@ -44,8 +44,9 @@ export function guardFor(host: string, token: unknown = process.env[TOKEN_VARIAB
 }
 
 /**
- * A web page can point its own name at 127.0.0.1, but its requests still carry that name. With a token there is
- * no need for this, since a browser sends credentials only to the origin that they were typed for.
+ * Guards against DNS rebinding. A web page can point its own host name at 127.0.0.1, but its requests still carry
+ * that name in the Host header. With a token this check is not needed, because a browser sends credentials only to
+ * the origin for which they were typed.
  */
 const checkHost: Guard = ({ host = '' }) => {
   const [, bracketed, plain] = /^(?:\[([\da-f:.]+)\]|([\w.-]+))(?::\d{1,5})?$/i.exec(host) ?? []
@@ -61,5 +62,8 @@ function presentedToken(authorization = ''): string {
   return pair.slice(pair.indexOf(':') + 1)
 }
 
-/** Digests have one length, so the comparison does not give the token's away. */
+/**
+ * Tokens are compared by digest. All digests have the same length, so the comparison does not reveal the token's
+ * length.
+ */
 const digest = (text: string): Buffer => createHash('sha256').update(text).digest()

@@ -13,9 +13,9 @@ export interface ListenOptions {
   readonly port: number
   /** `'127.0.0.1'` by default. An address that is not loopback needs a token. */
   readonly host?: string | undefined
-  /** What callers must present. By default, the environment's `ONCEWARD_TOKEN`. */
+  /** The token that callers must present. By default, the environment's `ONCEWARD_TOKEN`. */
   readonly token?: string | undefined
-  /** Is told of requests that fail. By default, they go to the console. */
+  /** Logs requests that fail. By default, they are written to the global `console`. */
   readonly logger?: Logger | undefined
 }
 
@@ -43,11 +43,11 @@ const REMEDIES: Readonly<Record<string, string>> = {
   EACCES: 'Choose a port above 1023.',
 }
 
-/** Serves `routes`. The caller refuses unknown options, since it may have more of its own. */
+/** Serves `routes`. Checking for unknown options is left to the caller, which may accept options of its own. */
 export async function listen(routes: Routes, options: ListenOptions): Promise<ConsoleServer> {
   const { port, host = '127.0.0.1', token } = options
   checkInteger('port', port, 0, 65_535)
-  // Node takes an empty host for every address.
+  // Given an empty host, Node would listen on every address.
   if (typeof host !== 'string' || !/^[\w.:%-]+$/.test(host)) {
     throw invalidOption('host', 'an IP address or a host name', host)
   }

@@ -1,6 +1,6 @@
 interface RouteRequest {
   readonly query: URLSearchParams
-  /** False only on an open route, for a caller that any other route would have refused. */
+  /** Whether the caller passed the access check. It can be false only on an open route. */
   readonly trusted: boolean
 }
 

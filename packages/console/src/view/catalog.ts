@@ -5,7 +5,7 @@ import { type Overview, overviewOf } from '@onceward/state-store/internal'
 /** The pipelines that a console shows. */
 export type Catalog = Pick<Overview, 'pipelines' | 'pipeline' | 'close'>
 
-/** Each from its own store, whose other pipelines stay hidden. */
+/** Shows only the given pipelines, each read from its own store. Other pipelines in those stores stay hidden. */
 export function catalogOf(pipelines: readonly Pipeline[]): Catalog {
   const overviews = new Map(
     pipelines.flatMap((pipeline) => {

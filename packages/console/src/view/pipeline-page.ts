@@ -1,12 +1,15 @@
 import type { BatchView, PipelineDetail } from '@onceward/state-store/internal'
 import { type Series, seriesOf } from './series.ts'
 
-/** What the page shows of one pipeline. The batch log is boiled down, since this is sent every second. */
+/**
+ * What the page shows of one pipeline. It is sent every second, so it holds a summary of the batch log and not the
+ * whole log.
+ */
 export interface PipelinePage extends Omit<PipelineDetail, 'batches' | 'epochs' | 'ranges'> {
   readonly series: Series
   /** Newest first. */
   readonly batches: readonly (BatchView & { readonly ranges: PipelineDetail['ranges'][string] })[]
-  /** What the counts of the dataflow cover. */
+  /** The part of the batch log that the counts in the dataflow diagram cover. */
   readonly logged: { readonly batches: number; readonly since: number | null; readonly lateRecords: number }
 }
 
@@ -14,7 +17,7 @@ export function pageOf(detail: PipelineDetail): PipelinePage {
   const { batches, epochs: _epochs, ranges, ...rest } = detail
   return {
     ...rest,
-    // Those that hold partitions come before those that are gone.
+    // Workers that hold partitions are listed first.
     workers: detail.workers.toSorted((a, b) => Math.sign(b.partitions) - Math.sign(a.partitions)),
     series: seriesOf(detail),
     batches: batches.toReversed().flatMap((batch) => {

@@ -6,7 +6,10 @@ import {
   processingMs,
 } from '@onceward/state-store/internal'
 
-/** The batches of one second, or of one interval if that is longer. Times are their means. */
+/**
+ * One point of a chart. It sums up the batches of one step: a second, or the trigger's interval if that is longer.
+ * Its timings are means over those batches.
+ */
 export interface Point {
   readonly at: number
   readonly recordsPerSecond: number
@@ -19,7 +22,10 @@ export interface Point {
 
 export interface Series {
   readonly points: readonly Point[]
-  /** The time that the charts may span. It ends now, unless nothing has happened for that long. */
+  /**
+   * The charts span `from` to `until`. The span ends now, or at the last batch if it would otherwise contain no
+   * batch.
+   */
   readonly from: number
   readonly until: number
 }
@@ -36,7 +42,7 @@ export function seriesOf(log: Log): Series {
   const from = until - STEPS * stepMs
 
   const points: Point[] = []
-  /** Draws a time with no batches as no input, and not as a slope between its neighbours. */
+  /** Adds points at zero for a time with no batches. Without them, the chart would draw a slope across that time. */
   const restUntil = (at: number, allowedMs: number, lag?: number): void => {
     const last = points.at(-1)
     if (!last || at - last.at <= allowedMs) return
@@ -61,7 +67,7 @@ function stepsOf(log: Log, stepMs: number): { members: BatchView[]; lag: number 
   const steps = new Map<number, { members: BatchView[]; lag: number }>()
   for (const [index, batch] of log.batches.entries()) {
     const start = batch.committedAt - (batch.committedAt % stepMs)
-    // This step may get more batches yet.
+    // Leave out a step that began less than a second ago, since it may still get more batches.
     if (log.now - start < 1000) break
     const step = steps.get(start) ?? { members: [], lag: 0 }
     step.members.push(batch)
@@ -69,7 +75,7 @@ function stepsOf(log: Log, stepMs: number): { members: BatchView[]; lag: number 
     steps.set(start, step)
   }
   const all = [...steps.values()]
-  // Pruning may have taken part of the first.
+  // Leave out the first step, since some of its batches may have been pruned from the batch log.
   return all.length > 1 && all[0]?.members.length !== 1 ? all.slice(1) : all
 }
 

@@ -8,10 +8,11 @@ import { viewRoutes } from './view.ts'
 export async function serveConsole(store: Store, options: ListenOptions): Promise<ConsoleServer> {
   checkOptions('serveConsole()', options, LISTEN_OPTIONS)
   const overview = overviewOf(store)
-  // The value is not shown: the usual slip is to pass the database URL itself.
+  // The error does not show the value, because the usual mistake is to pass the database URL, which holds a password.
   if (!overview) throw invalidOption('The store', 'the result of postgresStore(url)', store && {})
   try {
-    // A wrong password is refused now. An outage is for the page to show.
+    // Fail at once on an error such as a wrong password. If the database is only unreachable, start anyway, and let
+    // the page show that.
     await overview.pipelines().catch((error: OncewardError) => error.transient || Promise.reject(error))
     const { url, close } = await listen(viewRoutes(overview), options)
     return { url, close: () => close().then(() => overview.close()) }

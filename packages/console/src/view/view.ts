@@ -12,17 +12,20 @@ export type Answer =
   | { readonly kind: 'unknown'; readonly name: string }
   | { readonly kind: 'error'; readonly code: string; readonly message: string }
 
-/** However many people watch, the database is asked this often at most. */
+/** How long one reply is reused for all requests, so that more viewers do not mean more queries. */
 const SHARED_MS = 800
 
-/** A request can name any pipeline, and each name costs a transaction. */
+/**
+ * The most pipeline names with a shared reply at one time. A request can ask for any name, and each name costs a
+ * transaction.
+ */
 const MAX_SHARED = 200
 
 const STATUS = { list: 200, pipeline: 200, unknown: 404, error: 503 }
 
 const BUSY: Answer = { kind: 'error', code: 'TRANSIENT', message: 'Too many pipelines are being asked for.' }
 
-/** The page and its data, from the store alone. */
+/** The routes of the page and of its data. The data comes only from the store. */
 export function viewRoutes(catalog: Catalog): Routes {
   const shared = new Map<string | undefined, Promise<Reply>>()
   const replyFor = (name: string | undefined): Reply | Promise<Reply> => {
@@ -48,7 +51,7 @@ async function read(catalog: Catalog, name: string | undefined): Promise<Answer>
     const pipelines = await catalog.pipelines()
     return pipelines.length === 1 ? read(catalog, pipelines[0]?.name) : { kind: 'list', pipelines }
   }
-  // PostgreSQL would take a NUL for an error.
+  // PostgreSQL refuses text that contains NUL, so such a name is treated as unknown without a query.
   const detail = !name.includes('\0') && (await catalog.pipeline(name))
   return detail ? { kind: 'pipeline', pipeline: pageOf(detail) } : { kind: 'unknown', name }
 }

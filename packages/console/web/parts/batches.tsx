@@ -1,11 +1,11 @@
 import type { RangeView } from '@onceward/state-store/internal'
-import { clock, count, duration } from '../format.ts'
+import { clock, count, duration } from './format.ts'
 import { Card, type Column, Name, type Shown, Table } from './card.tsx'
 import { PHASES, totalOf } from './phases.ts'
 
 type Batch = Shown['page']['batches'][number]
 
-/** Each topic is named once. */
+/** Lists a batch's ranges by topic, so that each topic is named only once. */
 function rangesOf({ ranges: { count: all, first } }: Batch): string {
   const named = ({ topic }: RangeView, index: number): string =>
     first[index - 1]?.topic === topic ? '' : `${topic}  `

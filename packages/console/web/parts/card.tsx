@@ -1,7 +1,7 @@
 import type { Diagnosis } from '@onceward/state-store/internal'
 import type { ComponentChildren } from 'preact'
 import type { PipelinePage } from '../../src/view/pipeline-page.ts'
-import { visible } from '../format.ts'
+import { visible } from './format.ts'
 
 export interface Shown {
   readonly page: PipelinePage
@@ -80,7 +80,7 @@ export function Table<Row>({ rows, columns, empty }: TableProps<Row>) {
   )
 }
 
-/** Users' text, cut to fit. All of it is in the tooltip. */
+/** Text that comes from the user, shortened to fit. The tooltip shows all of it. */
 export const Name = ({ text }: { text: string }) => (
   <span class="name" title={visible(text)}>
     {visible(text)}

@@ -1,7 +1,7 @@
 import { useLayoutEffect, useRef, useState } from 'preact/hooks'
 import type uPlot from 'uplot'
 import type { Point, Series } from '../../src/view/series.ts'
-import { ago, clock, compact, count, duration, rate } from '../format.ts'
+import { ago, clock, compact, count, duration, rate } from './format.ts'
 import type { Shown } from './card.tsx'
 import { knowsLag } from './lag.ts'
 import { PHASES, totalOf } from './phases.ts'
@@ -15,7 +15,7 @@ type Reading = (point: Point) => number | null
 interface ChartProps {
   readonly title: string
   readonly series: Series
-  /** By colour, the highest first. */
+  /** One value for each colour, starting with the top of the stack. */
   readonly layers: Readonly<Record<string, Reading>>
   /** The figure above the chart. By default, the last reading. */
   readonly now?: number

@@ -1,12 +1,15 @@
 import type { NodeView } from '@onceward/state-store/internal'
 import { useMemo } from 'preact/hooks'
-import { clock, compact, count, plural, visible } from '../format.ts'
+import { clock, compact, count, plural, visible } from './format.ts'
 import { Badge, Card, Empty, Name, Scroller, type Shown } from './card.tsx'
 import { isPlain, layOut } from './layout.ts'
 
 const UNITS = { source: 'records read', operator: 'key updates', output: 'items' }
 
-/** Smaller than this it scrolls, since the text would be hard to read. */
+/**
+ * The diagram shrinks to fit down to this scale. Below it the text would be hard to read, so the diagram scrolls
+ * instead.
+ */
 const SMALLEST_SCALE = 0.8
 
 function Guarantee({ paths }: Pick<NodeView, 'paths'>) {

@@ -1,5 +1,5 @@
 import type { DeadLetterView, Excerpt } from '@onceward/state-store/internal'
-import { ago, bytes, estimate, offset, visible } from '../format.ts'
+import { ago, bytes, estimate, offset, visible } from './format.ts'
 import { Badge, Card, Empty, Name, type Shown, Table } from './card.tsx'
 
 function Content({ label, excerpt }: { label: string; excerpt: Excerpt | null }) {

@@ -18,12 +18,12 @@ export interface Layout {
 
 type Spot = Pick<Box, 'x' | 'y'>
 
-/** A step with no state and no count is only named. */
+/** A step with no state and no count is drawn as a small box with only its name. */
 export const isPlain = ({ count }: NodeView): boolean => count === null
 
 const ARROW = 5
 
-/** From left to right, with few crossings. */
+/** Places the steps from left to right, with few crossing edges. */
 export function layOut(nodes: readonly NodeView[]): Layout {
   const graph = new Graph().setGraph({ rankdir: 'LR', ranksep: 30, nodesep: 16, marginx: 2, marginy: 2 })
   for (const [index, node] of nodes.entries()) {
@@ -33,7 +33,7 @@ export function layOut(nodes: readonly NodeView[]): Layout {
       isPlain(node) ? plain : { width: node.role === 'output' ? 212 : 172, height: 84 },
     )
   }
-  // The layout puts the first consumer at the bottom.
+  // The edges are added in reverse, because dagre would otherwise put a step's first consumer at the bottom.
   for (const [index, { inputs }] of [...nodes.entries()].reverse()) {
     for (const input of inputs) graph.setEdge(String(input), String(index), {})
   }
@@ -59,7 +59,7 @@ export function layOut(nodes: readonly NodeView[]): Layout {
   return { width, height, boxes, edges }
 }
 
-/** Level at every spot, and with an arrowhead at the last. */
+/** An SVG path that is horizontal at each of the spots, and ends in an arrowhead. */
 function pathThrough(spots: readonly Spot[]): string {
   const curves = spots.map(({ x, y }, index) => {
     const last = spots[index - 1]

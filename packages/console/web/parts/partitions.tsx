@@ -1,18 +1,21 @@
 import type { PartitionView } from '@onceward/state-store/internal'
-import { count, offset, plural } from '../format.ts'
+import { count, offset, plural } from './format.ts'
 import { Card, Name, type Shown, Table } from './card.tsx'
 import { nameOf } from './workers.tsx'
 
-/** More than these come with the most lag first. Fewer keep their places, which is calmer to watch. */
-const IN_SIGHT = 10
+/**
+ * Up to this many partitions are sorted by name, so that rows do not jump around. A longer list is sorted by lag, the
+ * highest first.
+ */
+const MAX_SORTED_BY_NAME = 10
 
 const byName = (a: PartitionView, b: PartitionView): number =>
   a.topic.localeCompare(b.topic) || a.partition - b.partition
 
 export function Partitions({ page }: Shown) {
   const { partitions, partitionCount, workers, diagnosis } = page
-  // A worker that gets on stores the end of every partition that has a backlog.
-  const getsOn = diagnosis.state === 'running' || diagnosis.state === 'idle'
+  // While a worker makes progress, it stores the end offset of every partition that has a backlog.
+  const makesProgress = diagnosis.state === 'running' || diagnosis.state === 'idle'
   const owners = new Map(workers.map((worker) => [worker.id, nameOf(worker)]))
   const most = partitions[0]?.lag || 1
   const note =
@@ -22,7 +25,7 @@ export function Partitions({ page }: Shown) {
   return (
     <Card title="Partitions" note={note}>
       <Table
-        rows={partitions.length > IN_SIGHT ? partitions : partitions.toSorted(byName)}
+        rows={partitions.length > MAX_SORTED_BY_NAME ? partitions : partitions.toSorted(byName)}
         empty="No partition has been claimed yet."
         columns={[
           { title: 'Topic', cell: ({ topic }) => <Name text={topic} /> },
@@ -34,7 +37,7 @@ export function Partitions({ page }: Shown) {
             class: 'number',
             cell: ({ lag, end }) => (
               <span class="lag">
-                {end === null && !getsOn ? '–' : count(lag)}
+                {end === null && !makesProgress ? '–' : count(lag)}
                 <span class="track">
                   <span style={{ width: `${(100 * lag) / most}%` }} />
                 </span>

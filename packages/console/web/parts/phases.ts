@@ -1,6 +1,6 @@
 import type { Phase } from '@onceward/state-store/internal'
 
-/** In a batch's order. Each has a colour of its name in the style sheet. */
+/** The phases, in the order in which a batch goes through them. The style sheet has a colour named after each. */
 export const PHASES: readonly { readonly phase: Phase; readonly label: string; readonly meaning: string }[] =
   [
     { phase: 'plan', label: 'Plan', meaning: 'Asking the sources for their offsets' },

@@ -1,8 +1,8 @@
 import type { PipelineSummary } from '@onceward/state-store/internal'
-import { ago, count, rate, visible } from '../format.ts'
+import { ago, count, rate, visible } from './format.ts'
 import { Facts } from './card.tsx'
 import { knowsLag } from './lag.ts'
-import { Emblem, Sentence } from './verdict.tsx'
+import { StateIcon, Sentence } from './diagnosis.tsx'
 
 const WORST_FIRST = ['bad', 'warning', 'good', 'neutral']
 
@@ -11,9 +11,9 @@ const rank = ({ diagnosis }: PipelineSummary): number => WORST_FIRST.indexOf(dia
 function Entry({ summary }: { summary: PipelineSummary }) {
   const { name, diagnosis, recordsPerSecond, lag, liveWorkers, lastCommitAt, now } = summary
   return (
-    <a class={`verdict listed ${diagnosis.level}`} href={`?${new URLSearchParams({ pipeline: name })}`}>
-      <Emblem diagnosis={diagnosis} />
-      <div class="saying">
+    <a class={`diagnosis listed ${diagnosis.level}`} href={`?${new URLSearchParams({ pipeline: name })}`}>
+      <StateIcon diagnosis={diagnosis} />
+      <div class="explanation">
         <h2>{visible(name)}</h2>
         <Sentence text={diagnosis.sentence} />
       </div>

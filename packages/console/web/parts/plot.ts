@@ -1,9 +1,9 @@
 import uPlot from 'uplot'
-import { clock } from '../format.ts'
+import { clock } from './format.ts'
 
-/** What a plot shows. It reads this at every draw. */
+/** The data of a plot, which is read again at every draw. */
 export interface Drawing {
-  /** Times first, then one row for each colour, the highest first. */
+  /** The row of times, and then one row for each colour, starting with the top of the stack. */
   readonly data: uPlot.AlignedData
   readonly from: number
   readonly until: number
@@ -25,7 +25,7 @@ const WHOLE_STEPS = Array.from({ length: 19 }, (_, power) =>
 ).flat()
 const TICKS_S = [5, 10, 15, 30, 60, 120, 300, 600, 1800, 3600, 7200, 21_600, 86_400, 604_800, 2_592_000]
 
-/** A canvas cannot resolve `var()` or `light-dark()`, but an element can. */
+/** A canvas cannot resolve CSS's `var()` or `light-dark()`, so the colour is read from an element's computed style. */
 function colourOf(name: string): string {
   const probe = document.body.appendChild(document.createElement('i'))
   probe.style.color = `var(--${name})`

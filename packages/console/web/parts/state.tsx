@@ -1,4 +1,4 @@
-import { ago, bytes, count, estimate, instant } from '../format.ts'
+import { ago, bytes, count, estimate, instant } from './format.ts'
 import { Card, Facts, Name, type Shown, Table } from './card.tsx'
 
 export const State = ({ page: { state, watermark, logged, outbox, generation, now } }: Shown) => (

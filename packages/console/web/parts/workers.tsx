@@ -1,5 +1,5 @@
 import type { Diagnosis, WorkerView } from '@onceward/state-store/internal'
-import { ago, count, visible } from '../format.ts'
+import { ago, count, visible } from './format.ts'
 import { Badge, Card, Name, type Shown, Table } from './card.tsx'
 
 const LEVELS: Readonly<Record<string, Diagnosis['level']>> = {

@@ -1,23 +1,23 @@
 import { Command } from 'commander'
-import { addConsole } from './commands/console.ts'
-import { addDeadLetters } from './commands/dead-letters.ts'
-import { addDescribe } from './commands/describe.ts'
-import { addDoctor } from './commands/doctor.ts'
-import { addInit } from './commands/init.ts'
-import { addMigrate } from './commands/migrate.ts'
-import { addOffsets } from './commands/offsets.ts'
-import { addOutbox } from './commands/outbox.ts'
-import { addPause } from './commands/pause.ts'
-import { addReset } from './commands/reset.ts'
-import { addRun } from './commands/run.ts'
-import { services } from './commands/services.ts'
-import { addState } from './commands/state.ts'
-import { addStatus } from './commands/status.ts'
-import { exitWith, USAGE_ERROR } from './exit.ts'
-import { ownVersion } from './installation.ts'
-import { reportUsageAsJson } from './manage/command.ts'
+import { addConsole } from './console.ts'
+import { addDeadLetters } from './dead-letters.ts'
+import { addDescribe } from './describe.ts'
+import { addDoctor } from './doctor.ts'
+import { addInit } from './init.ts'
+import { addMigrate } from './migrate.ts'
+import { addOffsets } from './offsets.ts'
+import { addOutbox } from './outbox.ts'
+import { addPause } from './pause.ts'
+import { addReset } from './reset.ts'
+import { addRun } from './run.ts'
+import { services } from './services.ts'
+import { addState } from './state.ts'
+import { addStatus } from './status.ts'
+import { exitWith, USAGE_ERROR } from '../exit.ts'
+import { ownVersion } from '../installation.ts'
+import { reportUsageAsJson } from '../manage/command.ts'
 
-/** In the order of the help. */
+/** The commands, in the order in which the help lists them. */
 const COMMANDS = [
   addRun,
   addStatus,
@@ -39,7 +39,8 @@ export function buildProgram(): Command {
   const program = new Command('onceward')
     .description('Exactly-once stream processing from Kafka to PostgreSQL')
     .version(ownVersion())
-    // Otherwise `--version` after a command would print the version and pass for a success.
+    // Without this, `--version` after a command would print the version and exit with 0, as if the command had
+    // succeeded.
     .enablePositionalOptions()
     .showSuggestionAfterError()
     .configureOutput(process.argv.includes('--json') ? { outputError: reportUsageAsJson } : {})

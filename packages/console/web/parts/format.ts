@@ -60,7 +60,7 @@ export const instant = (time: number): string =>
         .replace('T', ' ')
         .replace(/\.\d+Z/, ' UTC')
 
-/** Spells out what would be invisible, or would reorder the text around it. */
+/** Escapes characters that would be invisible, or would reorder the text around them. */
 export const visible = (text: string): string =>
   text.replace(
     /(?![\n\t])[\p{Cc}\p{Bidi_Control}]/gu,

@@ -1,7 +1,10 @@
 import { OncewardError, type Pipeline } from '@onceward/core'
 import { invalidOption } from '@onceward/core/internal'
 
-/** What metrics and health checks use of a pipeline. A supervisor offers the same for its workers. */
+/**
+ * The part of a pipeline that metrics and health checks use. The command's supervisor offers the same for its worker
+ * processes.
+ */
 export type Watched = Pick<Pipeline, 'name' | 'on' | 'vitals'>
 
 /** Takes one pipeline or a list, and refuses anything else. */

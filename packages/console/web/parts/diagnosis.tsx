@@ -1,5 +1,5 @@
 import type { Diagnosis, PipelineState } from '@onceward/state-store/internal'
-import { ago, count, duration, estimate, visible } from '../format.ts'
+import { ago, count, duration, estimate, visible } from './format.ts'
 import { Facts, type Shown } from './card.tsx'
 import { Icon, type IconName } from './icon.tsx'
 
@@ -16,7 +16,7 @@ const BY_STATE: Partial<Record<PipelineState, IconName>> = {
   dead: 'cross',
 }
 
-export const Emblem = ({ diagnosis: { state, level } }: { diagnosis: Diagnosis }) => (
+export const StateIcon = ({ diagnosis: { state, level } }: { diagnosis: Diagnosis }) => (
   <span class={`emblem ${level}`}>
     <Icon name={BY_STATE[state] ?? BY_LEVEL[level]} />
   </span>
@@ -24,7 +24,7 @@ export const Emblem = ({ diagnosis: { state, level } }: { diagnosis: Diagnosis }
 
 const SETTING = /(--workers|onceward resume|\b(?:limits|backpressure|trigger)\.[a-zA-Z]+)/
 
-/** A sentence, with the settings that it names set apart. */
+/** Shows a sentence, with the settings that it names formatted as code. */
 export const Sentence = ({ text }: { text: string }) => (
   <p>
     {visible(text)
@@ -37,7 +37,7 @@ export const Sentence = ({ text }: { text: string }) => (
 const reasonOf = ({ headline, sentence }: Diagnosis): string =>
   sentence.slice(headline.length + 2).replace(/^[a-z]/, (letter) => letter.toUpperCase())
 
-export function Verdict({ page }: Shown) {
+export function DiagnosisBanner({ page }: Shown) {
   const { diagnosis, profile, lastCommitAt, now, deadLetters } = page
   const facts = {
     Workers: count(page.liveWorkers),
@@ -46,9 +46,9 @@ export function Verdict({ page }: Shown) {
     'Dead letters': deadLetters.count > 0 ? <a href="#dead-letters">{estimate(deadLetters)}</a> : '0',
   }
   return (
-    <section class={`verdict ${diagnosis.level}`} aria-label="Diagnosis">
-      <Emblem diagnosis={diagnosis} />
-      <div class="saying">
+    <section class={`diagnosis ${diagnosis.level}`} aria-label="Diagnosis">
+      <StateIcon diagnosis={diagnosis} />
+      <div class="explanation">
         <h2 aria-live="polite">{diagnosis.headline}</h2>
         <Sentence text={reasonOf(diagnosis)} />
       </div>

@@ -1,14 +1,14 @@
 import type { Pipeline, WorkerVitals } from '@onceward/core'
-import { type Route, type Routes, textReply } from './server/route.ts'
+import { type Route, type Routes, textReply } from '../server/route.ts'
 import { listOf, type Watched } from './watched.ts'
 
 /** What `/healthz` and `/readyz` report. */
 export interface Health {
   /** No worker has failed or is stuck. */
   readonly healthy: boolean
-  /** It is healthy, and no worker is starting or retrying, and not all have stopped. */
+  /** `healthy` is true, no worker is starting or retrying, and at least one has not stopped. */
   readonly ready: boolean
-  /** One for each pipeline, such as `ledger: running`. They hold no record and no error's text. */
+  /** One line for each pipeline, such as `ledger: running`. The lines never contain a record or an error's text. */
   readonly lines: readonly string[]
 }
 
@@ -28,12 +28,12 @@ export function combinedHealth(pipelines: readonly Watched[]): Health {
 
 export function healthRoutes(pipelines: readonly Watched[]): Routes {
   const probe = (check: 'healthy' | 'ready'): Route => ({
-    // A kubelet has no token, and sends the pod's address as the Host.
+    // These routes are open, because a Kubernetes probe has no token and sends the pod's address as the Host header.
     open: true,
     answer({ trusted }) {
       const { [check]: passes, lines } = combinedHealth(pipelines)
-      const verdict = passes ? check : `not ${check}`
-      return textReply(passes ? 200 : 503, [verdict, ...(trusted ? lines : [])].join('\n'))
+      const headline = passes ? check : `not ${check}`
+      return textReply(passes ? 200 : 503, [headline, ...(trusted ? lines : [])].join('\n'))
     },
   })
   return { '/healthz': probe('healthy'), '/readyz': probe('ready') }

@@ -1,5 +1,8 @@
-// Runs as a process of its own. When its stdin closes, which happens however the owner ends, it ends
-// the owner's servers and removes their folder.
+// Cleans up after a `Sandbox`, even if the process that owns the sandbox is killed.
+//
+// This file runs as a process of its own. The owner writes a line to its stdin when a server starts (`<pid>
+// <signal>`) and when it exits (`<pid>`). However the owner ends, stdin closes. This process then ends the servers
+// that are still running, and removes their folder.
 import { rm } from 'node:fs/promises'
 import { createInterface } from 'node:readline'
 import { setTimeout as sleep } from 'node:timers/promises'

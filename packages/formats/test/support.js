@@ -10,7 +10,7 @@ export function reply(response, status, body) {
 
 /**
  * The GET requests of Confluent's registry API, written from its reference, with `fault` to answer otherwise.
- * test/e2e/formats.test.js uses a real registry.
+ * test/e2e/kafka/formats.test.js uses a real registry.
  */
 export async function stubRegistry(options = {}) {
   const schemas = []

@@ -1,7 +1,5 @@
-import { execFileSync } from 'node:child_process'
-import { existsSync, readFileSync } from 'node:fs'
-import { posix } from 'node:path'
 import { expect, test } from 'vitest'
+import { imports, offenders } from './import-scan.js'
 import { PACKAGES } from './packages.js'
 
 /** The packages that each may import, besides `core`. Only earlier ones, so there is no cycle. */
@@ -25,30 +23,6 @@ const MAY_IMPORT = {
 /** None of these does I/O. */
 const CORE_MAY_IMPORT =
   /^(node:(buffer|crypto|events|util)|fp-ts\/.*|@opentelemetry\/api|@standard-schema\/spec|fastest-levenshtein|p-map|tinyqueue)$/
-
-const IMPORT = /(?:\bfrom |^import |\b(?:import|require)\(\s*)'([^'\s$]+)'/gm
-
-/** The `@example` of a doc comment has imports too, which are not the file's own. */
-const codeOf = (path) => readFileSync(path, 'utf8').replace(/^ *\* .*$/gm, '')
-
-const imports = PACKAGES.flatMap(({ name, folder }) =>
-  execFileSync('git', ['ls-files', '--cached', '--others', '--exclude-standard', '*.ts', '*.tsx'], {
-    cwd: folder,
-    encoding: 'utf8',
-  })
-    .split('\n')
-    .filter((file) => file && !file.startsWith('template/') && existsSync(`${folder}/${file}`))
-    .flatMap((file) =>
-      [...codeOf(`${folder}/${file}`).matchAll(IMPORT)].map(([, target]) => {
-        const [, sibling, entry] = /^@onceward\/([^/]+)(.*)/.exec(target) ?? []
-        const path = target.startsWith('.') ? posix.join(posix.dirname(file), target) : undefined
-        return { name, file, target, sibling, entry, path }
-      }),
-    ),
-)
-
-const offenders = (offends) =>
-  imports.filter(offends).map(({ name, file, target }) => `${name}/${file} imports ${target}`)
 
 test('the imports of every package are found', () => {
   expect([...new Set(imports.map(({ name }) => name))].sort()).toEqual(

@@ -1,5 +1,5 @@
-export { type Health, healthOf } from './workers/health.ts'
 export { collectMetrics, type MetricsOptions } from './metrics/collect-metrics.ts'
 export { type MonitoringOptions, serveMonitoring } from './serve-monitoring.ts'
 export type { ConsoleServer, ListenOptions } from './server/listen.ts'
 export { serveConsole } from './view/serve-console.ts'
+export { type Health, healthOf } from './workers/health.ts'

@@ -1,12 +1,12 @@
 import type { Pipeline } from '@onceward/core'
 import { checkOptions } from '@onceward/core/internal'
 import { Registry } from 'prom-client'
-import { healthRoutes } from './workers/health.ts'
 import { collectInto } from './metrics/collect-metrics.ts'
 import { type ConsoleServer, LISTEN_OPTIONS, type ListenOptions, listen } from './server/listen.ts'
 import type { Routes } from './server/route.ts'
 import { catalogOf } from './view/catalog.ts'
 import { viewRoutes } from './view/view.ts'
+import { healthRoutes } from './workers/health.ts'
 import { listOf, type Watched } from './workers/watched.ts'
 
 /** The options of `serveMonitoring()`. */

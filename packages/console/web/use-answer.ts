@@ -57,7 +57,8 @@ export function useAnswer(live: boolean): PollState {
     const poll = async (): Promise<void> => {
       for (let first = true; active; first = false) {
         const next = first || !document.hidden ? await ask() : undefined
-        if (next && active) setState((last) => (next.trouble ? { ...last, ...next } : withHistory(last, next)))
+        if (next && active)
+          setState((last) => (next.trouble ? { ...last, ...next } : withHistory(last, next)))
         await new Promise((resolve) =>
           setTimeout(resolve, next?.answer?.kind === 'list' ? LIST_EVERY_MS : EVERY_MS),
         )

@@ -23,7 +23,8 @@ test('every kind of state survives SIGKILL', async ({ db }) => {
   await db.rows('CREATE TABLE results (id serial, operator text, result jsonb)')
   const results = (operator) =>
     db.column('SELECT result FROM results WHERE operator = $1 ORDER BY id', [operator])
-  const start = (flags = []) => onceward(['run', repositoryPath('test/e2e/engine/every-state.js'), ...flags], env)
+  const start = (flags = []) =>
+    onceward(['run', repositoryPath('test/e2e/engine/every-state.js'), ...flags], env)
 
   let bytes = 0
   for (const [key, n, at] of [

@@ -4,7 +4,7 @@ import { type Command, InvalidArgumentError, Option } from 'commander'
 import { FAILURE } from '../exit.ts'
 import { choiceOnce, naturalNumber, once } from '../manage/arguments.ts'
 import { bytesAsJson, bytesAsLines } from '../manage/bytes.ts'
-import { changeCommand, applyOrShow, withChange } from '../manage/change.ts'
+import { applyOrShow, changeCommand, withChange } from '../manage/change.ts'
 import { type Answer, type Invocation, pipelineCommand, withPipeline } from '../manage/command.ts'
 import { table } from '../manage/text.ts'
 

@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander'
-import { changeCommand, applyOrShow } from '../manage/change.ts'
+import { applyOrShow, changeCommand } from '../manage/change.ts'
 import { withPipeline } from '../manage/command.ts'
 
 export function addMigrate(program: Command): void {

@@ -1,4 +1,7 @@
 import { Command } from 'commander'
+import { exitWith, USAGE_ERROR } from '../exit.ts'
+import { ownVersion } from '../installation.ts'
+import { reportUsageAsJson } from '../manage/command.ts'
 import { addConsole } from './console.ts'
 import { addDeadLetters } from './dead-letters.ts'
 import { addDescribe } from './describe.ts'
@@ -13,9 +16,6 @@ import { addRun } from './run.ts'
 import { services } from './services.ts'
 import { addState } from './state.ts'
 import { addStatus } from './status.ts'
-import { exitWith, USAGE_ERROR } from '../exit.ts'
-import { ownVersion } from '../installation.ts'
-import { reportUsageAsJson } from '../manage/command.ts'
 
 /** The commands, in the order in which the help lists them. */
 const COMMANDS = [

@@ -1,8 +1,8 @@
 import type { Watched } from '@onceward/console/internal'
 import type { Pipeline } from '@onceward/core'
 import { DrainProgress } from './drain-progress.ts'
-import { VITALS_EVERY_MS } from './worker-monitor.ts'
 import type { Reporter } from './reporter.ts'
+import { VITALS_EVERY_MS } from './worker-monitor.ts'
 
 /**
  * Serves the console, metrics and health checks until the process ends. The console package is imported here, so that

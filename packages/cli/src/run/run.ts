@@ -2,7 +2,6 @@ import type { Pipeline } from '@onceward/core'
 import { flushTraces } from '@onceward/core/internal'
 import { loadPipeline } from '../load-pipeline.ts'
 import { stopSignal } from '../stop-signal.ts'
-import { WorkerMonitor } from './worker-monitor.ts'
 import { jsonReporter } from './json-reporter.ts'
 import { serveOnPort, showDrain } from './observe.ts'
 import type { Reporter } from './reporter.ts'
@@ -10,6 +9,7 @@ import { logFailure, type Outcome, runPipeline } from './run-pipeline.ts'
 import { runSupervised } from './supervised.ts'
 import { supervise } from './supervisor.ts'
 import { terminalReporter } from './terminal-reporter.ts'
+import { WorkerMonitor } from './worker-monitor.ts'
 
 export interface RunOptions {
   readonly drain?: boolean

@@ -1,8 +1,8 @@
 import type { BatchReport, ErrorCode, Logger, Pipeline, PipelineEvents, WorkerVitals } from '@onceward/core'
 import { loadPipeline } from '../load-pipeline.ts'
 import { describeError } from './describe-error.ts'
-import { VITALS_EVERY_MS } from './worker-monitor.ts'
 import { logFailure, type Outcome, runPipeline } from './run-pipeline.ts'
+import { VITALS_EVERY_MS } from './worker-monitor.ts'
 
 /** What a worker process tells its supervisor. */
 export type WorkerMessage =

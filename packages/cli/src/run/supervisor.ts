@@ -2,10 +2,10 @@ import { type ChildProcess, fork } from 'node:child_process'
 import { once } from 'node:events'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { OncewardError } from '@onceward/core'
-import type { WorkerMonitor } from './worker-monitor.ts'
 import type { Reporter } from './reporter.ts'
 import type { Outcome } from './run-pipeline.ts'
 import type { WorkerMessage } from './supervised.ts'
+import type { WorkerMonitor } from './worker-monitor.ts'
 
 const FIRST_RESTART_DELAY_MS = 100
 const MAX_RESTART_DELAY_MS = 10_000
@@ -23,7 +23,12 @@ const STEADY_MS = 10_000
  * Each worker has at most one process at a time, and none is started once the run is stopping.
  */
 export async function supervise(
-  { file, workers, drain, monitor }: { file: string; workers: number; drain: boolean; monitor: WorkerMonitor },
+  {
+    file,
+    workers,
+    drain,
+    monitor,
+  }: { file: string; workers: number; drain: boolean; monitor: WorkerMonitor },
   reporter: Reporter,
   signal: AbortSignal,
 ): Promise<Outcome> {

@@ -1,6 +1,6 @@
 import type { RangeView } from '@onceward/state-store/internal'
-import { clock, count, duration } from './format.ts'
 import { Card, type Column, Name, type Shown, Table } from './card.tsx'
+import { clock, count, duration } from './format.ts'
 import { PHASES, totalOf } from './phases.ts'
 
 type Batch = Shown['page']['batches'][number]

@@ -1,7 +1,7 @@
 import type { NodeView } from '@onceward/state-store/internal'
 import { useMemo } from 'preact/hooks'
-import { clock, compact, count, plural, visible } from './format.ts'
 import { Badge, Card, Empty, Name, Scroller, type Shown } from './card.tsx'
+import { clock, compact, count, plural, visible } from './format.ts'
 import { isPlain, layOut } from './layout.ts'
 
 const UNITS = { source: 'records read', operator: 'key updates', output: 'items' }

@@ -1,6 +1,6 @@
 import type { DeadLetterView, Excerpt } from '@onceward/state-store/internal'
-import { ago, bytes, estimate, offset, visible } from './format.ts'
 import { Badge, Card, Empty, Name, type Shown, Table } from './card.tsx'
+import { ago, bytes, estimate, offset, visible } from './format.ts'
 
 function Content({ label, excerpt }: { label: string; excerpt: Excerpt | null }) {
   const notes = excerpt && [

@@ -1,6 +1,6 @@
 import type { Diagnosis, PipelineState } from '@onceward/state-store/internal'
-import { ago, count, duration, estimate, visible } from './format.ts'
 import { Facts, type Shown } from './card.tsx'
+import { ago, count, duration, estimate, visible } from './format.ts'
 import { Icon, type IconName } from './icon.tsx'
 
 const BY_LEVEL: Record<Diagnosis['level'], IconName> = {

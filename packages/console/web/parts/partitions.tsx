@@ -1,6 +1,6 @@
 import type { PartitionView } from '@onceward/state-store/internal'
-import { count, offset, plural } from './format.ts'
 import { Card, Name, type Shown, Table } from './card.tsx'
+import { count, offset, plural } from './format.ts'
 import { nameOf } from './workers.tsx'
 
 /**

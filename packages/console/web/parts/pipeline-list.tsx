@@ -1,8 +1,8 @@
 import type { PipelineSummary } from '@onceward/state-store/internal'
-import { ago, count, rate, visible } from './format.ts'
 import { Facts } from './card.tsx'
+import { Sentence, StateIcon } from './diagnosis.tsx'
+import { ago, count, rate, visible } from './format.ts'
 import { knowsLag } from './lag.ts'
-import { StateIcon, Sentence } from './diagnosis.tsx'
 
 const WORST_FIRST = ['bad', 'warning', 'good', 'neutral']
 

@@ -1,5 +1,5 @@
-import { ago, bytes, count, estimate, instant } from './format.ts'
 import { Card, Facts, Name, type Shown, Table } from './card.tsx'
+import { ago, bytes, count, estimate, instant } from './format.ts'
 
 export const State = ({ page: { state, watermark, logged, outbox, generation, now } }: Shown) => (
   <Card title="State" note={`generation ${generation}`}>

@@ -1,6 +1,6 @@
 import type { Diagnosis, WorkerView } from '@onceward/state-store/internal'
-import { ago, count, visible } from './format.ts'
 import { Badge, Card, Name, type Shown, Table } from './card.tsx'
+import { ago, count, visible } from './format.ts'
 
 const LEVELS: Readonly<Record<string, Diagnosis['level']>> = {
   running: 'good',

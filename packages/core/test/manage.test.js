@@ -2,7 +2,7 @@ import { expect, test } from 'vitest'
 import { manage, OncewardError, pipeline } from '../dist/index.js'
 
 /** A pipeline on a store of which only `read` answers. */
-function appWith({ read = async (work) => work(undefined), check, sources = [] } = {}) {
+function appWith({ read = async (work) => work(undefined), check = async () => {}, sources = [] } = {}) {
   const close = async () => {}
   const capabilities = { transactions: true, administration: { manage: () => ({ read, close }), check } }
   const app = pipeline('app', { store: { open: () => ({ close }), capabilities } })

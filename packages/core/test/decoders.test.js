@@ -1,7 +1,7 @@
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
 import { z } from 'zod'
-import { bytes, custom, delimited, json, nullable, text } from '../src/index.ts'
+import { bytes, custom, delimited, json, nullable, text } from '../dist/index.js'
 
 /** Decodes from the middle of a buffer, between digits that must not be taken for part of the value. */
 function decode(decoder, value) {

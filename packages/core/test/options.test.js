@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
-import { delimited, pipeline, text } from '../src/index.ts'
-import { parseDuration } from '../src/shared/duration.ts'
+import { delimited, pipeline, text } from '../dist/index.js'
+import { parseDuration } from '../dist/shared/duration.js'
 
 const store = { open() {}, capabilities: { transactions: true } }
 const source = { name: 's', open() {}, decode() {} }

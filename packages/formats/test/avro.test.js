@@ -60,7 +60,9 @@ test('nor has a schema that is only a decimal', async () => {
   expect([read('0201'), write('5.13')]).toEqual(['5.13', '0201'])
 })
 
-test('agrees with avsc on random values, and skips each of them for a reader that lacks it', async () => {
+test('agrees with avsc on random values, and skips each of them for a reader that lacks it', {
+  tags: 'slow',
+}, async () => {
   const schema = record('All', {
     int: ['int'],
     long: ['long'],

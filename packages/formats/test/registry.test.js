@@ -38,7 +38,7 @@ describe('the cache', () => {
     expect(stub.requests.map(({ url }) => url)).toEqual(['/schemas/ids/1'])
   })
 
-  test('keeps the 4,000 schemas used last, and a miss is no bad record', async () => {
+  test('keeps the 4,000 schemas used last, and a miss is no bad record', { tags: 'slow' }, async () => {
     const { stub, decoder } = await withInt()
     stub.fault = (response) => reply(response, 200, { schema: '"int"' })
     for (let from = 2; from < 4002; from += 500) await prepare(decoder, [ONE, ...ids(from, 500)])

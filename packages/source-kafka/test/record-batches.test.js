@@ -107,7 +107,7 @@ async function read(log, { from = 0n, until = 2n ** 62n, maxRecords = 1e9 } = {}
 }
 
 describe('the record-batch decoder', () => {
-  test('reads any range of any log, and goes on from where it stopped', async () => {
+  test('reads any range of any log, and goes on from where it stopped', { tags: 'slow' }, async () => {
     const property = fc.asyncProperty(
       anyLog,
       fc.nat(20),
@@ -127,7 +127,7 @@ describe('the record-batch decoder', () => {
     await fc.assert(property, { seed: SEED, numRuns: 500 })
   })
 
-  test('takes only the whole batches of a log that is cut anywhere', async () => {
+  test('takes only the whole batches of a log that is cut anywhere', { tags: 'slow' }, async () => {
     const property = fc.asyncProperty(anyLog, fc.nat(), async ({ groups, batches }, cut) => {
       const log = Buffer.concat(batches)
       const length = cut % log.length

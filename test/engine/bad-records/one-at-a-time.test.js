@@ -257,7 +257,7 @@ describe('with more timers due than a batch takes on', () => {
     expect(run.output('out')).toEqual([undefined, 120_000])
   })
 
-  test('those of another branch do not wait', async () => {
+  test('those of another branch do not wait', { tags: 'slow' }, async () => {
     const deadline = {
       onItem: (item, context) => (item.at === 0 ? context.setTimer('event', 70) : context.emit('paid')),
       onTimer: (_timer, context) => context.emit('expired'),
@@ -272,7 +272,7 @@ describe('with more timers due than a batch takes on', () => {
     expect(run.output('out')).toEqual(['expired', 'paid'])
   })
 
-  test("each key's timer still fires before its next item", async () => {
+  test("each key's timer still fires before its next item", { tags: 'slow' }, async () => {
     const options = {
       onItem(item, context) {
         if (item.at === 0) context.setTimer('event', 10)

@@ -271,7 +271,7 @@ describe('the shuffle', () => {
     expect(group.output().at(-1)).toEqual(['a', 3])
   })
 
-  test('is emptied before more input is read, once it is far behind', async () => {
+  test('is emptied before more input is read, once it is far behind', { tags: 'slow' }, async () => {
     const backlogs = []
     // Each record makes ten messages, and each batch takes only one.
     const fanOut = (n) => {
@@ -375,7 +375,9 @@ describe('event time in a group', () => {
     expect([shown(group.output())[0], group.output('late')]).toEqual([[`a ${T0}`, 11], []])
   })
 
-  test('keeps a window open while the one before it, on the same worker, has results left over', async () => {
+  test('keeps a window open while the one before it, on the same worker, has results left over', {
+    tags: 'slow',
+  }, async () => {
     const keys = 45_000
     const group = new MemoryGroup(
       ({ from, to }) =>

@@ -238,7 +238,9 @@ describe('the watermark', () => {
     expect([run.output('out'), run.state('w')]).toEqual([[[0, 5]], []])
   })
 
-  test('keeps a chained window open when the results left over end exactly at the watermark', async () => {
+  test('keeps a chained window open when the results left over end exactly at the watermark', {
+    tags: 'slow',
+  }, async () => {
     const count = { initial: () => 0, add: (n) => n + 1 }
     const seconds = (keyed, name) => keyed.eventWindow(name, count, { tumbling: '1s' })
     const build = (input) =>
@@ -255,7 +257,9 @@ describe('the watermark', () => {
     expect(run.output('out').map(({ value }) => value)).toEqual([21_000])
   })
 
-  test('lets chained windows see all results, even where those take several batches', async () => {
+  test('lets chained windows see all results, even where those take several batches', {
+    tags: 'slow',
+  }, async () => {
     const count = { initial: () => 0, add: (n) => n + 1 }
     const build = (input) =>
       timed(input)

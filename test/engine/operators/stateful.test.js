@@ -231,7 +231,7 @@ describe('process', () => {
     expect([run.output('out'), run.state('s'), run.deadLetters.length]).toEqual([[[1, 9], 'gone'], [], 1])
   })
 
-  test('spreads a great many timers over batches, in order of time', async () => {
+  test('spreads a great many timers over batches, in order of time', { tags: 'slow' }, async () => {
     const options = {
       onItem: (n, context) => context.setTimer('wall', context.now + 1000 + (n % 7)),
       onTimer: ({ time }, context) => context.emit(time),

@@ -49,10 +49,10 @@ class Player {
 
   async settle() {
     this.#worker?.noticeInput()
-    await this.#worker?.rest()
+    await this.#worker?.untilIdle()
     while (!this.failure && this.#worker?.dead !== false) {
       this.#start()
-      await this.#worker.rest()
+      await this.#worker.untilIdle()
     }
   }
 

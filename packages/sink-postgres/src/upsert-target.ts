@@ -2,10 +2,10 @@ import { type Logger, OncewardError } from '@onceward/core'
 import { abbreviate, locate } from '@onceward/core/internal'
 import type { PostgresTransaction } from '@onceward/state-store/connector'
 import type { TableInfo } from './catalog/table-info.ts'
+import { IntermediateCheck } from './intermediate-rows/intermediate-check.ts'
 import type { UpsertSpec } from './options.ts'
 import type { KeyedTarget } from './rows/fold.ts'
 import { explainUpsert } from './rows/statements.ts'
-import { StepCheck } from './steps/step-check.ts'
 import type { CheckedTarget } from './writing/keyed-rows.ts'
 
 const NO_MATCHING_INDEX = '42P10'
@@ -39,7 +39,7 @@ export async function upsertTarget(
     )
   })
   const target: KeyedTarget = { table, key, conflict: spec.ignore ? 'ignore' : { add } }
-  const stepCheck = await StepCheck.prepare(transaction, target, (what) =>
+  const intermediateCheck = await IntermediateCheck.prepare(transaction, target, (what) =>
     logger?.warn(
       { table: table.name },
       `In the table ${table.name}, only the last row of each key in a batch is checked against ${abbreviate(what, 200)}, ` +
@@ -47,5 +47,5 @@ export async function upsertTarget(
         'and let constraints name single columns.',
     ),
   )
-  return { ...target, stepCheck }
+  return { ...target, intermediateCheck }
 }

@@ -4,12 +4,13 @@
 // for each operation would be slow. So the operations of each key are folded to at most one delete followed
 // by one put.
 //
-// Three terms are used here and in `steps/`:
-// - A step is a row that would be written if the operations went one at a time, but that the fold leaves out.
-// - A history is the steps of one key.
+// Three terms are used here and in `intermediate-rows/`:
+// - An intermediate row is a row that would be written if the operations went one at a time, but that the
+//   fold leaves out.
+// - A history is the intermediate rows of one key.
 // - A cut ends a key's fold early. The operations after it are deferred to another round of statements. A
-//   fold is cut where two puts cannot be merged, and where the step check predicts that the server would
-//   refuse a step.
+//   fold is cut where two puts cannot be merged, and where the intermediate check predicts that the server
+//   would refuse an intermediate row.
 //
 // Invariant: writing the rounds in order leaves the same rows as applying the operations one at a time.
 import type { Column, TableInfo } from '../catalog/table-info.ts'
@@ -29,7 +30,7 @@ export interface KeyedTarget {
 }
 
 /** A row that would be written if the operations went one at a time, and that the fold leaves out. */
-export interface Step {
+export interface IntermediateRow {
   /** The index of the operation that would write this row. */
   readonly index: number
   /** The key's operations up to that one, folded. */
@@ -39,14 +40,14 @@ export interface Step {
    * row. `nothing`: no row, so the server would only parse the values.
    */
   readonly appliesTo: 'stored' | 'new' | 'nothing'
-  /** The index of an operation. If the fold is cut before it, this step is really written. */
+  /** The index of an operation. If the fold is cut before it, this row is really written. */
   readonly cutAt: number
 }
 
-/** The steps of one key. */
+/** The intermediate rows of one key. */
 export interface History {
-  readonly steps: Step[]
-  /** The put that the steps are folded into, or `undefined` if the key ends deleted. */
+  readonly intermediates: IntermediateRow[]
+  /** The put that those rows are folded into, or `undefined` if the key ends deleted. */
   last: Cells | undefined
 }
 
@@ -67,7 +68,7 @@ export interface Sequence {
 }
 
 interface FoldOptions {
-  readonly keepsSteps: boolean
+  readonly keepsIntermediates: boolean
   /** Each of these operations is deferred, with the later ones of its key. */
   readonly cuts?: ReadonlySet<number>
 }
@@ -75,7 +76,7 @@ interface FoldOptions {
 export function fold(
   target: KeyedTarget,
   { operations, keys, order }: Sequence,
-  { keepsSteps, cuts }: FoldOptions,
+  { keepsIntermediates, cuts }: FoldOptions,
 ): Folded {
   const folded: Folded = { deleted: [], put: [], deferred: [], histories: [] }
   const { deleted, put, deferred, histories } = folded
@@ -94,15 +95,15 @@ export function fold(
       deferred.push(index)
       continue
     }
-    if (earlier && keepsSteps) {
-      if (key !== historyKey) histories.push({ steps: [], last: undefined })
+    if (earlier && keepsIntermediates) {
+      if (key !== historyKey) histories.push({ intermediates: [], last: undefined })
       historyKey = key
       const appliesTo = key === deletedKey ? 'new' : 'stored'
       histories
         .at(-1)
-        ?.steps.push(
+        ?.intermediates.push(
           target.conflict === 'ignore'
-            ? ignoredStep(target.table, index, cells)
+            ? ignoredRow(target.table, index, cells)
             : { index: previous, cells: earlier, appliesTo, cutAt: index },
         )
     }
@@ -118,11 +119,11 @@ export function fold(
 }
 
 /**
- * The step for a row that `onConflict: 'ignore'` drops. The server would check that row as a new one before
+ * A row that `onConflict: 'ignore'` drops is intermediate too. The server would check it as a new row before
  * ignoring it. But `upsertRows` never sends a row with a `riskyToOmit` column left out to INSERT if its key
  * is stored, so such a row is only parsed.
  */
-function ignoredStep(table: TableInfo, index: number, cells: Cells): Step {
+function ignoredRow(table: TableInfo, index: number, cells: Cells): IntermediateRow {
   const isRisky = table.columns.some((column) => column.riskyToOmit && cells[column.index] === undefined)
   return { index, cells, appliesTo: isRisky ? 'nothing' : 'new', cutAt: index }
 }

@@ -1,14 +1,14 @@
 import { orderOfTexts } from '@onceward/core/internal'
 import type { PostgresTransaction } from '@onceward/state-store/connector'
+import type { IntermediateCheck } from '../intermediate-rows/intermediate-check.ts'
 import { type Folded, fold, type KeyedTarget, type Operation, type Sequence } from '../rows/fold.ts'
 import { deleteRows, groupByKey, upsertRows } from '../rows/statements.ts'
-import type { StepCheck } from '../steps/step-check.ts'
 import { hasOneSpelling } from '../values/encoder.ts'
 import type { EncodedRows } from './row-buffer.ts'
 
 export interface CheckedTarget extends KeyedTarget {
   /** Absent if the server cannot refuse any row that a fold leaves out. */
-  readonly stepCheck?: StepCheck | undefined
+  readonly intermediateCheck?: IntermediateCheck | undefined
 }
 
 /**
@@ -77,8 +77,8 @@ export class KeyedRows<T> implements EncodedRows<T> {
   }
 
   /**
-   * Folds the operations, with a cut at each step that is predicted to be refused. `predictions` counts, for
-   * each condition, the rounds in which it has caused a cut.
+   * Folds the operations, with a cut at each intermediate row that is predicted to be refused. `predictions`
+   * counts, for each condition, the rounds in which it has caused a cut.
    */
   async #foldUpToRefusals(
     transaction: PostgresTransaction,
@@ -86,20 +86,21 @@ export class KeyedRows<T> implements EncodedRows<T> {
     predictions: Map<string, number>,
     from: number,
   ): Promise<Folded> {
-    const { stepCheck } = this.#target
-    if (!stepCheck?.isNeededFor(sequence.operations))
-      return fold(this.#target, sequence, { keepsSteps: false })
-    const folded = fold(this.#target, sequence, { keepsSteps: true })
+    const { intermediateCheck } = this.#target
+    if (!intermediateCheck?.isNeededFor(sequence.operations))
+      return fold(this.#target, sequence, { keepsIntermediates: false })
+    const folded = fold(this.#target, sequence, { keepsIntermediates: true })
     const isSkipped = (condition: string): boolean =>
       (predictions.get(condition) ?? 0) >= MAX_FALSE_PREDICTIONS
-    const predicted = await stepCheck.predictRefusals(transaction, folded, isSkipped)
+    const predicted = await intermediateCheck.predictRefusals(transaction, folded, isSkipped)
     if (predicted.length === 0) return folded
 
     for (const condition of new Set(predicted.map(({ condition }) => condition)))
       predictions.set(condition, (predictions.get(condition) ?? 0) + 1)
-    this.likelyRefused = from + predicted.reduce((first, { step }) => Math.min(first, step.index), Infinity)
-    const cuts = new Set(predicted.map(({ step }) => step.cutAt))
-    return fold(this.#target, sequence, { keepsSteps: false, cuts })
+    this.likelyRefused =
+      from + predicted.reduce((first, { intermediate }) => Math.min(first, intermediate.index), Infinity)
+    const cuts = new Set(predicted.map(({ intermediate }) => intermediate.cutAt))
+    return fold(this.#target, sequence, { keepsIntermediates: false, cuts })
   }
 
   /**

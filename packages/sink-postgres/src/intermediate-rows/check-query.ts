@@ -1,24 +1,25 @@
-// The query that works out the whole row of each step and evaluates the table's constraints on it. It only reads.
+// The query that works out all the columns of each intermediate row, and evaluates the table's constraints on
+// them. It only reads.
 
 import type { ColumnRules, Expression } from '../catalog/rules.ts'
 import { type Column, quote } from '../catalog/table-info.ts'
-import type { KeyedTarget, Step } from '../rows/fold.ts'
+import type { IntermediateRow, KeyedTarget } from '../rows/fold.ts'
 import { sameKey } from '../rows/statements.ts'
 
-/** Steps that one query can check. */
-export interface StepShape {
-  readonly appliesTo: Step['appliesTo']
+/** Intermediate rows that one query can check. */
+export interface RowShape {
+  readonly appliesTo: IntermediateRow['appliesTo']
   readonly given: readonly Column[]
-  /** The columns whose type or NOT NULL constraint may refuse a value in these steps. */
+  /** The columns whose type or NOT NULL constraint may refuse a value in these rows. */
   readonly riskyColumns: readonly Column[]
   readonly checks: readonly Expression[]
 }
 
-export interface StepQuery {
+export interface CheckQuery {
   /** The columns that `sql` expects in `input`. */
   readonly inputs: readonly Column[]
   /**
-   * Selects a row for each step that breaks a condition: `n` is the step's number, and `broken` is an index
+   * Selects the intermediate rows that break a condition: `n` is the row's number, and `broken` is an index
    * into `conditions`. The query itself fails if a column's type refuses a value.
    */
   readonly sql: string
@@ -28,16 +29,16 @@ export interface StepQuery {
 }
 
 /**
- * The column that holds the step's number. It has a system column's name, which no column of a table can
+ * The column that holds the row's number. It has a system column's name, which no column of a table can
  * have.
  */
 const NUMBER = 'cmax'
 
-export function stepQuery(
+export function checkQuery(
   target: KeyedTarget,
-  shape: StepShape,
+  shape: RowShape,
   isSkipped: (condition: string) => boolean,
-): StepQuery {
+): CheckQuery {
   const { table, key, conflict } = target
   const { appliesTo, given, riskyColumns } = shape
   const isRow = appliesTo !== 'nothing'
@@ -59,7 +60,7 @@ export function stepQuery(
     (column) => appliesTo === 'stored' && (added.includes(column) || !given.includes(column)),
   )
   const sources = { given, fromStored, appliesTo }
-  const values = columns.map((column) => valueAfterStep(column, sources))
+  const values = columns.map((column) => valueInRow(column, sources))
   const conditions = [
     ...values.flatMap(({ conditions }) => conditions),
     ...generated.filter(({ notNull }) => notNull).map(({ name }) => `${quote(name)} IS DISTINCT FROM NULL`),
@@ -69,7 +70,7 @@ export function stepQuery(
   const oldValues = fromStored.flatMap(({ quoted, index, rules }) =>
     rules?.isReadable ? `, stored.${quoted} AS c${index}` : [],
   )
-  // LIMIT keeps this to an index probe for each step, however large the table is.
+  // LIMIT keeps this to an index probe for each row, however large the table is.
   const old = `LEFT JOIN LATERAL (
     SELECT true AS found${oldValues.join('')} FROM ${table.quoted} AS stored WHERE ${sameKey(key)} LIMIT 1
   ) AS kept ON true`
@@ -78,7 +79,7 @@ export function stepQuery(
   )
   const cases = conditions.map((condition, at) => `WHEN (${condition}) IS FALSE THEN ${at}`)
   // MATERIALIZED makes the server evaluate every cast, even one whose result no condition reads. The last
-  // WHEN is never true. It makes the query read the steps even if there are no conditions.
+  // WHEN is never true. It makes the query read the rows even if there are no conditions.
   const sql = `, step AS MATERIALIZED (
       SELECT input.n AS ${NUMBER}, ${values.map(({ sql }, at) => `${sql} AS ${columns[at]?.quoted}`).join()}
       FROM input ${fromStored.length > 0 ? old : ''}
@@ -96,12 +97,12 @@ export function stepQuery(
   }
 }
 
-interface Sources extends Pick<StepShape, 'given' | 'appliesTo'> {
+interface Sources extends Pick<RowShape, 'given' | 'appliesTo'> {
   readonly fromStored: readonly Column[]
 }
 
-/** A column's value after a step, and what must hold for it. A value that cannot be known is taken as null. */
-function valueAfterStep(
+/** A column's value in an intermediate row, and what must hold for it. An unknowable value is taken as null. */
+function valueInRow(
   column: Column,
   { given, fromStored, appliesTo }: Sources,
 ): { sql: string; conditions: string[] } {

@@ -1,7 +1,7 @@
-// Picks the steps that the server might refuse, which are called risky. Only those go into the step check's
-// query, so a batch with none needs no query. It is safe to call too many steps risky, but not too few.
+// Picks the intermediate rows that the server might refuse, which are called risky. Only those go into the
+// check's query, so a batch with none needs no query. It is safe to call too many rows risky, but not too few.
 import type { Column } from '../catalog/table-info.ts'
-import type { History, KeyedTarget, Operation, Step } from '../rows/fold.ts'
+import type { History, IntermediateRow, KeyedTarget, Operation } from '../rows/fold.ts'
 import type { Cells } from '../rows/row-reader.ts'
 import { riskOf } from '../values/risks.ts'
 
@@ -15,8 +15,8 @@ const EXACT_LENGTH = 15
  */
 const HUGE_FLOAT = 1e20
 
-export class RiskySteps {
-  /** False if the encoders check all that could be wrong with a step. */
+export class RiskyRows {
+  /** False if the encoders check all that could be wrong with an intermediate row. */
   readonly arePossible: boolean
   readonly #cellRisks: readonly { readonly column: Column; readonly isRisky: IsRiskyCell }[]
   /** Columns that are added to, and whose sums have a limit. */
@@ -38,12 +38,12 @@ export class RiskySteps {
       this.#allAreRisky || this.#isPartitioned || this.#cellRisks.length + this.#bounded.length > 0
   }
 
-  /** Whether these operations can have a risky step. If not, the fold need not record its steps. */
+  /** Whether these operations can have a risky intermediate row. If not, the fold need not record any. */
   mayArise(operations: readonly Operation[]): boolean {
     if (this.#allAreRisky || (this.#isPartitioned && operations.some(({ deletes }) => deletes))) return true
     const isAnyPut = ({ index }: Column, test: IsRiskyCell): boolean =>
       operations.some(({ cells, deletes }) => !deletes && test(cells[index]))
-    // A sum that only rises or only falls is at its extreme after the last step, and the real write checks
+    // A sum that only rises or only falls is at its extreme in the key's last row, and the real write checks
     // that value.
     const risesAndFalls = (column: Column): boolean =>
       isAnyPut(column, (cell) => cell?.[0] === '-') && isAnyPut(column, (cell) => !!cell && cell[0] !== '-')
@@ -53,23 +53,23 @@ export class RiskySteps {
     )
   }
 
-  /** The risky steps of one key. */
-  of({ steps, last }: History): readonly Step[] {
+  /** The risky intermediate rows of one key. */
+  of({ intermediates, last }: History): readonly IntermediateRow[] {
     // All rows of a key go to one partition, so the real write shows if there is none, unless the key ends
     // deleted.
-    if (this.#allAreRisky || (this.#isPartitioned && !last)) return steps
-    const extremes = this.#bounded.map((column) => extremeSums(column, steps, last))
-    return steps.filter(
-      (step) =>
-        this.#cellRisks.some(({ column, isRisky }) => isRisky(step.cells[column.index])) ||
-        extremes.some((isExtreme) => isExtreme(step)),
+    if (this.#allAreRisky || (this.#isPartitioned && !last)) return intermediates
+    const extremes = this.#bounded.map((column) => extremeSums(column, intermediates, last))
+    return intermediates.filter(
+      (intermediate) =>
+        this.#cellRisks.some(({ column, isRisky }) => isRisky(intermediate.cells[column.index])) ||
+        extremes.some((isExtreme) => isExtreme(intermediate)),
     )
   }
 
-  /** The columns that the server may refuse in one of these steps, whatever the table's CHECK constraints. */
-  columnsIn(steps: readonly Step[]): Column[] {
+  /** The columns that the server may refuse in one of these rows, whatever the table's CHECK constraints. */
+  columnsIn(intermediates: readonly IntermediateRow[]): Column[] {
     const riskyColumns = this.#cellRisks.filter(({ column, isRisky }) =>
-      steps.some(({ cells }) => isRisky(cells[column.index])),
+      intermediates.some(({ cells }) => isRisky(cells[column.index])),
     )
     return [...riskyColumns.map(({ column }) => column), ...this.#bounded]
   }
@@ -88,25 +88,25 @@ function cellRiskOf({ type, rules }: Column, isKey: boolean, isAdded: boolean): 
 }
 
 /**
- * Picks the steps at which a running sum might be out of range. The stored value is in range, and the real
- * write checks the final sum. So only the lowest and the highest sum need checking, and only if they lie
- * outside those two.
+ * Picks the intermediate rows in which a running sum might be out of range. The stored value is in range, and
+ * the real write checks the final sum. So only the lowest and the highest sum need checking, and only if they
+ * lie outside those two.
  */
 function extremeSums(
   { index }: Column,
-  steps: readonly Step[],
+  intermediates: readonly IntermediateRow[],
   last: Cells | undefined,
-): (step: Step) => boolean {
+): (intermediate: IntermediateRow) => boolean {
   const isLong = (cells: Cells | undefined): boolean => (cells?.[index]?.length ?? 0) > EXACT_LENGTH
-  if (isLong(last) || steps.some(({ cells }) => isLong(cells))) return () => true
+  if (isLong(last) || intermediates.some(({ cells }) => isLong(cells))) return () => true
   const total = Number(last?.[index] ?? 0)
   let [least, most] = [Math.min(0, total), Math.max(0, total)]
-  let lowest: Step | undefined
-  let highest: Step | undefined
-  for (const step of steps) {
-    const sum = Number(step.cells[index] ?? 0)
-    if (sum < least) [least, lowest] = [sum, step]
-    if (sum > most) [most, highest] = [sum, step]
+  let lowest: IntermediateRow | undefined
+  let highest: IntermediateRow | undefined
+  for (const intermediate of intermediates) {
+    const sum = Number(intermediate.cells[index] ?? 0)
+    if (sum < least) [least, lowest] = [sum, intermediate]
+    if (sum > most) [most, highest] = [sum, intermediate]
   }
-  return (step) => step === lowest || step === highest
+  return (intermediate) => intermediate === lowest || intermediate === highest
 }

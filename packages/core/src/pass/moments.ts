@@ -1,4 +1,4 @@
-// A moment is a place in the order in which things would happen if each record were processed by itself. Record `i`
+// A moment is a position in the order in which things would happen if each record were processed by itself. Record `i`
 // goes through the operators at moment `2i`. The watermark then moves, and windows and timers fire, at the tick `2i + 1`.
 // Steps may wait and work in bulk, but each takes its items in the order of their moments, so waiting changes no result.
 

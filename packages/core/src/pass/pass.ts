@@ -12,8 +12,8 @@
 //   and the record becomes a *suspect*. The processor reverts the state, and starts a new pass from the raw bytes.
 // - It was a suspect, so this pass has *isolated* it: the steps are flushed, the record runs with a journal, and the
 //   steps are flushed again. The journal is played backwards, and the buffers are cut to their former lengths.
-// - It failed in or behind a step that takes the batch as a whole, which cannot be flushed. The pass is spoiled, and
-//   the record is *excluded*: the next pass skips it.
+// - It failed in or downstream of a step that takes the batch as a whole, which cannot be flushed. The pass is
+//   spoiled, and the record is *excluded*: the next pass skips it.
 //
 // The invariant: in a pass that is not spoiled, state and buffers hold the effects of the good records and no others.
 // Records that PostgreSQL refuses later are dealt with in processing/refusals.ts.
@@ -33,7 +33,7 @@ export interface PassMemory {
   readonly excluded: Map<number, RecordFailure>
   /** Records that the next pass isolates. */
   readonly suspects: Set<number>
-  /** Whether an item behind a step that takes the batch as a whole must run with a journal. */
+  /** Whether an item downstream of a step that takes the batch as a whole must run with a journal. */
   needsJournal(origin: number): boolean
 }
 

@@ -10,7 +10,7 @@ const PASSES_BEFORE_ALL = 2
 /** What earlier passes and commits have learnt about one batch's records, by their index in the batch. */
 export class BadRecords implements PassMemory {
   readonly excluded = new Map<number, RecordFailure>()
-  /** They failed once in a way that could not be undone, or an output may refuse them again. */
+  /** Records that failed once in a way that could not be undone, or that an output may refuse again. */
   readonly suspects = new Set<number>()
   refusals = new Refusals()
   /** What the calls of each step have answered, by its label. */

@@ -79,9 +79,9 @@ interface PassResult extends Pick<ProcessedBatch, 'pass' | 'outputs' | 'untruste
 const SCREEN_STEP = 16
 
 /**
- * A running result may break a table's rule in the middle of a batch, and keep it again by the end. If some table has
- * such rules, every batch gets a stepwise trial as a precaution. `needsUsual` says that the batch must be processed
- * in the usual way first, since the rows of an earlier output may be what that table's rows refer to.
+ * A running result may break a table's rule in the middle of a batch, and satisfy it again by the end. If some table
+ * has such rules, every batch gets a stepwise trial as a precaution. `needsUsual` says that the batch must be
+ * processed in the usual way first, since that table's rows may refer to the rows of an earlier output.
  */
 function precautionFor({ writers }: Endpoints): { readonly needsUsual: boolean } | undefined {
   const folded = [...writers].filter(([node]) => flowInto(node).folded)
@@ -89,7 +89,7 @@ function precautionFor({ writers }: Endpoints): { readonly needsUsual: boolean }
   return last < 0 ? undefined : { needsUsual: last > 0 }
 }
 
-/** Runs the operators over batches, one batch at a time, with no transaction open. */
+/** Runs the operators over batches, one batch at a time, and before that batch's transaction begins. */
 export class Processor {
   /** At first it asks for a batch at once, since only a batch finds out which stored timers are due. */
   schedule: WakeSchedule

@@ -7,8 +7,9 @@
 // - The record of the first refusal stays bad until something before it changes. So each round makes progress.
 // - Each later refusal is kept as a fact about a row. Its record runs again, and is bad only if it gives the same row.
 // - A fact that may rest on other rows is dropped once the rows before it have changed.
-// - A duplicate mostly stays one when its other columns change. So its record is guessed to be bad still: it is undone,
-//   but leaves its row behind for the output to judge again. That confirms many duplicates in one round.
+// - A row that was refused as a duplicate usually stays a duplicate when its other columns change. So its record is
+//   *guessed* to be still bad: it is undone, but leaves its row behind for the output to judge again. That confirms
+//   many duplicates in one round.
 import { isDeepStrictEqual } from 'node:util'
 import type { RecordFailure } from '../pass/record-failure.ts'
 import { NOT_PLAIN, snapshotOf } from '../pass/snapshot.ts'
@@ -45,7 +46,7 @@ interface RefusedRow {
   readonly rank?: number | undefined
 }
 
-/** What an output's conflicts were found among. */
+/** The rows of the pass in which an output found its conflicts: refusals that may depend on other rows. */
 interface Basis {
   readonly all: readonly OutputRows[]
   readonly rejectedIndexes: ReadonlySet<number>
@@ -74,7 +75,7 @@ export class Refusals {
     return this.#guesses.size
   }
 
-  /** The records that are bad for now, whatever they would give. */
+  /** The records that count as bad for now, whatever rows they would give. */
   *toSkip(): Iterable<readonly [number, RecordFailure]> {
     for (const [origin, facts] of this.#facts)
       for (const { row, failure } of facts) if (!row) yield [origin, failure]
@@ -144,7 +145,7 @@ export class Refusals {
       .find((output) => this.#staleOf(all, output).length > 0)
   }
 
-  /** Has the output judge those records again. */
+  /** Drops the output's stale refusals, so that it judges their records again. A dropped duplicate becomes a guess. */
   reopen(all: readonly OutputRows[], output: number): void {
     for (const [origin, fact] of this.#dropStale(all, output))
       if (fact.rank !== undefined) this.#guesses.set(origin, fact)
@@ -201,7 +202,7 @@ function rankAt(origins: readonly number[], index: number, origin: number): numb
   return rank
 }
 
-/** The origin from which on the output may find other rows in its target than it did. */
+/** The first origin at which the output's target may hold other rows than when the basis was screened. */
 function firstChange(
   { all: before, rejectedIndexes }: Basis,
   all: readonly OutputRows[],

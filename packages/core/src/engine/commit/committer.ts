@@ -3,8 +3,9 @@
 // The steps of a commit, in order:
 //
 // 1. The breaker checks the share of dead letters.
-// 2. If the batch is a trial, or if a table may still refuse a record that another output is about to be sent, the
-//    tables are written and rolled back. That is a *rehearsal*.
+// 2. If a table may still refuse a record that another output is about to be sent, the tables are written and rolled
+//    back. That is a *rehearsal*. A trial (processing/batch.ts) or a batch with a failed result is always rehearsed,
+//    and goes no further.
 // 3. If an idempotent output has items, the batch is pinned in the store, so that a crash repeats it exactly.
 // 4. Outputs outside the store are sent their items, or stage them and return entries for the outbox.
 // 5. One transaction of the store writes the tables, state, dead letters, outbox entries and offsets.
@@ -35,7 +36,7 @@ import { commitOf, measuresOf, pinsOf, reportOf } from './commit-contents.ts'
 import { screenOutputs } from './screen-outputs.ts'
 import { filledOutputs, sendOutputs, stageOutputs, writeOutputs } from './write-outputs.ts'
 
-/** A result of screening means that the batch must be processed again. */
+/** Anything but `committed` means that the transaction was rolled back, and says what screening found. */
 type Outcome = ScreenResult | 'committed'
 
 /** A batch is given up for a smaller one once it has taken this many rounds, and this many times its target time. */
@@ -60,7 +61,7 @@ export interface CommitterParts {
 }
 
 export class Committer {
-  /** The last batch had rejected rows, so the next is likely to be processed twice as well. */
+  /** The last batch took more than one round, so the next is likely to as well. */
   expectsRejections = false
   /** The last batch of dead letters that was pinned. */
   lastPinned: ReadBatch | undefined

@@ -6,7 +6,10 @@ import type { FilledOutput } from '../../processing/wiring.ts'
 import type { OncewardError } from '../../shared/errors.ts'
 import { naming } from './write-outputs.ts'
 
-/** The slow way to write, which finds out which items are at fault. It stops at the first output that refuses a record's item. */
+/**
+ * The slow way to write, which finds out which items are at fault. It stops at the first output that refuses a
+ * record's item.
+ */
 export async function screenOutputs(
   batch: ProcessedBatch,
   transaction: StoreTransaction,

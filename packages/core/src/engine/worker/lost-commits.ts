@@ -14,7 +14,8 @@ interface FormerLease {
 
 /**
  * Finds the commits that the store confirmed to a worker and no longer has. The fence keeps results right
- * without it, so this only reports them. It checks in the next attempt, since a failover usually breaks the connection before any fence fails.
+ * without it, so this only reports them. It checks in the next attempt, since a failover usually breaks the
+ * connection before any fence fails.
  */
 export class LostCommitDetector {
   readonly #clock: Clock

@@ -2,14 +2,15 @@
 //
 // A worker is a loop of *attempts*. Each attempt opens its own connections, inspects the store, asks the group for an
 // assignment, claims, and runs batches. Any error ends the attempt. After a transient error the worker waits a little
-// and starts another, and after any other error it fails. Start-up, a takeover, a rebalance, a failover and a commit
-// whose reply was lost all take this same path.
+// and starts another, and after any other error it fails. Start-up, taking over from another worker, a rebalance, a
+// failover and a commit whose reply was lost all take this same path. A worker that is taken over fails with `FENCED`.
 //
 // Its states are `starting`, `running`, `standby`, `paused`, `retrying`, and at last `stopped` or `failed`.
 // docs/architecture.md has the diagram.
 //
 // The invariant: nothing that affects results is carried from one attempt to the next in memory. Offsets, state and
-// pinned batches are read from the store again after each claim.
+// pinned batches are read from the store again after each claim. The worker does keep its id and its last epoch, so that
+// the store can refuse its claim once another worker has taken over.
 
 import { randomUUID } from 'node:crypto'
 import type { Graph } from '../../graph/graph.ts'

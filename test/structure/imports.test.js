@@ -22,7 +22,7 @@ const MAY_IMPORT = {
 
 /** None of these does I/O. */
 const CORE_MAY_IMPORT =
-  /^(node:(buffer|crypto|events|util)|fp-ts\/.*|@opentelemetry\/api|@standard-schema\/spec|fastest-levenshtein|p-map|tinyqueue)$/
+  /^(node:(buffer|crypto|events|util|zlib)|fp-ts\/.*|@opentelemetry\/api|@standard-schema\/spec|fastest-levenshtein|p-map|sorted-btree|tinyqueue)$/
 
 test('the imports of every package are found', () => {
   expect([...new Set(imports.map(({ name }) => name))].sort()).toEqual(

@@ -13,6 +13,7 @@ const CORE_LAYERS = [
   ['graph'],
   ['pass'],
   ['state'],
+  ['runs'],
   ['store-rules'],
   ['ports'],
   ['shared'],

@@ -1,13 +1,17 @@
 // What the ledger must hold, worked out from the records alone. It imports nothing from the product.
+import { segmentsSql, stateIn } from './read-segments.js'
 
 /** One statement, so one snapshot of output, state and offsets. */
 const SNAPSHOT = `
   SELECT count(*) AS entries, coalesce(sum(cents), 0) AS entry_cents,
     (SELECT coalesce(sum(cents), 0) FROM ledger_balances) AS balance_cents,
-    (SELECT coalesce(sum((convert_from(value, 'UTF8')::json ->> '$bigint')::bigint), 0) FROM onceward.state) AS state_cents,
+    ${segmentsSql('balance')} AS state,
     (SELECT json_object_agg(partition, next_offset) FROM onceward.offsets WHERE source = 'kafka') AS offsets,
     EXISTS (SELECT FROM onceward.offsets WHERE source <> 'kafka') AS shuffles
   FROM ledger_entries`
+
+const centsIn = (segments) =>
+  [...stateIn(segments).values()].reduce((sum, value) => sum + Number(JSON.parse(value).$bigint), 0)
 
 /** Payments that remember where they went, so that any prefix of the input can be summed. */
 export class Payments {
@@ -95,7 +99,7 @@ export function watchSnapshots(db, payments, everyMs = 50) {
   const done = (async () => {
     while (watching) {
       const [snapshot] = await db.rows(payments.snapshot).catch(() => [])
-      const problem = snapshot && payments.inconsistency(snapshot)
+      const problem = snapshot && payments.inconsistency({ ...snapshot, state_cents: centsIn(snapshot.state) })
       if (snapshot) result.snapshots++
       if (problem) result.inconsistent.push(problem)
       await new Promise((resolve) => setTimeout(resolve, everyMs))

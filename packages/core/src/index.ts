@@ -3,7 +3,14 @@ import './only-copy.ts'
 export type { Broadcast, BroadcastOptions } from './api/broadcast.ts'
 export { type Pipeline, pipeline } from './api/pipeline.ts'
 export type { PipelineOptions } from './api/pipeline-options.ts'
-export type { KeyedStream, Stream, WindowedStream, WithLate, WithSnapshots } from './api/stream.ts'
+export type {
+  ConnectedStreams,
+  KeyedStream,
+  Stream,
+  WindowedStream,
+  WithLate,
+  WithSnapshots,
+} from './api/stream.ts'
 export { bytes, custom, type Decoder, nullable } from './decoders/decoder.ts'
 export { type DelimitedOptions, delimited, type Fields, type Row } from './decoders/delimited.ts'
 export { json } from './decoders/json.ts'
@@ -44,10 +51,24 @@ export type { Aggregator } from './operators/fold.ts'
 export type { BatchWriter, ForeachOptions, ForeachPartitionOptions, KeyedBatch } from './operators/foreach.ts'
 export type { MapAsyncOptions } from './operators/map-async.ts'
 export type { SortKey } from './operators/per-batch/sorting.ts'
+export {
+  type ListState,
+  listState,
+  type MapState,
+  mapState,
+  type StateList,
+  type StateMap,
+} from './operators/stateful/collections.ts'
 export type { DedupeOptions } from './operators/stateful/dedupe.ts'
 export type { JoinTableOptions } from './operators/stateful/join-table.ts'
 export type { MapWithStateOptions, State } from './operators/stateful/map-with-state.ts'
-export type { ProcessContext, ProcessOptions, Timer, TimerClock } from './operators/stateful/process.ts'
+export type {
+  ConnectedProcessOptions,
+  ProcessContext,
+  ProcessOptions,
+  Timer,
+  TimerClock,
+} from './operators/stateful/process.ts'
 export type { RunningTopOptions } from './operators/stateful/running-top.ts'
 export type { UpdateStateByKeyOptions } from './operators/stateful/update-state-by-key.ts'
 export type { KeyByOptions } from './operators/stateless.ts'
@@ -72,6 +93,6 @@ export {
 } from './shared/errors.ts'
 export type { OffsetRange } from './shared/offsets.ts'
 export { duration } from './shared/option-checks.ts'
-export type { StateCodec } from './state/state-codec.ts'
-export type { Key } from './state/state-key.ts'
-export type { ExpiringStateOptions, StateOptions } from './state/table-spec.ts'
+export type { ExpiringStateOptions, StateOptions } from './state/common/table-spec.ts'
+export type { StateCodec } from './state/encoding/state-codec.ts'
+export type { Key } from './state/encoding/state-key.ts'

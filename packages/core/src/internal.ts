@@ -33,6 +33,8 @@ export type {
   StoredPosition,
 } from './ports/lease.ts'
 export type {
+  InspectedState,
+  KeyChanges,
   ManagedPosition,
   NewPosition,
   StoredTable,
@@ -44,12 +46,27 @@ export type { Outbox } from './ports/outbox.ts'
 export type { Profile } from './ports/profile.ts'
 export type { ReplayOutcome, ReplayQueue, StoredLetter } from './ports/replay-queue.ts'
 export type {
+  ByteRange,
+  Exclusion,
+  NewSegment,
+  Rewrite,
+  ScratchFile,
+  SegmentInfo,
+  TreeName,
+} from './ports/segments.ts'
+export type {
+  ClaimedTable,
   KeyShare,
+  LeasedState,
   OperatorSignature,
-  StateChanges,
+  RowPage,
+  RowReader,
   StateReader,
   StateRow,
+  StateWrite,
   StoredState,
+  TableContents,
+  TableForm,
 } from './ports/state.ts'
 export { STATUS_EVERY_MS, type WorkerReport } from './ports/status-log.ts'
 export type { ClaimRequest, Inspection, PipelineConnectors, StoreClock, StoreSession } from './ports/store.ts'
@@ -104,10 +121,15 @@ export {
   writeBigVarint,
   writeVarint,
 } from './shared/varint.ts'
-export { murmur2 } from './state/murmur2.ts'
-export { decodeKey, encodeKey } from './state/state-key.ts'
-export { parse as parseTagged, stringify as stringifyTagged } from './state/tagged-json.ts'
+export { murmur2 } from './state/encoding/murmur2.ts'
+export { decodeKey, encodeKey } from './state/encoding/state-key.ts'
+export { parse as parseTagged, stringify as stringifyTagged } from './state/encoding/tagged-json.ts'
+export { isCompanion, overflowOf, valueOfState } from './state/inspect/inspected-state.ts'
+export { readWhole } from './state/inspect/read-whole.ts'
+export { type InspectedStore, StateInspector } from './state/inspect/state-inspector.ts'
 export { checkChannels, claimedPartitions, nextEpoch } from './store-rules/claims.ts'
+export { withExclusion } from './store-rules/exclusions.ts'
+export { expiresUntilAfter } from './store-rules/expiry.ts'
 export {
   checkLease,
   checkPositions,
@@ -115,4 +137,4 @@ export {
   LEASE_RETENTION_MS,
   NO_EPOCH,
 } from './store-rules/fence.ts'
-export { checkSignatures } from './store-rules/signatures.ts'
+export { checkSignatures, misfits } from './store-rules/signatures.ts'

@@ -1,8 +1,8 @@
 import fc from 'fast-check'
 import kafkajsMurmur2 from 'kafkajs/src/producer/partitioners/default/murmur2.js'
 import { describe, expect, test } from 'vitest'
-import { encodeKey, hashKey, keyIdentity } from '../src/state/state-key.ts'
-import { parse, stringify } from '../src/state/tagged-json.ts'
+import { encodeKey, hashKey, keyIdentity } from '../src/state/encoding/state-key.ts'
+import { parse, stringify } from '../src/state/encoding/tagged-json.ts'
 
 describe('the default codec', () => {
   test('gives back any plain value exactly, through UTF-8', () => {

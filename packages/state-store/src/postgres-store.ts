@@ -5,6 +5,7 @@ import { managerOf } from './manage/manager.ts'
 import { migrationScript } from './migrations/script.ts'
 import { Overview } from './overview/overview.ts'
 import { checkReplicationAtStart } from './replication/check-at-start.ts'
+import { openScratchFile } from './scratch-file.ts'
 import { sessionOf } from './session.ts'
 import {
   checkConnection,
@@ -38,7 +39,7 @@ export function postgresStore(
 ): Store {
   if (connection) checkConnection(connection)
   const settings = settingsOf(options)
-  const { schema } = settings
+  const { schema, scratch } = settings
   const connect = (): Database => new Database(checkConnection(connection), schema)
   const accessOf = ({ pipeline, logger }: { pipeline: string; logger: Logger }): Access => ({
     database: connect(),
@@ -64,6 +65,7 @@ export function postgresStore(
         migrationSql: (role) => migrationScript(schema, role),
         manage: (context) => managerOf(accessOf(context)),
       },
+      scratchFile: scratch && (() => openScratchFile(scratch)),
       statusLog(pipeline) {
         const database = connect()
         return {

@@ -17,6 +17,7 @@ import { readOffsets } from './sql/read-offsets.ts'
 import { readRevision } from './sql/read-revision.ts'
 import { registerOperators } from './sql/register-operators.ts'
 import { registerPipeline } from './sql/register-pipeline.ts'
+import { allowRewrites, awaitRewrites } from './sql/rewrites.ts'
 import { runSetup } from './takeover/run-setup.ts'
 import { takingOver } from './takeover/taking-over.ts'
 
@@ -72,9 +73,11 @@ function claim(access: Access, request: ClaimRequest): Promise<Claimed> {
   return takingOver(access, async (transaction) => {
     const ownership = await raiseEpoch(transaction, scope, request)
     checkChannels(await waitingChannels(transaction, scope), request)
+    await awaitRewrites(transaction, scope)
+    if (request.operators.length > 0) await allowRewrites(transaction, ownership)
     return {
       ownership,
-      ...(await registerOperators(transaction, scope, request.operators)),
+      tables: await registerOperators(transaction, scope, request),
       positions: await readOffsets(transaction, scope),
       recentBatches: await recentBatches(transaction, ownership),
     }

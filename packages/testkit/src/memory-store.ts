@@ -8,21 +8,18 @@ import {
   checkChannels,
   checkLease,
   checkPositions,
-  checkSignatures,
   claimedPartitions,
   type DeadLetter,
-  type KeyShare,
   type Lease,
   nextEpoch,
-  type OperatorSignature,
   partitionKey,
   type SourcePartition,
   type StoredLease,
   type StoredPosition,
-  type StoredState,
   type StoreSession,
 } from '@onceward/core/internal'
 import { MemoryOutbox } from './memory-outbox.ts'
+import { MemoryState } from './memory-state.ts'
 
 /** The transaction of a `MemoryStore`. A sink stages its effect, which happens only if the batch commits. */
 export interface MemoryTransaction extends StoreTransaction {
@@ -31,8 +28,6 @@ export interface MemoryTransaction extends StoreTransaction {
 }
 
 type OwnedPosition = StoredPosition & { readonly epoch: bigint; readonly owner: string }
-
-type HashedState = StoredState & { readonly hash: number }
 
 interface LeaseRow extends StoredLease {
   readonly worker: string
@@ -49,10 +44,9 @@ class Contents {
   epoch = 0n
   layout: string | null = null
   owner: string | null = null
-  operators: readonly OperatorSignature[] = []
   readonly positions = new Map<string, OwnedPosition>()
   readonly leases = new Map<string, LeaseRow>()
-  readonly state = new Map<string, Map<string, HashedState>>()
+  readonly state = new MemoryState()
   readonly outbox = new MemoryOutbox(() => ({
     generation: this.generation,
     newest: this.epoch,
@@ -61,16 +55,9 @@ class Contents {
   readonly batches: BatchTally[] = []
   readonly deadLetters: DeadLetter[] = []
   readonly gaps: OffsetRange[] = []
-
-  stateOf(operator: string): Map<string, HashedState> {
-    if (!this.state.has(operator)) this.state.set(operator, new Map())
-    return this.state.get(operator) as Map<string, HashedState>
-  }
 }
 
 const RECENT_BATCHES = 1000
-
-const withoutHash = ({ hash: _hash, ...row }: HashedState): StoredState => row
 
 /** A store in memory, with the same fencing and atomicity as the one in PostgreSQL. */
 export class MemoryStore implements Store {
@@ -78,6 +65,7 @@ export class MemoryStore implements Store {
     transactions: true,
     administration: undefined,
     statusLog: undefined,
+    scratchFile: undefined,
   }
   readonly #pipelines = new Map<string, Contents>()
 
@@ -141,8 +129,7 @@ function beginLease(
 function claim(contents: Contents, request: ClaimRequest): Lease {
   const owner = request.worker
   const epoch = nextEpoch(contents, request)
-  const holdingState = contents.operators.filter(({ name }) => contents.stateOf(name).size > 0)
-  checkSignatures(holdingState, request.operators)
+  contents.state.check(request)
   checkChannels(
     contents.outbox.rows.map(({ channel }) => channel),
     request,
@@ -151,7 +138,6 @@ function claim(contents: Contents, request: ClaimRequest): Lease {
   Object.assign(contents, {
     epoch,
     owner,
-    operators: request.operators,
     layout: request.share?.layout ?? null,
   })
 
@@ -175,25 +161,11 @@ function claim(contents: Contents, request: ClaimRequest): Lease {
     verify()
     contents.leases.set(id, { ...(contents.leases.get(id) as LeaseRow), commits: ++commits })
   }
-  const stateOf = (operator: string): Map<string, HashedState> => {
-    verify('read')
-    return contents.stateOf(operator)
-  }
-  const rowsOf = (operator: string, share: KeyShare | undefined): StoredState[] =>
-    [...stateOf(operator).values()]
-      .filter(({ hash }) => share?.remainders.includes(hash % share.modulus) ?? true)
-      .map(withoutHash)
 
   const apply = (commit: Commit): void => {
     // There are no row locks here, so a claim may have come in while the outputs were being written.
     takeNumber()
-    for (const { operator, version, rows } of commit.state) {
-      const state = contents.stateOf(operator)
-      for (const { key, hash, value, due } of rows) {
-        if (value === null) state.delete(key)
-        else state.set(key, { key, hash, bytes: Buffer.from(value as string), due, version })
-      }
-    }
+    for (const write of commit.state) contents.state.write(write)
     for (const letter of commit.deadLetters) contents.deadLetters.push(letter)
     contents.gaps.push(...commit.gaps)
     contents.batches.push({
@@ -221,32 +193,13 @@ function claim(contents: Contents, request: ClaimRequest): Lease {
     async forget(name) {
       takeNumber()
       for (const [key, { source }] of contents.positions) if (source === name) contents.positions.delete(key)
-      contents.state.delete(name)
+      contents.state.tables.get(name)?.rows.clear()
     },
     positions: [...contents.positions.values()],
     recentBatches: [...contents.batches],
     capabilities: { replayQueue: undefined, lastCommit: () => ({ lease: id, number: commits }) },
     verify: async () => verify('read'),
-    state: {
-      emptyTables: request.operators
-        .map(({ name }) => name)
-        .filter((name) => contents.stateOf(name).size === 0),
-      loadKeys: async (operator, keys) => {
-        const state = stateOf(operator)
-        return keys.flatMap((key) => state.get(key) ?? []).map(withoutHash)
-      },
-      loadAll: async (operator, share) => rowsOf(operator, share),
-      async loadDue(operator, time, limit, share) {
-        const timed = rowsOf(operator, share).filter(
-          (row): row is StoredState & { due: number } => row.due !== undefined,
-        )
-        timed.sort((a, b) => a.due - b.due || (a.key < b.key ? -1 : 1))
-        return {
-          rows: timed.filter(({ due }) => due <= time).slice(0, limit),
-          next: timed.find(({ due }) => due > time)?.due,
-        }
-      },
-    },
+    state: contents.state.claim(request, () => verify('read')),
     async commit(commit) {
       verify()
       await transact(commit.writeOutputs, () => apply(commit))

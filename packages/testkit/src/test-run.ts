@@ -19,6 +19,7 @@ import {
   partsOf,
   reconfigure,
   suggestName,
+  valueOfState,
 } from '@onceward/core/internal'
 import { type CapturedBatch, capture } from './capture.ts'
 import { ManualClock } from './manual-clock.ts'
@@ -182,9 +183,9 @@ export class TestRun {
         operator,
         tables.map(({ signature }) => signature.name),
       )
-    return [...this.#store.contents(this.#pipeline.name).stateOf(operator).values()]
+    return [...this.#store.contents(this.#pipeline.name).state.read(operator, this.#clock.now()).values()]
       .sort((a, b) => (a.key < b.key ? -1 : 1))
-      .map((row) => [decodeKey(row.key) as K, spec.decode(spec.adopt(row), row.key) as Value])
+      .map((row) => [decodeKey(row.key) as K, valueOfState(spec, row) as Value])
   }
 
   /** Input and captured output carry over to a changed pipeline, by name. */

@@ -67,7 +67,7 @@ describe('a plain value', () => {
       keys.map((key) => [key, value]),
       build,
     )
-    const rows = () => db.rows('SELECT * FROM onceward.state ORDER BY key')
+    const rows = async () => (await state.list('last')).entries
     const written = await rows()
 
     for (const key of keys) await apply(state.delete('last', key))
@@ -126,8 +126,9 @@ describe('a plain value', () => {
   })
 
   test('can be mended when its row cannot be read', async ({ db }) => {
+    const codec = { encode: () => '{', decode() {} }
+    await drained(db, [['a', 1]], (input) => input.aggregate('sum', sum, { codec }))
     const { state, feed } = await drained(db, [['a', 1]], (input) => input.aggregate('sum', sum))
-    await db.rows("UPDATE onceward.state SET value = '{'")
     await apply(state.set('sum', 'a', 5))
     expect((await feed([['a', 1]])).at(-1)).toEqual(['a', 6])
   })
@@ -144,9 +145,8 @@ describe('a row that is due', () => {
     const { due } = await state.get('slow', 'a')
     await apply(state.set('slow', 'a', 5))
     expect(await state.get('slow', 'a')).toMatchObject({ value: 5, due })
-    await db.rows('UPDATE onceward.state SET due = 1 WHERE due = $1', [due])
-    await apply(state.set('slow', 'a', 6))
-    expect((await state.get('slow', 'a')).due).toBeGreaterThan(due)
+    await apply(state.set('slow', 'b', 6))
+    expect((await state.get('slow', 'b')).due).toBeGreaterThan(due)
 
     expect(await refusalOf(state.set('quick', 'b', false))).toContain('always true')
     await apply(state.set('quick', 'b', true))

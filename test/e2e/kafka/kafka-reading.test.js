@@ -1,3 +1,4 @@
+import { segmentsSql, stateIn } from '../../support/read-segments.js'
 import { deepStrictEqual } from 'node:assert'
 import { execFileSync } from 'node:child_process'
 import { randomBytes } from 'node:crypto'
@@ -386,7 +387,8 @@ describe.runIf(brokers)('batches', () => {
     await counter.drain()
     expect(Math.max(...counter.batches.map(({ records }) => records))).toBe(60_000)
     expect(counter.batches[0].ranges.map(({ partition }) => partition)).toEqual([0, 1])
-    expect(await db.number(`SELECT convert_from(value, 'UTF8') FROM onceward.state`)).toBe(1_000_001)
+    const [segments] = await db.column(`SELECT ${segmentsSql('count')}`)
+    expect([...stateIn(segments).values()]).toEqual(['1000001'])
   })
 
   test('take turns when the limit is below the number of partitions', async ({ db, cluster }) => {

@@ -17,7 +17,7 @@ import { linesOf, readTree } from '../../support/file-tree.js'
 import { scratchFolder } from '../../support/files.js'
 import { failureOf, testPipeline } from '../../support/fixtures.js'
 import { items, range } from '../../support/items.js'
-import { claimRequest, sessionOf } from '../../support/store-port.js'
+import { claimedTable, claimRequest, rowWrite, sessionOf } from '../../support/store-port.js'
 import { until } from '../../support/until.js'
 
 const logger = { debug() {}, info() {}, warn() {}, error() {} }
@@ -79,7 +79,7 @@ async function openLease(options) {
     session.claim(
       claimRequest({
         startPositions: [{ ...PARTITION, offset: 0n, fingerprint: null }],
-        operators: [{ name: 'sum', kind: 'aggregate', parameters: {}, version: 1 }],
+        operators: [claimedTable('sum')],
         channels: ['out'],
       }),
     )
@@ -89,7 +89,7 @@ async function openLease(options) {
     lease.commit({
       batch: { pipeline: name, generation: 1, time: 1, ranges: [] },
       timing: { schedulingDelayMs: 0, readMs: 0, processMs: 0 },
-      state: [{ operator: 'sum', version: 1, rows: [{ key: '1', hash: 1, value: String(sum) }] }],
+      state: [rowWrite('sum', [{ key: '1', value: String(sum) }])],
       outbox: [{ channel: 'out', payload: Buffer.from(String(sum)) }],
       ...{ records: 0, shuffled: 0, bytes: 0, lateRecords: 0 },
       ...{ positions: [], deadLetters: [], gaps: [], unpins: [] },
@@ -190,7 +190,7 @@ describe('with an asynchronous replica', () => {
       name,
     ])
 
-    expect(await onceConnected(() => lease.state.loadKeys('sum', ['1']))).toMatchObject({
+    expect(await onceConnected(() => lease.state.rows.loadKeys('sum', ['1']))).toMatchObject({
       code: 'STORE_CHANGED',
     })
     expect((await failureOf(read())).reason).toContain('read-only')
@@ -281,7 +281,7 @@ describe('with an asynchronous replica', () => {
   })
 
   test('waitForReplicas is refused, by a worker and by doctor, for a role that cannot see the replicas', async () => {
-    await ask(`CREATE ROLE app LOGIN PASSWORD 'app'; ${postgresStore(undefined).migrationSql('app')}`)
+    await ask(`CREATE ROLE app LOGIN PASSWORD 'app'; ${postgresStore(undefined).capabilities.administration.migrationSql('app')}`)
     const url = Object.assign(new URL(servers.databaseUrl), { username: 'app', password: 'app' }).href
     const app = job({ url, storeOptions: { waitForReplicas: 1 } })
     app.from(items([1])).foreachBatch('charge', () => {})

@@ -89,7 +89,7 @@ describe('the pipeline goes on from what the store holds after', () => {
   test.for(['with new input', 'while idle'])(
     'the database is restored to an earlier state, %s',
     async (when, { db }) => {
-      const tables = ['onceward.offsets', 'onceward.state', 'numbers', 'totals']
+      const tables = ['onceward.offsets', 'onceward.state_segments', 'numbers', 'totals']
       const job = totals(db)
       await job.start()
       job.send(10)

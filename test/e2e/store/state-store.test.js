@@ -28,7 +28,7 @@ const NEWER = ['999-from-the-future', (schema) => `ALTER TABLE "${schema}".offse
 /** The migrations of a version that has one more. */
 function newerScript() {
   MIGRATIONS.set(...NEWER)
-  const script = postgresStore(undefined).migrationSql()
+  const script = postgresStore(undefined).capabilities.administration.migrationSql()
   MIGRATIONS.delete(NEWER[0])
   return script
 }
@@ -37,7 +37,7 @@ describe('the schema', () => {
   test('is installed once by many pipelines that start together', async ({ db }) => {
     const drains = range(6, (index) => lists(db, items([['k', index]]), { name: `pipeline-${index}` }))
     expect(await Promise.all(drains.map((drain) => drain()))).toEqual(range(6, (index) => [['k', [index]]]))
-    expect(await db.column('SELECT name FROM onceward.migrations')).toEqual(['001-initial', '002-leases'])
+    expect(await db.column('SELECT name FROM onceward.migrations')).toEqual(['001-initial', '002-leases', '003-segments'])
   })
 
   test('is refused by workers, commands and the console if it is newer than the code', async ({ db }) => {
@@ -238,11 +238,6 @@ describe('state', () => {
     await lists(db, source)()
     source.push(keys.map((key) => [key, 'again']))
     expect(await lists(db, source)()).toEqual(keys.map((key) => [key, [value, 'again']]))
-  })
-
-  test('stores the hash by which Kafka would partition the key', async ({ db }) => {
-    await lists(db, items([['foobar', 1]]))()
-    expect(await db.number('SELECT key_hash FROM onceward.state')).toBe(-790332482 & 0x7fffffff)
   })
 })
 

@@ -1,12 +1,12 @@
 // One contract, for every store.
 
-import { randomUUID } from 'node:crypto'
+import { randomBytes, randomUUID } from 'node:crypto'
 import { OncewardError } from '@onceward/core'
 import { postgresStore } from '@onceward/state-store'
 import { MemoryStore } from '@onceward/testkit/internal'
 import { describe, expect } from 'vitest'
 import { test } from '../../support/fixtures.js'
-import { claimRequest, sessionOf } from '../../support/store-port.js'
+import { claimedTable, claimRequest, rowWrite, sessionOf } from '../../support/store-port.js'
 
 const STORES = {
   async memory() {
@@ -45,14 +45,22 @@ const at = (partition, offset, fingerprint = null) => ({
   offset,
   fingerprint,
 })
-const SUM = { name: 'sum', kind: 'aggregate', parameters: {}, version: 1 }
-const row = (key, value, due) => ({ key, hash: 1, value, due })
+const SUM = claimedTable('sum')
+const row = (key, value) => ({ key, value })
 /** The code of the error that a call rejects with, if it does. */
 const codeOf = (call) =>
   call.then(
     () => undefined,
     (error) => error.code ?? error,
   )
+
+const segmentOf = ({ data = Buffer.from('opaque'), ...more } = {}) => ({
+  ...{ id: randomUUID(), tree: 'keys', run: 1, firstKey: '"a"', lastKey: '"z"', entries: 2, tombstones: 0 },
+  ...{ share: { modulus: 1, remainders: [0] }, exclusions: [], data, bytes: data.length, indexBytes: 1 },
+  ...more,
+})
+const segmentWrite = (...segments) => ({ ...rowWrite('sum', []), segments })
+const rewriteOf = (more) => ({ table: 'sum', added: [], moved: [], excluded: [], foldedKeys: [], ...more })
 
 function commitOf({ from = 0n, until = 5n, rows = [], time = 1000, ...rest } = {}) {
   return {
@@ -67,7 +75,7 @@ function commitOf({ from = 0n, until = 5n, rows = [], time = 1000, ...rest } = {
     shuffled: 0,
     bytes: 30,
     timing: { schedulingDelayMs: 0, readMs: 1, processMs: 1 },
-    state: rows.length > 0 ? [{ operator: 'sum', version: 1, rows }] : [],
+    state: rows.length > 0 ? [rowWrite('sum', rows)] : [],
     deadLetters: [],
     lateRecords: 0,
     gaps: [],
@@ -113,7 +121,7 @@ describe.for(Object.keys(STORES))('the %s store', (kind) => {
       const offsets = async (pipeline) => (await open(pipeline)).positions.map(({ offset }) => offset)
       const texts = async (lease, keys) =>
         Object.fromEntries(
-          (await lease.state.loadKeys('sum', keys)).map(({ key, bytes }) => [key, String(bytes)]),
+          (await lease.state.rows.loadKeys('sum', keys)).map(({ key, bytes }) => [key, String(bytes)]),
         )
       await use({ ...subject, open, claim, offsets, texts })
     },
@@ -223,28 +231,43 @@ describe.for(Object.keys(STORES))('the %s store', (kind) => {
     },
   )
 
-  contract('finds rows by due time and then key, and lists all', async ({ subject: { claim } }) => {
+  contract('gives back slices of segments, and lists them at the next claim', async ({ subject: { claim } }) => {
     const lease = await claim()
-    const rows = [
-      row('"d"', 'x', 9),
-      row('"c"', 'x', 5),
-      row('"b"', 'x', 5),
-      row('"a"', 'x', -0.5),
-      row('"e"', 'x'),
+    const segment = segmentOf({ firstKey: '\0\xff', lastDue: 0.1 + 0.2, data: randomBytes(20_000) })
+    await lease.commit(commitOf({ state: [segmentWrite(segment)] }))
+    const slices = [
+      { segment: segment.id, start: 19_990, length: 10 },
+      { segment: randomUUID(), start: 0, length: 1 },
+      { segment: segment.id, start: 0, length: 9000 },
     ]
-    await lease.commit(commitOf({ rows }))
-    const due = (time, limit) =>
-      lease.state
-        .loadDue('sum', time, limit)
-        .then(({ rows, next }) => [rows.map(({ key, due }) => `${key}${due}`), next])
-    expect(await due(5, 2)).toEqual([['"a"-0.5', '"b"5'], 9])
-    expect(await due(Number.NEGATIVE_INFINITY, 9)).toEqual([[], -0.5])
-    await lease.commit(commitOf({ from: 5n, until: 6n, rows: [row('"a"', 'x'), row('"b"', null)] }))
-    expect(await due(Number.POSITIVE_INFINITY, Number.MAX_SAFE_INTEGER)).toEqual([
-      ['"c"5', '"d"9'],
-      undefined,
-    ])
-    expect(await lease.state.loadAll('sum')).toHaveLength(4)
+    const { data, ...info } = segment
+    expect(await lease.state.readRanges(slices)).toEqual([data.subarray(19_990), undefined, data.subarray(0, 9000)])
+    expect((await claim()).state.tables.get('sum').segments).toMatchObject([info])
+  })
+
+  contract('deletes a segment once every worker has excluded its keys', async ({ subject: { claim } }) => {
+    const [shared, moved, added] = [segmentOf(), segmentOf(), segmentOf()]
+    await (await claim()).commit(commitOf({ state: [segmentWrite(shared, moved)] }))
+    const claimOnly = (partition) => claim({ share: { layout: 'a', partitions: [at(partition)] } })
+    const [even, odd] = [await claimOnly(0), await claimOnly(1)]
+    const excluding = (remainder, before) =>
+      rewriteOf({ excluded: [{ id: shared.id, exclusion: { modulus: 2, remainders: [remainder], before } }] })
+    const isStored = async () => (await even.state.readRanges([{ segment: shared.id, start: 0, length: 1 }]))[0]
+
+    await Promise.all([even.state.rewrite(excluding(0)), odd.state.rewrite(excluding(1, '"m\0'))])
+    expect(await isStored()).toBeDefined()
+    await odd.state.rewrite({ ...excluding(1), added: [added], moved: [{ id: moved.id, run: 9 }] })
+    expect(await isStored()).toBeUndefined()
+    expect(await codeOf(odd.state.rewrite({ ...excluding(1), added: [segmentOf()] }))).toBe('STORE_CHANGED')
+    const runs = (await claim()).state.tables.get('sum').segments.map(({ id, run }) => [id, run])
+    expect(Object.fromEntries(runs)).toEqual({ [moved.id]: 9, [added.id]: 1 })
+  })
+
+  contract('refuses the rewrite of a lease that has ended', async ({ subject: { claim } }) => {
+    const old = await claim()
+    await claim()
+    expect(await codeOf(old.state.rewrite(rewriteOf({ added: [segmentOf()] })))).toBe('FENCED')
+    expect((await claim()).state.tables.get('sum').segments).toEqual([])
   })
 
   contract(
@@ -256,7 +279,7 @@ describe.for(Object.keys(STORES))('the %s store', (kind) => {
       await lease.pin([{ ...at(0), pinned: { until: 5n, time: 1, caughtUp: true, isRegular: true } }])
       await lease.commit(commitOf())
       const writeOutputs = () => Promise.reject(new OncewardError('DATA_REJECTED', 'no'))
-      await lease.commit(commitOf({ positions: [], writeOutputs }))
+      expect(await codeOf(lease.commit(commitOf({ positions: [], writeOutputs })))).toBe('DATA_REJECTED')
       await lease.forget('s')
       expect(lease.capabilities.lastCommit()).toEqual({ lease: id, number: 3 })
       const { session } = await open()
@@ -270,7 +293,7 @@ describe.for(Object.keys(STORES))('the %s store', (kind) => {
     'refuses all use of a lease that has lost a commit which moved no offset',
     async ({ subject: { claim, loseCommit } }) => {
       const lease = await claim()
-      await lease.commit(commitOf({ positions: [], rows: [row('"a"', '1', 1)] }))
+      await lease.commit(commitOf({ positions: [], rows: [row('"a"', '1')] }))
       await loseCommit(lease.capabilities.lastCommit().lease)
       const lost = { code: 'STORE_CHANGED', reason: 'The store lacks the last 1 commit of this worker' }
       const writeOutputs = () => Promise.reject(new Error('An output ran before the fence'))
@@ -279,9 +302,10 @@ describe.for(Object.keys(STORES))('the %s store', (kind) => {
         () => lease.verify(),
         () => lease.pin([]),
         () => lease.forget('s'),
-        () => lease.state.loadKeys('sum', ['"a"']),
-        () => lease.state.loadAll('sum'),
-        () => lease.state.loadDue('sum', 5, 5),
+        () => lease.state.rows.loadKeys('sum', ['"a"']),
+        () => lease.state.rows.loadPage('sum', '', 9),
+        () => lease.state.rows.loadDue('sum', 5, 5),
+        () => lease.state.rewrite(rewriteOf()),
       ]
       for (const use of uses) await expect(use()).rejects.toMatchObject(lost)
     },
@@ -295,7 +319,7 @@ describe.for(Object.keys(STORES))('the %s store', (kind) => {
       const ids = leases.map((lease) => lease.capabilities.lastCommit().lease)
       const stored = await (await open()).session.capabilities.findLeases(ids)
       expect(ids.map((id) => stored.get(id).ended)).toEqual([true, false, true, false])
-      await expect(leases[2].state.loadAll('sum')).rejects.toMatchObject({ code: 'REBALANCED' })
+      await expect(leases[2].state.rows.loadPage('sum', '', 9)).rejects.toMatchObject({ code: 'REBALANCED' })
       expect(await codeOf(leases[1].commit(commitOf()))).toBeUndefined()
     },
   )

@@ -1,5 +1,6 @@
 // Runs a generated pipeline on the real engine, batched in one of several ways.
-import { partsOf, reconfigure } from '@onceward/core/internal'
+import { tinyRuns } from '../../support/tiny-runs.js'
+import { isCompanion, partsOf, reconfigure, stringifyTagged, valueOfState } from '@onceward/core/internal'
 import { ManualClock, MemoryLog, MemoryStore } from '@onceward/testkit/internal'
 import { uniformInt } from 'pure-rand/distribution/uniformInt'
 import { xoroshiro128plus } from 'pure-rand/generator/xoroshiro128plus'
@@ -11,7 +12,8 @@ const PHASE_MS = 7 * 60_000
 const MAX_CRASHES = 12
 
 export const WAYS = {
-  'one record per batch': { maxRecords: () => 1 },
+  /** Its state keeps to the usual sizes, where no list overflows. The other ways draw tiny ones. */
+  'one record per batch': { maxRecords: () => 1, hasUsualSizes: true },
   'one backlog': { maxRecords: () => 10_000 },
   'random cuts and crashes': { maxRecords: (draw) => draw(2, 14), crashes: true },
   /** Each record is processed before the next is produced, so there is never anything to merge. */
@@ -64,7 +66,7 @@ class Player {
   }
 
   #start() {
-    const { crashes, maxRecords } = this.way
+    const { crashes, maxRecords, hasUsualSizes } = this.way
     const worker = new TestWorker(
       () => crashes === true && this.draw(0, 14) === 0 && this.#crashes++ < MAX_CRASHES,
     )
@@ -81,6 +83,7 @@ class Player {
       clock: worker.clock(this.clock),
       timeoutMs: NO_DEADLINE_MS,
       maxCacheBytes: crashes && this.draw(0, 1) === 0 ? 0 : settings.maxCacheBytes,
+      runTuning: hasUsualSizes ? settings.runTuning : tinyRuns({ mergeWidth: this.draw(2, 4), inlineEntries: this.draw(0, 3) }),
       maxBytes: crashes && this.draw(0, 2) === 0 ? this.draw(40, 600) : settings.maxBytes,
       size: { ...settings.size, maxRecords: maxRecords(this.draw), targetMs: undefined },
       standIns: {
@@ -102,10 +105,12 @@ class Player {
   outcome() {
     const contents = this.store.contents('generated')
     // A partition's progress holds a batch time.
-    const specs = partsOf(this.built.app).tables.filter(({ signature }) => signature.kind !== 'eventTime')
-    const stateOf = ({ signature: { name } }) => [
-      name,
-      [...contents.stateOf(name)].map(([key, { bytes }]) => `${key} ${bytes}`).sort(),
+    const specs = partsOf(this.built.app).tables.filter(({ signature }) => signature.kind !== 'eventTime' && !isCompanion(signature.name))
+    const stateOf = (spec) => [
+      spec.signature.name,
+      [...contents.state.read(spec.signature.name, this.clock.now())]
+        .map(([key, state]) => `${key} ${stringifyTagged(valueOfState(spec, state))}`)
+        .sort(),
     ]
     return {
       tables: this.built.tables,

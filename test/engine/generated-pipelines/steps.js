@@ -1,5 +1,6 @@
 // The steps that generated pipelines are made of. Each takes streams of `{ id, key, n, own }`, and gives more of them,
 // so that any can follow any other. `own` marks an item that stems from one record.
+import { listState, mapState } from '@onceward/core'
 import fc from 'fast-check'
 
 export const KEYS = ['a', 'b', 'c']
@@ -53,6 +54,30 @@ class Price {
   }
   get cents() {
     return this.#cents
+  }
+}
+
+/** The first input adds to a map and a list, and the second takes from them. Either may fail half-way. */
+function collecting({ flaw, ttl, keep }) {
+  const [counts, latest] = [mapState('counts', { ttl }), listState('latest', { ttl })]
+  return {
+    collections: [counts, latest],
+    onItem(item, context) {
+      const [map, list] = [context.map(counts), context.list(latest)]
+      map.set(item.n % 5, (map.get(item.n % 5) ?? 0) + 1)
+      list.push(item.n)
+      const oldest = list.length > keep ? list.shift() : 0
+      unlessFlawed(flaw, item)
+      context.emit({ ...item, n: [...map].flat().reduce((mix, n) => (mix * 7 + n) % 101, oldest) })
+    },
+    onOther(item, context) {
+      const [map, list] = [context.map(counts), context.list(latest)]
+      if (item.n % 6 === 0) map.clear()
+      else map.delete(item.n % 5)
+      const newest = list.pop() ?? 0
+      unlessFlawed(flaw, item)
+      context.emit({ ...item, n: [...list].reduce((mix, n) => (mix * 7 + n) % 101, newest) })
+    },
   }
 }
 
@@ -174,6 +199,12 @@ export const STEPS = {
     },
     build: ({ name, hasWallTimers }, [input], { ttl, wall, ...options }) => [
       keyed(input).process(name, { ...timers({ ...options, wall: wall && hasWallTimers }), ttl }),
+    ],
+  },
+  collections: {
+    options: { flaw: anyFlaw, ttl: anyTtl, keep: small(1, 5) },
+    build: ({ name }, [first, second], options) => [
+      keyed(first).connect(keyed(second)).process(name, collecting(options)),
     ],
   },
   union: {

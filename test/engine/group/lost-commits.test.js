@@ -14,14 +14,15 @@ const sums = ({ from, to }) =>
 function backUp({ contents: { state, positions, outbox } }) {
   return {
     positions: new Map(positions),
-    state: new Map([...state].map(([operator, rows]) => [operator, new Map(rows)])),
+    tables: [...state.tables].map(([name, table]) => [name, { ...table, segments: new Map(table.segments), rows: new Map(table.rows) }]),
     rows: [...outbox.rows],
     shuffled: outbox.shuffled,
   }
 }
 
-function restore({ contents }, { positions, state, rows, shuffled }) {
-  Object.assign(contents, { positions, state })
+function restore({ contents }, { positions, tables, rows, shuffled }) {
+  contents.positions = positions
+  for (const [name, table] of tables) contents.state.tables.set(name, table)
   Object.assign(contents.outbox, { rows, shuffled })
 }
 

@@ -1,4 +1,5 @@
 // A group of real workers on one memory store and a manual clock. The test plays coordinator and broker.
+import { tinyRuns } from '../../support/tiny-runs.js'
 import { json, pipeline, TransientError } from '@onceward/core'
 import { reconfigure } from '@onceward/core/internal'
 import { ManualClock, MemoryLog, MemoryStore } from '@onceward/testkit/internal'
@@ -41,7 +42,10 @@ class Gate {
     )
     return {
       ...this.around(lease, ['verify', 'pin', 'commit']),
-      state: this.around(lease.state, ['loadKeys', 'loadAll', 'loadDue']),
+      state: {
+        ...this.around(lease.state, ['readRanges', 'rewrite']),
+        rows: this.around(lease.state.rows, ['loadKeys', 'loadPage', 'loadDue']),
+      },
       outbox: { ...this.around(outbox, Object.keys(outbox)), onAddedEarly() {} },
     }
   }
@@ -99,7 +103,7 @@ export class MemoryGroup {
       },
     }
     const defined = pipeline('p', { store, onBadRecord: 'dead-letter', timeout: '1000d', ...this.#options })
-    const built = reconfigure(defined, () => ({ clock: this.clock }))
+    const built = reconfigure(defined, () => ({ clock: this.clock, runTuning: tinyRuns() }))
     build({
       from: (topic = 'in', more) => built.from({ ...this.#source(topic, worker), ...more }),
       to: (name = 'out') => this.#sink(name),

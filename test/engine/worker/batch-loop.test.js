@@ -172,7 +172,7 @@ test('the next batch is processed while one commits, and is thrown away if that 
     'commit 1',
     'commit 2',
   ])
-  expect(String(contents.stateOf('count').get('"all"').bytes)).toBe('2')
+  expect(String(contents.state.read('count').get('"all"').bytes)).toBe('2')
 })
 
 describe('recovery and stopping', () => {
@@ -308,7 +308,7 @@ describe('operators', () => {
     lines.keyBy(Math.random).aggregate('n', { initial: () => 0, add: (_, line) => JSON.parse(line) })
     send(['1', 'x'])
     await drain()
-    expect([contents.stateOf('n').size, contents.deadLetters.length]).toEqual([1, 1])
+    expect([contents.state.read('n').size, contents.deadLetters.length]).toEqual([1, 1])
   })
 })
 

@@ -1,4 +1,5 @@
 // The real engine on a memory store and a manual clock, under random faults, against a plain fold.
+import { tinyRuns } from '../../support/tiny-runs.js'
 import { json, OncewardError, pipeline } from '@onceward/core'
 import { reconfigure } from '@onceward/core/internal'
 import { ManualClock, MemoryLog, MemoryStore } from '@onceward/testkit/internal'
@@ -89,7 +90,7 @@ class World {
 
   snapshot() {
     const contents = this.store.contents('sim')
-    const counts = [...contents.stateOf('count')].map(([key, { bytes }]) => [key, Number(bytes)])
+    const counts = [...contents.state.read('count')].map(([key, { bytes }]) => [key, Number(bytes)])
     const dead = contents.deadLetters.map(({ partition, offset }) => `${partition}@${offset}`)
     return {
       entries: this.tables.entries.toSorted(),
@@ -155,7 +156,7 @@ class World {
       }
     const faultyLease = (lease) => ({
       ...lease,
-      state: { ...lease.state, loadKeys: faulty(lease.state.loadKeys) },
+      state: { ...lease.state, readRanges: faulty(lease.state.readRanges), rewrite: faulty(lease.state.rewrite) },
       commit: faulty((commit) => lease.commit(commit).finally(() => this.checkConsistent())),
     })
     const store = {
@@ -231,7 +232,7 @@ class World {
       .keyBy((move) => move.account)
       .aggregate('count', { initial: () => 0, add: (count, move) => throwIf(move, 'count') && count + 1 })
     moves.to(sink('entries', ({ id }) => this.tables.entries.push(id)))
-    return reconfigure(sim, () => ({ clock }))
+    return reconfigure(sim, () => ({ clock, runTuning: tinyRuns() }))
   }
 
   async play() {

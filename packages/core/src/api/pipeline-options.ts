@@ -1,6 +1,7 @@
 import { systemClock } from '../engine/defaults.ts'
 import type { Settings, SizeLimits } from '../engine/settings.ts'
 import type { Store } from '../ports/store.ts'
+import { RUN_TUNING } from '../runs/tuning.ts'
 import type { Duration } from '../shared/duration.ts'
 import {
   checkChoice,
@@ -136,6 +137,7 @@ export function settingsOf(name: string, options: PipelineOptions): Settings {
     maxRatePerPartition: rate === undefined ? undefined : checkInteger('limits.maxRatePerPartition', rate),
     maxRecordBytes: checkInteger('limits.maxRecordBytes', limits.maxRecordBytes ?? 16 * MiB),
     maxCacheBytes: checkInteger('limits.maxCacheBytes', limits.maxCacheBytes ?? 32 * MiB, 0),
+    runTuning: RUN_TUNING,
     maxOutboxBytes: checkInteger('limits.maxOutboxBytes', limits.maxOutboxBytes ?? 64 * MiB),
     sessionTimeoutMs: checkDuration('group.sessionTimeout', sessionTimeout),
     shufflePartitions:

@@ -9,7 +9,7 @@ import type { Description } from '../ports/profile.ts'
 import type { Sink } from '../ports/sink.ts'
 import type { Source } from '../ports/source.ts'
 import { checkChoice, checkFunction, checkName, invalidOption } from '../shared/option-checks.ts'
-import type { TableSpec } from '../state/table-spec.ts'
+import type { TableSpec } from '../state/common/table-spec.ts'
 import { type Broadcast, type BroadcastOptions, BroadcastValue } from './broadcast.ts'
 import { type PipelineOptions, settingsOf } from './pipeline-options.ts'
 import { Stream } from './stream.ts'
@@ -127,12 +127,12 @@ export function partsOf(original: Pipeline): {
   tables: TableSpec<unknown>[]
 } {
   const { settings, graph } = definitionOf(original)
-  const { sources, sinks, operators } = graph
+  const { sources, sinks, tables } = graph
   return {
     store: settings.store,
     sources: sources.map(({ source }) => source),
     sinks: sinks.map(({ sink }) => sink),
-    tables: operators.flatMap(({ operator }) => operator.tables ?? []),
+    tables,
   }
 }
 

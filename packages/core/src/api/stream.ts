@@ -51,6 +51,7 @@ import {
   type State,
   stateSnapshots,
 } from '../operators/stateful/map-with-state.ts'
+import type { ConnectedProcessOptions } from '../operators/stateful/process.ts'
 import { type ProcessOptions, process } from '../operators/stateful/process.ts'
 import { type RunningTopOptions, runningTop } from '../operators/stateful/running-top.ts'
 import { type UpdateStateByKeyOptions, updateStateByKey } from '../operators/stateful/update-state-by-key.ts'
@@ -69,8 +70,8 @@ import type { Lookup } from '../ports/lookup.ts'
 import { type BatchInfo, DELIVERIES, type Sink } from '../ports/sink.ts'
 import type { OffsetRange } from '../shared/offsets.ts'
 import { checkChoice, checkInteger, checkOptions, invalidOption } from '../shared/option-checks.ts'
-import type { Key } from '../state/state-key.ts'
-import { type ExpiringStateOptions, STATE_OPTIONS, type StateOptions } from '../state/table-spec.ts'
+import { type ExpiringStateOptions, STATE_OPTIONS, type StateOptions } from '../state/common/table-spec.ts'
+import type { Key } from '../state/encoding/state-key.ts'
 
 /** Any type. Used as a constraint, it makes TypeScript infer `[word, 1]` as a pair and not as an array. */
 type Item = [unknown] | NonNullable<unknown> | null | undefined
@@ -102,6 +103,12 @@ export type WithSnapshots<T, K, S> = Stream<T> & {
 
 const SUM: Invertible<number> = { reduce: (a, b) => a + b, inverse: (a, b) => a - b }
 const WINDOW_OPTIONS = ['length', 'slide', ...STATE_OPTIONS] as const
+
+/** Two keyed streams that share each key's state. */
+export interface ConnectedStreams<K, V, W> {
+  /** As `process()` on one stream. It has event timers only if both streams have event times. */
+  process<S, Out>(name: string, options: ConnectedProcessOptions<K, V, W, S, Out>): Stream<Out>
+}
 
 /**
  * A flow of items, from `pipeline.from()`. Each method adds a step to the pipeline. A stream with several consumers is computed
@@ -502,7 +509,37 @@ export class Stream<T> {
     name: string,
     options: ProcessOptions<KeyOf<T>, ValueOf<T>, S, Out>,
   ): Stream<Out> {
-    return this.#then(process(name, options, this.#outlet.traits.timed))
+    return this.#then(process(name, options, { timed: this.#outlet.traits.timed, hasOther: false }))
+  }
+
+  /**
+   * Pairs this stream with another that has the same keys, so that one `process()` takes both.
+   *
+   * @example
+   * ```ts
+   * // Drops the payments of an account once it has had a large one.
+   * const byAccount = payments.keyBy((payment) => payment.account)
+   * const large = byAccount.filter(([, payment]) => payment.cents > 1_000_000)
+   * const allowed = byAccount.connect(large).process<true, string>('blocked', {
+   *   onItem(payment, context) {
+   *     if (!context.state) context.emit(payment.id)
+   *   },
+   *   onOther(_payment, context) {
+   *     context.state = true
+   *   },
+   * })
+   * ```
+   */
+  connect<K extends Key, V, W>(
+    this: KeyedStream<K, V>,
+    other: KeyedStream<NoInfer<K>, W>,
+  ): ConnectedStreams<K, V, W> {
+    return {
+      process: (name, options) => {
+        const timed = this.#outlet.traits.timed && other instanceof Stream && other.#outlet.traits.timed
+        return this.#then(process(name, options, { timed, hasOther: true }), other)
+      },
+    }
   }
 
   /**

@@ -9,7 +9,7 @@ import { FIRST_TICK, LAST_TICK } from '../pass/moments.ts'
 import type { KeyShare } from '../ports/state.ts'
 import { OncewardError } from '../shared/errors.ts'
 import { pushTo } from '../shared/push-to.ts'
-import { encodeKey, hashKey } from '../state/state-key.ts'
+import { encodeKey, hashKey } from '../state/encoding/state-key.ts'
 
 const NOT_PARTITIONED =
   'Nothing was lost. Remove partitioned: true, or, if partitions were added, run a single worker until the older records are read.'

@@ -2,7 +2,7 @@ import { SHUFFLE } from '../graph/share.ts'
 import type { Shuffle } from '../ports/cluster.ts'
 import type { RawRecord, RecordCursor, Slice, Source, SourceReader } from '../ports/source.ts'
 import { OncewardError } from '../shared/errors.ts'
-import { parse } from '../state/tagged-json.ts'
+import { parse } from '../state/encoding/tagged-json.ts'
 import { headerOf, LINES_PER_MESSAGE } from './shuffle-output.ts'
 import type { ShuffleLine } from './shuffle-route.ts'
 

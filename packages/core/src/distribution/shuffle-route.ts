@@ -16,9 +16,9 @@
 import type { Operator } from '../graph/operator.ts'
 import { SHUFFLE, type WorkerShare } from '../graph/share.ts'
 import { messageOf, OncewardError } from '../shared/errors.ts'
-import { encodeKey, hashKey } from '../state/state-key.ts'
-import { TableSpec } from '../state/table-spec.ts'
-import { stringify } from '../state/tagged-json.ts'
+import { TableSpec } from '../state/common/table-spec.ts'
+import { encodeKey, hashKey } from '../state/encoding/state-key.ts'
+import { stringify } from '../state/encoding/tagged-json.ts'
 
 /** One line of a shuffle message, written as tagged JSON. It is a stored format. */
 export type ShuffleLine =
@@ -49,7 +49,11 @@ export interface ShuffleRoute {
 }
 
 /** The watermark that each slot has sent, and those that each shard has received, by slot. */
-export const marksTable = new TableSpec<Record<number, number>>({ name: SHUFFLE, kind: 'shuffle' })
+export const marksTable = new TableSpec<Record<number, number>>(
+  { name: SHUFFLE, kind: 'shuffle' },
+  {},
+  { layout: 'rows' },
+)
 
 const shardsOf = ({ keyOf }: ShuffleRoute, { shards }: WorkerShare): number[] => [
   ...Array(keyOf ? shards : 1).keys(),

@@ -4,7 +4,7 @@ import { OncewardError } from '../shared/errors.ts'
 import type { Settings } from './settings.ts'
 import { sleep, unlessAborted } from './waiting.ts'
 
-type Phase = 'claim' | 'plan' | 'read' | 'process' | 'commit' | 'deliver'
+type Phase = 'claim' | 'plan' | 'read' | 'process' | 'commit' | 'deliver' | 'merge'
 
 /** Every wait of an attempt goes through its scope, so that each has a deadline and all end with the attempt. */
 export class AttemptScope {

@@ -3,6 +3,7 @@ import type { Lookup } from '../ports/lookup.ts'
 import type { Sink } from '../ports/sink.ts'
 import type { Source } from '../ports/source.ts'
 import type { Store } from '../ports/store.ts'
+import type { RunTuning } from '../runs/tuning.ts'
 
 /** What the engine opens in place of each connector. Only a test kit changes these. */
 interface StandIns {
@@ -26,6 +27,7 @@ export interface Settings {
   readonly maxRatePerPartition: number | undefined
   readonly maxRecordBytes: number
   readonly maxCacheBytes: number
+  readonly runTuning: RunTuning
   readonly maxOutboxBytes: number
   readonly timeoutMs: number
   readonly stuckAfterMs: number

@@ -5,6 +5,7 @@ import type { Source } from '../ports/source.ts'
 import type { KeyShare, OperatorSignature } from '../ports/state.ts'
 import { OncewardError } from '../shared/errors.ts'
 import { pushTo } from '../shared/push-to.ts'
+import type { TableSpec } from '../state/common/table-spec.ts'
 import type { OperatorNode, Outlet, SinkNode, Traits } from './nodes.ts'
 import type { AnyOperator } from './operator.ts'
 import { SHUFFLE } from './share.ts'
@@ -52,8 +53,12 @@ export class Graph {
     this.intervalMs = intervalMs
   }
 
+  get tables(): TableSpec<unknown>[] {
+    return this.operators.flatMap(({ operator }) => operator.tables ?? [])
+  }
+
   get signatures(): OperatorSignature[] {
-    return this.operators.flatMap(({ operator }) => operator.tables?.map((table) => table.signature) ?? [])
+    return this.tables.map(({ signature }) => signature)
   }
 
   /** Which keys of a state table this worker owns, or `undefined` if it owns them all. */

@@ -1,7 +1,7 @@
 import type { SourceNode } from '../pass/input-batch.ts'
 import type { Lookup } from '../ports/lookup.ts'
 import type { KeyShare } from '../ports/state.ts'
-import type { TableSpec } from '../state/table-spec.ts'
+import type { TableSpec } from '../state/common/table-spec.ts'
 import type { WorkerShare } from './share.ts'
 import type { Step, StepContext } from './step.ts'
 

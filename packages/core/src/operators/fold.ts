@@ -1,6 +1,6 @@
 import type { Monoid } from 'fp-ts/lib/Monoid.js'
 import { checkFunction, checkOptions } from '../shared/option-checks.ts'
-import { copyOf, type StateCodec, valueCodec } from '../state/state-codec.ts'
+import { copyOf, type StateCodec, valueCodec } from '../state/encoding/state-codec.ts'
 import { refusePromise } from './stateless.ts'
 
 interface Fold<V, Result> {

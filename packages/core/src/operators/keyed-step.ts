@@ -1,5 +1,5 @@
 import type { MomentHooks, Pass } from '../pass/pass.ts'
-import { Cell } from '../state/cell.ts'
+import type { Cell } from '../state/cell.ts'
 import type { StateTable } from '../state/state-table.ts'
 import { checkPair, type Pair } from './pairs.ts'
 
@@ -13,21 +13,24 @@ export interface StatefulInput<T> {
   readonly flush: () => Promise<void>
 }
 
-export type Cells = Cell<unknown> | readonly Cell<unknown>[]
+/** A table of state that fetches in bulk what has been asked of it. */
+export interface Loading {
+  readonly hasUnloaded: boolean
+  load(): Promise<void>
+}
 
-const isLoaded = (cells: Cells): boolean =>
-  cells instanceof Cell ? cells.loaded : cells.every((cell) => cell.loaded)
+const hasUnloaded = (table: Loading): boolean => table.hasUnloaded
 
 /**
  * Calls `apply` for each item, in order, with the cells that `locate` finds for it.
  *
  * As long as the cells are cached, each item is applied at once, so that it can be garbage-collected while that is
- * cheap. From the first cache miss on, items wait until `flush` has loaded all missing cells, in one query for each
- * table. With `hooks`, all items wait.
+ * cheap. From the first cache miss on, items wait until `flush` has loaded all missing cells at
+ * once. With `hooks`, all items wait.
  */
-export function statefulStep<T, Found extends Cells>(
+export function statefulStep<T, Found>(
   { pass, label }: Place,
-  tables: readonly Pick<StateTable<unknown>, 'load'>[],
+  tables: readonly Loading[],
   locate: (item: T) => Found,
   apply: (cells: Found, item: T) => void,
   hooks?: MomentHooks,
@@ -39,7 +42,7 @@ export function statefulStep<T, Found extends Cells>(
     push(item) {
       pass.at = label
       const cells = locate(item)
-      if (!isWaiting() && isLoaded(cells)) apply(cells, item)
+      if (!isWaiting() && !tables.some(hasUnloaded)) apply(cells, item)
       else waiting.push([cells, item])
     },
     async flush() {

@@ -2,7 +2,7 @@ import type { Operator } from '../graph/operator.ts'
 import type { Lookup } from '../ports/lookup.ts'
 import { locate } from '../shared/errors.ts'
 import { invalidOption } from '../shared/option-checks.ts'
-import { keyIdentity } from '../state/state-key.ts'
+import { keyIdentity } from '../state/encoding/state-key.ts'
 import { checkPair, type Pair } from './pairs.ts'
 
 export function lookup<K, V, Row>(source: Lookup<K, Row>): Operator<Pair<K, V>, [K, [V, Row | undefined]]> {

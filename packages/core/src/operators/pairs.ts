@@ -1,5 +1,5 @@
 import { OncewardError } from '../shared/errors.ts'
-import { encodeKey, keyIdentity } from '../state/state-key.ts'
+import { encodeKey, keyIdentity } from '../state/encoding/state-key.ts'
 
 export type Pair<K, V> = readonly [K, V]
 

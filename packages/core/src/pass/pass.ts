@@ -21,11 +21,11 @@
 import type { FailureStage } from '../ports/commit.ts'
 import type { RawRecord } from '../ports/source.ts'
 import { locate, messageOf, OncewardError } from '../shared/errors.ts'
-import type { EditScope } from '../state/edit-scope.ts'
+import type { Yielder } from '../shared/yielder.ts'
+import type { EditScope } from '../state/common/edit-scope.ts'
 import { DeferredItems, type ItemContext } from './deferred-items.ts'
 import { BATCH_END, momentOf } from './moments.ts'
 import { KnownRefusal, type RecordFailure } from './record-failure.ts'
-import type { Yielder } from './yielder.ts'
 
 /** What one pass leaves for the next pass over the same batch. Records are known by their index in the batch. */
 export interface PassMemory {

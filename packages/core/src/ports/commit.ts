@@ -2,7 +2,7 @@ import type { OffsetRange, Partition, SourcePartition, SourcePosition } from '..
 import type { ReplayOutcome } from './replay-queue.ts'
 import type { BatchInfo } from './sink.ts'
 import type { RawHeader } from './source.ts'
-import type { StateChanges } from './state.ts'
+import type { StateWrite } from './state.ts'
 import type { StoreTransaction } from './transaction.ts'
 
 /** All that one batch asks the store to write. */
@@ -16,7 +16,7 @@ export interface Commit {
   readonly bytes: number
   readonly timing: { readonly schedulingDelayMs: number; readonly readMs: number; readonly processMs: number }
   readonly measures?: BatchMeasures
-  readonly state: readonly StateChanges[]
+  readonly state: readonly StateWrite[]
   readonly deadLetters: readonly DeadLetter[]
   /** Set for a batch of replayed dead letters, which has no positions and adds no letters. */
   readonly replay?: ReplayOutcome

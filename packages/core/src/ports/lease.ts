@@ -2,7 +2,7 @@ import type { SourcePartition, SourcePosition } from '../shared/offsets.ts'
 import type { Commit } from './commit.ts'
 import type { Outbox } from './outbox.ts'
 import type { ReplayQueue } from './replay-queue.ts'
-import type { StateReader } from './state.ts'
+import type { LeasedState } from './state.ts'
 
 /** The right to commit, until someone else claims. */
 export interface Lease {
@@ -12,7 +12,7 @@ export interface Lease {
   readonly positions: readonly StoredPosition[]
   /** The last batches committed, oldest first. Those from before a reset have no time later than their commit. */
   readonly recentBatches: readonly BatchTally[]
-  readonly state: StateReader
+  readonly state: LeasedState
   readonly outbox: Outbox
   /**
    * Applies all of `commit` or none of it. It passes the fence first: the store must have every earlier commit of this

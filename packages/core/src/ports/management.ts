@@ -1,7 +1,7 @@
 import type { OffsetRange, SourcePartition, SourcePosition } from '../shared/offsets.ts'
 import type { DeadLetterEditor, DeadLetterReader } from './dead-letters.ts'
 import type { StoredPosition } from './lease.ts'
-import type { OperatorSignature, StateChanges, StoredState } from './state.ts'
+import type { OperatorSignature, StoredState } from './state.ts'
 import type { StoreTransaction } from './transaction.ts'
 
 /** A store as commands use it. It lives for one command. */
@@ -37,13 +37,13 @@ export interface StoreView {
   activity(): Promise<PipelineActivity>
   stateTables(): Promise<readonly StoredTable[]>
   countState(table: string): Promise<number>
-  stateOf(table: string, key: string): Promise<StoredState | undefined>
+  stateOf(table: string, key: string): Promise<InspectedState | undefined>
   /** The rows that follow `after`, which is empty or the `next` of the page before. The last page has none. */
   statePage(
     table: string,
     after: string,
     limit: number,
-  ): Promise<{ readonly rows: readonly StoredState[]; readonly next: string | undefined }>
+  ): Promise<{ readonly rows: readonly InspectedState[]; readonly next: string | undefined }>
   /** Up to `limit` of each output, oldest first. */
   oldestEntries(limit: number): Promise<readonly OutboxEntrySummary[]>
 }
@@ -57,7 +57,7 @@ export interface StoreEditor extends StoreView {
   removePositions(partitions: readonly SourcePartition[]): Promise<void>
   addGaps(gaps: readonly OffsetRange[]): Promise<void>
   /** Writes or deletes keys of a table that the store knows, as a batch's commit would. */
-  writeState(changes: StateChanges): Promise<void>
+  writeState(changes: KeyChanges): Promise<void>
   /** Like the next, it covers every table of the operator. */
   renameState(from: string, to: string): Promise<void>
   dropState(operator: string): Promise<void>
@@ -136,4 +136,25 @@ export interface PipelineActivity {
   readonly gaps: number
   /** Committed output that is not delivered yet. */
   readonly outbox: { readonly entries: number; readonly oldestAt: Date | null }
+}
+
+/** An entry under a sub-key. */
+export interface StatePart extends StoredState {
+  readonly subKey: string
+}
+
+/** The state of one key. If it has `parts`, its `bytes` are a JSON list that stands for them. */
+export interface InspectedState extends StoredState {
+  readonly parts?: readonly StatePart[]
+}
+
+/** What a command sets. `null` deletes the key, with its sub-keys. */
+export interface KeyChanges {
+  readonly table: string
+  readonly version: number
+  readonly keys: readonly {
+    readonly key: string
+    readonly value: Uint8Array | null
+    readonly due: number | undefined
+  }[]
 }

@@ -10,9 +10,10 @@ import type { Lease, StoredLease } from './lease.ts'
 import type { Logger } from './logger.ts'
 import type { StoreManager } from './management.ts'
 import type { Profile } from './profile.ts'
+import type { ScratchFile } from './segments.ts'
 import type { Delivery } from './sink.ts'
 import type { Source } from './source.ts'
-import type { OperatorSignature } from './state.ts'
+import type { ClaimedTable } from './state.ts'
 import type { StatusLog } from './status-log.ts'
 import type { StoreTransaction } from './transaction.ts'
 
@@ -34,6 +35,8 @@ interface StoreCapabilities {
   readonly administration: StoreAdministration | undefined
   /** It keeps what workers report about themselves. The function does no I/O. */
   readonly statusLog: ((pipeline: string) => StatusLog) | undefined
+  /** A worker may keep cached state in a file. The function creates one, and may throw. */
+  readonly scratchFile: (() => ScratchFile) | undefined
 }
 
 interface StoreAdministration {
@@ -120,7 +123,9 @@ export interface ClaimRequest {
   /** Stored for partitions that have no offset yet; ignored for the others. */
   readonly startPositions: readonly SourcePosition[]
   /** The claim fails, and changes nothing, if one of these does not fit the stored state. */
-  readonly operators: readonly OperatorSignature[]
+  readonly operators: readonly ClaimedTable[]
+  /** The worker's time. A table whose `ttl` has been removed keeps what has not expired by then. */
+  readonly time: number
   /** The pipeline's outbox channels. The claim fails, and changes nothing, if another channel has entries waiting. */
   readonly channels: readonly string[]
   /** Replaces the stored profile, if it is given. */

@@ -3,7 +3,7 @@ import type { Pass } from '../pass/pass.ts'
 import type { RecordFailure } from '../pass/record-failure.ts'
 import type { Timeline } from '../pass/timeline.ts'
 import type { DeadLetter, UntrustedTimes } from '../ports/commit.ts'
-import type { StateChanges } from '../ports/state.ts'
+import type { StateWrite } from '../ports/state.ts'
 import type { SourcePartition } from '../shared/offsets.ts'
 import type { BadRecords } from './bad-records.ts'
 import type { FilledOutput } from './wiring.ts'
@@ -42,7 +42,11 @@ export interface ProcessedBatch {
   readonly untrustedTimes: ReadonlyMap<string, UntrustedTimes>
   readonly pass: Pass
   readonly outputs: readonly FilledOutput[]
-  readonly state: readonly StateChanges[]
+  readonly state: readonly StateWrite[]
+  /** By state table. */
+  readonly changedKeys: Readonly<Record<string, number>>
+  /** A table's state has all expired by this batch's time, and can be dropped once the batch has committed. */
+  readonly expiresState: boolean
   readonly deadLetters: readonly DeadLetter[]
   readonly lateRecords: number
   readonly watermark: number

@@ -15,14 +15,13 @@ import { Pass } from '../pass/pass.ts'
 import type { RecordFailure } from '../pass/record-failure.ts'
 import { RecordIndex } from '../pass/record-index.ts'
 import { Timeline } from '../pass/timeline.ts'
-import { Yielder } from '../pass/yielder.ts'
 import type { Clock } from '../ports/clock.ts'
 import type { UntrustedTimes } from '../ports/commit.ts'
 import type { Logger } from '../ports/logger.ts'
-import type { StateReader } from '../ports/state.ts'
 import { locate, type OncewardError } from '../shared/errors.ts'
+import { Yielder } from '../shared/yielder.ts'
+import type { CommittedState } from '../state/committed/committed-state.ts'
 import { StateCache } from '../state/state-cache.ts'
-import type { StateSource } from '../state/state-table.ts'
 import type { ProcessedBatch, ReadBatch, WakeSchedule } from './batch.ts'
 import { BatchWarnings } from './batch-warnings.ts'
 import { badRecordError, deadLettersOf } from './dead-letters.ts'
@@ -42,7 +41,7 @@ export interface ScreenResult {
 export interface ProcessorContext {
   readonly graph: Graph
   readonly endpoints: Endpoints
-  readonly storedState: StateReader
+  readonly stored: CommittedState
   readonly logger: Logger
   readonly settings: {
     readonly name: string
@@ -105,19 +104,14 @@ export class Processor {
   #latest: ProcessedBatch | undefined
 
   constructor(context: ProcessorContext) {
-    const { graph, settings, storedState } = context
+    const { graph, settings, stored } = context
     this.#context = context
     this.#warnings = new BatchWarnings(settings.name, settings.clock, context.logger)
     this.#operators = graph.operators.map(({ operator }) => operator)
     this.#precaution = precautionFor(context.endpoints)
-    const source: StateSource = {
-      loadKeys: (table, keys) => storedState.loadKeys(table, keys),
-      loadAll: (table) => storedState.loadAll(table, graph.keysOf(table)),
-      loadDue: (table, time, limit) =>
-        this.committing.then(() => storedState.loadDue(table, time, limit, graph.keysOf(table))),
-    }
-    this.#emptyCache = () => new StateCache(source, settings.maxCacheBytes)
-    this.#state = new StateCache(source, settings.maxCacheBytes, storedState.emptyTables)
+    const { maxCacheBytes: maxBytes } = settings
+    this.#emptyCache = () => new StateCache({ stored, maxBytes, committing: () => this.committing })
+    this.#state = this.#emptyCache()
     const wakeAt = graph.signatures.length > 0 ? Number.NEGATIVE_INFINITY : Number.POSITIVE_INFINITY
     this.schedule = { wakeAt, drainUntil: Number.NEGATIVE_INFINITY }
   }
@@ -173,7 +167,13 @@ export class Processor {
   /** Forgets what has been processed and not committed. No commit may be in flight. */
   dropState(): void {
     // A new cache, not a cleared one: a pass that ran out of time may still be using the old.
+    this.#state.close()
     this.#state = this.#emptyCache()
+  }
+
+  /** The attempt is over. */
+  close(): void {
+    this.#state.close()
   }
 
   #process(input: ReadBatch, before?: ProcessedBatch): Promise<ProcessedBatch> {
@@ -210,6 +210,7 @@ export class Processor {
     before?: ProcessedBatch,
   ): Promise<ProcessedBatch> {
     const { clock } = this.#context.settings
+    const { stored } = this.#context
     const { badRecords } = input
     const started = clock.elapsed()
     const shared = {
@@ -234,7 +235,9 @@ export class Processor {
           stale !== undefined || guesses > 0 ? 'unsure' : badRecords.search.isOn ? 'stepwise' : undefined
         if (!trial) this.#warn(run)
         const changes = state.seal(pass)
-        timeline.wake(state.nextDue('batch'))
+        const writes = trial ? [] : await stored.pack(changes)
+        const expiry = stored.expiryAt(pass.time)
+        timeline.wake(Math.min(state.nextDue('batch'), expiry.next))
         timeline.wakeForWatermark(state.nextDue('event'))
         const bad = new Map([...badRecords.excluded, ...pass.undone])
         return {
@@ -245,7 +248,9 @@ export class Processor {
           untrustedTimes: run.untrustedTimes,
           pass,
           outputs,
-          state: changes,
+          state: writes,
+          changedKeys: Object.fromEntries(changes.map(({ table, entries }) => [table, entries.length])),
+          expiresState: expiry.isDue,
           deadLetters: deadLettersOf(input, bad),
           lateRecords: run.late.length,
           watermark: timeline.watermark,

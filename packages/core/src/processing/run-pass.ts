@@ -5,7 +5,7 @@ import type { Pass } from '../pass/pass.ts'
 import { RecordWalk } from '../pass/record-index.ts'
 import type { Timeline } from '../pass/timeline.ts'
 import type { ReadBatch } from './batch.ts'
-import type { Entry, WiredStep, Wiring } from './wiring.ts'
+import type { SourceInlet, WiredStep, Wiring } from './wiring.ts'
 
 export interface PassParts {
   readonly pass: Pass
@@ -59,10 +59,10 @@ export async function runPass(parts: PassParts): Promise<void> {
 class RecordPusher {
   readonly #parts: PassParts
   readonly #walk: RecordWalk
-  readonly #entries: ReadonlyMap<BatchPart['node'], Entry>
+  readonly #entries: ReadonlyMap<BatchPart['node'], SourceInlet>
   readonly #checksEach: boolean
   #part: BatchPart | undefined
-  #entry!: Entry
+  #entry!: SourceInlet
   #maxBytes = 0
 
   constructor(parts: PassParts) {
@@ -116,7 +116,7 @@ class RecordPusher {
 
   #enter(part: BatchPart): void {
     this.#part = part
-    this.#entry = this.#entries.get(part.node) as Entry
+    this.#entry = this.#entries.get(part.node) as SourceInlet
     // The limit is for input. What comes through the shuffle has passed it once.
     this.#maxBytes = part.node.isShuffle ? Number.MAX_SAFE_INTEGER : this.#parts.maxRecordBytes
   }

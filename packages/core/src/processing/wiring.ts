@@ -31,7 +31,7 @@ export interface FilledOutput extends OutputRows {
   readonly checksValues: boolean
 }
 
-export interface Entry {
+export interface SourceInlet {
   decode(record: RawRecord, partition: Partition): unknown
   readonly emit: Emit<unknown>
 }
@@ -80,7 +80,7 @@ export class Wiring {
     this.afterTime = wired(true)
   }
 
-  entryOf(node: SourceNode): Entry {
+  entryOf(node: SourceNode): SourceInlet {
     const { source } = node
     const edges = this.#graph.edgesFrom(node)
     const values = edges.flatMap(({ consumer }) =>

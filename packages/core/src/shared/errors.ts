@@ -18,6 +18,7 @@ const RETRIED = {
   SQL_FAILED: false,
   TRANSACTION_MISUSED: false,
   INCOMPATIBLE_STATE: false,
+  STATE_CORRUPT: false,
   SCHEMA_TOO_NEW: false,
   COMMITS_LOST: false,
   FENCED: false,

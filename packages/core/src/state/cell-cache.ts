@@ -1,6 +1,6 @@
 import { Cell } from './cell.ts'
-import type { Encoded } from './state-codec.ts'
-import { encodeKey, keyIdentity } from './state-key.ts'
+import type { Encoded } from './encoding/state-codec.ts'
+import { encodeKey, keyIdentity } from './encoding/state-key.ts'
 
 /** The cells of one table that are in memory, oldest first. */
 export class CellCache<Value> {

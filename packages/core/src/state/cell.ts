@@ -1,6 +1,6 @@
 import { orderOfTexts } from '../shared/order-of-texts.ts'
-import type { Encoded } from './state-codec.ts'
-import { decodeKey, keyIdentity } from './state-key.ts'
+import type { Encoded } from './encoding/state-codec.ts'
+import { decodeKey, keyIdentity } from './encoding/state-key.ts'
 
 /** The state of one key. Call `StateTable.edit` before changing `value` or `due`. */
 export class Cell<Value> {
@@ -10,13 +10,11 @@ export class Cell<Value> {
   readonly identity: string | number
   /** `undefined` while the key has no state. */
   value: Value | undefined = undefined
-  /** When the cell needs attention, on its table's clock. The store has an index on it. */
+  /** When the cell needs attention, on its table's clock. The store can find it by that. */
   due: number | undefined = undefined
   /** The value and due time after the last processed batch. Unlike `value`, user code cannot reach them. */
   sealed: Encoded | undefined = undefined
   sealedDue: number | undefined = undefined
-  /** Of the key. Negative until it is needed. */
-  hash = -1
   loaded = false
   /** The pass that last edited it. */
   editedIn = 0
@@ -52,12 +50,4 @@ export function dueBy<Value>(time: number, cells: Iterable<Cell<Value>>): Cell<V
   const found: Cell<Value>[] = []
   for (const cell of cells) if (cell.value !== undefined && (cell.due as number) <= time) found.push(cell)
   return byKey(found).sort((a, b) => (a.due as number) - (b.due as number) || 0)
-}
-
-/** Fewer keys than this touch pages that the store has in memory, so sorting them would gain nothing. */
-const WORTH_SORTING = 16_000
-
-/** In the order of its index, PostgreSQL wrote 100,000 of 2 million keys in half the time. */
-export function inStoreOrder<Value>(cells: readonly Cell<Value>[]): readonly Cell<Value>[] {
-  return cells.length < WORTH_SORTING ? cells : byKey(cells)
 }

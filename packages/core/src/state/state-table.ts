@@ -5,20 +5,20 @@
 // - the *stored* value, as the last committed batch left it.
 //
 // `revert` takes live values back to the sealed ones, for a spoiled pass. `seal` makes them the sealed ones, and gives
-// the rows to commit. `unseal` takes the last seal back, for a batch that an output has refused.
+// the changes to commit. `unseal` takes the last seal back, for a batch that an output has refused.
 //
-// The invariant: a cell that is in the cache is at least as new as its stored row. So a cell stays in the cache for
+// The invariant: a cell that is in the cache is at least as new as its stored value. So a cell stays in the cache for
 // as long as the commit that writes it may be in flight.
-import type { StateChanges, StateReader, StateRow, StoredState } from '../ports/state.ts'
-import { type Cell, dueBy, inStoreOrder } from './cell.ts'
-import { CellCache } from './cell-cache.ts'
-import type { EditScope } from './edit-scope.ts'
-import type { Encoded } from './state-codec.ts'
-import { decodeKey, hashKey } from './state-key.ts'
-import type { TableSpec } from './table-spec.ts'
 
-/** The store as state tables read it. `loadDue` must see every batch that has been sealed. */
-export type StateSource = Omit<StateReader, 'emptyTables'>
+import type { StoredState } from '../ports/state.ts'
+import { type Cell, dueBy } from './cell.ts'
+import { CellCache } from './cell-cache.ts'
+import type { ChangedEntry, TableChanges } from './committed/changes.ts'
+import type { CommittedTable, DueKey } from './committed/committed-table.ts'
+import type { EditScope } from './common/edit-scope.ts'
+import type { TableSpec } from './common/table-spec.ts'
+import type { Encoded } from './encoding/state-codec.ts'
+import { decodeKey } from './encoding/state-key.ts'
 
 export interface DueCells<Value> {
   readonly cells: Cell<Value>[]
@@ -46,7 +46,8 @@ export class StateTable<Value> {
   readonly spec: TableSpec<Value>
   /** As of the last sealed pass, no cell is due before this. */
   nextDue = Number.NEGATIVE_INFINITY
-  readonly #source: StateSource
+  readonly #stored: CommittedTable
+  readonly #committing: () => Promise<unknown>
   readonly #cache = new CellCache<Value>()
   #unloaded: Cell<Value>[] = []
   #edited: Cell<Value>[] = []
@@ -57,14 +58,25 @@ export class StateTable<Value> {
   #triedToComplete = false
   #beforeSeal: BeforeSeal<Value> | undefined
 
-  constructor(spec: TableSpec<Value>, source: StateSource, isEmpty: boolean) {
-    this.#cache.complete = isEmpty
+  /** `committing` gives a promise for the end of the commit in flight. */
+  constructor(spec: TableSpec<Value>, stored: CommittedTable, committing: () => Promise<unknown>) {
+    this.#cache.complete = stored.isEmpty
     this.spec = spec
-    this.#source = source
+    this.#stored = stored
+    this.#committing = committing
   }
 
   get bytes(): number {
     return this.#cache.bytes
+  }
+
+  /** It has a `ttl`, or has had one. */
+  get mayHaveExpired(): boolean {
+    return this.#stored.parts.contents.expiresUntil > Number.NEGATIVE_INFINITY
+  }
+
+  get hasUnloaded(): boolean {
+    return this.#unloaded.length > 0
   }
 
   /** The cells edited in this pass, in the order of their first edit. */
@@ -81,27 +93,27 @@ export class StateTable<Value> {
     return cell
   }
 
-  /** Fills every cell that missed the cache, in one query. */
+  /** Fills every cell that missed the cache, all at once. */
   async load(): Promise<void> {
-    const cells = inStoreOrder(this.#unloaded.filter((cell) => !cell.loaded))
+    const cells = this.#unloaded.filter((cell) => !cell.loaded)
     this.#unloaded = []
     if (cells.length === 0) return
-    const keys = cells.map((cell) => cell.keyText)
-    const stored = new Map(
-      (await this.#source.loadKeys(this.spec.signature.name, keys)).map((row) => [row.key, row]),
+    await this.#stored.loadKeys(
+      cells.map(({ keyText }) => keyText),
+      (index, state) => this.#fill(cells[index] as Cell<Value>, state),
     )
-    for (const cell of cells) this.#fill(cell, stored.get(cell.keyText))
+    for (const cell of cells) cell.loaded = true
   }
 
   /** Every cell that has a value. They all stay in memory for this batch, whatever the cache's limit. */
   async all(): Promise<Cell<Value>[]> {
-    if (!this.#cache.complete) this.#complete(await this.#source.loadAll(this.spec.signature.name))
+    if (!this.#cache.complete) this.#complete(await this.#stored.loadAll())
     return [...this.#cache.values()].filter((cell) => cell.value !== undefined)
   }
 
   /** The values that the store holds now, by key, whichever worker wrote them. The cache is left as it is. */
   async committed(): Promise<Map<string, Value>> {
-    const rows = await this.#source.loadAll(this.spec.signature.name)
+    const rows = await this.#stored.loadAll()
     return new Map(rows.map((row) => [row.key, this.spec.decode(this.spec.adopt(row), row.key)]))
   }
 
@@ -112,13 +124,12 @@ export class StateTable<Value> {
   async due(time: number, limit = this.dueLimit(0)): Promise<DueCells<Value>> {
     if (!(this.nextDue <= time)) return { cells: dueBy(time, this.#edited), horizon: time, partial: false }
     if (this.#cache.complete && this.#cache.size < limit) return this.#dueInCache(time)
-    const { name } = this.spec.signature
-    const { rows, next = Number.POSITIVE_INFINITY } = await this.#source.loadDue(name, time, limit)
-    const partial = rows.length >= limit
-    const horizon = partial ? (rows.at(-1)?.due ?? time) : time
+    const { keys, next } = await this.#loadDue(time, limit)
+    const partial = keys.length >= limit
+    const horizon = partial ? (keys.at(-1)?.due ?? time) : time
     this.#nextUnedited = partial ? horizon : next
-    if (!partial) await this.#completeIfSmall(rows.length)
-    return { cells: this.#merge(rows, horizon), horizon, partial }
+    if (!partial) await this.#completeIfSmall(keys.length)
+    return { cells: await this.#withEdited(keys, horizon), horizon, partial }
   }
 
   /** How many due cells one batch takes on, if it has this many records or items. */
@@ -146,8 +157,8 @@ export class StateTable<Value> {
     if (closing < WORTH_COMPLETING) return
     this.#triedToComplete = true
     const limit = 4 * closing
-    const { rows } = await this.#source.loadDue(this.spec.signature.name, Number.POSITIVE_INFINITY, limit)
-    if (rows.length < limit) this.#complete(rows)
+    if ((await this.#loadDue(Number.POSITIVE_INFINITY, limit)).keys.length < limit)
+      this.#complete(await this.#stored.loadAll())
   }
 
   /** These are all the rows that the store has. */
@@ -161,14 +172,8 @@ export class StateTable<Value> {
   async lowest(count: number): Promise<Cell<Value>[]> {
     // Any of the stored rows may have moved in this pass.
     const limit = count + this.#edited.length
-    const { rows } = await this.#source.loadDue(this.spec.signature.name, Number.POSITIVE_INFINITY, limit)
-    return this.#merge(rows, Number.POSITIVE_INFINITY).slice(0, count)
-  }
-
-  /** Deletes what has outlived the operator's `ttl`. */
-  async expire(pass: EditScope): Promise<void> {
-    if (this.spec.ttlMs === undefined) return
-    for (const cell of (await this.due(pass.time)).cells) this.delete(cell, pass)
+    const { keys } = await this.#loadDue(Number.POSITIVE_INFINITY, limit)
+    return (await this.#withEdited(keys, Number.POSITIVE_INFINITY)).slice(0, count)
   }
 
   /** The cell's value, unless it has outlived the operator's `ttl`. */
@@ -210,13 +215,13 @@ export class StateTable<Value> {
     this.#nextUnedited = undefined
   }
 
-  /** Accepts the edits of this pass, and returns the rows that differ. */
-  seal(pass: EditScope): StateChanges {
-    const rows: StateRow[] = []
+  /** Accepts the edits of this pass, and returns those that differ from the sealed values. */
+  seal(pass: EditScope): TableChanges {
+    const entries: ChangedEntry[] = []
     const before: BeforeSeal<Value> = { nextDue: this.nextDue, cells: [], values: [], dues: [] }
     this.#beforeSeal = before
     this.nextDue = this.#nextUnedited ?? this.nextDue
-    for (const cell of inStoreOrder(this.#edited)) {
+    for (const cell of this.#edited) {
       if (cell.value === undefined) {
         cell.due = undefined
         this.#deleted.push(cell)
@@ -225,13 +230,14 @@ export class StateTable<Value> {
       const encoded = value === undefined ? undefined : this.spec.encode(value, keyText)
       if (due !== undefined && due < this.nextDue) this.nextDue = due
       if (encoded === cell.sealed && due === cell.sealedDue) continue
-      if (cell.hash < 0) cell.hash = this.#hashOf(cell)
-      rows.push({
+      const isNew = cell.sealed === undefined
+      entries.push({
         key: keyText,
-        hash: cell.hash,
+        subKey: undefined,
         value: encoded ?? null,
         due,
-        isNew: cell.sealed === undefined,
+        dueBefore: cell.sealedDue,
+        isNew,
       })
       before.cells.push(cell)
       before.values.push(cell.sealed)
@@ -241,8 +247,8 @@ export class StateTable<Value> {
     this.#edited = []
     this.#nextUnedited = undefined
     this.#lastSealedPass = pass.id
-    const { name: operator, version } = this.spec.signature
-    return { operator, version, rows }
+    const { name: table, version } = this.spec.signature
+    return { table, version, entries }
   }
 
   /** Takes back the last seal, whose changes will not be committed. No pass may have begun since. */
@@ -275,12 +281,21 @@ export class StateTable<Value> {
     return cell
   }
 
-  #merge(stored: readonly StoredState[], time: number): Cell<Value>[] {
-    return dueBy(time, new Set([...stored.map((row) => this.#cellOf(row)), ...this.#edited]))
+  /** The store must have every batch that has been sealed, or it would miss their due times. */
+  async #loadDue(time: number, limit: number): ReturnType<CommittedTable['loadDue']> {
+    await this.#committing()
+    return this.#stored.loadDue(time, limit)
   }
 
-  #fill(cell: Cell<Value>, row: StoredState | undefined): void {
-    if (row) this.#cache.seal(cell, this.spec.adopt(row), row.due)
+  /** Of these stored keys and the cells edited in this pass, those that are now due by `time`. */
+  async #withEdited(stored: readonly DueKey[], time: number): Promise<Cell<Value>[]> {
+    const cells = stored.map(({ key }) => this.cell(decodeKey(key)))
+    await this.load()
+    return dueBy(time, new Set([...cells, ...this.#edited]))
+  }
+
+  #fill(cell: Cell<Value>, state: StoredState): void {
+    this.#cache.seal(cell, this.spec.adopt(state), state.due)
     this.#restore(cell)
     cell.loaded = true
   }
@@ -296,9 +311,5 @@ export class StateTable<Value> {
       Object.assign(cell, before)
       if (before.editedIn !== pass.id) this.#edited.pop()
     })
-  }
-
-  #hashOf({ key, keyText }: Cell<Value>): number {
-    return this.spec.traits.composite ? hashKey((key as unknown[])[0]) : hashKey(key, keyText)
   }
 }

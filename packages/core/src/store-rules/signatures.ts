@@ -8,10 +8,7 @@ export function checkSignatures(
 ): void {
   for (const old of stored) {
     const [operator] = old.name.split('/')
-    const conflict = conflictOf(
-      old,
-      wanted.find(({ name }) => name === old.name) ?? wanted.find(({ name }) => name === operator),
-    )
+    const conflict = conflictOf(old, successorOf(old, wanted))
     if (!conflict) continue
     const [found, remedy] = conflict
     throw new OncewardError(
@@ -27,6 +24,22 @@ export function checkSignatures(
 
 const START_AFRESH =
   'Undo the change, delete that state with `onceward state drop`, or rebuild with `onceward reset`.'
+
+/** The tables that could not be taken over if they held anything. A store must look whether they do. */
+export function misfits<Stored extends OperatorSignature>(
+  stored: readonly Stored[],
+  wanted: readonly OperatorSignature[],
+): Stored[] {
+  return stored.filter((old) => conflictOf(old, successorOf(old, wanted)))
+}
+
+function successorOf(
+  old: OperatorSignature,
+  wanted: readonly OperatorSignature[],
+): OperatorSignature | undefined {
+  const [operator] = old.name.split('/')
+  return wanted.find(({ name }) => name === old.name) ?? wanted.find(({ name }) => name === operator)
+}
 
 function conflictOf(
   old: OperatorSignature,

@@ -82,7 +82,12 @@ export async function claimGroup(client: Client, group: OffsetGroup, request: Cl
         await write([])
       }),
     pin: async () => {},
-    state: { emptyTables: [], loadKeys: noState, loadAll: noState, loadDue: noState },
+    state: {
+      tables: new Map(),
+      readRanges: noState,
+      rewrite: noState,
+      rows: { loadKeys: noState, loadPage: noState, loadDue: noState },
+    },
     forget: noState,
     capabilities: { replayQueue: undefined, lastCommit: undefined },
   }

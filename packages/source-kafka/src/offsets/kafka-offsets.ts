@@ -42,7 +42,12 @@ export function kafkaOffsets(options: KafkaOffsetsOptions): Store {
   const pipelineId = createHash('sha256').update(name).digest('hex').slice(0, 12)
 
   return {
-    capabilities: { transactions: false, administration: undefined, statusLog: undefined },
+    capabilities: {
+      transactions: false,
+      administration: undefined,
+      statusLog: undefined,
+      scratchFile: undefined,
+    },
     open({ pipeline, sources }) {
       const sourceOf = sourceFinder(sources, { pipeline, group: name })
       const client = new Client(connection(), 'STORE_UNAVAILABLE')

@@ -5,7 +5,7 @@
 // moved them, and that no earlier commit of this lease is missing.
 //
 // The invariant: each commit starts exactly where the one before it ended, and all of it lands or none.
-import type { StateReader } from '@onceward/core/internal'
+
 import {
   type BatchTally,
   type Commit,
@@ -30,18 +30,18 @@ import { insertOutbox } from '../sql/outbox.ts'
 import { pinBatch } from '../sql/pin-batch.ts'
 import { applyReplayOutcome, pinLetters, pinnedLetters, queuedLetters } from '../sql/replay-queue.ts'
 import type { Ownership } from '../sql/scope.ts'
-import { loadAll, loadDue, loadKeys, writeState } from '../sql/state-rows.ts'
+import type { KnownTable } from '../sql/state-tables.ts'
 import { ConnectorWrites } from './connector-writes.ts'
 import { Fence } from './fence.ts'
 import { leaseOutbox } from './lease-outbox.ts'
+import { PostgresState } from './leased-state.ts'
 import { TaskWriter } from './task-writer.ts'
 
 export interface Claimed {
   readonly ownership: Ownership
   readonly positions: readonly StoredPosition[]
   readonly recentBatches: readonly BatchTally[]
-  readonly emptyTables: readonly string[]
-  readonly operatorIds: ReadonlyMap<string, number>
+  readonly tables: ReadonlyMap<string, KnownTable>
 }
 
 interface LeaseOptions {
@@ -62,12 +62,11 @@ export class PostgresLease implements Lease {
   readonly positions: readonly StoredPosition[]
   readonly outbox: Outbox
   readonly recentBatches: readonly BatchTally[]
-  readonly state: StateReader
+  readonly state: PostgresState
   /** Runs the transactions of sources and sinks while the lease lasts. */
   readonly connectors: ConnectorWrites
   readonly #database: Database
   readonly #options: LeaseOptions
-  readonly #operatorIds: Claimed['operatorIds']
   readonly #mine: Ownership
   readonly #fence: Fence
   readonly #tasks: TaskWriter
@@ -75,7 +74,7 @@ export class PostgresLease implements Lease {
 
   constructor(
     database: Database,
-    { ownership, positions, recentBatches, operatorIds, emptyTables }: Claimed,
+    { ownership, positions, recentBatches, tables }: Claimed,
     options: LeaseOptions,
   ) {
     this.epoch = ownership.epoch
@@ -84,21 +83,12 @@ export class PostgresLease implements Lease {
     this.recentBatches = recentBatches
     this.#database = database
     this.#options = options
-    this.#operatorIds = operatorIds
     this.#mine = ownership
     this.connectors = new ConnectorWrites(ownership, options.replicas)
     this.#fence = new Fence(database, ownership, positions, this.connectors)
     this.#tasks = new TaskWriter(database, ownership, this.#fence, options.replicas)
     this.outbox = leaseOutbox(database, ownership, this.#tasks)
-    this.state = {
-      emptyTables,
-      loadKeys: (table, keys) =>
-        this.#fence.read(() => loadKeys(database, ownership, this.#idOf(table), keys)),
-      loadAll: (table, share) =>
-        this.#fence.read(() => loadAll(database, ownership, this.#idOf(table), share)),
-      loadDue: (table, time, limit, share) =>
-        this.#fence.read(() => loadDue(database, ownership, this.#idOf(table), { time, limit, share })),
-    }
+    this.state = new PostgresState(database, ownership, this.#fence, tables)
   }
 
   /**
@@ -138,8 +128,7 @@ export class PostgresLease implements Lease {
   async #apply(transaction: Connection, commit: Commit): Promise<void> {
     const mine = this.#mine
     await commit.writeOutputs(transaction)
-    for (const changes of commit.state)
-      await writeState(transaction, mine, this.#idOf(changes.operator), changes)
+    await this.state.write(transaction, commit.state)
     await insertDeadLetters(transaction, mine, commit.deadLetters)
     if (commit.replay) await applyReplayOutcome(transaction, mine, commit.replay)
     await insertGaps(transaction, mine, commit.gaps)
@@ -183,9 +172,5 @@ export class PostgresLease implements Lease {
 
   verify(): Promise<void> {
     return this.#fence.verify()
-  }
-
-  #idOf(operator: string): number {
-    return this.#operatorIds.get(operator) as number
   }
 }

@@ -10,15 +10,7 @@ import { beginGeneration } from './begin-generation.ts'
 import { lettersOf } from './letters.ts'
 import { oldestEntries } from './oldest-entries.ts'
 import { readPositions, removePositions, setPositions } from './positions.ts'
-import {
-  changeState,
-  countState,
-  dropState,
-  findState,
-  renameState,
-  statePage,
-  stateTables,
-} from './state.ts'
+import { stateViewOf } from './state.ts'
 
 type Row = Record<'generation' | 'epoch', string> & { paused_at: string | null }
 
@@ -48,17 +40,11 @@ export async function editorOf(db: Connection, scope: Scope): Promise<StoreEdito
     },
     positions: () => readPositions(db, scope),
     activity: () => readActivity(db, scope),
-    stateTables: () => stateTables(db, scope),
-    countState: (table) => countState(db, scope, table),
-    stateOf: (table, key) => findState(db, scope, table, key),
-    statePage: (table, after, limit) => statePage(db, scope, table, after, limit),
+    ...stateViewOf(db, scope),
     oldestEntries: (limit) => oldestEntries(db, scope, limit),
     setPositions: (positions) => setPositions(db, scope, positions),
     removePositions: (partitions) => removePositions(db, scope, partitions),
     addGaps: (gaps) => insertGaps(db, { ...scope, generation }, gaps),
-    writeState: (changes) => changeState(db, scope, changes),
-    renameState: (from, to) => renameState(db, scope, from, to),
-    dropState: (operator) => dropState(db, scope, operator),
     beginGeneration: () => beginGeneration(db, scope),
     async dropEntries(entries) {
       for (const { output, token } of entries) await outboxOf(db, scope).remove(output, [token])

@@ -1,84 +1,81 @@
-import type { StateChanges, StoredState, StoredTable, StoreView } from '@onceward/core/internal'
+import type { KeyChanges, StoredTable, StoreEditor } from '@onceward/core/internal'
+import { isCompanion, type StateInspector } from '@onceward/core/internal'
 import type { Queryable } from '../connection/transaction.ts'
 import type { Scope } from '../sql/scope.ts'
-import { COLUMNS, loadState, type Row, stateOf, writeState } from '../sql/state-rows.ts'
+import type { KnownTable } from '../sql/state-tables.ts'
+import { dropTables, inspectorOf, readTables, writeState } from '../sql/state-tables.ts'
 
-const idOf = (schema: string): string =>
-  `(SELECT id FROM "${schema}".operators WHERE pipeline = $1 AND name = $2)`
+type StateView = Pick<
+  StoreEditor,
+  'stateTables' | 'countState' | 'stateOf' | 'statePage' | 'writeState' | 'renameState' | 'dropState'
+>
 
-/** A condition on `operators` for every table of the operator in `$2`. */
-const OF_OPERATOR = `pipeline = $1 AND split_part(name, '/', 1) = $2`
+/** The commands on state, bound to a transaction. */
+export function stateViewOf(db: Queryable, scope: Scope): StateView {
+  const { schema, pipeline } = scope
+  let opened: Promise<{ tables: Map<string, KnownTable>; inspector: StateInspector; now: number }> | undefined
+  const open = () => {
+    const now = Date.now()
+    opened ??= readTables(db, scope).then((tables) => ({
+      tables,
+      inspector: inspectorOf(db, scope, tables, now),
+      now,
+    }))
+    return opened
+  }
+  const changing = async (change: Promise<unknown>): Promise<void> => {
+    await change
+    opened = undefined
+  }
+  const write = async (changes: KeyChanges): Promise<void> => {
+    const { tables, inspector } = await open()
+    for (const each of await inspector.writesFor(changes))
+      await writeState(db, scope, (tables.get(each.table) as KnownTable).id, each)
+  }
+  const rename = async (from: string, to: string): Promise<void> => {
+    // Tables of the new name that hold nothing give way.
+    await dropState(db, scope, to)
+    await db.query(
+      `UPDATE "${schema}".operators SET name = $3 || substr(name, length($2) + 1)
+       WHERE pipeline = $1 AND split_part(name, '/', 1) = $2`,
+      [pipeline, from, to],
+    )
+  }
+  return {
+    async stateTables() {
+      const { tables, inspector } = await open()
+      const shown: StoredTable[] = []
+      for (const { name, kind, parameters, version } of tables.values())
+        if (!isCompanion(name))
+          shown.push({ name, kind, parameters, version, isEmpty: await inspector.isEmpty(name) })
+      return shown
+    },
+    async countState(name) {
+      const { tables, inspector, now } = await open()
+      const { id, expiresUntil } = tables.get(name) as KnownTable
+      const [rows] = await db.query<{ count: string }>(
+        `SELECT count(*) FROM "${schema}".state WHERE operator_id = $1 AND (due IS NULL OR due > $2)`,
+        [id, Math.min(now, expiresUntil)],
+      )
+      return Number(rows?.count) + (await inspector.measure(name, false)).count
+    },
+    stateOf: async (table, key) => (await open()).inspector.get(table, key),
+    statePage: async (table, after, limit) => (await open()).inspector.page(table, after, limit),
+    writeState: (changes) => changing(write(changes)),
+    renameState: (from, to) => changing(rename(from, to)),
+    dropState: (operator) => changing(dropState(db, scope, operator)),
+  }
+}
 
-export async function stateTables(db: Queryable, { schema, pipeline }: Scope): Promise<StoredTable[]> {
-  const rows = await db.query<{ described: string }>(
-    `SELECT json_build_object('name', name, 'kind', kind, 'parameters', parameters, 'version', version, 'isEmpty',
-       (SELECT key FROM "${schema}".state WHERE operator_id = operators.id ORDER BY key LIMIT 1) IS NULL
-     ) AS described
-     FROM "${schema}".operators WHERE pipeline = $1 ORDER BY name COLLATE "C"`,
-    [pipeline],
+/** Every table of the operator or, without one, of the pipeline. */
+export async function dropState(db: Queryable, scope: Scope, operator?: string): Promise<void> {
+  const rows = await db.query<{ id: string }>(
+    `SELECT id FROM "${scope.schema}".operators WHERE pipeline = $1 AND coalesce(split_part(name, '/', 1) = $2, true)`,
+    [scope.pipeline, operator],
   )
-  return rows.map(({ described }) => JSON.parse(described))
-}
-
-export async function countState(db: Queryable, { schema, pipeline }: Scope, table: string): Promise<number> {
-  const [row] = await db.query<{ count: string }>(
-    `SELECT count(*) FROM "${schema}".state WHERE operator_id = ${idOf(schema)}`,
-    [pipeline, table],
-  )
-  return Number(row?.count)
-}
-
-export async function findState(
-  db: Queryable,
-  scope: Scope,
-  table: string,
-  key: string,
-): Promise<StoredState | undefined> {
-  return (await loadState(db, scope, await tableId(db, scope, table), [key]))[0]
-}
-
-export async function changeState(db: Queryable, scope: Scope, changes: StateChanges): Promise<void> {
-  await writeState(db, scope, await tableId(db, scope, changes.operator), changes)
-}
-
-async function tableId(db: Queryable, { schema, pipeline }: Scope, table: string): Promise<number> {
-  const [found] = await db.query<{ id: string }>(`SELECT ${idOf(schema)} AS id`, [pipeline, table])
-  return Number(found?.id)
-}
-
-export async function statePage(
-  db: Queryable,
-  { schema, pipeline }: Scope,
-  ...[table, after, limit]: Parameters<StoreView['statePage']>
-): ReturnType<StoreView['statePage']> {
-  const rows = await db.query<Row & { place: string }>(
-    `SELECT ${COLUMNS}, state.key AS place FROM "${schema}".state
-     WHERE operator_id = ${idOf(schema)} AND state.key > $3 ORDER BY state.key LIMIT $4`,
-    [pipeline, table, after, limit + 1],
-  )
-  return { rows: rows.slice(0, limit).map(stateOf), next: rows[limit] && rows[limit - 1]?.place }
-}
-
-/** Tables of the new name that hold nothing give way. */
-export async function renameState(db: Queryable, scope: Scope, from: string, to: string): Promise<void> {
-  await dropState(db, scope, to)
-  await db.query(
-    `UPDATE "${scope.schema}".operators SET name = $3 || substr(name, length($2) + 1) WHERE ${OF_OPERATOR}`,
-    [scope.pipeline, from, to],
-  )
-}
-
-/** Without `operator`, that of the whole pipeline. */
-export async function dropState(
-  db: Queryable,
-  { schema, pipeline }: Scope,
-  operator?: string,
-): Promise<void> {
-  await db.query(
-    `WITH dropped AS (
-       DELETE FROM "${schema}".operators WHERE ${operator === undefined ? 'pipeline = $1' : OF_OPERATOR} RETURNING id
-     )
-     DELETE FROM "${schema}".state WHERE operator_id = ANY (ARRAY(TABLE dropped))`,
-    operator === undefined ? [pipeline] : [pipeline, operator],
+  await dropTables(
+    db,
+    scope,
+    rows.map(({ id }) => Number(id)),
   )
 }

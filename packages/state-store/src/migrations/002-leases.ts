@@ -1,3 +1,5 @@
+import { copyGrants } from './copy-grants.ts'
+
 /**
  * `leases` has a row for each claim, and counts its commits. `partitions` is null for a lease on all of them.
  * `lease_writes` counts what a lease writes beside its batches, in a row for each task, so that no task waits for
@@ -23,13 +25,4 @@ CREATE TABLE "${schema}".lease_writes (
   writes bigint NOT NULL,
   PRIMARY KEY (lease, task)
 ) WITH (fillfactor = 50);
-
-DO $grants$ DECLARE held record; BEGIN
-FOR held IN
-  SELECT privilege_type, CASE grantee WHEN 0 THEN 'PUBLIC' ELSE grantee::regrole::text END AS role
-  FROM pg_class, aclexplode(coalesce(relacl, acldefault('r', relowner))) WHERE oid = '"${schema}".offsets'::regclass
-LOOP
-  EXECUTE format('GRANT %s ON "${schema}".leases, "${schema}".lease_writes TO %s', held.privilege_type, held.role);
-END LOOP;
-END $grants$;
-`
+${copyGrants(schema, ['leases', 'lease_writes'])}`

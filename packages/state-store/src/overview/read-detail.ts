@@ -1,6 +1,8 @@
 import { isUtf8 } from 'node:buffer'
+import { isCompanion, overflowOf } from '@onceward/core/internal'
 import type { Queryable } from '../connection/transaction.ts'
 import type { Scope } from '../sql/scope.ts'
+import { inspectorOf, readTables } from '../sql/state-tables.ts'
 import { millisecondsOf } from '../sql/times.ts'
 import { LAG } from './read-vitals.ts'
 import { measure, select } from './select.ts'
@@ -53,19 +55,30 @@ async function readRanges(db: Queryable, { schema, pipeline }: Scope): Promise<T
   return Object.fromEntries(rows.map(({ batch, ...ranges }) => [batch, ranges]))
 }
 
-async function readState(db: Queryable, { schema, pipeline }: Scope): Promise<StateView[]> {
-  const tables = await select<{ id: number; name: string; kind: string }>(
-    db,
-    `SELECT id, name, kind FROM "${schema}".operators WHERE pipeline = $1 ORDER BY name LIMIT ${MAX_STATE_TABLES}`,
-    [pipeline],
-  )
+async function readState(db: Queryable, scope: Scope): Promise<StateView[]> {
+  const tables = await readTables(db, scope)
+  const inspector = inspectorOf(db, scope, tables, Date.now())
   const rows = {
-    from: `"${schema}".state WHERE operator_id = $1`,
+    from: `"${scope.schema}".state WHERE operator_id = $1`,
     order: 'key',
     size: 'octet_length(coalesce(long_key, key)) + octet_length(value)',
   }
   const sizes: StateView[] = []
-  for (const { id, name, kind } of tables) sizes.push({ name, kind, ...(await measure(db, rows, [id])) })
+  const shown = [...tables.values()].filter(({ name }) => !isCompanion(name))
+  for (const { id, name, kind, hasRows } of shown.slice(0, MAX_STATE_TABLES)) {
+    const parts = [await inspector.measure(name, true)]
+    if (hasRows) parts.push(await measure(db, rows, [id]))
+    if (tables.has(overflowOf(name)))
+      parts.push({ ...(await inspector.measure(overflowOf(name), true)), count: 0 })
+    const sum = (field: 'count' | 'bytes'): number => parts.reduce((total, part) => total + part[field], 0)
+    sizes.push({
+      name,
+      kind,
+      count: sum('count'),
+      bytes: sum('bytes'),
+      estimated: parts.some((part) => part.estimated),
+    })
+  }
   return sizes
 }
 

@@ -28,9 +28,27 @@ export interface PostgresStoreOptions {
    * it finds asynchronous replicas. 0 silences that warning.
    */
   readonly waitForReplicas?: number
+  /**
+   * The private file in which a worker caches state that does not fit in memory. Losing it loses nothing. With `false`,
+   * such state is fetched from the database each time.
+   */
+  readonly scratch?:
+    | false
+    | {
+        /** By default, the system's directory for temporary files. */
+        readonly directory?: string
+        /** The most that the file grows to. Default 16 GiB. */
+        readonly maxBytes?: number
+      }
+}
+
+export interface ScratchSettings {
+  readonly directory: string | undefined
+  readonly maxBytes: number
 }
 
 export interface Settings {
+  readonly scratch: ScratchSettings | undefined
   /** Safe to put in SQL between double quotes. */
   readonly schema: string
   readonly setup: PostgresStoreOptions['setup']
@@ -46,6 +64,7 @@ export function settingsOf(options: PostgresStoreOptions): Settings {
     'takeoverTimeout',
     'keepBatches',
     'waitForReplicas',
+    'scratch',
   ])
   const { schema = 'onceward', setup, takeoverTimeout = '5s', keepBatches = 1000, waitForReplicas } = options
   if (typeof schema !== 'string' || !/^[A-Za-z_][\w-]{0,62}$/.test(schema)) {
@@ -55,11 +74,21 @@ export function settingsOf(options: PostgresStoreOptions): Settings {
   return {
     schema,
     setup,
+    scratch: scratchOf(options),
     takeoverTimeoutMs: checkDuration('takeoverTimeout', takeoverTimeout),
     keepBatches: checkInteger('keepBatches', keepBatches),
     waitForReplicas:
       waitForReplicas === undefined ? undefined : checkInteger('waitForReplicas', waitForReplicas, 0),
   }
+}
+
+function scratchOf({ scratch = {} }: PostgresStoreOptions): ScratchSettings | undefined {
+  if (scratch === false) return undefined
+  checkOptions('scratch', scratch, ['directory', 'maxBytes'])
+  const { directory, maxBytes = 16 * 1024 ** 3 } = scratch
+  if (directory !== undefined && (typeof directory !== 'string' || directory === ''))
+    throw invalidOption('scratch.directory', 'a path', directory)
+  return { directory, maxBytes: checkInteger('scratch.maxBytes', maxBytes) }
 }
 
 /** The options that pg knows. It ignores any other, so a typo would connect to its default database. */

@@ -15,6 +15,9 @@ export async function endBlockers(db: Queryable, { schema, pipeline }: Scope, ms
          SELECT tableoid, xmax FROM "${schema}".pipelines WHERE name = $1
          UNION ALL
          SELECT tableoid, xmax FROM "${schema}".leases WHERE pipeline = $1 AND ended_at IS NULL
+         UNION ALL
+         SELECT tableoid, xmax FROM "${schema}".lease_writes
+         WHERE lease IN (SELECT id FROM "${schema}".leases WHERE pipeline = $1 AND ended_at IS NULL)
        ) AS locked
        JOIN pg_stat_activity AS activity ON activity.backend_xid = locked.locker
        JOIN pg_locks AS held ON held.pid = activity.pid AND held.relation = locked.tableoid

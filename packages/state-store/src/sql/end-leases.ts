@@ -1,6 +1,7 @@
 import { NO_EPOCH } from '@onceward/core/internal'
 import type { Queryable } from '../connection/transaction.ts'
 import { readOffsets } from './read-offsets.ts'
+import { awaitRewrites } from './rewrites.ts'
 import type { Scope } from './scope.ts'
 
 /**
@@ -20,4 +21,5 @@ export async function endLeases(db: Queryable, scope: Scope): Promise<void> {
   await db.query(`UPDATE "${schema}".leases SET ended_at = now() WHERE pipeline = $1 AND ended_at IS NULL`, [
     pipeline,
   ])
+  await awaitRewrites(db, scope)
 }

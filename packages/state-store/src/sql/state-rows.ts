@@ -1,25 +1,25 @@
+// State in rows, one for each key: all that release 0.1 stored, and the small tables that several workers write.
+
 import { createHash } from 'node:crypto'
-import { OncewardError } from '@onceward/core'
-import type { KeyShare, StateChanges, StateRow, StoredState } from '@onceward/core/internal'
+import type { KeyShare, RowPage, StateWrite, StoredState } from '@onceward/core/internal'
 import { byteaArray, integerArray, textArray } from '../connection/binary-array.ts'
-import { sqlStateOf } from '../connection/failures.ts'
 import type { Queryable } from '../connection/transaction.ts'
+import { everyBatch } from '../connection/transaction.ts'
 import { bitsOf, floatOf } from './exact-float.ts'
 import type { LeasedRead } from './lease-rows.ts'
 import type { Ownership, Scope } from './scope.ts'
 
 const LONGEST_INDEXED_KEY = 256
-const UNIQUE_VIOLATION = '23505'
 
 /** An index entry has a size limit, so a long key is found by its digest. No JSON starts with `#`. */
 const indexedKey = (key: string): string =>
   key.length <= LONGEST_INDEXED_KEY ? key : `#${createHash('sha256').update(key).digest('base64url')}`
 
-export const COLUMNS = `coalesce(long_key, key) AS key, encode(value, 'base64') AS value, ${bitsOf('due')} AS due, version`
+const COLUMNS = `coalesce(long_key, key) AS key, encode(value, 'base64') AS value, ${bitsOf('due')} AS due, version`
 
-export type Row = Record<'key' | 'value' | 'version', string> & { due: string | null }
+type Row = Record<'key' | 'value' | 'version', string> & { due: string | null }
 
-export const stateOf = ({ key, value, due, version }: Row): StoredState => ({
+const stateOf = ({ key, value, due, version }: Row): StoredState => ({
   key,
   bytes: Buffer.from(value, 'base64'),
   due: due === null ? undefined : floatOf(due),
@@ -89,15 +89,37 @@ const rowsOf = (schema: string, share: KeyShare | undefined): string =>
   `FROM "${schema}".state WHERE operator_id = $1` +
   (share ? ` AND key_hash % ${share.modulus} = ANY ('{${share.remainders.join()}}')` : '')
 
-export async function loadAll(
+/** In the order of the index, where a long key stands under its digest. */
+export async function loadPage(
   db: Queryable,
   mine: Ownership,
   operatorId: number,
-  share: KeyShare | undefined,
-): Promise<LeasedRead<StoredState[]>> {
-  const select = `SELECT ${STORED} ${rowsOf(mine.schema, share)}`
-  const { result, lease } = await withLease(db, mine, { select }, [operatorId])
-  return { result: result.map(stateOf), lease }
+  { after, limit, share }: { after: string; limit: number; share: KeyShare | undefined },
+): Promise<LeasedRead<RowPage>> {
+  const select = `(SELECT ${STORED} ${rowsOf(mine.schema, share)} AND key > $2 ORDER BY key LIMIT $3)`
+  const query = { select, order: 'ORDER BY found.key' }
+  const { result, lease } = await withLease(db, mine, query, [operatorId, after, limit])
+  const last = result[limit - 1]
+  return { result: { rows: result.map(stateOf), next: last && indexedKey(last.key) }, lease }
+}
+
+/** For a command: in the order of the keys themselves. The digests of long keys lie between `#` and `$`. */
+export async function listRows(
+  db: Queryable,
+  { schema }: Scope,
+  operatorId: number,
+  { after, limit }: { after: string; limit: number },
+): Promise<StoredState[]> {
+  const from = `SELECT ${STORED} ${rowsOf(schema, undefined)}`
+  const rows = await db.query<Row>(
+    `SELECT ${COLUMNS} FROM (
+       (${from} AND key > $2 AND key < '#' ORDER BY key LIMIT $3)
+       UNION ALL (${from} AND key > greatest($2, '$' COLLATE "C") ORDER BY key LIMIT $3)
+       UNION ALL (${from} AND key > '#' AND key < '$' AND long_key COLLATE "C" > $2 ORDER BY long_key COLLATE "C" LIMIT $3)
+     ) AS found ORDER BY coalesce(long_key, found.key) COLLATE "C" LIMIT $3`,
+    [operatorId, after, limit],
+  )
+  return rows.map(stateOf)
 }
 
 export async function loadDue(
@@ -116,61 +138,43 @@ export async function loadDue(
   return { result: { rows: rows.map(stateOf), next }, lease }
 }
 
-export async function writeState(
+/** `skipsLocked` is for a fold. A batch may be deleting the same rows in another order, and waiting could deadlock. */
+export async function deleteRows(
   db: Queryable,
   { schema }: Scope,
   operatorId: number,
-  { version, rows }: StateChanges,
+  keys: readonly string[],
+  { skipsLocked = false } = {},
 ): Promise<void> {
-  const removed = rows.filter(({ value }) => value === null)
-  if (removed.length > 0) {
-    await db.query(`DELETE FROM "${schema}".state WHERE operator_id = $1 AND key = ANY ($2::text[])`, [
-      operatorId,
-      textArray(removed.map(({ key }) => indexedKey(key))),
-    ])
-  }
-  const target = { schema, operatorId, version }
-  // A row that is known to be new goes in at half the cost.
-  await putRows(
-    db,
-    target,
-    rows.filter(({ value, isNew }) => value !== null && isNew),
-    '',
-  ).catch((error: unknown) => {
-    if (sqlStateOf(error) !== UNIQUE_VIOLATION) throw error
-    throw new OncewardError('STORE_CHANGED', 'The stored state is not as this worker left it', {
-      cause: error,
-    })
-  })
-  await putRows(
-    db,
-    target,
-    rows.filter(({ value, isNew }) => value !== null && !isNew),
-    'ON CONFLICT (operator_id, key) DO UPDATE SET value = excluded.value, due = excluded.due, version = excluded.version',
+  if (keys.length === 0) return
+  await db.query(
+    `DELETE FROM "${schema}".state WHERE ctid = ANY (ARRAY(
+       SELECT probed.ctid FROM unnest((SELECT $2::text[])) AS wanted (key), LATERAL (
+         SELECT ctid FROM "${schema}".state WHERE operator_id = $1 AND state.key = wanted.key
+         LIMIT 1 ${skipsLocked ? 'FOR UPDATE SKIP LOCKED' : ''}
+       ) AS probed
+     ))`,
+    [operatorId, textArray(keys.map(indexedKey))],
   )
 }
 
-async function putRows(
+export async function putRows(
   db: Queryable,
-  { schema, operatorId, version }: { schema: string; operatorId: number; version: number },
-  rows: readonly StateRow[],
-  onConflict: string,
+  { schema }: Scope,
+  operatorId: number,
+  { rows, version }: Pick<StateWrite, 'rows' | 'version'>,
 ): Promise<void> {
   if (rows.length === 0) return
-  const isLong = ({ key }: StateRow): boolean => key.length > LONGEST_INDEXED_KEY
   await db.query(
-    `INSERT INTO "${schema}".state (operator_id, key_hash, key, long_key, value, due, version)
-     SELECT $1, unnest($2::integer[]), unnest($3::text[]), unnest($4::text[]), unnest($5::bytea[]),
-       unnest($6::float8[]), $7
-     ${onConflict}`,
+    everyBatch(`INSERT INTO "${schema}".state (operator_id, key_hash, key, long_key, value, version)
+     SELECT $1, unnest($2::integer[]), unnest($3::text[]), unnest($4::text[]), unnest($5::bytea[]), $6
+     ON CONFLICT (operator_id, key) DO UPDATE SET value = excluded.value, version = excluded.version`),
     [
       operatorId,
       integerArray(rows.map(({ hash }) => hash)),
       textArray(rows.map(({ key }) => indexedKey(key))),
-      // An array that ends early is padded with nulls.
-      rows.some(isLong) ? textArray(rows.map((row) => (isLong(row) ? row.key : null))) : '{}',
+      textArray(rows.map(({ key }) => (key.length > LONGEST_INDEXED_KEY ? key : null))),
       byteaArray(rows.map(({ value }) => value)),
-      rows.some(({ due }) => due !== undefined) ? `{${rows.map(({ due }) => due ?? 'NULL').join()}}` : '{}',
       version,
     ],
   )

@@ -117,6 +117,7 @@ export class SourceHarness<T> {
       lastEpoch: undefined,
       revision,
       replayOnly: false,
+      time: 0,
       operators: [],
       channels: [],
       profile: undefined,

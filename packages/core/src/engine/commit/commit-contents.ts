@@ -53,7 +53,7 @@ export function measuresOf(batch: ProcessedBatch, { sources }: Graph, sendMs: nu
       ),
       ...(batch.untrustedTimes.size > 0 && { untrustedTimes: Object.fromEntries(batch.untrustedTimes) }),
       outputs: batch.outputs.map(({ origins }) => origins.length),
-      state: Object.fromEntries(batch.state.map(({ operator, rows }) => [operator, rows.length])),
+      state: batch.changedKeys,
     },
   }
 }

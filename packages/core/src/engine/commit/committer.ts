@@ -24,6 +24,7 @@ import type { ReplayQueue } from '../../ports/replay-queue.ts'
 import type { ProcessedBatch, ReadBatch } from '../../processing/batch.ts'
 import type { Processor, ScreenResult } from '../../processing/processor.ts'
 import { OncewardError } from '../../shared/errors.ts'
+import type { CommittedState } from '../../state/committed/committed-state.ts'
 import type { AttemptScope } from '../attempt-scope.ts'
 import type { Readers } from '../claimed.ts'
 import type { BatchTracer } from '../health/batch-tracer.ts'
@@ -53,6 +54,7 @@ export interface CommitterParts {
   readonly tracer: BatchTracer
   readonly lease: Lease
   readonly processor: Processor
+  readonly stored: CommittedState
   readonly dispatcher: OutboxDispatcher
   readonly sizer: BatchSizer
   /** Aborts when the worker is to stop, or to take up another assignment. */
@@ -140,6 +142,7 @@ export class Committer {
     const sends = outputs.filter(({ buffer }) => buffer.send)
     const mayReject =
       (letters || settings.onBadRecord === 'dead-letter') && outputs.some(({ buffer }) => buffer.screen)
+    if (batch.state.length > 0) await this.#parts.stored.waitForMerges(ending)
     if (batch.trial || batch.pass.badResult) return this.#transact(batch, 'rehearse', true)
     if (sends.length > 0 && mayReject) {
       const screened = await this.#transact(batch, 'rehearse', screenFirst)
@@ -219,6 +222,7 @@ export class Committer {
   async #afterCommit(batch: ProcessedBatch, commitMs: number): Promise<void> {
     const { info, records, letters } = batch.input
     const parts = letters ? [] : batch.input.parts
+    this.#parts.stored.committed(batch.state, info.time)
     this.#breaker.record({ records, deadLetters: batch.deadLetters.length })
     for (const [node, reader] of this.#parts.readers) {
       const positions = parts.filter((part) => part.node === node).map(({ slice }) => slice.next)

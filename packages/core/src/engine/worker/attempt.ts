@@ -4,6 +4,7 @@ import type { SourceNode } from '../../pass/input-batch.ts'
 import type { Logger } from '../../ports/logger.ts'
 import type { SourceContext, SourceReader } from '../../ports/source.ts'
 import type { StoreSession } from '../../ports/store.ts'
+import type { PageCache } from '../../runs/cache/page-cache.ts'
 import { AttemptScope } from '../attempt-scope.ts'
 import { checkedReader } from '../connectors/check-reader.ts'
 import { BatchTracer } from '../health/batch-tracer.ts'
@@ -19,6 +20,7 @@ export interface WorkerParts {
   readonly vitals: VitalsTracker
   readonly sizer: BatchSizer
   readonly clockGuard: ClockGuard
+  readonly pageCache: PageCache
   /** Aborts when the worker is told to stop. */
   readonly stopping: AbortSignal
   /** Aborts when the worker has ended. */

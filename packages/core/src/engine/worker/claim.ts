@@ -53,7 +53,7 @@ export async function claim(
   { session, readers }: Pick<Attempt, 'session' | 'readers'>,
   { stored, inputs }: Situation,
   { graph, layout, share }: Assignment,
-  identity: Pick<ClaimRequest, 'worker' | 'lastEpoch' | 'profile' | 'replayOnly'>,
+  identity: Pick<ClaimRequest, 'worker' | 'lastEpoch' | 'profile' | 'replayOnly' | 'time'>,
 ): Promise<Claim> {
   const partitions = await discover(readers, graph, stored, inputs)
   const storedKeys = new Set(stored.positions.map(partitionKey))
@@ -73,7 +73,7 @@ export async function claim(
     ...identity,
     revision: stored.revision,
     startPositions,
-    operators: graph.signatures,
+    operators: graph.tables.map(({ claimed }) => claimed),
     channels: graph.channels,
     share:
       layout === undefined

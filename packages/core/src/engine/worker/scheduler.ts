@@ -63,8 +63,9 @@ export async function runBatches(
 /** A batch with no input may turn out to have had nothing to do. */
 function hasEffect(batch: ProcessedBatch): boolean {
   const { parts, pinnedFor } = batch.input
-  const changes = parts.length + pinnedFor.length + batch.state.length + filledOutputs(batch).length
-  return changes > 0 || batch.pass.badResult !== undefined
+  const changedTables = Object.keys(batch.changedKeys).length
+  const changes = parts.length + pinnedFor.length + changedTables + filledOutputs(batch).length
+  return changes > 0 || batch.expiresState || batch.pass.badResult !== undefined
 }
 
 function rethrowIfTransient(error: unknown): void {

@@ -8,6 +8,7 @@ import type { StoreSession } from '../../ports/store.ts'
 import { Processor } from '../../processing/processor.ts'
 import type { Endpoints } from '../../processing/wiring.ts'
 import type { SourcePosition } from '../../shared/offsets.ts'
+import { CommittedState } from '../../state/committed/committed-state.ts'
 import type { Claim } from '../claimed.ts'
 import { Committer } from '../commit/committer.ts'
 import { Replayer } from '../dead-letters/replayer.ts'
@@ -124,7 +125,7 @@ function sinkContextOf({ worker, attempt, claim }: ClaimedContext): SinkContext 
 }
 
 function stagesOf(context: ClaimedContext, { reader, drain }: Reading, endpoints: Endpoints): Stages {
-  const { settings, logger, vitals, sizer, stopping } = context.worker
+  const { settings, logger, vitals, sizer, pageCache, stopping } = context.worker
   const { scope, tracer, readers } = context.attempt
   const { graph, share, isLeader, changed } = context.assignment
   const { lease } = context.claim
@@ -139,15 +140,23 @@ function stagesOf(context: ClaimedContext, { reader, drain }: Reading, endpoints
     isShared: share !== undefined && !share.emptyingShuffle,
     maxOutboxBytes: settings.maxOutboxBytes,
   })
+  const stored = new CommittedState({
+    store: lease.state,
+    cache: pageCache,
+    tuning: settings.runTuning,
+    shareOf: (table) => graph.keysOf(table),
+    scope,
+  })
   const processor = new Processor({
     graph,
     endpoints,
-    storedState: lease.state,
+    stored,
     logger,
     settings,
     scope,
     tracer,
   })
+  scope.signal.addEventListener('abort', () => processor.close())
   const onCommit = (report: BatchReport): void => {
     vitals.committed(report.ranges)
     tracer.committed(report)
@@ -168,6 +177,7 @@ function stagesOf(context: ClaimedContext, { reader, drain }: Reading, endpoints
     tracer,
     lease,
     processor,
+    stored,
     dispatcher,
     sizer,
     ending,

@@ -10,7 +10,8 @@
 //
 // The invariant: nothing that affects results is carried from one attempt to the next in memory. Offsets, state and
 // pinned batches are read from the store again after each claim. The worker does keep its id and its last epoch, so that
-// the store can refuse its claim once another worker has taken over.
+// the store can refuse its claim once another worker has taken over. It also keeps the cached pages of state, which
+// never change.
 
 import { randomUUID } from 'node:crypto'
 import type { Graph } from '../../graph/graph.ts'
@@ -18,6 +19,7 @@ import type { Lease } from '../../ports/lease.ts'
 import type { Logger } from '../../ports/logger.ts'
 import type { RunStatus } from '../../ports/status-log.ts'
 import type { Inspection } from '../../ports/store.ts'
+import { PageCache } from '../../runs/cache/page-cache.ts'
 import { counted } from '../../shared/counted.ts'
 import { locate, OncewardError } from '../../shared/errors.ts'
 import type { Claim } from '../claimed.ts'
@@ -81,8 +83,23 @@ export class Worker {
     const vitals = new VitalsTracker(settings)
     const sizer = new BatchSizer(settings.size)
     const clockGuard = new ClockGuard(settings, logger)
+    const pageCache = new PageCache({
+      memoryBytes: settings.maxCacheBytes,
+      blockBytes: settings.runTuning.blockBytes,
+      openScratch: settings.store.capabilities.scratchFile,
+      warn: (message) => logger.warn({ pipeline: settings.name }, message),
+    })
     this.#options = options
-    this.#parts = { settings, logger, vitals, sizer, clockGuard, stopping, ended: this.#ended.signal }
+    this.#parts = {
+      settings,
+      logger,
+      vitals,
+      sizer,
+      clockGuard,
+      pageCache,
+      stopping,
+      ended: this.#ended.signal,
+    }
     this.#member = new GroupMember(mode, settings, graph, logger)
     this.#statusWriter = new StatusWriter(settings, this.#id, vitals)
     this.#retries = new Retries(settings)
@@ -112,6 +129,7 @@ export class Worker {
       throw error
     } finally {
       this.#ended.abort()
+      this.#parts.pageCache.close()
       await this.#member.leave()
       this.#setStatus(error ? { state: 'failed', error } : { state: 'stopped' })
       await this.#statusWriter.end()
@@ -192,7 +210,13 @@ export class Worker {
     const { settings, graph, purpose } = this.#options
     const replayOnly = purpose.kind === 'replay-only'
     const profile = replayOnly ? undefined : profileOf(settings, graph)
-    return { worker: this.#id, lastEpoch: this.#lastEpoch, replayOnly, profile }
+    return {
+      worker: this.#id,
+      lastEpoch: this.#lastEpoch,
+      replayOnly,
+      profile,
+      time: this.#parts.clockGuard.steadyNow(),
+    }
   }
 
   #dutyOf({ share }: Assignment): Duty {

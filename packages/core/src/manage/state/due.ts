@@ -3,10 +3,10 @@
 import { isDeepStrictEqual } from 'node:util'
 import type { StoredState } from '../../ports/state.ts'
 import { messageOf } from '../../shared/errors.ts'
-import { decodeKey } from '../../state/state-key.ts'
-import type { TableSpec } from '../../state/table-spec.ts'
+import type { TableSpec } from '../../state/common/table-spec.ts'
+import { decodeKey } from '../../state/encoding/state-key.ts'
+import { withoutCodec } from '../../state/inspect/inspected-state.ts'
 import { refused } from '../common/change.ts'
-import { withoutCodec } from './read-state.ts'
 import { showTime } from './show.ts'
 import type { TableRole } from './table-role.ts'
 
@@ -34,6 +34,12 @@ export function scheduleOf(role: TableRole, replacement: Replacement): Schedule 
   const { name } = spec.signature
   if (role === 'value') return ofValue(replacement)
   if (role === 'timers') return ofTimers(value, replacement.watermark)
+  if (role === 'collection') {
+    throw refused(
+      `A command cannot set the ${spec.signature.parameters.collection} of a key in '${name}'`,
+      'Send input that changes it, or delete it with `onceward state delete`.',
+    )
+  }
   if (role === 'total') {
     throw refused(
       `A total in '${name}' is the sum of its panes, so a difference would stay after they have left the window`,

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util'
 import { encodeJson } from '../../shared/encode-json.ts'
 import { messageOf, OncewardError } from '../../shared/errors.ts'
-import type { TableSpec } from '../../state/table-spec.ts'
+import type { TableSpec } from '../../state/common/table-spec.ts'
 import { showValue } from './show.ts'
 
 /** A value as the store will hold it, and as the operator will get it back. */

@@ -1,7 +1,6 @@
 import type { Graph } from '../../graph/graph.ts'
 import type { Outlet } from '../../graph/nodes.ts'
-import type { StoreView } from '../../ports/management.ts'
-import type { StateChanges } from '../../ports/state.ts'
+import type { KeyChanges, StoreView } from '../../ports/management.ts'
 import { type Change, refused } from '../common/change.ts'
 import type { Managed } from '../common/managed.ts'
 import { isShuffle } from '../common/source-extents.ts'
@@ -9,7 +8,7 @@ import { isShuffle } from '../common/source-extents.ts'
 /** What a command does to one key. With no changes, there is nothing to do. */
 export interface KeyEdit {
   readonly effects: readonly string[]
-  readonly changes: readonly StateChanges[]
+  readonly changes: readonly KeyChanges[]
 }
 
 const OUTPUTS_STAY =

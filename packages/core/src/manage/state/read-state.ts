@@ -1,11 +1,11 @@
 import type { Graph } from '../../graph/graph.ts'
-import type { StoredTable, StoreView } from '../../ports/management.ts'
-import type { OperatorSignature, StoredState } from '../../ports/state.ts'
+import type { InspectedState, StoredTable, StoreView } from '../../ports/management.ts'
+import type { OperatorSignature } from '../../ports/state.ts'
 import { messageOf, OncewardError } from '../../shared/errors.ts'
 import { checkInteger, checkOptions, invalidOption, suggestName } from '../../shared/option-checks.ts'
-import { decodeKey, encodeKey, type Key } from '../../state/state-key.ts'
-import type { TableSpec } from '../../state/table-spec.ts'
-import { parse } from '../../state/tagged-json.ts'
+import type { TableSpec } from '../../state/common/table-spec.ts'
+import { decodeKey, encodeKey, type Key } from '../../state/encoding/state-key.ts'
+import { valueOfState, withoutCodec } from '../../state/inspect/inspected-state.ts'
 import { checkSignatures } from '../../store-rules/signatures.ts'
 import type { Managed } from '../common/managed.ts'
 
@@ -147,20 +147,12 @@ async function readerOf(
   { graph }: Managed,
   view: StoreView,
   name: string,
-): Promise<(row: StoredState) => StateEntry> {
+): Promise<(row: InspectedState) => StateEntry> {
   const { spec } = await findTable(graph, view, name)
   return (row) => ({
     key: decodeKey(row.key) as Key,
-    value: spec ? spec.decode(spec.adopt(row), row.key) : withoutCodec(row.bytes),
+    value: spec ? valueOfState(spec, row) : withoutCodec(row.bytes),
     version: row.version,
     due: row.due ?? null,
   })
-}
-
-export function withoutCodec(bytes: Buffer): unknown {
-  try {
-    return parse(new TextDecoder('utf-8', { fatal: true }).decode(bytes))
-  } catch {
-    return bytes
-  }
 }

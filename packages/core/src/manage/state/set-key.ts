@@ -3,8 +3,8 @@ import type { StoredTable } from '../../ports/management.ts'
 import type { StoredState } from '../../ports/state.ts'
 import { abbreviate } from '../../shared/errors.ts'
 import { checkFlag, checkOptions, invalidOption } from '../../shared/option-checks.ts'
-import { decodeKey, type Key } from '../../state/state-key.ts'
-import type { TableSpec } from '../../state/table-spec.ts'
+import type { TableSpec } from '../../state/common/table-spec.ts'
+import { decodeKey, type Key } from '../../state/encoding/state-key.ts'
 import { type Change, refused } from '../common/change.ts'
 import type { Managed } from '../common/managed.ts'
 import { scheduleOf } from './due.ts'
@@ -12,7 +12,7 @@ import { encodeValue } from './encode-value.ts'
 import { previewEdit } from './preview.ts'
 import { checkKey, conflictOf, findTable } from './read-state.ts'
 import { showValue } from './show.ts'
-import { readRow, rowOf } from './stored-row.ts'
+import { readRow } from './stored-row.ts'
 import { storedWatermark } from './stored-watermark.ts'
 import { roleOf } from './table-role.ts'
 import { typeChange } from './type-change.ts'
@@ -66,7 +66,7 @@ export async function setKey(
       : `Add the key ${abbreviate(key)} to '${name}', with ${showValue(value)}.`
     return {
       effects: [note ? `${effect} ${note}` : effect],
-      changes: [{ operator: name, version, rows: [rowOf(key, !!spec.traits.composite, bytes, due)] }],
+      changes: [{ table: name, version, keys: [{ key, value: bytes, due }] }],
     }
   })
 }

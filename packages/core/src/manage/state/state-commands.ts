@@ -1,4 +1,4 @@
-import type { Key } from '../../state/state-key.ts'
+import type { Key } from '../../state/encoding/state-key.ts'
 import type { Change } from '../common/change.ts'
 import type { Managed } from '../common/managed.ts'
 import { dropState, renameState } from './change-state.ts'

@@ -1,6 +1,6 @@
 import type { Progress } from '../../operators/event-time/progress.ts'
 import type { StoreView } from '../../ports/management.ts'
-import { parse } from '../../state/tagged-json.ts'
+import { parse } from '../../state/encoding/tagged-json.ts'
 
 const PAGE = 1000
 

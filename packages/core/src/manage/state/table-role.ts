@@ -10,8 +10,9 @@ import { refused } from '../common/change.ts'
  * - `window`: the result of one key in one tumbling or hopping window.
  * - `entries`: a list of users' values, each with the operator's own fields, such as a session's bounds.
  * - `total`: the sum of a key's panes, which another table holds.
+ * - `collection`: a map or a list of `process()`.
  */
-export type TableRole = 'value' | 'timers' | 'window' | 'entries' | 'total'
+export type TableRole = 'value' | 'timers' | 'window' | 'entries' | 'total' | 'collection'
 
 export const TIMER_PARTS = ['event-timers', 'wall-timers']
 
@@ -28,6 +29,7 @@ const VALUE_KINDS = [
 /** Refuses the tables that hold no user's data, and any kind that is not known here. */
 export function roleOf({ name, kind, parameters }: StoredTable): TableRole {
   const [operator, part] = name.split('/')
+  if (parameters.collection !== undefined) return 'collection'
   if (part === 'panes') {
     throw refused(
       `The rows of '${name}' must add up to the totals in '${operator}'`,

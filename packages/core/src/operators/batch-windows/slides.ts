@@ -15,8 +15,8 @@ import type { Duration } from '../../shared/duration.ts'
 import { OncewardError } from '../../shared/errors.ts'
 import { checkDuration } from '../../shared/option-checks.ts'
 import type { Cell } from '../../state/cell.ts'
+import { TableSpec } from '../../state/common/table-spec.ts'
 import type { StateTable } from '../../state/state-table.ts'
-import { TableSpec } from '../../state/table-spec.ts'
 
 /** A window over batch time. Both durations are multiples of the trigger's interval, where there is one. */
 export interface WindowOptions {

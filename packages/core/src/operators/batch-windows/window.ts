@@ -1,7 +1,7 @@
 import type { Operator } from '../../graph/operator.ts'
-import { type Encoded, valueCodec } from '../../state/state-codec.ts'
-import { type StateOptions, TableSpec } from '../../state/table-spec.ts'
-import { parse, stringify } from '../../state/tagged-json.ts'
+import { type StateOptions, TableSpec } from '../../state/common/table-spec.ts'
+import { type Encoded, valueCodec } from '../../state/encoding/state-codec.ts'
+import { parse, stringify } from '../../state/encoding/tagged-json.ts'
 import { Slides, type WindowOptions, type WindowPlace, WindowShape } from './slides.ts'
 
 /** The options of `reduceByKeyAndWindow()`. */

@@ -4,7 +4,7 @@ import type { BatchPart } from '../../pass/input-batch.ts'
 import type { Duration } from '../../shared/duration.ts'
 import { partitionKey } from '../../shared/offsets.ts'
 import { checkDuration, checkFunction, checkOptions } from '../../shared/option-checks.ts'
-import { TableSpec } from '../../state/table-spec.ts'
+import { TableSpec } from '../../state/common/table-spec.ts'
 import { groupClock } from './group-clock.ts'
 import {
   type ClockKeeper,
@@ -39,7 +39,7 @@ export function eventTime<T>(name: string, options: EventTimeOptions<T>): Operat
     idleMs: idleAfter === false ? Number.POSITIVE_INFINITY : checkDuration('idleAfter', idleAfter),
   }
   const futureMs = checkDuration('maxFuture', maxFuture, { allowZero: true })
-  const spec = new TableSpec<Progress>({ name, kind })
+  const spec = new TableSpec<Progress>({ name, kind }, {}, { layout: 'rows' })
 
   const start = (context: StepContext<T>, keepClock: ClockKeeper): Step<T> => {
     const { pass, records, label, emit } = context

@@ -1,6 +1,6 @@
 import type { Cell } from '../../state/cell.ts'
-import { keyIdentity } from '../../state/state-key.ts'
-import { TableSpec } from '../../state/table-spec.ts'
+import { TableSpec } from '../../state/common/table-spec.ts'
+import { keyIdentity } from '../../state/encoding/state-key.ts'
 import { TouchedCells } from '../keyed-step.ts'
 import { checkPair, keyTextOf, type Pair } from '../pairs.ts'
 import { emitLate } from './emit-late.ts'

@@ -14,7 +14,7 @@
 
 import { slotOf, type WorkerShare } from '../../graph/share.ts'
 import type { SourceNode } from '../../pass/input-batch.ts'
-import { encodeKey } from '../../state/state-key.ts'
+import { encodeKey } from '../../state/encoding/state-key.ts'
 import { advance, type ClockKeeper, floorForNew, floorOf, type Progress } from './progress.ts'
 
 /** How often a worker reads the others' progress. An idle pipeline's event time runs on in steps of this size. */

@@ -17,8 +17,9 @@
 import type { Operator } from '../../graph/operator.ts'
 import type { Duration } from '../../shared/duration.ts'
 import { checkChoice, checkDuration, checkOptions } from '../../shared/option-checks.ts'
-import type { Cell } from '../../state/cell.ts'
-import { STATE_OPTIONS, type StateOptions, TableSpec } from '../../state/table-spec.ts'
+import { STATE_OPTIONS, type StateOptions } from '../../state/common/table-spec.ts'
+import type { List, ListCell, ListOrder } from '../../state/list-table.ts'
+import { ListTable, listSpecs } from '../../state/list-table.ts'
 import { checkPair, type Pair } from '../pairs.ts'
 import { emitLate } from './emit-late.ts'
 import { TimedStep } from './timed-step.ts'
@@ -57,6 +58,8 @@ interface Entry {
 type Arrival<K> = readonly [Side, Pair<K, unknown>]
 type Both<K> = [K, [unknown, unknown]]
 
+const ORDER: ListOrder<Entry> = { sectionOf: ({ side }) => side, timeOf: ({ time }) => time, byArrival: true }
+
 export function intervalJoin<K>(
   name: string,
   options: IntervalJoinOptions<JoinType, unknown>,
@@ -67,11 +70,12 @@ export function intervalJoin<K>(
   const beforeMs = checkDuration('before', options.before ?? '0s', { allowZero: true })
   const afterMs = checkDuration('after', options.after ?? '0s', { allowZero: true })
   const parameters = { before: `${beforeMs}ms`, after: `${afterMs}ms` }
-  const spec = new TableSpec<Entry[]>({ name, kind, parameters }, options, { clock: 'event', nested: true })
+  const specs = listSpecs<Entry>({ name, kind, parameters }, options, { clock: 'event', nested: true })
 
   const isOuter = (side: Side): boolean => type === 'full' || type === (side === 0 ? 'left' : 'right')
+  const spanOf = (side: Side): number => (side === 0 ? afterMs : beforeMs)
   /** The latest time that a partner can have. */
-  const reachOf = ({ side, time }: Entry): number => time + (side === 0 ? afterMs : beforeMs)
+  const reachOf = ({ side, time }: Entry): number => time + spanOf(side)
   const pairOf = (key: K, side: Side, own: unknown, other?: unknown): Both<K> => [
     key,
     side === 0 ? [own, other] : [other, own],
@@ -80,61 +84,64 @@ export function intervalJoin<K>(
   return {
     kind,
     spread: { by: 'key' },
-    tables: [spec],
+    tables: [specs.root, specs.overflow],
     emits: 'timed-results',
     eventTime: 'needs',
     followsWatermark: true,
     start(context) {
       const { pass, emit } = context
-      const table = context.state.table(spec)
+      const lists = new ListTable(context, specs, ORDER)
+      const copyOf = (value: unknown, { keyText }: ListCell<Entry>): unknown =>
+        specs.root.copyEntry(value, keyText)
 
-      const arrive = (cell: Cell<Entry[]>, [side, [key, value]]: Arrival<K>): void => {
+      const arrive = (cell: ListCell<Entry>, [side, [key, value]]: Arrival<K>): void => {
         const time = pass.eventTime
         if (time < pass.watermark) {
           emitLate(context, pairOf(key, side, value))
           return
         }
-        table.edit(cell, pass)
-        cell.value ??= []
-        const entry: Entry = { side, time, value: spec.copyEntry(value, cell.keyText), matched: false }
-        for (const other of cell.value) {
-          if (other.side === side || other.time > reachOf(entry) || time > reachOf(other)) continue
-          entry.matched = other.matched = true
+        const entry: Entry = { side, time, value: copyOf(value, cell), matched: false }
+        const reach = reachOf(entry)
+        const otherSide = side === 0 ? 1 : 0
+        // One millisecond more, so that rounding cannot leave out a partner.
+        const from = time - spanOf(otherSide) - 1
+        for (const other of lists.select(cell, [otherSide], from, (each) => each.time <= reach)) {
+          if (time > reachOf(other)) continue
+          entry.matched = true
+          if (!other.matched) lists.update(cell, other, { matched: true })
           pass.eventTime = Math.max(time, other.time)
-          emit(pairOf(key, side, value, spec.copyEntry(other.value, cell.keyText)))
+          emit(pairOf(key, side, value, copyOf(other.value, cell)))
         }
         pass.eventTime = time
-        cell.value.push(entry)
-        if ((cell.due as number) <= reachOf(entry) + 1) return
-        cell.due = reachOf(entry) + 1
+        lists.add(cell, entry)
+        if ((cell.due as number) <= reach + 1) return
+        cell.due = reach + 1
         step.schedule(cell)
       }
 
-      const expire = (cell: Cell<Entry[]>): void => {
+      const expire = (cell: ListCell<Entry>): void => {
         const time = cell.due as number
-        const entries = cell.value ?? []
-        const kept = entries.filter((entry) => reachOf(entry) >= time)
-        table.edit(cell, pass)
-        cell.value = kept.length > 0 ? kept : undefined
-        cell.due =
-          kept.length > 0
-            ? kept.reduce((due, entry) => Math.min(due, reachOf(entry) + 1), Number.POSITIVE_INFINITY)
-            : undefined
+        const expired = lists.select(cell, [0, 1], Number.NEGATIVE_INFINITY, (entry) => reachOf(entry) < time)
+        lists.root.edit(cell, pass)
+        lists.remove(cell, expired)
+        const reach = Math.min(lists.earliest(cell, 0) + spanOf(0), lists.earliest(cell, 1) + spanOf(1))
+        cell.due = cell.value === undefined ? undefined : reach + 1
         step.schedule(cell)
-        for (const entry of entries) {
-          if (reachOf(entry) >= time || entry.matched || !isOuter(entry.side)) continue
+        for (const entry of expired) {
+          if (entry.matched || !isOuter(entry.side)) continue
           step.stamp(reachOf(entry))
           emit(pairOf(cell.copyOfKey(), entry.side, entry.value))
         }
       }
 
-      const step: TimedStep<Arrival<K>, Cell<Entry[]>, Entry[]> = new TimedStep(context, {
-        tables: [table],
-        dueTable: table,
+      const step: TimedStep<Arrival<K>, ListCell<Entry>, List<Entry>> = new TimedStep(context, {
+        tables: [lists],
+        dueTable: lists.root,
         // An outer join also emits when items expire, and its matches must come in order with those results.
         isEager: type === 'inner',
-        locate: ([, pair]) => table.cell(checkPair(pair)[0]),
+        locate: ([, pair]) => lists.cell(checkPair(pair)[0]),
         dueCellsOf: (cell) => [cell],
+        prefetch: (cell) => lists.want(cell),
         apply: arrive,
         fire: expire,
       })

@@ -17,12 +17,14 @@
 // The invariant: the step does what it would do if every record were a batch of its own, and warns if being behind
 // keeps it from that. Each result carries the watermark up to which this step had fired before. No later step has
 // closed anything beyond that, so a result is late there exactly if its window has closed.
+
 import type { StepContext } from '../../graph/step.ts'
 import { FIRST_TICK, LAST_TICK, tickOf } from '../../pass/moments.ts'
 import type { Ticks } from '../../pass/ticks.ts'
 import type { Cell } from '../../state/cell.ts'
 import type { StateTable } from '../../state/state-table.ts'
-import { type Cells, type StatefulInput, statefulStep } from '../keyed-step.ts'
+import type { Loading } from '../keyed-step.ts'
+import { type StatefulInput, statefulStep } from '../keyed-step.ts'
 import { DueQueue } from './due-queue.ts'
 
 type Context = Pick<
@@ -30,9 +32,9 @@ type Context = Pick<
   'pass' | 'timeline' | 'label' | 'batch' | 'isBatched' | 'upstream' | 'warn'
 >
 
-export interface TimedWork<T, Found extends Cells, Value> {
+export interface TimedWork<T, Found, Value> {
   /** Every table that `locate` and `prefetch` take cells from. */
-  readonly tables: readonly Pick<StateTable<unknown>, 'load'>[]
+  readonly tables: readonly Loading[]
   /** The table whose cells fall due on event time. */
   readonly dueTable: StateTable<Value> | undefined
   /**
@@ -60,7 +62,7 @@ export const FIRINGS_PER_CELL = 5
 /** A step that is behind may fire this many more cells, for the keys that have an item in the batch. */
 const MAX_CATCH_UP = 1_000_000
 
-export class TimedStep<T, Found extends Cells, Value> {
+export class TimedStep<T, Found, Value> {
   readonly push: (item: T) => void
   /** The watermark up to which this step has fired, as of the current moment. */
   firedUpTo = Number.NEGATIVE_INFINITY

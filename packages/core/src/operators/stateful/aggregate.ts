@@ -1,9 +1,13 @@
 import type { Operator } from '../../graph/operator.ts'
 import { checkOptions } from '../../shared/option-checks.ts'
 import type { Cell } from '../../state/cell.ts'
-import type { Encoded } from '../../state/state-codec.ts'
-import { encodeKey } from '../../state/state-key.ts'
-import { EXPIRING_STATE_OPTIONS, type ExpiringStateOptions, TableSpec } from '../../state/table-spec.ts'
+import {
+  EXPIRING_STATE_OPTIONS,
+  type ExpiringStateOptions,
+  TableSpec,
+} from '../../state/common/table-spec.ts'
+import type { Encoded } from '../../state/encoding/state-codec.ts'
+import { encodeKey } from '../../state/encoding/state-key.ts'
 import { type Aggregator, folderOf } from '../fold.ts'
 import { keyedStep, TouchedCells } from '../keyed-step.ts'
 import { keyTextOf, type Pair } from '../pairs.ts'
@@ -66,7 +70,6 @@ function running<K, V, State>(
         async finish() {
           const changed = touched ? [] : table.edited.filter((cell) => cell.value !== undefined)
           await pass.derive(label, changed, show, keyTextOf)
-          await table.expire(pass)
         },
       }
     },

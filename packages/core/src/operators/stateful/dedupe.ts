@@ -1,8 +1,8 @@
 import type { Operator } from '../../graph/operator.ts'
 import type { Duration } from '../../shared/duration.ts'
 import { checkDuration, checkFunction, checkOptions } from '../../shared/option-checks.ts'
-import type { Key } from '../../state/state-key.ts'
-import { TableSpec } from '../../state/table-spec.ts'
+import { TableSpec } from '../../state/common/table-spec.ts'
+import type { Key } from '../../state/encoding/state-key.ts'
 import { statefulStep } from '../keyed-step.ts'
 import { refusePromise } from '../stateless.ts'
 
@@ -39,7 +39,7 @@ export function dedupe<T>(name: string, options: DedupeOptions<T>): Operator<T, 
           emit(item)
         },
       )
-      return { push: step.push, flush: step.flush, finish: () => table.expire(pass) }
+      return { push: step.push, flush: step.flush }
     },
   }
 }

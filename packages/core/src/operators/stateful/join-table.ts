@@ -1,7 +1,11 @@
 import type { Operator } from '../../graph/operator.ts'
 import { checkChoice, checkOptions } from '../../shared/option-checks.ts'
 import type { Cell } from '../../state/cell.ts'
-import { EXPIRING_STATE_OPTIONS, type ExpiringStateOptions, TableSpec } from '../../state/table-spec.ts'
+import {
+  EXPIRING_STATE_OPTIONS,
+  type ExpiringStateOptions,
+  TableSpec,
+} from '../../state/common/table-spec.ts'
 import { statefulStep } from '../keyed-step.ts'
 import { checkPair, type Pair } from '../pairs.ts'
 
@@ -55,7 +59,8 @@ export function joinTable<K, V, Row>(
       const warnIfRowsComeLater = (): void => {
         const hasBacklog = (): boolean => context.partitions().some(({ caughtUp }) => !caughtUp)
         const mayComeLater = found === 0 && missed.size >= MANY_MISSES && hasBacklog()
-        if (batched || !(mayComeLater || [...missed].some(({ value }) => value !== undefined))) return
+        if (batched || !(mayComeLater || [...missed].some((cell) => table.peek(cell, pass) !== undefined)))
+          return
         context.warn(
           `Items of ${label} find no row as of their timestamps, and the table has later changes. To join with those, give rows: 'latest'.`,
         )
@@ -78,7 +83,6 @@ export function joinTable<K, V, Row>(
         flush: step.flush,
         async finish() {
           await pass.resume(label, waiting, ([cell, pair]) => join(cell, pair))
-          await table.expire(pass)
           if (options.rows === undefined) warnIfRowsComeLater()
         },
       }

@@ -2,10 +2,11 @@ import type { Operator } from '../../graph/operator.ts'
 import type { Duration } from '../../shared/duration.ts'
 import { checkDuration, checkFunction, checkOptions } from '../../shared/option-checks.ts'
 import type { Cell } from '../../state/cell.ts'
-import { STATE_OPTIONS, type StateOptions, TableSpec } from '../../state/table-spec.ts'
+import { STATE_OPTIONS, type StateOptions, TableSpec } from '../../state/common/table-spec.ts'
 import { keyedStep } from '../keyed-step.ts'
 import { keyTextOf, type Pair } from '../pairs.ts'
 import { refusePromise } from '../stateless.ts'
+import { detached } from './detach.ts'
 import { InitialState, type InitialStateOption } from './initial-state.ts'
 
 /** One key's state, for the length of one call. */
@@ -91,9 +92,7 @@ export function mapWithState<K, V, S, Out>(
       }
       const call = (cell: Cell<S>, key: K, value: V | undefined, timingOut: boolean): void => {
         const result = refusePromise(fn(key, value, new CellState(cell, timingOut)))
-        // The result may be the state object, or hold it. The state is copied, so that later records cannot change it.
-        if (cell.value !== undefined && typeof result === 'object') cell.value = table.copy(cell)
-        if (result !== undefined) emit(result)
+        if (result !== undefined) emit(detached(result, table, cell))
       }
       const step = keyedStep<K, V, S>(context, table, (cell, [key, value]) => {
         touch(cell)

@@ -1,6 +1,6 @@
 import type { Operator } from '../../graph/operator.ts'
 import { checkFunction, checkInteger, checkOptions } from '../../shared/option-checks.ts'
-import { STATE_OPTIONS, type StateOptions, TableSpec } from '../../state/table-spec.ts'
+import { STATE_OPTIONS, type StateOptions, TableSpec } from '../../state/common/table-spec.ts'
 import { keyedStep } from '../keyed-step.ts'
 import type { Pair } from '../pairs.ts'
 

@@ -2,7 +2,11 @@ import type { Operator } from '../../graph/operator.ts'
 import { checkFunction, checkOptions } from '../../shared/option-checks.ts'
 import { pushTo } from '../../shared/push-to.ts'
 import type { Cell } from '../../state/cell.ts'
-import { EXPIRING_STATE_OPTIONS, type ExpiringStateOptions, TableSpec } from '../../state/table-spec.ts'
+import {
+  EXPIRING_STATE_OPTIONS,
+  type ExpiringStateOptions,
+  TableSpec,
+} from '../../state/common/table-spec.ts'
 import { checkPair, keyTextOf, type Pair } from '../pairs.ts'
 import { refusePromise } from '../stateless.ts'
 import { InitialState, type InitialStateOption } from './initial-state.ts'
@@ -58,7 +62,6 @@ export function updateStateByKey<K, V, State>(
               keyTextOf,
             )
           }
-          await table.expire(pass)
         },
       }
     },

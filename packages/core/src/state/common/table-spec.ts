@@ -1,8 +1,14 @@
-import type { OperatorSignature, StoredState } from '../ports/state.ts'
-import type { Duration } from '../shared/duration.ts'
-import { abbreviate, messageOf, OncewardError } from '../shared/errors.ts'
-import { checkDuration, checkFunction, checkInteger, checkName } from '../shared/option-checks.ts'
-import { copyOf, type Encoded, type StateCodec, type ValueCodec, valueCodec } from './state-codec.ts'
+import type { ClaimedTable, OperatorSignature, StoredState, TableForm } from '../../ports/state.ts'
+import type { Duration } from '../../shared/duration.ts'
+import { abbreviate, messageOf, OncewardError } from '../../shared/errors.ts'
+import { checkDuration, checkFunction, checkInteger, checkName } from '../../shared/option-checks.ts'
+import {
+  copyOf,
+  type Encoded,
+  type StateCodec,
+  type ValueCodec,
+  valueCodec,
+} from '../encoding/state-codec.ts'
 
 /** How an operator's state is stored, and how it changes shape. */
 export interface StateOptions<State> {
@@ -27,6 +33,8 @@ export const STATE_OPTIONS = ['codec', 'version', 'migrate'] as const
 export const EXPIRING_STATE_OPTIONS = [...STATE_OPTIONS, 'ttl'] as const
 
 export interface TableTraits {
+  /** Default `keys`. */
+  readonly layout?: TableForm['layout']
   /** The clock on which a due cell makes a batch run. Without one, the operator watches `due` itself. */
   readonly clock?: 'batch' | 'event'
   /** Keys are tuples that start with the user's key, which alone is hashed. */
@@ -78,11 +86,17 @@ export class TableSpec<Value> {
       migrates: migrate !== undefined,
     }
     this.ttlMs = traits.expires && ttl !== undefined ? checkDuration('ttl', ttl) : undefined
-    this.traits = this.ttlMs === undefined ? traits : { ...traits, clock: 'batch' }
+    this.traits = traits
     this.#userCodec = valueCodec(codec)
     this.#codec = traits.nested && codec ? nestedCodec(this.#userCodec) : this.#userCodec
     this.#migrate =
       migrate && traits.nested ? (old, from) => mapEntries(old, (value) => migrate(value, from)) : migrate
+  }
+
+  /** The table as a claim registers it. */
+  get claimed(): ClaimedTable {
+    const { layout = 'keys', composite = false, expires = false } = this.traits
+    return { ...this.signature, form: { layout, composite, expires }, hasTtl: this.ttlMs !== undefined }
   }
 
   encode(value: Value, key: string): Encoded {
@@ -141,7 +155,9 @@ export class TableSpec<Value> {
   }
 }
 
-function mapEntries(entries: unknown, change: (value: unknown) => unknown): Entries {
+/** A list that has overflowed is only a note of that, and holds no value of the user's. */
+function mapEntries(entries: unknown, change: (value: unknown) => unknown): unknown {
+  if (!Array.isArray(entries)) return entries
   return (entries as Entries).map((entry) => ({ ...entry, value: change(entry.value) }))
 }
 

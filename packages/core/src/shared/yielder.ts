@@ -1,5 +1,3 @@
-import type { Clock } from '../ports/clock.ts'
-
 const STRETCH_MS = 2
 const MAX_ITEMS = 1024
 
@@ -9,13 +7,13 @@ const MAX_ITEMS = 1024
  * to the speed of the user's functions.
  */
 export class Yielder {
-  readonly #clock: Clock
+  readonly #clock: { elapsed(): number }
   readonly #pause: () => Promise<void>
   #items = MAX_ITEMS / 16
   #left = this.#items
   #startedAt: number
 
-  constructor(clock: Clock, pause: () => Promise<void>) {
+  constructor(clock: { elapsed(): number }, pause: () => Promise<void>) {
     this.#clock = clock
     this.#pause = pause
     this.#startedAt = clock.elapsed()

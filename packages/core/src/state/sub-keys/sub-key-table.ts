@@ -1,0 +1,205 @@
+// A table in which a key has many entries, each under a *sub-key*. An operator reads and writes single entries, or a
+// range of them, at a cost that does not depend on how many the key has.
+//
+// The problem: users' functions are synchronous, and only they know which entries they want. So before a key's first item
+// in a batch, `load` makes sure that every block with entries of the key is in the worker's cache, and holds it there.
+// Reads then never wait. They look in three places, in this order:
+//
+// - the edits of the current pass;
+// - the edits of the batch before, whose commit may be in flight;
+// - the tree, as it was when the key was loaded.
+//
+// The invariant: edits hold encoded values. So nothing that a function does with a value later can change them, and an
+// undo only has to put an edit back.
+
+import { Cursor } from '../../runs/cursor.ts'
+import { keyAfter, toByteString } from '../../runs/format/keys.ts'
+import { HeldPages } from '../../runs/hold-pages.ts'
+import type { Chain } from '../../runs/segment.ts'
+import { TransientError } from '../../shared/errors.ts'
+import { orderOfTexts } from '../../shared/order-of-texts.ts'
+import type { ChangedEntry, TableChanges } from '../committed/changes.ts'
+import { entryKeyOf } from '../committed/changes.ts'
+import { type CommittedTable, stateOf } from '../committed/committed-table.ts'
+import type { EditScope } from '../common/edit-scope.ts'
+import type { TableSpec } from '../common/table-spec.ts'
+import type { Encoded } from '../encoding/state-codec.ts'
+import type { Edit } from './edits.ts'
+import { Edits } from './edits.ts'
+
+type EditsByKey = Map<string, Edits>
+
+/** A first read of a range takes few entries, since many ranges are short. Each further read takes twice as many. */
+const ENTRIES_PER_READ = { first: 2, most: 256 }
+
+export class SubKeyTable<Value> {
+  readonly spec: TableSpec<Value>
+  /** It keeps nothing on the heap beyond the edits of two batches, and nothing in it falls due. */
+  readonly bytes = 0
+  readonly nextDue = Number.POSITIVE_INFINITY
+  readonly #stored: CommittedTable
+  readonly #held: HeldPages
+  readonly #cursor: Cursor
+  /** For each key that this batch has asked for, the chains that have entries of it. */
+  readonly #chainsOf = new Map<string, readonly Chain[]>()
+  #unloaded: string[] = []
+  #edits: EditsByKey = new Map()
+  #sealed: EditsByKey = new Map()
+  #inFlight: EditsByKey = new Map()
+  /** It is thrown again at the seal, in case a user's function has caught it. */
+  #failure: unknown
+
+  constructor(spec: TableSpec<Value>, stored: CommittedTable) {
+    this.spec = spec
+    this.#stored = stored
+    this.#held = new HeldPages(stored.parts.pages)
+    this.#cursor = new Cursor(stored.parts.pages)
+  }
+
+  get hasUnloaded(): boolean {
+    return this.#unloaded.length > 0
+  }
+
+  /** Asks for the key's entries. They can be read after the next `load`. A key that was never asked for has none stored. */
+  want(keyText: string): void {
+    if (this.#stored.isEmpty || this.#chainsOf.has(keyText)) return
+    this.#chainsOf.set(keyText, [])
+    this.#unloaded.push(keyText)
+  }
+
+  async load(): Promise<void> {
+    const keyTexts = this.#unloaded.splice(0)
+    if (keyTexts.length === 0) return
+    const keys = keyTexts.map(toByteString)
+    const order = orderOfTexts(keys)
+    const sorted = Array.from(order, (index) => keys[index] as string)
+    const found = await this.#stored.read(() => this.#held.holdKeys(this.#stored.keys.chains, sorted))
+    for (const [place, chains] of found.entries())
+      if (chains) this.#chainsOf.set(keyTexts[order[place] as number] as string, chains)
+  }
+
+  get(keyText: string, subKey: string, pass: EditScope): Value | undefined {
+    const edit =
+      this.#editOf(keyText, subKey) ?? this.#readStored(keyText, subKey, keyAfter(subKey), 1)[0]?.[1]
+    return edit && this.#isLive(edit, pass) ? this.spec.decode(edit.encoded as Encoded, keyText) : undefined
+  }
+
+  /** `undefined` deletes the entry. */
+  set(keyText: string, subKey: string, value: Value | undefined, pass: EditScope): void {
+    const { ttlMs } = this.spec
+    const encoded = value === undefined ? undefined : this.spec.encode(value, keyText)
+    const edits = this.#edits.get(keyText) ?? new Edits()
+    this.#edits.set(keyText, edits)
+    if (pass.noteStateChange()) {
+      const before = edits.bySubKey.get(subKey)
+      pass.onUndo(() => edits.set(subKey, before))
+    }
+    edits.set(subKey, {
+      encoded,
+      due: ttlMs === undefined || value === undefined ? undefined : pass.time + ttlMs,
+    })
+  }
+
+  /** The entries from the sub-key `from` to before `until`, in order. The key may be changed between two of them. */
+  *range(
+    keyText: string,
+    from: string,
+    until: string,
+    pass: EditScope,
+  ): Generator<[subKey: string, value: Value]> {
+    let stored: (readonly [string, Edit])[] = []
+    let [taken, limit] = [0, 0]
+    for (let next = from; ; ) {
+      // A read that gave all that it was asked for may not have been the last.
+      if (taken === stored.length && stored.length === limit) {
+        limit = Math.min(ENTRIES_PER_READ.most, Math.max(ENTRIES_PER_READ.first, 2 * limit))
+        stored = this.#readStored(keyText, next, until, limit)
+        taken = 0
+      }
+      let subKey = stored[taken]?.[0] ?? until
+      for (const edits of [this.#edits, this.#inFlight]) {
+        const edited = edits.get(keyText)?.firstFrom(next)
+        if (edited !== undefined && edited < subKey) subKey = edited
+      }
+      if (subKey >= until) return
+      const ofStore = stored[taken]?.[0] === subKey ? stored[taken++]?.[1] : undefined
+      const edit = (this.#editOf(keyText, subKey) ?? ofStore) as Edit
+      next = keyAfter(subKey)
+      if (this.#isLive(edit, pass)) yield [subKey, this.spec.decode(edit.encoded as Encoded, keyText)]
+    }
+  }
+
+  /** A new batch begins. The one before the last has committed by now. */
+  trim(): void {
+    this.#inFlight = this.#sealed
+    this.#sealed = new Map()
+    this.#chainsOf.clear()
+    this.#unloaded = []
+    this.releasePages()
+  }
+
+  releasePages(): void {
+    this.#held.release()
+  }
+
+  revert(): void {
+    this.#edits = new Map()
+  }
+
+  seal(): TableChanges {
+    if (this.#failure) throw this.#failure
+    const entries: ChangedEntry[] = []
+    for (const [key, edits] of this.#edits) {
+      for (const [subKey, { encoded = null, due }] of edits.bySubKey)
+        entries.push({ key, subKey, value: encoded, due, dueBefore: undefined, isNew: false })
+    }
+    this.#sealed = this.#edits
+    this.#edits = new Map()
+    const { name: table, version } = this.spec.signature
+    return { table, version, entries }
+  }
+
+  unseal(): void {
+    this.#sealed = new Map()
+  }
+
+  #editOf(keyText: string, subKey: string): Edit | undefined {
+    return this.#edits.get(keyText)?.bySubKey.get(subKey) ?? this.#inFlight.get(keyText)?.bySubKey.get(subKey)
+  }
+
+  #isLive({ encoded, due = Number.NaN }: Edit, { time }: EditScope): boolean {
+    return encoded !== undefined && !(this.spec.ttlMs !== undefined && due <= time)
+  }
+
+  /** Up to `limit` live entries of the tree. */
+  #readStored(keyText: string, from: string, until: string, limit: number): (readonly [string, Edit])[] {
+    const chains = this.#chainsOf.get(keyText)
+    if (!chains?.length) return []
+    const prefix = entryKeyOf(keyText, '')
+    const cursor = this.#cursor.start(chains, { from: prefix + from, until: prefix + until })
+    const found: (readonly [string, Edit])[] = []
+    this.#remembering(() => {
+      while (found.length < limit) {
+        const step = cursor.next()
+        if (step === 'end') return
+        // Only damage takes a held page away. It has been dropped from the cache, so the next attempt fetches it.
+        if (step === 'missing') throw new TransientError('A page of cached state was damaged')
+        const { entry } = cursor
+        if (!this.#stored.isLive(entry)) continue
+        const state = stateOf(keyText, entry, entry.bytes.subarray(entry.valueStart, entry.valueEnd))
+        const subKey = entry.key.toString('latin1', prefix.length, entry.keyLength)
+        found.push([subKey, { encoded: this.spec.adopt(state), due: state.due }])
+      }
+    })
+    return found
+  }
+
+  #remembering<T>(work: () => T): T {
+    try {
+      return work()
+    } catch (error) {
+      this.#failure ??= error
+      throw error
+    }
+  }
+}

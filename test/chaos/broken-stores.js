@@ -2,7 +2,7 @@
 
 import { within } from './within.js'
 
-const READS = ['loadKeys', 'loadAll', 'loadDue']
+const READS = ['loadKeys', 'loadPage', 'loadDue']
 
 /** `target` with some members replaced. Its other methods stay bound to it. */
 const overriding = (target, members) =>
@@ -26,10 +26,10 @@ const changingLeases =
 
 /** Members that pass each read and commit through `around`, which calls it on a lease of its choice. */
 const aroundEachUse = (first, around) => ({
-  state: overriding(
-    first.state,
-    Object.fromEntries(READS.map((name) => [name, (...args) => around(({ state }) => state[name](...args))])),
-  ),
+  state: overriding(first.state, {
+    rewrite: (rewrite) => around(({ state }) => state.rewrite(rewrite)),
+    rows: Object.fromEntries(READS.map((name) => [name, (...args) => around(({ state }) => state.rows[name](...args))])),
+  }),
   verify: () => around((lease) => lease.verify()),
   commit: (commit) => around((lease) => lease.commit(commit)),
 })

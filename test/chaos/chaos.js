@@ -1,3 +1,4 @@
+import { MERGE_FAULTS } from './merge-faults.js'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { createDatabase } from '../support/database.js'
 import { watchSnapshots } from '../support/ledger-oracle.js'
@@ -19,7 +20,7 @@ import { WriteTrap } from './write-trap.js'
 
 const PARTITIONS = 8
 
-export const ALL_FAULTS = { ...FAULTS, ...REPLAY_FAULTS, ...REPLICATION_FAULTS, ...CLOCK_FAULTS }
+export const ALL_FAULTS = { ...FAULTS, ...REPLAY_FAULTS, ...REPLICATION_FAULTS, ...CLOCK_FAULTS, ...MERGE_FAULTS }
 
 /** Tables must be exact in every mode. `mayRepeat` lists the counts of files and the topic that need not be 0. */
 export const REPLICATION_MODES = {

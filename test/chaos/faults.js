@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { COMMIT_FAULTS } from '../support/proxy.js'
 
 /** A superseded worker should stop by itself. One that has lost its fence is ended here. */
-async function letGo(worker) {
+export async function letGo(worker) {
   await Promise.race([worker.exited, sleep(3000, undefined, { ref: false })])
   await worker.kill('SIGKILL')
 }

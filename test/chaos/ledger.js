@@ -25,8 +25,8 @@ export function buildLedger({
     store: wrapStore(postgresStore(DATABASE_URL, { takeoverTimeout: '300ms', setup, ...storeOptions })),
     timeout: '3s',
     retry: { maxDelay: '300ms', giveUpAfter: '1h' },
-    // Small enough that batches overlap after a pause, and that state is evicted and loaded again.
-    limits: { maxRecords: 200, maxCacheBytes: 50_000 },
+    // Small enough that batches overlap after a pause.
+    limits: { maxRecords: 200 },
     ...options,
   })
 

@@ -1,5 +1,7 @@
 // The ledger, and every kind of commit that moves no offset: wall timers, event timers, windows that close on idle
 // partitions, and replayed dead letters. No table but `unpaid` has a unique key, so a duplicate would show.
+import { reconfigure } from '@onceward/core/internal'
+import { SMALL_STATE } from './small-state.js'
 import { table } from '@onceward/sink-postgres'
 import { BROKEN_STORES } from './broken-stores.js'
 import { buildLedger } from './ledger.js'
@@ -86,4 +88,4 @@ takings
   .map(([, { id }]) => ({ id }))
   .to(table('late_payments').insert())
 
-export default ledger
+export default reconfigure(ledger, () => SMALL_STATE)

@@ -12,9 +12,18 @@ export class WriteTrap {
   }
 
   /** Calls `strike` just before the next insert into `table` reaches the server. Says whether one came in time. */
-  async atNextInsert(table, strike, limitMs = 10_000) {
-    this.#armed = { pattern: new RegExp(`(INSERT INTO|COPY) \\S*\\b${table}\\b`), strike }
-    const hasStruck = await within(limitMs, () => !this.#armed)
+  atNextInsert(table, strike) {
+    return this.#at(new RegExp(`(INSERT INTO|COPY) \\S*\\b${table}\\b`), strike)
+  }
+
+  /** The same for a merge of state, when it holds its locks and is about to delete its inputs. */
+  atNextMerge(strike) {
+    return this.#at(/DELETE FROM \S*state_segments/, strike)
+  }
+
+  async #at(pattern, strike) {
+    this.#armed = { pattern, strike }
+    const hasStruck = await within(10_000, () => !this.#armed)
     this.#armed = undefined
     return hasStruck
   }

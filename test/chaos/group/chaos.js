@@ -1,3 +1,6 @@
+import { Failovers } from '../failovers.js'
+import { MERGE_FAULTS } from '../merge-faults.js'
+import { WriteTrap } from '../write-trap.js'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { createDatabase } from '../../support/database.js'
 import { watchSnapshots } from '../../support/ledger-oracle.js'
@@ -46,7 +49,8 @@ export async function runGroupChaos({ kafka, postgres, java }, { seed, enough, a
     await createDatabase(postgres.databaseUrl),
     await createDatabase(postgres.databaseUrl),
   ]
-  const proxy = await startPostgresProxy(db.url)
+  const trap = new WriteTrap()
+  const proxy = await startPostgresProxy(db.url, trap.see)
   const outputs = hasOutputs && (await createOutputs(kafka.brokers, java))
   const fleetOn = (url, env) =>
     Fleet.of(
@@ -66,12 +70,13 @@ export async function runGroupChaos({ kafka, postgres, java }, { seed, enough, a
     return worker
   }
   const progress = () => everyPartitionMoves(db, fleet)
-  const world = { kafka, postgres, proxy, fleet, random, ports, startWorker, progress }
+  const world = { kafka, postgres, db, proxy, trap, fleet, random, ports, startWorker, progress, isSynchronous: true }
+  world.failovers = new Failovers(world)
   world.replicasInSync = () => replicasInSync(kafka.brokers, topic)
 
   const load = new Load(java, topic, input)
   const watcher = input.payments && watchSnapshots(db, input.payments, 150)
-  const kinds = { ...(namespaces && NETWORK_FAULTS), ...GROUP_FAULTS }
+  const kinds = { ...(namespaces && NETWORK_FAULTS), ...GROUP_FAULTS, ...MERGE_FAULTS }
   const faultsByKind = {}
   let faults = 0
   try {

@@ -121,6 +121,8 @@ export class Processor {
     const { search } = input.badRecords
     const state = this.#state
     state.trim()
+    // The batch before has been processed again, so what this one gave on top of it is out of date.
+    if (search.isOn && !search.cause) search.reset()
     if (!this.#precaution || !this.#keepsLetters(input) || input.parts.length === 0 || search.hasBegun)
       return this.#process(input)
     const usual = this.#precaution.needsUsual ? await this.#process(input) : undefined

@@ -64,6 +64,11 @@ export class StepwiseSearch {
     return this.isOn
   }
 
+  reset(): void {
+    this.end()
+    this.#tried = 0
+  }
+
   end(): void {
     this.#scope = this.usual = undefined
   }

@@ -147,6 +147,29 @@ test('backpressure shrinks batches to what a slow output takes in the target tim
   expect(batches.at(-2).records).toBe(200)
 })
 
+test.for([
+  { keys: 'repeat', keyOf: (line) => Math.floor(line / 2), records: 1600 },
+  {
+    keys: 'repeat, under a target of your own',
+    keyOf: (line) => Math.floor(line / 2),
+    target: '1s',
+    records: 400,
+  },
+  { keys: 'are all different', keyOf: (line) => line, records: 200 },
+])('a backlog whose keys $keys gets batches of $records', async ({ keyOf, target, records }) => {
+  const { lines, sink, send, clock, batches, wait, drain } = setUp({
+    backpressure: { target },
+    timeout: '1m',
+  })
+  lines
+    .keyBy(keyOf)
+    .aggregate('count', count)
+    .to(sink((items) => wait(5 * items.length)))
+  send(range(12_000, String))
+  await Promise.all([drain(), clock.advance(90_000)])
+  expect(batches.at(-2).records).toBe(records)
+})
+
 test('the next batch is processed while one commits, and is thrown away if that commit fails', async () => {
   const { lines, sink, send, clock, wait, drain, retries, contents } = setUp({ limits: { maxRecords: 1 } })
   const trace = []

@@ -132,7 +132,7 @@ export function settingsOf(name: string, options: PipelineOptions): Settings {
     order:
       options.order === undefined ? undefined : checkChoice('order', options.order, ['timestamp', 'any']),
     breaker: breakerOf(options),
-    size: sizeOf(options, Math.min(Math.max(intervalMs ?? 0, 1000), timeoutMs / 4)),
+    size: sizeOf(options, intervalMs ?? 0, timeoutMs),
     maxBytes: checkInteger('limits.maxBytes', limits.maxBytes ?? 32 * MiB, 1, 256 * MiB),
     maxRatePerPartition: rate === undefined ? undefined : checkInteger('limits.maxRatePerPartition', rate),
     maxRecordBytes: checkInteger('limits.maxRecordBytes', limits.maxRecordBytes ?? 16 * MiB),
@@ -167,14 +167,17 @@ function breakerOf({ breaker = {} }: PipelineOptions): Settings['breaker'] {
   return { share, records: checkInteger('breaker.records', records) }
 }
 
-function sizeOf({ limits, backpressure = {} }: PipelineOptions, defaultTargetMs: number): SizeLimits {
+function sizeOf(
+  { limits, backpressure = {} }: PipelineOptions,
+  intervalMs: number,
+  timeoutMs: number,
+): SizeLimits {
   const maxRecords = checkInteger('limits.maxRecords', limits?.maxRecords ?? 250_000)
   if (backpressure === false) return { minRecords: maxRecords, maxRecords, targetMs: undefined }
   checkOptions('backpressure', backpressure, ['target', 'minRecords'])
   const { target, minRecords = 100 } = backpressure
-  return {
-    minRecords: checkInteger('backpressure.minRecords', minRecords),
-    maxRecords,
-    targetMs: target === undefined ? defaultTargetMs : checkDuration('backpressure.target', target),
-  }
+  const sizes = { minRecords: checkInteger('backpressure.minRecords', minRecords), maxRecords }
+  if (target !== undefined) return { ...sizes, targetMs: checkDuration('backpressure.target', target) }
+  const atLeast = (ms: number): number => Math.min(Math.max(intervalMs, ms), timeoutMs / 4)
+  return { ...sizes, targetMs: atLeast(1000), foldingTargetMs: atLeast(4000) }
 }

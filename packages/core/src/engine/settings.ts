@@ -43,4 +43,6 @@ export interface SizeLimits {
   readonly maxRecords: number
   /** How long a batch's slowest phase should take. Without it, every batch may have `maxRecords`. */
   readonly targetMs: number | undefined
+  /** It replaces the target while a backlog has several records for the same results. */
+  readonly foldingTargetMs?: number | undefined
 }

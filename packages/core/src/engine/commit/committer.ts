@@ -234,6 +234,17 @@ export class Committer {
     }
     // Dead letters are views into the slices, and a store may keep them.
     if (batch.deadLetters.length === 0) for (const { slice } of parts) slice.release?.()
-    this.#parts.onCommit(reportOf(batch, commitMs))
+    const report = reportOf(batch, commitMs)
+    const inputs = report.records + report.shuffled
+    const slowestMs = Math.max(report.phases.readMs, report.phases.processMs, commitMs)
+    this.#parts.sizer.observe(inputs, slowestMs, isFolding(batch, inputs))
+    this.#parts.onCommit(report)
   }
 }
+
+/** Below this many results for each record, records have met on the same keys, and more would in a larger batch. */
+const FOLDING_BELOW = 0.99
+
+const isFolding = ({ input, outputs }: ProcessedBatch, inputs: number): boolean =>
+  input.remainder === 'backlog' &&
+  outputs.some(({ isRunning, origins }) => isRunning && origins.length < FOLDING_BELOW * inputs)

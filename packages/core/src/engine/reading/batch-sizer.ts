@@ -19,8 +19,9 @@ export class BatchSizer {
     return this.#records
   }
 
-  observe(records: number, durationMs: number): void {
-    const { targetMs } = this.#limits
+  /** `isFolding`: a larger batch would have written fewer results for each record. */
+  observe(records: number, durationMs: number, isFolding = false): void {
+    const targetMs = (isFolding ? this.#limits.foldingTargetMs : undefined) ?? this.#limits.targetMs
     if (targetMs === undefined || records === 0) return
     const fitting = (records * targetMs) / Math.max(durationMs, 0.01)
     // A small, quick batch is mostly fixed cost, so it is no reason to shrink.

@@ -268,8 +268,6 @@ export class Worker {
   }
 
   #committed(report: BatchReport): void {
-    const { readMs, processMs, commitMs } = report.phases
-    this.#parts.sizer.observe(report.records + report.shuffled, Math.max(readMs, processMs, commitMs))
     this.#recovered()
     this.#options.listeners.emit('batch', report, this.#options.logger)
   }

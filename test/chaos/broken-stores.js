@@ -28,7 +28,9 @@ const changingLeases =
 const aroundEachUse = (first, around) => ({
   state: overriding(first.state, {
     rewrite: (rewrite) => around(({ state }) => state.rewrite(rewrite)),
-    rows: Object.fromEntries(READS.map((name) => [name, (...args) => around(({ state }) => state.rows[name](...args))])),
+    rows: Object.fromEntries(
+      READS.map((name) => [name, (...args) => around(({ state }) => state.rows[name](...args))]),
+    ),
   }),
   verify: () => around((lease) => lease.verify()),
   commit: (commit) => around((lease) => lease.commit(commit)),

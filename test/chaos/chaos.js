@@ -1,4 +1,3 @@
-import { MERGE_FAULTS } from './merge-faults.js'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { createDatabase } from '../support/database.js'
 import { watchSnapshots } from '../support/ledger-oracle.js'
@@ -9,6 +8,7 @@ import { Failovers } from './failovers.js'
 import { FAULTS, faultPlan } from './faults.js'
 import { Fleet } from './fleet.js'
 import { Load } from './load.js'
+import { MERGE_FAULTS } from './merge-faults.js'
 import { ShopPayments } from './oracle.js'
 import { createOutputs, REPEATS } from './outputs.js'
 import { Replays } from './replays.js'
@@ -20,7 +20,13 @@ import { WriteTrap } from './write-trap.js'
 
 const PARTITIONS = 8
 
-export const ALL_FAULTS = { ...FAULTS, ...REPLAY_FAULTS, ...REPLICATION_FAULTS, ...CLOCK_FAULTS, ...MERGE_FAULTS }
+export const ALL_FAULTS = {
+  ...FAULTS,
+  ...REPLAY_FAULTS,
+  ...REPLICATION_FAULTS,
+  ...CLOCK_FAULTS,
+  ...MERGE_FAULTS,
+}
 
 /** Tables must be exact in every mode. `mayRepeat` lists the counts of files and the topic that need not be 0. */
 export const REPLICATION_MODES = {

@@ -1,10 +1,10 @@
 // The ledger, and every kind of commit that moves no offset: wall timers, event timers, windows that close on idle
 // partitions, and replayed dead letters. No table but `unpaid` has a unique key, so a duplicate would show.
 import { reconfigure } from '@onceward/core/internal'
-import { SMALL_STATE } from './small-state.js'
 import { table } from '@onceward/sink-postgres'
 import { BROKEN_STORES } from './broken-stores.js'
 import { buildLedger } from './ledger.js'
+import { SMALL_STATE } from './small-state.js'
 import { followClockShifts, readSwitch } from './switches.js'
 
 const { VARIANT, WAIT_FOR_REPLICAS, SWITCHES } = process.env

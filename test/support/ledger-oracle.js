@@ -99,7 +99,8 @@ export function watchSnapshots(db, payments, everyMs = 50) {
   const done = (async () => {
     while (watching) {
       const [snapshot] = await db.rows(payments.snapshot).catch(() => [])
-      const problem = snapshot && payments.inconsistency({ ...snapshot, state_cents: centsIn(snapshot.state) })
+      const problem =
+        snapshot && payments.inconsistency({ ...snapshot, state_cents: centsIn(snapshot.state) })
       if (snapshot) result.snapshots++
       if (problem) result.inconsistent.push(problem)
       await new Promise((resolve) => setTimeout(resolve, everyMs))

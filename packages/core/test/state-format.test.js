@@ -13,7 +13,10 @@ const anyKey = fc.string({ unit: fc.constantFrom('\0', 'a', 'b', '\xff'), maxLen
 const anyEntries = fc
   .uniqueArray(
     fc.record({
-      key: fc.oneof(anyKey, anyKey.map((key) => key.slice(0, 4))),
+      key: fc.oneof(
+        anyKey,
+        anyKey.map((key) => key.slice(0, 4)),
+      ),
       value: fc.option(fc.uint8Array({ maxLength: 90 }).map((bytes) => Buffer.from(bytes))),
       due: fc.double(),
       version: fc.constantFrom(1, 2, 32_767),
@@ -43,7 +46,8 @@ function entriesIn(block) {
   const entries = []
   for (reader.open(block, block.length); reader.next(); ) {
     const { isTombstone, due, version, valueStart, valueEnd } = entry
-    if (!(valueStart >= 0 && valueStart <= valueEnd && valueEnd <= block.length)) throw new Error('a value is outside')
+    if (!(valueStart >= 0 && valueStart <= valueEnd && valueEnd <= block.length))
+      throw new Error('a value is outside')
     entries.push({ key: entry.keyText(), value: isTombstone ? null : entry.value(), due, version })
   }
   return entries
@@ -52,7 +56,11 @@ function entriesIn(block) {
 /** Bytes with some of them replaced, and perhaps cut short. */
 const damaged = (anyBytes) =>
   fc
-    .tuple(anyBytes, fc.array(fc.tuple(fc.nat(), fc.nat(255)), { maxLength: 6 }), fc.option(fc.nat(), { freq: 2 }))
+    .tuple(
+      anyBytes,
+      fc.array(fc.tuple(fc.nat(), fc.nat(255)), { maxLength: 6 }),
+      fc.option(fc.nat(), { freq: 2 }),
+    )
     .map(([bytes, changes, length]) => {
       const copy = Buffer.from(bytes)
       for (const [at, byte] of changes) copy[at % copy.length] = byte
@@ -89,7 +97,10 @@ test('a block gives back its entries, and finds the first that is not before a k
 })
 
 test('the reader of blocks ends, stays within its bytes, and throws only DamagedPage', () => {
-  const anyBlock = fc.oneof(damaged(anyEntries.map(blockOf)), fc.uint8Array().map((bytes) => Buffer.from(bytes)))
+  const anyBlock = fc.oneof(
+    damaged(anyEntries.map(blockOf)),
+    fc.uint8Array().map((bytes) => Buffer.from(bytes)),
+  )
   const read = ([block, key]) => {
     const reader = new BlockReader()
     reader.open(block, block.length)
@@ -144,6 +155,8 @@ test('the stored forms do not change', () => {
     { key: '"ac"', value: null, due: Number.NaN, version: 1 },
   ]
   expect(blockOf(entries).toString('hex')).toBe('00040e2261622200000000000000400331020201632200000100')
-  expect(buildFilter(['"a"', '"b"', '1'].map(filterHash)).toString('hex')).toMatchInlineSnapshot(`"54b620124dc1"`)
+  expect(buildFilter(['"a"', '"b"', '1'].map(filterHash)).toString('hex')).toMatchInlineSnapshot(
+    `"54b620124dc1"`,
+  )
   expect(Buffer.from(orderedNumber(1.5)).toString('hex')).toBe('0b7f6000000000000000')
 })

@@ -1,6 +1,3 @@
-import { Failovers } from '../failovers.js'
-import { MERGE_FAULTS } from '../merge-faults.js'
-import { WriteTrap } from '../write-trap.js'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { createDatabase } from '../../support/database.js'
 import { watchSnapshots } from '../../support/ledger-oracle.js'
@@ -9,10 +6,13 @@ import { seededRandom } from '../../support/random.js'
 import { until } from '../../support/until.js'
 import { replicasInSync, withCluster } from '../arena.js'
 import { differences } from '../differences.js'
+import { Failovers } from '../failovers.js'
 import { faultPlan } from '../faults.js'
 import { Fleet } from '../fleet.js'
 import { Load } from '../load.js'
+import { MERGE_FAULTS } from '../merge-faults.js'
 import { createOutputs } from '../outputs.js'
+import { WriteTrap } from '../write-trap.js'
 import { APPS } from './apps.js'
 import { GROUP_FAULTS, NETWORK_FAULTS } from './faults.js'
 import { startHost } from './namespace.js'
@@ -70,7 +70,19 @@ export async function runGroupChaos({ kafka, postgres, java }, { seed, enough, a
     return worker
   }
   const progress = () => everyPartitionMoves(db, fleet)
-  const world = { kafka, postgres, db, proxy, trap, fleet, random, ports, startWorker, progress, isSynchronous: true }
+  const world = {
+    kafka,
+    postgres,
+    db,
+    proxy,
+    trap,
+    fleet,
+    random,
+    ports,
+    startWorker,
+    progress,
+    isSynchronous: true,
+  }
   world.failovers = new Failovers(world)
   world.replicasInSync = () => replicasInSync(kafka.brokers, topic)
 

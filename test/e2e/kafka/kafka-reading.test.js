@@ -1,4 +1,3 @@
-import { segmentsSql, stateIn } from '../../support/read-segments.js'
 import { deepStrictEqual } from 'node:assert'
 import { execFileSync } from 'node:child_process'
 import { randomBytes } from 'node:crypto'
@@ -12,6 +11,7 @@ import { brokers, failureOf, requireProgram, test, testPipeline } from '../../su
 import { range } from '../../support/items.js'
 import { API, tappedSockets } from '../../support/kafka-tap.js'
 import { seededRandom } from '../../support/random.js'
+import { segmentsSql, stateIn } from '../../support/read-segments.js'
 import { until } from '../../support/until.js'
 
 const CODECS = ['none', 'gzip', 'snappy', 'lz4', 'zstd']

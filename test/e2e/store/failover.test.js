@@ -281,7 +281,9 @@ describe('with an asynchronous replica', () => {
   })
 
   test('waitForReplicas is refused, by a worker and by doctor, for a role that cannot see the replicas', async () => {
-    await ask(`CREATE ROLE app LOGIN PASSWORD 'app'; ${postgresStore(undefined).capabilities.administration.migrationSql('app')}`)
+    await ask(
+      `CREATE ROLE app LOGIN PASSWORD 'app'; ${postgresStore(undefined).capabilities.administration.migrationSql('app')}`,
+    )
     const url = Object.assign(new URL(servers.databaseUrl), { username: 'app', password: 'app' }).href
     const app = job({ url, storeOptions: { waitForReplicas: 1 } })
     app.from(items([1])).foreachBatch('charge', () => {})

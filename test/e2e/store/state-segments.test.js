@@ -27,7 +27,10 @@ function jobOf(db, source, build, { runs, storeOptions, ...options } = {}) {
   const note = (_fields, message) => job.logs.push(message)
   small.on('retry', ({ error }) => job.retries.push(error))
   const start = async (startOptions) => {
-    const run = await small.start({ logger: { debug() {}, info() {}, warn: note, error() {} }, ...startOptions })
+    const run = await small.start({
+      logger: { debug() {}, info() {}, warn: note, error() {} },
+      ...startOptions,
+    })
     onTestFinished(() => run.stop().catch(() => {}))
     return run
   }
@@ -44,31 +47,38 @@ async function sums(db) {
   return counts
 }
 
-const hasRead = (db, records) => until(async () => (await db.number('SELECT next_offset FROM onceward.offsets')) === records)
+const hasRead = (db, records) =>
+  until(async () => (await db.number('SELECT next_offset FROM onceward.offsets')) === records)
 
 describe('the scratch file', () => {
   const limits = { maxCacheBytes: 0, maxRecords: 500 }
 
-  test.runIf(process.platform === 'linux')('may be damaged, and its pages are fetched again', async ({ db }) => {
-    const directory = scratchFolder().path
-    const source = items(everyKey(1))
-    const job = summing(db, source, { limits, storeOptions: { scratch: { directory } } })
-    await job.start()
-    await hasRead(db, KEYS)
-    expect(readdirSync(directory)).toEqual([])
+  test.runIf(process.platform === 'linux')(
+    'may be damaged, and its pages are fetched again',
+    async ({ db }) => {
+      const directory = scratchFolder().path
+      const source = items(everyKey(1))
+      const job = summing(db, source, { limits, storeOptions: { scratch: { directory } } })
+      await job.start()
+      await hasRead(db, KEYS)
+      expect(readdirSync(directory)).toEqual([])
 
-    const leadsToScratch = (path) => statSync(path, { throwIfNoEntry: false }) && readlinkSync(path).startsWith(directory)
-    const [path] = readdirSync('/proc/self/fd').map((name) => `/proc/self/fd/${name}`).filter(leadsToScratch)
-    const file = openSync(path, 'r+')
-    writeSync(file, Buffer.alloc(statSync(path).size, 7))
-    closeSync(file)
+      const leadsToScratch = (path) =>
+        statSync(path, { throwIfNoEntry: false }) && readlinkSync(path).startsWith(directory)
+      const [path] = readdirSync('/proc/self/fd')
+        .map((name) => `/proc/self/fd/${name}`)
+        .filter(leadsToScratch)
+      const file = openSync(path, 'r+')
+      writeSync(file, Buffer.alloc(statSync(path).size, 7))
+      closeSync(file)
 
-    source.push(everyKey(2))
-    await hasRead(db, 2 * KEYS)
-    expect(await sums(db)).toEqual({ 3: KEYS })
-    expect(job.logs).toEqual([expect.stringMatching(/damaged in the scratch file/)])
-    expect(job.retries).toEqual([])
-  })
+      source.push(everyKey(2))
+      await hasRead(db, 2 * KEYS)
+      expect(await sums(db)).toEqual({ 3: KEYS })
+      expect(job.logs).toEqual([expect.stringMatching(/damaged in the scratch file/)])
+      expect(job.retries).toEqual([])
+    },
+  )
 
   test('may be impossible to write, which is warned of once', async ({ db }) => {
     const storeOptions = { scratch: { directory: `${scratchFolder().path}/missing` } }
@@ -82,7 +92,8 @@ describe('the scratch file', () => {
 test('a damaged segment in the store stops the pipeline, by name', async ({ db }) => {
   const source = items(everyKey(1))
   await summing(db, source).drain()
-  const [id] = await db.column(`UPDATE onceward.state_segments SET data = set_byte(data, 9, get_byte(data, 9) # 1)
+  const [id] =
+    await db.column(`UPDATE onceward.state_segments SET data = set_byte(data, 9, get_byte(data, 9) # 1)
     WHERE id = (SELECT id FROM onceward.state_segments WHERE exclusions = '[]' ORDER BY first_key LIMIT 1) RETURNING id`)
   source.push(everyKey(1))
   expect(await failureOf(summing(db, source).drain())).toMatchObject({
@@ -93,7 +104,9 @@ test('a damaged segment in the store stops the pipeline, by name', async ({ db }
   expect(await db.number('SELECT next_offset FROM onceward.offsets')).toBe(KEYS)
 })
 
-test('merges keep the store small, and remove what has expired even when input has stopped', async ({ db }) => {
+test('merges keep the store small, and remove what has expired even when input has stopped', async ({
+  db,
+}) => {
   const source = items()
   const job = jobOf(db, source, (input) => {
     input.aggregate('sum', sum)
@@ -122,7 +135,12 @@ test('a claim waits for a merge that is in flight, and lists the segments after 
     END $$;
     CREATE TRIGGER hold AFTER DELETE ON onceward.state_segments FOR EACH ROW EXECUTE FUNCTION hold()`)
   const waitsFor = (event) =>
-    until(() => db.number('SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND wait_event = $1', [event]))
+    until(() =>
+      db.number(
+        'SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND wait_event = $1',
+        [event],
+      ),
+    )
   await summing(db, source, { limits: { maxRecords: 1000 } }).start()
   source.push([...everyKey(1), ...everyKey(1)])
   await waitsFor('PgSleep')
@@ -187,7 +205,7 @@ describe('the rows of release 0.1', () => {
     await run.stop()
     expect(await rowsLeft(db)).toBeGreaterThan(KEYS / 4)
     expect(await listedKeys(job)).toEqual(ALL_KEYS)
-    expect(await job.state.tables()).toMatchObject([{ name: 'sum', keys: KEYS + 1 }])
+    expect((await job.state.list()).tables).toMatchObject([{ name: 'sum', keys: KEYS + 1 }])
 
     await db.rows('DROP TRIGGER cut ON onceward.state_segments')
     source.push([...everyKey(100), [LONG, 100]])
@@ -239,24 +257,35 @@ test('commands show and delete maps, lists and timers that have overflowed', asy
   )
   await job.drain()
   const { state } = job
-  const valueOf = async (name, key) => (await state.get(name, key))?.value
-  expect((await state.tables()).map(({ name, keys }) => [name, keys])).toEqual([
+  const held = async (name, key) => (await state.get(name, key))?.value
+  expect((await state.list()).tables.map(({ name, keys }) => [name, keys])).toEqual([
     ['p', 0],
     ['p/counts', 2],
     ['p/seen', 2],
     ['p/wall-timers', 2],
   ])
-  expect(await valueOf('p/counts', 'a')).toEqual(new Map([[0, 3n], [1, 2n]]))
-  expect(await state.list('p/seen', { limit: 1 })).toMatchObject({ entries: [{ key: 'a', value: [0, 1, 0, 1, 0] }] })
-  expect(await valueOf('p/wall-timers', 'a')).toEqual([5, 4, 3, 2, 1].map((ms) => later - ms))
+  expect(await held('p/counts', 'a')).toEqual(
+    new Map([
+      [0, 3n],
+      [1, 2n],
+    ]),
+  )
+  expect(await state.list('p/seen', { limit: 1 })).toMatchObject({
+    entries: [{ key: 'a', value: [0, 1, 0, 1, 0] }],
+  })
+  expect(await held('p/wall-timers', 'a')).toEqual([5, 4, 3, 2, 1].map((ms) => later - ms))
   expect((await failureOf(state.set('p/seen', 'a', [1]))).code).toBe('CHANGE_REFUSED')
 
   await apply(state.set('p/wall-timers', 'a', [later, later + 1]))
-  expect(await valueOf('p/wall-timers', 'a')).toEqual([later, later + 1])
+  expect(await held('p/wall-timers', 'a')).toEqual([later, later + 1])
   await apply(state.delete('p', 'a'))
-  source.push([['a', 9], ['a', 9], ['b', 9]])
+  source.push([
+    ['a', 9],
+    ['a', 9],
+    ['b', 9],
+  ])
   await job.drain()
-  expect(await valueOf('p/wall-timers', 'a')).toEqual([later - 2, later - 1])
+  expect(await held('p/wall-timers', 'a')).toEqual([later - 2, later - 1])
   expect((await db.rows('SELECT * FROM sizes')).slice(-2)).toEqual([
     { key: 'a', entries: 1, items: 2 },
     { key: 'b', entries: 2, items: 2 },

@@ -37,7 +37,11 @@ describe('the schema', () => {
   test('is installed once by many pipelines that start together', async ({ db }) => {
     const drains = range(6, (index) => lists(db, items([['k', index]]), { name: `pipeline-${index}` }))
     expect(await Promise.all(drains.map((drain) => drain()))).toEqual(range(6, (index) => [['k', [index]]]))
-    expect(await db.column('SELECT name FROM onceward.migrations')).toEqual(['001-initial', '002-leases', '003-segments'])
+    expect(await db.column('SELECT name FROM onceward.migrations')).toEqual([
+      '001-initial',
+      '002-leases',
+      '003-segments',
+    ])
   })
 
   test('is refused by workers, commands and the console if it is newer than the code', async ({ db }) => {

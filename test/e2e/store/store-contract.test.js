@@ -231,19 +231,26 @@ describe.for(Object.keys(STORES))('the %s store', (kind) => {
     },
   )
 
-  contract('gives back slices of segments, and lists them at the next claim', async ({ subject: { claim } }) => {
-    const lease = await claim()
-    const segment = segmentOf({ firstKey: '\0\xff', lastDue: 0.1 + 0.2, data: randomBytes(20_000) })
-    await lease.commit(commitOf({ state: [segmentWrite(segment)] }))
-    const slices = [
-      { segment: segment.id, start: 19_990, length: 10 },
-      { segment: randomUUID(), start: 0, length: 1 },
-      { segment: segment.id, start: 0, length: 9000 },
-    ]
-    const { data, ...info } = segment
-    expect(await lease.state.readRanges(slices)).toEqual([data.subarray(19_990), undefined, data.subarray(0, 9000)])
-    expect((await claim()).state.tables.get('sum').segments).toMatchObject([info])
-  })
+  contract(
+    'gives back slices of segments, and lists them at the next claim',
+    async ({ subject: { claim } }) => {
+      const lease = await claim()
+      const segment = segmentOf({ firstKey: '\0\xff', lastDue: 0.1 + 0.2, data: randomBytes(20_000) })
+      await lease.commit(commitOf({ state: [segmentWrite(segment)] }))
+      const slices = [
+        { segment: segment.id, start: 19_990, length: 10 },
+        { segment: randomUUID(), start: 0, length: 1 },
+        { segment: segment.id, start: 0, length: 9000 },
+      ]
+      const { data, ...info } = segment
+      expect(await lease.state.readRanges(slices)).toEqual([
+        data.subarray(19_990),
+        undefined,
+        data.subarray(0, 9000),
+      ])
+      expect((await claim()).state.tables.get('sum').segments).toMatchObject([info])
+    },
+  )
 
   contract('deletes a segment once every worker has excluded its keys', async ({ subject: { claim } }) => {
     const [shared, moved, added] = [segmentOf(), segmentOf(), segmentOf()]
@@ -252,7 +259,8 @@ describe.for(Object.keys(STORES))('the %s store', (kind) => {
     const [even, odd] = [await claimOnly(0), await claimOnly(1)]
     const excluding = (remainder, before) =>
       rewriteOf({ excluded: [{ id: shared.id, exclusion: { modulus: 2, remainders: [remainder], before } }] })
-    const isStored = async () => (await even.state.readRanges([{ segment: shared.id, start: 0, length: 1 }]))[0]
+    const isStored = async () =>
+      (await even.state.readRanges([{ segment: shared.id, start: 0, length: 1 }]))[0]
 
     await Promise.all([even.state.rewrite(excluding(0)), odd.state.rewrite(excluding(1, '"m\0'))])
     expect(await isStored()).toBeDefined()

@@ -1,11 +1,12 @@
 // Runs a generated pipeline on the real engine, batched in one of several ways.
-import { tinyRuns } from '../../support/tiny-runs.js'
+
 import { isCompanion, partsOf, reconfigure, stringifyTagged, valueOfState } from '@onceward/core/internal'
 import { ManualClock, MemoryLog, MemoryStore } from '@onceward/testkit/internal'
 import { uniformInt } from 'pure-rand/distribution/uniformInt'
 import { xoroshiro128plus } from 'pure-rand/generator/xoroshiro128plus'
 import { quiet } from '../../../packages/testkit/dist/quiet.js'
 import { NO_DEADLINE_MS, TestWorker } from '../../../packages/testkit/dist/test-worker.js'
+import { tinyRuns } from '../../support/tiny-runs.js'
 import { build, inputOf } from './generate.js'
 
 const PHASE_MS = 7 * 60_000
@@ -83,7 +84,9 @@ class Player {
       clock: worker.clock(this.clock),
       timeoutMs: NO_DEADLINE_MS,
       maxCacheBytes: crashes && this.draw(0, 1) === 0 ? 0 : settings.maxCacheBytes,
-      runTuning: hasUsualSizes ? settings.runTuning : tinyRuns({ mergeWidth: this.draw(2, 4), inlineEntries: this.draw(0, 3) }),
+      runTuning: hasUsualSizes
+        ? settings.runTuning
+        : tinyRuns({ mergeWidth: this.draw(2, 4), inlineEntries: this.draw(0, 3) }),
       maxBytes: crashes && this.draw(0, 2) === 0 ? this.draw(40, 600) : settings.maxBytes,
       size: { ...settings.size, maxRecords: maxRecords(this.draw), targetMs: undefined },
       standIns: {
@@ -105,7 +108,9 @@ class Player {
   outcome() {
     const contents = this.store.contents('generated')
     // A partition's progress holds a batch time.
-    const specs = partsOf(this.built.app).tables.filter(({ signature }) => signature.kind !== 'eventTime' && !isCompanion(signature.name))
+    const specs = partsOf(this.built.app).tables.filter(
+      ({ signature }) => signature.kind !== 'eventTime' && !isCompanion(signature.name),
+    )
     const stateOf = (spec) => [
       spec.signature.name,
       [...contents.state.read(spec.signature.name, this.clock.now())]

@@ -14,7 +14,10 @@ const sums = ({ from, to }) =>
 function backUp({ contents: { state, positions, outbox } }) {
   return {
     positions: new Map(positions),
-    tables: [...state.tables].map(([name, table]) => [name, { ...table, segments: new Map(table.segments), rows: new Map(table.rows) }]),
+    tables: [...state.tables].map(([name, table]) => [
+      name,
+      { ...table, segments: new Map(table.segments), rows: new Map(table.rows) },
+    ]),
     rows: [...outbox.rows],
     shuffled: outbox.shuffled,
   }

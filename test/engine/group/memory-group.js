@@ -1,9 +1,10 @@
 // A group of real workers on one memory store and a manual clock. The test plays coordinator and broker.
-import { tinyRuns } from '../../support/tiny-runs.js'
+
 import { json, pipeline, TransientError } from '@onceward/core'
 import { reconfigure } from '@onceward/core/internal'
 import { ManualClock, MemoryLog, MemoryStore } from '@onceward/testkit/internal'
 import { range, T0 } from '../../support/memory-pipelines.js'
+import { tinyRuns } from '../../support/tiny-runs.js'
 
 const quiet = { debug() {}, info() {}, warn() {}, error() {} }
 const decoder = json()

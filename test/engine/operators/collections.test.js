@@ -45,7 +45,11 @@ describe('a map and a list', () => {
       set: (key, value) => void Object.assign(held, { map: [...without(key), [key, value, time + ttlMs]] }),
       delete: (key) => void Object.assign(held, { map: without(key) }),
       clear: () => held.map.splice(0),
-      [Symbol.iterator]: () => held.map.toSorted(inOrder).map(([key, value]) => [key, value]).values(),
+      [Symbol.iterator]: () =>
+        held.map
+          .toSorted(inOrder)
+          .map(([key, value]) => [key, value])
+          .values(),
     }
     const list = {
       push: (value) => void held.list.push([null, value, time + ttlMs]),
@@ -84,7 +88,10 @@ describe('a map and a list', () => {
 
   test('decode and write only the entries that are touched', async () => {
     const calls = { encode: 0, decode: 0 }
-    const codec = { encode: (n) => ++calls.encode && String(n), decode: (bytes) => ++calls.decode && Number(bytes) }
+    const codec = {
+      encode: (n) => ++calls.encode && String(n),
+      decode: (bytes) => ++calls.decode && Number(bytes),
+    }
     const map = mapState('map', { codec })
     const run = testPipeline(
       processing({
@@ -128,11 +135,21 @@ describe('a map and a list', () => {
   test.for([
     ['is not among the collections', (context) => context.map(mapState('other'))],
     ['is of the other kind', (context, map) => context.list(map)],
-    ['is kept for a later call', (context, map, kept) => (kept.push(context.map(map)) > 1 ? kept[0].get(1) : 0)],
+    [
+      'is kept for a later call',
+      (context, map, kept) => (kept.push(context.map(map)) > 1 ? kept[0].get(1) : 0),
+    ],
   ])('stop the pipeline if one %s', async ([_title, use]) => {
     const [map, kept] = [mapState('map'), []]
-    const run = testPipeline(processing({ collections: [map], onItem: (_, context) => void use(context, map, kept) }))
-    await expect(send(run, [['a', 1], ['b', 1]])).rejects.toMatchObject({ code: 'INVALID_PIPELINE' })
+    const run = testPipeline(
+      processing({ collections: [map], onItem: (_, context) => void use(context, map, kept) }),
+    )
+    await expect(
+      send(run, [
+        ['a', 1],
+        ['b', 1],
+      ]),
+    ).rejects.toMatchObject({ code: 'INVALID_PIPELINE' })
   })
 
   test.for([
@@ -160,9 +177,20 @@ test('two inputs share the state of a key, in the order of their records', async
     })
     .to(sink('out'))
   const run = testPipeline(built)
-  const at = (topic, timestamp, value) => ({ topic, timestamp, value: JSON.stringify(['a', value]), partition: 0 })
+  const at = (topic, timestamp, value) => ({
+    topic,
+    timestamp,
+    value: JSON.stringify(['a', value]),
+    partition: 0,
+  })
   run.crash('read')
-  await run.send([at('orders', 1, 1), at('orders', 3, 2), at('orders', 5, 3), at('prices', 2, 10), at('prices', 4, 100)])
+  await run.send([
+    at('orders', 1, 1),
+    at('orders', 3, 2),
+    at('orders', 5, 3),
+    at('prices', 2, 10),
+    at('prices', 4, 100),
+  ])
   expect(run.output('out')).toEqual([0, 20, 300])
 })
 
@@ -175,7 +203,10 @@ describe.for(['process', 'mapWithState'])('an item that %s emits', (operator) =>
 
   async function emitted(itemOf) {
     let copies = 0
-    const codec = { encode: (state) => ++copies && JSON.stringify(state), decode: (bytes) => JSON.parse(bytes) }
+    const codec = {
+      encode: (state) => ++copies && JSON.stringify(state),
+      decode: (bytes) => JSON.parse(bytes),
+    }
     const add = (state = { all: [] }, n) => state.all.push(n) && state
     const build = {
       process: (input) =>
@@ -197,7 +228,10 @@ describe.for(['process', 'mapWithState'])('an item that %s emits', (operator) =>
         ),
     }
     const run = testPipeline(define(build[operator]))
-    await send(run, [1, 2, 3].map((n) => ['a', n]))
+    await send(
+      run,
+      [1, 2, 3].map((n) => ['a', n]),
+    )
     return { items: run.output('out'), copies }
   }
 

@@ -47,7 +47,11 @@ class World {
     this.expires = below(3) === 0
     this.table = { name: 't', kind: 'k', parameters: {}, version: 1, hasTtl: this.expires }
     this.table.form = { layout: 'keys', composite: false, expires: this.expires }
-    this.tuning = tinyRuns({ blockBytes: 20 + below(400), segmentBytes: 100 + below(900), mergeWidth: 2 + below(4) })
+    this.tuning = tinyRuns({
+      blockBytes: 20 + below(400),
+      segmentBytes: 100 + below(900),
+      mergeWidth: 2 + below(4),
+    })
     const forms = [(n) => n, (n) => `key-${n}`, (n) => `é😀\uffff"${n}`, (n) => `${'long'.repeat(80)}${n}`]
     this.keys = Array.from({ length: 20 + below(200) }, (_, n) => encodeKey(forms[below(9) % 4](n)))
     this.caches = [0, 1, 2].map(
@@ -73,7 +77,9 @@ class World {
     for (const key of this.keys.filter(() => this.random.below(2) === 0)) {
       const { value, due } = this.#draw()
       this.model.set(key, { value, due })
-      this.state.tables.get('t').rows.set(key, { key, hash: hashOf(key), bytes: Buffer.from(value), due, version: 1 })
+      this.state.tables
+        .get('t')
+        .rows.set(key, { key, hash: hashOf(key), bytes: Buffer.from(value), due, version: 1 })
     }
   }
 
@@ -143,7 +149,9 @@ class World {
   }
 
   expected(keys) {
-    return this.shown(keys.filter((key) => this.model.has(key)).map((key) => ({ key, ...this.model.get(key) })))
+    return this.shown(
+      keys.filter((key) => this.model.has(key)).map((key) => ({ key, ...this.model.get(key) })),
+    )
   }
 
   some(keys) {
@@ -164,7 +172,8 @@ class World {
     if (this.random.below(10) === 0) return
     for (const write of writes) this.state.write(write)
     committed.committed(writes, ++this.time)
-    for (const { key, value, due } of entries) value === null ? this.model.delete(key) : this.model.set(key, { value, due })
+    for (const { key, value, due } of entries)
+      value === null ? this.model.delete(key) : this.model.set(key, { value, due })
   }
 
   async read({ table, keys }) {
@@ -191,11 +200,13 @@ class World {
       else await (below(3) === 0 ? this.read(worker) : this.commit(worker))
       for (let turns = below(150); turns > 0; turns--) await undefined
       if (this.failure) throw this.failure
-      if (below(10) === 0) expect(this.shown([...this.state.read('t').values()])).toEqual(this.expected(this.keys))
+      if (below(10) === 0)
+        expect(this.shown([...this.state.read('t').values()])).toEqual(this.expected(this.keys))
     }
     await new Promise(setImmediate)
     if (this.failure) throw this.failure
-    for (const { table } of this.workers) expect(table.keys.chains.length).toBeLessThan(7 * this.tuning.mergeWidth)
+    for (const { table } of this.workers)
+      expect(table.keys.chains.length).toBeLessThan(7 * this.tuning.mergeWidth)
     expect(this.state.tables.get('t').rows.size).toBe(0)
   }
 }

@@ -1,10 +1,11 @@
 // The real engine on a memory store and a manual clock, under random faults, against a plain fold.
-import { tinyRuns } from '../../support/tiny-runs.js'
+
 import { json, OncewardError, pipeline } from '@onceward/core'
 import { reconfigure } from '@onceward/core/internal'
 import { ManualClock, MemoryLog, MemoryStore } from '@onceward/testkit/internal'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
+import { tinyRuns } from '../../support/tiny-runs.js'
 
 const SEED = Number(process.env.SEED ?? 20_261_217)
 const SCHEDULES = Number(process.env.SCHEDULES ?? 1000)
@@ -156,7 +157,11 @@ class World {
       }
     const faultyLease = (lease) => ({
       ...lease,
-      state: { ...lease.state, readRanges: faulty(lease.state.readRanges), rewrite: faulty(lease.state.rewrite) },
+      state: {
+        ...lease.state,
+        readRanges: faulty(lease.state.readRanges),
+        rewrite: faulty(lease.state.rewrite),
+      },
       commit: faulty((commit) => lease.commit(commit).finally(() => this.checkConsistent())),
     })
     const store = {

@@ -9,14 +9,13 @@
 // A list overflows when it grows past a limit, and is inline again once it has been empty. Either way the cell has the
 // key's due time. The invariant: the second table has live entries for a key exactly while its list is overflowed.
 
-import { lastNumberOf } from './sub-keys/sub-key-forms.ts'
 import { orderedNumber } from '../runs/format/keys.ts'
 import type { Cell } from './cell.ts'
 import type { EditScope } from './common/edit-scope.ts'
 import { TableSpec } from './common/table-spec.ts'
 import type { StateCache } from './state-cache.ts'
 import type { StateTable } from './state-table.ts'
-import { endOfPrefix, NUMBERED, OVERFLOW_PART } from './sub-keys/sub-key-forms.ts'
+import { endOfPrefix, lastNumberOf, NUMBERED, OVERFLOW_PART } from './sub-keys/sub-key-forms.ts'
 import type { SubKeyTable } from './sub-keys/sub-key-table.ts'
 
 /** How the entries of a list are ordered. */
@@ -207,7 +206,12 @@ export class ListTable<E> {
   *#entriesOf({ keyText }: ListCell<E>, section: 0 | 1, from: number): Generator<E> {
     if (from === Number.POSITIVE_INFINITY) return
     const prefix = NUMBERED + section
-    const entries = this.#overflow.range(keyText, prefix + orderedNumber(from), endOfPrefix(prefix), this.#pass)
+    const entries = this.#overflow.range(
+      keyText,
+      prefix + orderedNumber(from),
+      endOfPrefix(prefix),
+      this.#pass,
+    )
     for (const [subKey, [entry]] of entries) {
       if (this.#order.byArrival) this.#arrivals.set(entry as object, lastNumberOf(subKey))
       yield entry

@@ -1,7 +1,6 @@
 // The maps and lists of `process()` at work. Each is a table of sub-keys. A list's items are under their index, which
 // only ever rises, and a second table has the indexes at which each key's list starts and ends.
 
-import { lastNumberOf } from '../../state/sub-keys/sub-key-forms.ts'
 import type { StepContext } from '../../graph/step.ts'
 import type { Pass } from '../../pass/pass.ts'
 import { orderedNumber, toByteString } from '../../runs/format/keys.ts'
@@ -16,6 +15,7 @@ import {
   BOUNDS_PART,
   endOfPrefix,
   keyOfMapEntry,
+  lastNumberOf,
   MAP_ENTRY,
   NUMBERED,
 } from '../../state/sub-keys/sub-key-forms.ts'

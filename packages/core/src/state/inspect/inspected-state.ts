@@ -1,11 +1,16 @@
 // A key's state as a person looks at it. All of its entries are put together, wherever they are stored.
 
-import { lastNumberOf } from '../sub-keys/sub-key-forms.ts'
 import type { InspectedState, StatePart } from '../../ports/management.ts'
 import type { StoredState } from '../../ports/state.ts'
 import type { TableSpec } from '../common/table-spec.ts'
 import { parse, stringify } from '../encoding/tagged-json.ts'
-import { BOUNDS_PART, keyOfMapEntry, MAP_ENTRY, OVERFLOW_PART } from '../sub-keys/sub-key-forms.ts'
+import {
+  BOUNDS_PART,
+  keyOfMapEntry,
+  lastNumberOf,
+  MAP_ENTRY,
+  OVERFLOW_PART,
+} from '../sub-keys/sub-key-forms.ts'
 
 /** Commands do not show these tables by themselves. Each is a part of the table whose name it extends. */
 export function isCompanion(table: string): boolean {

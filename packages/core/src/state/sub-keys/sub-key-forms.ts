@@ -1,8 +1,6 @@
 // The first character of a sub-key says what follows. It is a stored format.
 
-import { numberOfOrdered } from '../../runs/format/keys.ts'
-import { ORDERED_NUMBER_LENGTH } from '../../runs/format/keys.ts'
-import { fromByteString } from '../../runs/format/keys.ts'
+import { fromByteString, numberOfOrdered, ORDERED_NUMBER_LENGTH } from '../../runs/format/keys.ts'
 import { decodeKey } from '../encoding/state-key.ts'
 
 /** The key of a map's entry, as JSON. */

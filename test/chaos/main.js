@@ -3,7 +3,7 @@ import { startArena } from './arena.js'
 import { BROKEN_STORES } from './broken-stores.js'
 import { ALL_FAULTS, REPLICATION_MODES, runChaos } from './chaos.js'
 import { APPS } from './group/apps.js'
-import { runGroupChaos } from './group/chaos.js'
+import { ALL_GROUP_FAULTS, runGroupChaos } from './group/chaos.js'
 
 const { values: options } = parseArgs({
   options: {
@@ -33,7 +33,9 @@ const seed = Number(options.seed)
 const isKnown =
   apps.every((app) => RUNS.includes(app)) &&
   modes.every((mode) => MODES.includes(mode)) &&
-  (kinds ?? []).every((kind) => kind in ALL_FAULTS) &&
+  (kinds ?? []).every((kind) =>
+    apps.every((app) => kind in (app === 'single' ? ALL_FAULTS : ALL_GROUP_FAULTS)),
+  ) &&
   (!variant || BROKEN_STORES[variant])
 if (!(minutes > 0 && maxFaults > 0 && Number.isInteger(seed) && isKnown)) {
   const variants = Object.keys(BROKEN_STORES).join('|')
@@ -41,6 +43,7 @@ if (!(minutes > 0 && maxFaults > 0 && Number.isInteger(seed) && isKnown)) {
     `Usage: npm run chaos -- [--minutes M] [--faults N] [--seed S] [--only ${RUNS}] [--replication ${MODES}] [--kinds KIND,...] [--namespaces] [--variant ${variants}]`,
   )
   console.error(`Kinds of fault: ${Object.keys(ALL_FAULTS).join(', ')}`)
+  console.error(`Kinds for groups: ${Object.keys(ALL_GROUP_FAULTS).join(', ')}`)
   process.exit(2)
 }
 
@@ -73,7 +76,7 @@ try {
     // Each mode gets other faults and other data.
     const runSeed = app ? seed : seed + 1000 * MODES.indexOf(replication)
     const result = await (app
-      ? runGroupChaos(arena, { seed, enough, app, namespaces })
+      ? runGroupChaos(arena, { seed, enough, app, namespaces, kinds })
       : runChaos(arena, { seed: runSeed, enough, variant, replication, kinds }))
     const title = app ? `${app} on a group` : `One worker, ${replication} replication`
     console.log(`${title}, seed ${seed}, ${elapsed().toFixed(1)} minutes`)

@@ -20,6 +20,8 @@ import { startHost } from './namespace.js'
 const PARTITIONS = 6
 const WORKERS = 3
 
+export const ALL_GROUP_FAULTS = { ...GROUP_FAULTS, ...MERGE_FAULTS }
+
 /** Resolves when every partition, of the input and of the shuffle, has moved on twice. */
 async function everyPartitionMoves(db, fleet) {
   const offsets = () =>
@@ -40,7 +42,12 @@ async function everyPartitionMoves(db, fleet) {
 }
 
 /** Runs an app on a group under faults, and then on one worker in another database, and compares the tables. */
-export async function runGroupChaos({ kafka, postgres, java }, { seed, enough, app, namespaces = false }) {
+export async function runGroupChaos(
+  { kafka, postgres, java },
+  { seed, enough, app, namespaces = false, kinds },
+) {
+  // A group stops after a failover that loses commits, so only synchronous ones are injected.
+  await postgres.setSynchronous(true)
   const { file, input: inputOf, rows, hasOutputs } = APPS[app]
   const random = seededRandom(seed)
   const input = inputOf(seededRandom(seed + 1), PARTITIONS)
@@ -88,18 +95,19 @@ export async function runGroupChaos({ kafka, postgres, java }, { seed, enough, a
 
   const load = new Load(java, topic, input)
   const watcher = input.payments && watchSnapshots(db, input.payments, 150)
-  const kinds = { ...(namespaces && NETWORK_FAULTS), ...GROUP_FAULTS, ...MERGE_FAULTS }
+  const possible = { ...(namespaces && NETWORK_FAULTS), ...ALL_GROUP_FAULTS }
+  const chosen = kinds ? Object.fromEntries(kinds.map((kind) => [kind, possible[kind]])) : possible
   const faultsByKind = {}
   let faults = 0
   try {
-    for (const kind of faultPlan(kinds, random)) {
+    for (const kind of faultPlan(chosen, random)) {
       if (enough(faults)) break
       while (fleet.running.length < WORKERS) await startWorker()
       await progress()
       const victim = random.pick(fleet.running)
       const worker = await fleet.nextCommit((each) => each === victim)
       await sleep(random.below(40))
-      await kinds[kind].inject(world, worker)
+      await chosen[kind].inject(world, worker)
       faultsByKind[kind] = (faultsByKind[kind] ?? 0) + 1
       faults++
     }
@@ -126,6 +134,7 @@ export async function runGroupChaos({ kafka, postgres, java }, { seed, enough, a
       ].every((count) => count === 0),
       faults,
       faultsByKind,
+      realFailovers: world.failovers.counts.realFailovers,
       records: await reference.number('SELECT sum(next_offset) FROM onceward.offsets'),
       rows: found.length,
       wrongRows,
@@ -145,5 +154,6 @@ export async function runGroupChaos({ kafka, postgres, java }, { seed, enough, a
     proxy.close()
     outputs?.remove()
     await Promise.all([db.drop(), reference.drop()])
+    await postgres.setSynchronous(false)
   }
 }

@@ -36,7 +36,7 @@ export function tableLookup<Row>(
       const table = await transaction((open) => describeTable(asPostgres(open), target, ['SELECT']))
       const key = keyNames.map((column) => table.column(column))
       const selected = columns?.map((column) => `stored.${quote(column)}`).join() ?? 'stored.*'
-      const text = `${withInput(key)} SELECT input.n::text, found.* FROM input,
+      const text = `${withInput(key, true)} SELECT input.n::text, found.* FROM input,
         LATERAL (SELECT ${selected} FROM ${table.quoted} AS stored WHERE ${sameKey(key)} LIMIT 1) AS found`
 
       const find = async (keys: readonly unknown[]): Promise<(Row | undefined)[]> => {

@@ -8,6 +8,7 @@ import {
   type PlainValues,
   plainValuesOf,
 } from '../values/encoder.ts'
+import { describeIndexes, type Index } from './indexes.ts'
 import { type ColumnRules, describeRules, NO_RULES, type TableRules } from './rules.ts'
 
 export interface TableName {
@@ -54,6 +55,7 @@ export class TableInfo {
   /** False for views, rules and row-level security, which COPY refuses or bypasses. */
   readonly acceptsCopy: boolean
   readonly rules: TableRules
+  readonly indexes: readonly Index[]
   readonly #inserts: boolean
   readonly #byName: ReadonlyMap<string, Column>
 
@@ -61,13 +63,14 @@ export class TableInfo {
     name: string,
     quoted: string,
     columns: readonly Column[],
-    traits: Pick<TableInfo, 'acceptsCopy' | 'rules'> & { readonly inserts: boolean },
+    traits: Pick<TableInfo, 'acceptsCopy' | 'rules' | 'indexes'> & { readonly inserts: boolean },
   ) {
     this.name = name
     this.quoted = quoted
     this.columns = columns
     this.acceptsCopy = traits.acceptsCopy
     this.rules = traits.rules
+    this.indexes = traits.indexes
     this.#inserts = traits.inserts
     this.#byName = new Map(columns.map((column) => [column.name, column]))
   }
@@ -97,10 +100,11 @@ export class TableInfo {
       }
       columns[column.index] = { ...column, encode: encoderFor(column.name, { ...column.type, isRaw: true }) }
     }
-    const { acceptsCopy, rules } = this
+    const { acceptsCopy, rules, indexes } = this
     return new TableInfo(this.name, this.quoted, columns, {
       acceptsCopy,
       rules,
+      indexes,
       inserts: this.#inserts,
     })
   }
@@ -180,6 +184,7 @@ export async function describeTable(
   return new TableInfo(parts.join('.'), `${quote(found.schema)}.${quote(name)}`, columns, {
     acceptsCopy: found.accepts_copy === 't',
     rules,
+    indexes: await describeIndexes(transaction, found.oid),
     inserts,
   })
 }

@@ -2,6 +2,7 @@
 import { pushTo } from '@onceward/core/internal'
 import type { PostgresTransaction } from '@onceward/state-store/connector'
 import { textArray } from '@onceward/state-store/internal'
+import { findsKey } from '../catalog/indexes.ts'
 import type { Column, TableInfo } from '../catalog/table-info.ts'
 import type { Cells } from './row-reader.ts'
 
@@ -15,11 +16,14 @@ export const sameKey = (key: readonly Column[]): string =>
 
 /**
  * A WITH clause that turns the parameters into the relation `input`. It has a column `c<index>` for each of
- * `columns`, and the row's number `n`, counted from 1. `hidesSize` keeps the number of rows from the planner.
+ * `columns`, and the row's number `n`, counted from 1. `hidesSize` keeps the number of rows from the planner,
+ * and only then may `first` be given: a true condition that is evaluated before any row is read.
  */
-export function withInput(columns: readonly Column[], hidesSize = false): string {
+export function withInput(columns: readonly Column[], hidesSize = false, first = 'true'): string {
   const casts = columns.map(({ index, cast }) => `c${index}${cast} AS c${index}`)
-  const arrays = columns.map((_, at) => (hidesSize ? `(SELECT $${at + 1}::text[])` : `$${at + 1}::text[]`))
+  const arrays = columns.map((_, at) =>
+    hidesSize ? `(SELECT $${at + 1}::text[] WHERE ${first})` : `$${at + 1}::text[]`,
+  )
   return `WITH input AS (
     SELECT ${casts.join()}, n FROM unnest(${arrays.join()}) WITH ORDINALITY AS given (${inputs(columns)}, n)
   )`
@@ -48,6 +52,57 @@ export function probe<Result extends object>(
   query: string,
 ): Promise<Result[]> {
   return transaction.query<Result>(`${withInput(columns, true)} ${query}`, arraysOf(columns, rows))
+}
+
+/** An array cannot be an element of an array, which `probesKey` needs. */
+const canProbe = (table: TableInfo, key: readonly Column[]): boolean =>
+  !key.some(({ type }) => type.isArray) &&
+  table.indexes.some((index) =>
+    findsKey(
+      index,
+      key.map(({ name }) => name),
+    ),
+  )
+
+/** Means the same as `sameKey`. An index can serve it, but a hash join or a merge join cannot. */
+const probesKey = (key: readonly Column[]): string =>
+  key.map(({ quoted, index }) => `stored.${quoted} = ANY (ARRAY[input.c${index}])`).join(' AND ')
+
+const FORBID_SCANS = `WITH saved AS MATERIALIZED (
+  SELECT current_setting('enable_seqscan') AS scans, current_setting('jit') AS jit
+) SELECT scans, jit, set_config('enable_seqscan', 'off', true), set_config('jit', 'off', true) FROM saved`
+
+const restoreSettings = (parameter: number): string =>
+  `set_config('enable_seqscan', $${parameter}, true) || set_config('jit', $${parameter + 1}, true) <> ''`
+
+/**
+ * Runs a statement that joins the rows to the table, with one index probe for each row if the key has an index.
+ * `statementFor` is given the join's condition.
+ *
+ * Left alone, the planner scans the whole table for a large batch, or when statistics make the table look small.
+ * So scans are forbidden while the statement is planned. The statement restores the settings as it starts to read
+ * its input, so that row triggers and foreign keys are planned as usual. Rows are matched by key and not by
+ * `ctid`, which would miss a row that another transaction updates meanwhile.
+ */
+async function runJoined(
+  transaction: PostgresTransaction,
+  { table, key }: { table: TableInfo; key: readonly Column[] },
+  { columns, rows }: { columns: readonly Column[]; rows: readonly Cells[] },
+  statementFor: (matches: string) => string,
+): Promise<void> {
+  if (!canProbe(table, key)) {
+    await run(transaction, columns, rows, statementFor(sameKey(key)))
+    return
+  }
+  const [saved] = await transaction.query<{ scans: string; jit: string }>(FORBID_SCANS)
+  const settings = [saved?.scans, saved?.jit]
+  const input = withInput(columns, true, restoreSettings(columns.length + 1))
+  await transaction.query(`${input} ${statementFor(probesKey(key))}`, [
+    ...arraysOf(columns, rows),
+    ...settings,
+  ])
+  // The input is never read if the planner sees that no row can match, as in a table with no partitions.
+  await transaction.query(`SELECT ${restoreSettings(1)}`, settings)
 }
 
 /** Groups rows by the columns that they give. */
@@ -108,17 +163,29 @@ export async function upsertRows(
 
     // The server fills in a proposed row's defaults and checks it before it looks for a conflict. A negative amount
     // or a partial row could fail there although the updated row is fine, so stored rows are dealt with first.
-    let statement = `${insertInto(table, columns)} ${onConflict}`
     if (added.length > 0 || table.columns.some((column) => column.riskyToOmit && !columns.includes(column))) {
-      const matching =
+      const matching = (matches: string): string =>
         changed.length > 0
           ? `UPDATE ${table.quoted} AS stored SET ${assignments(({ index }) => `input.c${index}`)}
-             FROM input WHERE ${sameKey(key)} RETURNING input.n`
-          : `SELECT input.n FROM input JOIN ${table.quoted} AS stored ON ${sameKey(key)}`
-      statement = `, matched AS (${matching})
-        ${insertInto(table, columns)} WHERE n IN (SELECT n FROM input EXCEPT SELECT n FROM matched) ${onConflict}`
+             FROM input WHERE ${matches} RETURNING input.n`
+          : canProbe(table, key)
+            ? `SELECT input.n FROM input,
+               LATERAL (SELECT FROM ${table.quoted} AS stored WHERE ${matches} LIMIT 1) AS found`
+            : `SELECT input.n FROM input JOIN ${table.quoted} AS stored ON ${matches}`
+      // NOT IN is hashed only if the planner expects few rows, as it does from an array of unknown size.
+      const unmatched = canProbe(table, key)
+        ? 'n NOT IN (SELECT unnest(ARRAY(SELECT n FROM matched)))'
+        : 'n IN (SELECT n FROM input EXCEPT SELECT n FROM matched)'
+      await runJoined(
+        transaction,
+        { table, key },
+        { columns, rows },
+        (matches) =>
+          `, matched AS (${matching(matches)}) ${insertInto(table, columns)} WHERE ${unmatched} ${onConflict}`,
+      )
+    } else {
+      await run(transaction, columns, rows, `${insertInto(table, columns)} ${onConflict}`)
     }
-    await run(transaction, columns, rows, statement)
   }
 }
 
@@ -128,7 +195,12 @@ export async function deleteRows(
   rows: readonly Cells[],
 ): Promise<void> {
   if (rows.length === 0) return
-  await run(transaction, key, rows, `DELETE FROM ${table.quoted} AS stored USING input WHERE ${sameKey(key)}`)
+  await runJoined(
+    transaction,
+    { table, key },
+    { columns: key, rows },
+    (matches) => `DELETE FROM ${table.quoted} AS stored USING input WHERE ${matches}`,
+  )
 }
 
 /** Takes the locks that updating these rows would take, in the order given. */

@@ -54,8 +54,12 @@ export function probe<Result extends object>(
   return transaction.query<Result>(`${withInput(columns, true)} ${query}`, arraysOf(columns, rows))
 }
 
+/** For this few rows the planner scans only a small table, so forbidding scans is not worth two round trips. */
+const FEW_ROWS = 32
+
 /** An array cannot be an element of an array, which `probesKey` needs. */
-const canProbe = (table: TableInfo, key: readonly Column[]): boolean =>
+const forcesProbes = (table: TableInfo, key: readonly Column[], rows: readonly Cells[]): boolean =>
+  rows.length > FEW_ROWS &&
   !key.some(({ type }) => type.isArray) &&
   table.indexes.some((index) =>
     findsKey(
@@ -90,7 +94,7 @@ async function runJoined(
   { columns, rows }: { columns: readonly Column[]; rows: readonly Cells[] },
   statementFor: (matches: string) => string,
 ): Promise<void> {
-  if (!canProbe(table, key)) {
+  if (!forcesProbes(table, key, rows)) {
     await run(transaction, columns, rows, statementFor(sameKey(key)))
     return
   }
@@ -168,12 +172,12 @@ export async function upsertRows(
         changed.length > 0
           ? `UPDATE ${table.quoted} AS stored SET ${assignments(({ index }) => `input.c${index}`)}
              FROM input WHERE ${matches} RETURNING input.n`
-          : canProbe(table, key)
+          : forcesProbes(table, key, rows)
             ? `SELECT input.n FROM input,
                LATERAL (SELECT FROM ${table.quoted} AS stored WHERE ${matches} LIMIT 1) AS found`
             : `SELECT input.n FROM input JOIN ${table.quoted} AS stored ON ${matches}`
       // NOT IN is hashed only if the planner expects few rows, as it does from an array of unknown size.
-      const unmatched = canProbe(table, key)
+      const unmatched = forcesProbes(table, key, rows)
         ? 'n NOT IN (SELECT unnest(ARRAY(SELECT n FROM matched)))'
         : 'n IN (SELECT n FROM input EXCEPT SELECT n FROM matched)'
       await runJoined(

@@ -41,7 +41,7 @@ const loop = (peer, env) => ({
 })
 
 const upsertsOrDuplicates = (job) =>
-  job === 'rows'
+  ['rows', 'dedupe', 'sessions', 'interval-join'].includes(job)
     ? 'At least once: a crash duplicates rows'
     : 'Exactly-once state, at-least-once upserts that converge after a crash'
 
@@ -101,7 +101,13 @@ export const CONTENDERS = {
     title: `Kafka Streams ${mavenVersion('kafka-streams')}`,
     guarantee: () => 'Exactly once to a topic, which is less work: nothing reaches PostgreSQL',
     commitsToGroup: true,
-    install: () => installFromMaven('kafka-streams', ['StreamsJob.java', 'CopyOutput.java']),
+    install: () =>
+      installFromMaven('kafka-streams', [
+        'StreamsJob.java',
+        'FirstOfEachKey.java',
+        'SharedCache.java',
+        'CopyOutput.java',
+      ]),
     async launch({ installed, folder, cluster, env }) {
       await cluster.createTopic({ topic: `${env.GROUP}-output`, partitions: 8 })
       return { command: java(installed, 'StreamsJob', folder) }

@@ -3,11 +3,14 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { startJavaClient } from '../support/java-client.js'
+import { loadOrders } from './large-state/orders.js'
+import { loadUuids } from './large-state/uuids.js'
 import { inChunks } from './load.js'
 import { loadLogs } from './logs.js'
 import { loadPayments, payments } from './payments.js'
 
 const CHUNKS = 20
+const LOADERS = { payments: loadPayments, logs: loadLogs, orders: loadOrders, uuids: loadUuids }
 
 function remember(known, key, make) {
   if (!known.has(key)) known.set(key, make())
@@ -33,7 +36,7 @@ export function sharedInputs(cluster) {
   async function load(wanted) {
     console.error(`Loading ${JSON.stringify(wanted)}`)
     const java = await startJavaClient(cluster.brokers)
-    const input = await (wanted.paths ? loadLogs : loadPayments)({ cluster, java }, wanted).finally(java.stop)
+    const input = await LOADERS[wanted.kind ?? 'payments']({ cluster, java }, wanted).finally(java.stop)
     // Otherwise the first run would share the disk with the writing of the topic.
     execFileSync('sync')
     const written = new Map()

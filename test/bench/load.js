@@ -16,9 +16,16 @@ export function* inChunks(items, size) {
 
 export const keyedLines = (records) => records.map(({ key, value }) => `${key}\t${value}\n`).join('')
 
-/** Fills a new topic through the Java producer on its defaults, which sends a chunk while the next is made. */
-export async function loadTopic({ cluster, java }, records, { partitions = 8, codec = 'none' }) {
-  const topic = await cluster.createTopic({ partitions })
+/**
+ * Fills a new topic, or adds to a given one, through the Java producer on its defaults. It sends a chunk while the
+ * next is made.
+ */
+export async function loadTopic(
+  { cluster, java },
+  records,
+  { partitions = 8, codec = 'none', topic: given },
+) {
+  const topic = given ?? (await cluster.createTopic({ partitions }))
   const folder = mkdtempSync(join(tmpdir(), 'onceward-bench-'))
   const file = join(folder, 'records.tsv')
   try {

@@ -1,8 +1,9 @@
 import { seededRandom } from '../support/random.js'
 import { loadTopic } from './load.js'
+import { scatter } from './scatter.js'
 
-const FIRST_TIME = 1_790_000_000_000
-const MODULUS = 1_000_003
+export const FIRST_TIME = 1_790_000_000_000
+export const MODULUS = 1_000_003
 
 const POISON = {
   decode: (text) => text.slice(0, -9),
@@ -10,14 +11,17 @@ const POISON = {
   constraint: (text) => text.replace(/"cents":\d+/, '"cents":0'),
 }
 
-const accountName = (number) => `account-${String(number).padStart(7, '0')}`
+export const accountName = (number) => `account-${String(number).padStart(7, '0')}`
 export const paymentId = (index) => `pay-${String(index).padStart(9, '0')}`
 
+/** The key of rank n comes up about 1/n as often as the first. Busy keys are not neighbours in a table. */
+const zipf = (random, keys) => scatter(Math.floor((keys + 1) ** random.next()) - 1, keys)
+
 /** JSON payments of about 100 bytes, a millisecond apart. A shorter input is a prefix of a longer one. */
-export function* payments({ records, keys, poison }) {
+export function* payments({ records, keys, skewed, poison }) {
   const random = seededRandom(1)
   for (let index = 0; index < records; index++) {
-    const number = random.below(keys)
+    const number = skewed ? zipf(random, keys) : random.below(keys)
     const [id, account, cents] = [paymentId(index), accountName(number), 1 + random.below(100_000)]
     const value = `{"id":"${id}","account":"${account}","cents":${cents},"currency":"EUR","time":${FIRST_TIME + index}}`
     const bad = poison !== undefined && random.below(100) === 0
@@ -54,7 +58,7 @@ export const TABLES = `
   CREATE TABLE entries (id text NOT NULL, account text NOT NULL, cents bigint NOT NULL CHECK (cents <> 0));
   CREATE TABLE counts (account text, start bigint, payments bigint NOT NULL, PRIMARY KEY (account, start))`
 
-function same(what, found, wanted) {
+export function same(what, found, wanted) {
   if (found !== wanted) throw new Error(`Wrong output: ${what} is ${found}, and should be ${wanted}`)
 }
 

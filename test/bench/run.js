@@ -48,6 +48,7 @@ export async function withContender(bench, entry, { input, tables = '', limitSec
     TOPIC: input.topic,
     GROUP: uniqueName('bench'),
     JOB: entry.job,
+    STATE: entry.largeState ? 'large' : 'small',
     OUTPUT_DIR: join(folder, 'output'),
     BATCH_SCALE: Math.min(1, scale),
     COMMIT_MS: Math.max(200, Math.round(COMMIT_MS * Math.min(1, scale))),

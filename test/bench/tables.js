@@ -4,7 +4,7 @@ const short = (value) =>
   Number.isFinite(value) ? value.toLocaleString('en-US', { maximumSignificantDigits: 3 }) : ''
 const range = ({ min, max }) => `${short(min)}–${short(max)}`
 
-const median = (field) => (entry) => short(entry.figures[field].median)
+const median = (field) => (entry) => short(entry.figures[field]?.median)
 const unlessBaseline = (cell) => (entry) => (entry.baseline ? '' : cell(entry))
 
 const THROUGHPUT = {
@@ -38,6 +38,7 @@ function entriesTable(entries) {
   const measured = entries.filter(({ figures }) => figures)
   if (measured.length === 0) return ''
   const columns = { ...(measured[0].figures.p99Ms ? LATENCY : THROUGHPUT) }
+  if (measured.some(({ figures }) => figures.walMB)) columns['WAL MB'] = median('walMB')
   if (measured.some(({ guarantee }) => guarantee)) columns.Guarantee = ({ guarantee }) => guarantee ?? ''
   const rows = measured.map((entry) => [entry.title, ...Object.values(columns).map((cell) => cell(entry))])
   return table(Object.keys(columns), rows)

@@ -6,6 +6,7 @@ export const WARM_UP_SHARE = 0.3
 const SETTLE_MS = 15_000
 const BURST_SECONDS = 0.15
 const SILENCE_SECONDS = 5
+const NEARLY_DRY_SHARE = 0.8
 
 const rate = (from, to) => (to.records - from.records) / (to.seconds - from.seconds)
 
@@ -19,14 +20,23 @@ function steadyCommits(commits, records) {
   return commits.length >= 3 ? commits.slice(-3, -1) : [{ records: 0, seconds: 0 }, ...commits].slice(-2)
 }
 
+export function steadyRate(commits, records) {
+  const steady = steadyCommits(commits, records)
+  return rate(steady[0], steady.at(-1))
+}
+
 /** Parallel tasks report one checkpoint to the group a moment apart. Only the last report is the whole of it. */
 const wholeCommits = (commits) =>
   commits.filter(({ seconds }, index) => !(commits[index + 1]?.seconds - seconds < BURST_SECONDS))
 
-/** Flink reports a checkpoint at its next poll, which for a task that has run dry comes up to ten seconds later. */
-function untilFirstSilence(commits) {
+/**
+ * Flink reports a checkpoint at its next poll, which for a task that has run dry comes up to ten seconds later.
+ * A silence before `fromRecords` is taken for a slow checkpoint, and is timed.
+ */
+function untilFirstSilence(commits, fromRecords) {
   const after = commits.findIndex(
-    ({ seconds }, index) => index > 2 && seconds - commits[index - 1].seconds > SILENCE_SECONDS,
+    ({ records, seconds }, index) =>
+      index > 2 && records >= fromRecords && seconds - commits[index - 1].seconds > SILENCE_SECONDS,
   )
   return after < 0 ? commits : commits.slice(0, after)
 }
@@ -45,6 +55,8 @@ async function checkOnceSettled(check) {
   }
 }
 
+const walPosition = (db) => db.number("SELECT pg_current_wal_lsn() - '0/0'")
+
 /** One run through a preloaded topic. */
 export async function measureThroughput(bench, entry) {
   const input = await bench.inputs.get(entry.input)
@@ -57,13 +69,16 @@ export async function measureThroughput(bench, entry) {
     if (commit.records >= WARM_UP_SHARE * input.records) warm ??= { ...commit, ...usage() }
   }
   return withContender(bench, entry, { input, tables: entry.tables, limitSeconds, onCommit }, async (run) => {
+    const walBefore = await walPosition(run.db)
     await run.untilCommitted(input.records)
     const { cpuSeconds, peakMB } = run.usage()
+    const walMB = ((await walPosition(run.db)) - walBefore) / 1e6
     await run.afterwards()
     await checkOnceSettled(() => entry.check(run, input.expected))
     const { commitsToGroup } = CONTENDERS[entry.contender]
+    const dryFrom = entry.largeState ? NEARLY_DRY_SHARE * input.records : 0
     const steady = steadyCommits(
-      commitsToGroup ? untilFirstSilence(wholeCommits(commits)) : commits,
+      commitsToGroup ? untilFirstSilence(wholeCommits(commits), dryFrom) : commits,
       input.records,
     )
     const [first, middle, last] = [steady[0], steady[steady.length >> 1], steady.at(-1)]
@@ -77,6 +92,7 @@ export async function measureThroughput(bench, entry) {
       cpuSeconds,
       cpuPerMillion: (1e6 * (cpuSeconds - warm.cpuSeconds)) / (input.records - warm.records),
       peakMB,
+      ...(entry.countsWal && { walMB }),
     }
   })
 }

@@ -1,27 +1,16 @@
 import { CONTENDERS } from './contenders.js'
+import { largeStateWorkloads } from './large-state/workloads.js'
 import { measureIdle } from './live/idle.js'
 import { measureLatency } from './live/latency.js'
 import { measureSoak } from './live/soak.js'
 import { checkFiles } from './logs.js'
 import { checkBalances, checkCounts, checkEntries, checkLedger } from './payments.js'
-import { claimTime, cpuHeavy, databaseCost, handOver } from './scaling/scaling.js'
+import { cpuHeavy, databaseCost, handOver } from './scaling/scaling.js'
+import { atLeast, atMost, overPeer, ratio } from './targets.js'
 import { measureThroughput } from './throughput.js'
 
 const JVM_PEERS = ['spark', 'flink', 'kafka-streams']
 const OTHER_PEERS = ['confluent', ...JVM_PEERS, 'quix']
-
-const target = (relation, holds) => (label, value, limit) => ({
-  label: `${label}, ${relation} ${limit}`,
-  value,
-  met: holds(value, limit),
-})
-const atLeast = target('at least', (value, limit) => value >= limit)
-const atMost = target('at most', (value, limit) => value <= limit)
-
-/** Not a number if either has no result. */
-const ratio = (medians, field, other, own = 'onceward') => medians[own]?.[field] / medians[other]?.[field]
-const overPeer = (medians, name, limit) =>
-  atLeast(`Throughput over ${CONTENDERS[name].title}`, ratio(medians, 'perSecond', name), limit)
 
 const bySpeed = (medians, names) =>
   names.filter((name) => medians[name]).sort((a, b) => medians[b].perSecond - medians[a].perSecond)
@@ -115,24 +104,6 @@ export function workloads(scale) {
       targets: sumTargets,
     },
     {
-      name: 'many-keys',
-      about: `The running sum with keys drawn from ${scaled(5e6).toLocaleString('en-US')}.`,
-      race: true,
-      measure: measureThroughput,
-      entries: () =>
-        ['onceward', 'upsert'].map((name) =>
-          entry('sum', name, input(10, { keys: scaled(5e6) }), { limitSeconds: 900 }),
-        ),
-      targets: (medians) => [
-        overPeer(medians, 'upsert', 0.5),
-        atLeast(
-          'Throughput in the second half of the timed part over the first',
-          medians.onceward?.lateOverEarly,
-          0.9,
-        ),
-      ],
-    },
-    {
       name: 'rows',
       about: 'Three fields of each record go into a table with no index.',
       race: true,
@@ -179,7 +150,7 @@ export function workloads(scale) {
       measure: measureThroughput,
       entries: () =>
         Object.entries({ onceward: 10e6, spark: 5e6 }).map(([name, lines]) =>
-          entry('log-router', name, { records: scaled(lines), paths: 1000 }),
+          entry('log-router', name, { kind: 'logs', records: scaled(lines), paths: 1000 }),
         ),
       targets: (medians) => [overPeer(medians, 'spark', 1)],
     },
@@ -245,13 +216,7 @@ export function workloads(scale) {
           atMost(`Memory with ten times the ${kind}`, ratio(medians, 'peakMB', kind, `${kind}-x10`), 1.2),
         ),
     },
-    {
-      name: 'claim',
-      figures: (bench) => bench.withTools(claimTime),
-      targets: (medians, [none, many] = Object.values(medians)) => [
-        atMost('Time with stored keys over that with none', many / none, 2),
-      ],
-    },
+    ...largeStateWorkloads(scaled),
     {
       name: 'hand-over',
       figures: (bench) => bench.withTools(handOver),

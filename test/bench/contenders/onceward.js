@@ -2,6 +2,8 @@ import { json, pipeline } from '@onceward/core'
 import { table } from '@onceward/sink-postgres'
 import { kafka } from '@onceward/source-kafka'
 import { postgresStore } from '@onceward/state-store'
+import { storedSums } from '../large-state/stored-sums.js'
+import { LARGE_STATE_JOBS } from './large-state-jobs.js'
 
 const { KAFKA_BROKERS, DATABASE_URL, TOPIC, JOB, WINDOW_MS, DELAY_MS, BENCH_TRACE } = process.env
 
@@ -46,14 +48,22 @@ const JOBS = {
       },
       { onBadRecord: 'dead-letter' },
     ),
+  'stored-sums': () =>
+    storedSums({
+      brokers: KAFKA_BROKERS,
+      databaseUrl: DATABASE_URL,
+      topics: JSON.parse(process.env.TOPICS),
+      isFilling: 'FILLING' in process.env,
+    }),
   async 'log-router'() {
     const { tsImport } = await import('tsx/esm/api')
     return (await tsImport('../../../packages/examples/log-router/pipeline.ts', import.meta.url)).default
   },
 }
 
-const app = await JOBS[JOB]()
+const app = JOB in JOBS ? await JOBS[JOB]() : fromPayments(LARGE_STATE_JOBS[JOB])
 let committed = 0
+app.on('claim', () => console.log('claimed'))
 app.on('batch', ({ records, phases }) => {
   committed += records
   console.log(`committed ${committed}`)

@@ -8,8 +8,6 @@ import { onceward, repositoryPath } from '../../support/worker.js'
 import { checkBalances, loadPayments, TABLES } from '../payments.js'
 import { sums } from './sums.js'
 
-const STORED_KEYS = 5e6
-
 async function withDatabase({ databaseUrl }, work) {
   const db = await createDatabase(databaseUrl)
   await db.rows(TABLES)
@@ -23,54 +21,6 @@ const startWorker = ({ brokers }, db, topic, flags, env) =>
     TOPIC: topic,
     ...env,
   })
-
-/** From the claim to the first commit that changes state, which in a group is behind the shuffle. */
-async function takeOver({ brokers }, db, topic) {
-  const app = sums({ brokers, databaseUrl: db.url, topic })
-  const times = {}
-  app.on('claim', () => Object.assign(times, { claim: performance.now() }))
-  const committed = new Promise((resolve) =>
-    app.on('batch', ({ shuffled }) => shuffled > 0 && resolve(performance.now())),
-  )
-  const run = await app.start({ workers: 1 })
-  const ms = (await committed) - times.claim
-  await run.stop()
-  return ms
-}
-
-export async function claimTime(services, tools, runs) {
-  const topic = await tools.cluster.createTopic({ partitions: 8 })
-  const send = (round) =>
-    tools.cluster.send(
-      topic,
-      range(2000, (index) => {
-        const account = `account-${String(((round * 2000 + index) * 104_729) % STORED_KEYS).padStart(7, '0')}`
-        return JSON.stringify({ id: 'p', account, cents: 1 })
-      }),
-    )
-  return withDatabase(services, (empty) =>
-    withDatabase(services, async (full) => {
-      await send(0)
-      for (const db of [empty, full]) await takeOver(services, db, topic)
-      // The hash is a stand-in: it only decides who loads a key's timers.
-      await full.rows(`
-        INSERT INTO onceward.state (operator_id, key_hash, version, key, value)
-        SELECT id, n, 1, '"account-' || lpad(n::text, 7, '0') || '"', '1'
-        FROM onceward.operators, generate_series(0, ${STORED_KEYS - 1}) AS n WHERE name = 'sum' ON CONFLICT DO NOTHING`)
-      await full.rows('VACUUM ANALYZE')
-      const results = []
-      for (let round = 1; round <= 2 * runs + 1; round++) {
-        await empty.rows('TRUNCATE onceward.state, balances')
-        await send(round)
-        results.push({
-          'Claim to first commit with no keys, ms': await takeOver(services, empty, topic),
-          'Claim to first commit with 5,000,000 keys, ms': await takeOver(services, full, topic),
-        })
-      }
-      return results
-    }),
-  )
-}
 
 const LONGEST_PAUSE = `
   SELECT 1000 * extract(epoch FROM max(pause)) FROM (

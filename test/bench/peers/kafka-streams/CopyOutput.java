@@ -15,7 +15,7 @@ public class CopyOutput {
 
   public static void main(String[] args) throws Exception {
     String topic = ENV.get("GROUP") + "-output";
-    String table = Map.of("sum", "balances", "rows", "entries", "window", "counts").get(ENV.get("JOB"));
+    String table = Map.of("sum", "balances", "rows", "entries", "dedupe", "entries", "window", "counts").get(ENV.get("JOB"));
     Map<String, Object> config = Map.of("bootstrap.servers", ENV.get("KAFKA_BROKERS"),
         "isolation.level", "read_committed", "max.poll.records", 10_000, "enable.metrics.push", false);
     try (var consumer = new KafkaConsumer<>(config, new StringDeserializer(), new StringDeserializer());

@@ -14,6 +14,7 @@ import org.apache.kafka.streams.state.Stores;
 /** Writes to a topic. A record's key and value, joined by a tab, are a row of the table that the others write. */
 public class StreamsJob {
   static final Map<String, String> ENV = System.getenv();
+  static final boolean LARGE_STATE = ENV.get("STATE").equals("large");
 
   public static class Payment {
     public String id, account;
@@ -37,7 +38,7 @@ public class StreamsJob {
     var payments = builder.stream(ENV.get("TOPIC"),
         Consumed.with(Serdes.String(), payment).withTimestampExtractor((record, previous) ->
             ENV.get("JOB").equals("window") ? ((Payment) record.value()).time : record.timestamp()));
-    job(payments).to(ENV.get("GROUP") + "-output", Produced.with(Serdes.String(), Serdes.String()));
+    job(builder, payments).to(ENV.get("GROUP") + "-output", Produced.with(Serdes.String(), Serdes.String()));
 
     var config = new Properties();
     config.put("application.id", ENV.get("GROUP"));
@@ -49,6 +50,11 @@ public class StreamsJob {
     config.put("producer.batch.size", 256 * 1024);
     config.put("state.dir", "state");
     config.put("enable.metrics.push", false);
+    if (LARGE_STATE) {
+      config.put("rocksdb.config.setter", SharedCache.class);
+      // A commit flushes the record cache into RocksDB, which can outlast the default of ten seconds.
+      config.put("producer.transaction.timeout.ms", 60_000);
+    }
     var streams = new KafkaStreams(builder.build(), config);
     streams.setUncaughtExceptionHandler(failure -> {
       failure.printStackTrace();
@@ -58,14 +64,22 @@ public class StreamsJob {
     streams.start();
   }
 
-  /** The input is keyed by account, so nothing is repartitioned. The stores are in memory, with changelogs. */
-  static KStream<String, String> job(KStream<String, Payment> payments) {
+  /** The input has the job's key, so nothing is repartitioned. Small state is in memory, and large in RocksDB. */
+  static KStream<String, String> job(StreamsBuilder builder, KStream<String, Payment> payments) {
     return switch (ENV.get("JOB")) {
       case "sum" -> payments.groupByKey()
           .aggregate(() -> 0L, (account, payment, sum) -> sum + payment.cents,
-              Materialized.<String, Long>as(Stores.inMemoryKeyValueStore("sums")).withValueSerde(Serdes.Long()))
+              Materialized.<String, Long>as(LARGE_STATE
+                  ? Stores.persistentTimestampedKeyValueStore("sums") : Stores.inMemoryKeyValueStore("sums"))
+                  .withValueSerde(Serdes.Long()))
           .toStream().mapValues(sum -> sum.toString());
       case "rows" -> payments.map((account, payment) -> KeyValue.pair(payment.id, payment.account + "\t" + payment.cents));
+      case "dedupe" -> {
+        builder.addStateStore(Stores.keyValueStoreBuilder(
+            Stores.persistentKeyValueStore(FirstOfEachKey.STORE), Serdes.String(), Serdes.Long()));
+        yield payments.processValues(FirstOfEachKey<Payment>::new, FirstOfEachKey.STORE)
+            .mapValues(payment -> payment.account + "\t" + payment.cents);
+      }
       case "window" -> {
         Duration size = Duration.ofMillis(Long.parseLong(ENV.get("WINDOW_MS")));
         Duration grace = Duration.ofMillis(Long.parseLong(ENV.get("DELAY_MS")));

@@ -89,6 +89,9 @@ importers:
       snappy:
         specifier: ^7.4.4
         version: 7.4.4
+      sorted-btree:
+        specifier: ^2.1.0
+        version: 2.1.0
       tinyqueue:
         specifier: ^3.0.0
         version: 3.0.0

@@ -8,12 +8,19 @@ const BYTES_PER_PART = 64
 /**
  * A deep copy of plain data, for comparing with later. `structuredClone` would not do: it turns instances of
  * classes into plain objects, and drops their private fields, without a word.
+ *
+ * A copy that is to stand in for the value must be `exact`. It then also gives up at functions, which may have captured
+ * what changes, at fields that a copy would lose, and at an object that is there twice.
  */
-export function snapshotOf(value: unknown): unknown {
+export function snapshotOf(value: unknown, { exact = false } = {}): unknown {
+  const seen = exact ? new Set<unknown>() : undefined
   let left = MAX_PARTS
   const copy = (part: unknown): unknown => {
     if (--left < 0) return undefined
+    if (seen && typeof part === 'function') left = -1
     if (typeof part !== 'object' || part === null) return part
+    if (seen && (seen.size === seen.add(part).size || hasHiddenFields(part))) left = -1
+    if (left < 0) return undefined
     switch (Object.getPrototypeOf(part)) {
       case Object.prototype: {
         const fields: Record<string, unknown> = { ...part }
@@ -38,4 +45,11 @@ export function snapshotOf(value: unknown): unknown {
   }
   const copied = copy(value)
   return left < 0 ? NOT_PLAIN : copied
+}
+
+function hasHiddenFields(part: object): boolean {
+  if (Buffer.isBuffer(part)) return false
+  if (Array.isArray(part)) return part.length > MAX_PARTS || Reflect.ownKeys(part).length !== part.length + 1
+  const copied = Object.getPrototypeOf(part) === Object.prototype ? Object.keys(part).length : 0
+  return Reflect.ownKeys(part).length !== copied
 }

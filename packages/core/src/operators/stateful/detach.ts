@@ -9,8 +9,8 @@ import type { StateTable } from '../../state/state-table.ts'
  */
 export function detached<Item, State>(item: Item, table: StateTable<State>, cell: Cell<State>): Item {
   const holdsObjects = typeof cell.value === 'object' && cell.value !== null
-  if (typeof item !== 'object' || item === null || !holdsObjects) return item
-  const copy = snapshotOf(item)
+  if (Object(item) !== item || !holdsObjects) return item
+  const copy = snapshotOf(item, { exact: true })
   if (copy !== NOT_PLAIN) return copy as Item
   cell.value = table.copy(cell)
   return item

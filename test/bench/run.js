@@ -23,7 +23,11 @@ function jdbcUrl(databaseUrl) {
 }
 
 async function groupProgress({ admin }, groupId) {
-  const topics = await admin.fetchOffsets({ groupId })
+  const topics = await admin.fetchOffsets({ groupId }).catch((error) => {
+    // A new cluster elects its coordinators when the first group asks for one.
+    if (/COORDINATOR|GROUP_LOAD/.test(error.type)) return []
+    throw error
+  })
   return topics
     .flatMap(({ partitions }) => partitions)
     .reduce((sum, { offset }) => sum + Math.max(0, offset), 0)

@@ -15,6 +15,7 @@ import type {
 import {
   checkSignatures,
   expiresUntilAfter,
+  isCompanion,
   misfits,
   readWhole,
   withExclusion,
@@ -46,7 +47,7 @@ export class MemoryState {
   /** Throws, and changes nothing, if a table that holds something does not fit the claim. */
   check({ operators, time }: ClaimRequest): void {
     const filled = misfits([...this.tables.values()], operators).filter(
-      ({ name }) => this.read(name, time).size > 0,
+      ({ name }) => !isCompanion(name) && this.read(name, time).size > 0,
     )
     checkSignatures(filled, operators)
   }

@@ -102,6 +102,11 @@ test('a damaged segment in the store stops the pipeline, by name', async ({ db }
     where: { operator: 'sum' },
   })
   expect(await db.number('SELECT next_offset FROM onceward.offsets')).toBe(KEYS)
+
+  const job = summing(db, source)
+  await apply(job.state.drop('sum'))
+  await job.drain()
+  expect(await sums(db)).toEqual({ 1: KEYS })
 })
 
 test('merges keep the store small, and remove what has expired even when input has stopped', async ({
@@ -290,4 +295,8 @@ test('commands show and delete maps, lists and timers that have overflowed', asy
     { key: 'a', entries: 1, items: 2 },
     { key: 'b', entries: 2, items: 2 },
   ])
+
+  await apply(state.drop('p/seen'))
+  expect((await state.list()).tables.map(({ name }) => name)).toEqual(['p', 'p/counts', 'p/wall-timers'])
+  expect(await db.column(`SELECT name FROM onceward.operators WHERE name LIKE 'p/seen%'`)).toEqual([])
 })

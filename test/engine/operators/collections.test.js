@@ -4,7 +4,9 @@ import { reconfigure } from '@onceward/core/internal'
 import { testPipeline } from '@onceward/testkit'
 import { MemoryStore } from '@onceward/testkit/internal'
 import fc from 'fast-check'
-import { describe, expect, test } from 'vitest'
+import { describe, expect, onTestFinished, test, vi } from 'vitest'
+import { Edits } from '../../../packages/core/dist/state/sub-keys/edits.js'
+import { range } from '../../support/items.js'
 import { anyScenario, define, forAll, jsonSource, play, send, sink } from '../../support/memory-pipelines.js'
 import { tinyRuns } from '../../support/tiny-runs.js'
 
@@ -12,10 +14,11 @@ const small = (built) => reconfigure(built, () => ({ runTuning: tinyRuns() }))
 const processing = (options) => small(define((input) => input.process('p', options)))
 
 describe('a map and a list', () => {
-  const subKey = fc.constantFrom(1, 10, 'é', '😀', [1, 'x'])
+  const subKey = fc.oneof(fc.constantFrom(1, 10, 'é', '😀', [1, 'x']), fc.nat(30))
   const anyCall = fc.oneof(
     { weight: 3, arbitrary: fc.tuple(fc.constant('set'), subKey, fc.nat(9)) },
     { weight: 3, arbitrary: fc.tuple(fc.constant('push'), fc.nat(9)) },
+    fc.tuple(fc.constant('churn'), fc.nat(20)),
     fc.tuple(fc.constantFrom('get', 'has', 'delete'), subKey),
     fc.tuple(fc.constant('at'), fc.integer({ min: -3, max: 3 })),
     fc.tuple(fc.constantFrom('shift', 'pop', 'shift', 'pop', 'clear map', 'clear list', 'fail')),
@@ -26,6 +29,11 @@ describe('a map and a list', () => {
   function answers(calls, map, list) {
     const each = calls.map(([name, ...args]) => {
       if (name === 'fail') throw new Error('as asked')
+      // Enough deleted entries that later reads jump over them.
+      if (name === 'churn') {
+        for (let key = args[0]; key < args[0] + 12; key++) map.delete(key)
+        return [...map]
+      }
       if (name.startsWith('clear')) return void { 'clear map': map, 'clear list': list }[name].clear()
       return (['set', 'get', 'has', 'delete'].includes(name) ? map : list)[name](...args)
     })
@@ -130,6 +138,66 @@ describe('a map and a list', () => {
     await run.advance('1m')
     await send(run, [['a', 3]])
     expect(run.output('out').at(-1)).toEqual([-2, 3])
+  })
+
+  test.for([undefined, '30d'])('expire in order after a list gets a shorter ttl than %s', async (ttl) => {
+    const version = (ttl) => {
+      const list = listState('list', { ttl })
+      const onItem = (n, context) => {
+        const items = context.list(list)
+        items.push(n)
+        context.emit([items.length, [...items], items.at(0)])
+      }
+      return processing({ collections: [list], onItem })
+    }
+    const run = testPipeline(version(ttl))
+    await send(run, [['a', 1]])
+    await run.restart({ pipeline: version('1m') })
+    for (const n of [2, 3, 4]) {
+      await send(run, [['a', n]])
+      await run.advance('40s')
+    }
+    expect(run.output('out').slice(2)).toEqual([
+      [3, [1, 2, 3], 1],
+      [2, [3, 4], 3],
+    ])
+  })
+
+  test('may be removed from the code once their last item has expired', async () => {
+    const list = listState('list', { ttl: '1m' })
+    const onItem = (call, context) => void context.list(list)[call](1)
+    const run = testPipeline(processing({ collections: [list], onItem }))
+    await send(run, [['a', 'push']])
+    await run.advance('50s')
+    await send(run, [
+      ['a', 'push'],
+      ['a', 'pop'],
+    ])
+    await run.advance('20s')
+    await run.restart({ pipeline: processing({ onItem: (item, context) => context.emit(item) }) })
+    await send(run, [['a', 'last']])
+    expect(run.output('out')).toEqual(['last'])
+  })
+
+  test.for([
+    ['cleared', (map) => map.clear()],
+    ['drained from the front', (map, n) => n > 300 && map.delete(map.entries().next().value[0])],
+  ])('pass over deleted entries once in a batch, when a map is %s', async ([_title, remove]) => {
+    const steps = vi.spyOn(Edits.prototype, 'firstFrom')
+    onTestFinished(() => steps.mockRestore())
+    const map = mapState('map')
+    const onItem = (n, context) => {
+      remove(context.map(map), n)
+      context.map(map).set((n * 7919) % 10_007, n)
+    }
+    const run = testPipeline(define((input) => input.process('p', { collections: [map], onItem })))
+    for (const first of [0, 500, 1000])
+      await send(
+        run,
+        range(500, (n) => ['a', first + n]),
+      )
+    expect(steps.mock.calls.length).toBeGreaterThan(1000)
+    expect(steps.mock.calls.length).toBeLessThan(40 * 1500)
   })
 
   test.for([
@@ -240,6 +308,19 @@ describe.for(['process', 'mapWithState'])('an item that %s emits', (operator) =>
       items: [{ all: [1] }, { all: [1, 2] }, { all: [1, 2, 3] }],
       copies: 1,
     })
+  })
+
+  test('keeps what a copy would lose', async () => {
+    const hidden = Symbol('hidden')
+    const views = [
+      [({ all }) => ({ read: () => all }), (item) => item.read()],
+      [({ all }) => ({ [hidden]: all }), (item) => item[hidden]],
+      [({ all }) => Object.assign([], { all }), (item) => item.all],
+      [({ all }) => Object.defineProperty({}, 'all', { value: all }), (item) => item.all],
+      [({ all }) => [all, all], ([first, second]) => first === second && first],
+    ]
+    for (const [itemOf, read] of views)
+      expect((await emitted(itemOf)).items.map(read), String(itemOf)).toEqual([[1], [1, 2], [1, 2, 3]])
   })
 
   test('does not change with the state even if it cannot be copied', async () => {

@@ -58,9 +58,10 @@ export interface StoreEditor extends StoreView {
   addGaps(gaps: readonly OffsetRange[]): Promise<void>
   /** Writes or deletes keys of a table that the store knows, as a batch's commit would. */
   writeState(changes: KeyChanges): Promise<void>
-  /** Like the next, it covers every table of the operator. */
+  /** It covers every table of the operator. */
   renameState(from: string, to: string): Promise<void>
-  dropState(operator: string): Promise<void>
+  /** The name is an operator's, or that of one of its maps or lists. */
+  dropState(name: string): Promise<void>
   /** Raises the generation, and deletes all state, all plans and the shuffle's part of the outbox. */
   beginGeneration(): Promise<void>
   dropEntries(entries: readonly OutboxEntrySummary[]): Promise<void>

@@ -67,10 +67,10 @@ export function stateViewOf(db: Queryable, scope: Scope): StateView {
   }
 }
 
-/** Every table of the operator or, without one, of the pipeline. */
+/** Every table of an operator or of one of its collections or, without a name, of the pipeline. */
 export async function dropState(db: Queryable, scope: Scope, operator?: string): Promise<void> {
   const rows = await db.query<{ id: string }>(
-    `SELECT id FROM "${scope.schema}".operators WHERE pipeline = $1 AND coalesce(split_part(name, '/', 1) = $2, true)`,
+    `SELECT id FROM "${scope.schema}".operators WHERE pipeline = $1 AND coalesce(starts_with(name || '/', $2 || '/'), true)`,
     [scope.pipeline, operator],
   )
   await dropTables(

@@ -1,5 +1,5 @@
 import type { ClaimRequest } from '@onceward/core/internal'
-import { checkSignatures, expiresUntilAfter, misfits } from '@onceward/core/internal'
+import { checkSignatures, expiresUntilAfter, isCompanion, misfits } from '@onceward/core/internal'
 import type { Queryable } from '../connection/transaction.ts'
 import type { Scope } from './scope.ts'
 import { asJson } from './scope.ts'
@@ -17,7 +17,8 @@ export async function registerOperators(
   if (stored.size + wanted.length === 0) return stored
   const inspector = inspectorOf(db, scope, stored, time)
   const unfit = misfits([...stored.values()], wanted)
-  for (const table of unfit) if (!(await inspector.isEmpty(table.name))) checkSignatures([table], wanted)
+  for (const table of unfit)
+    if (!isCompanion(table.name) && !(await inspector.isEmpty(table.name))) checkSignatures([table], wanted)
   // They hold nothing live, but may have deleted and expired entries that no merge has dropped yet.
   await dropTables(
     db,

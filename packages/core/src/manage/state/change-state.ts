@@ -2,6 +2,7 @@ import { SHUFFLE } from '../../graph/share.ts'
 import type { StoredTable, StoreView } from '../../ports/management.ts'
 import { counted } from '../../shared/counted.ts'
 import { checkName } from '../../shared/option-checks.ts'
+import { undefinedIfCorrupt } from '../../state/committed/committed-table.ts'
 import { type Change, refused } from '../common/change.ts'
 import type { Managed } from '../common/managed.ts'
 import { isShuffle } from '../common/source-extents.ts'
@@ -38,11 +39,16 @@ export async function renameState(managed: Managed, from: string, to: string): P
 export function dropState(managed: Managed, name: string): Promise<Change> {
   return managed.preview(async (found) => {
     const view = managed.existing(found)
-    const tables = await tablesOf(view, name)
+    const collection = (await view.stateTables()).find(
+      (table) => table.name === name && table.parameters.collection,
+    )
+    const tables = collection ? [collection] : await tablesOf(view, name)
     const fits = tables.every((table) => !conflictOf(managed.graph, table))
     if (!fits) await checkFormerCodeIsOut(view, name)
     let keys = 0
-    for (const table of tables) keys += await view.countState(table.name)
+    for (const table of tables)
+      keys += (await view.countState(table.name).catch(undefinedIfCorrupt)) ?? Number.NaN
+    const size = Number.isNaN(keys) ? 'some of it is damaged' : counted(keys, 'row')
     const warnings = [
       managed.graph.signatures.some((signature) => signature.name === name) &&
         `'${name}' starts empty and sees only new input, so its next results lack all that came before. To rebuild it, use \`onceward reset\`.`,
@@ -54,15 +60,15 @@ export function dropState(managed: Managed, name: string): Promise<Change> {
     ].filter((warning) => warning !== false)
     return {
       report:
-        keys > 0
-          ? { effects: [`Delete the state of '${name}': ${counted(keys, 'row')}.`], warnings }
+        keys !== 0
+          ? { effects: [`Delete the state of '${name}': ${size}.`], warnings }
           : { effects: [], warnings: [] },
       write: (editor) => editor.dropState(name),
     }
   })
 }
 
-/** All tables of an operator. They only make sense together, so a command cannot name a single one. */
+/** All tables of an operator. Apart from its maps and lists, they only make sense together. */
 async function tablesOf(view: StoreView, name: string): Promise<StoredTable[]> {
   const all = (await view.stateTables()).filter((table) => table.name !== SHUFFLE)
   const tables = all.filter((table) => operatorOf(table) === name)

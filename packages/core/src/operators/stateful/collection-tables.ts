@@ -155,6 +155,10 @@ class KeyEntries<V> {
     this.#table.set(this.#call.cell.keyText, subKey, undefined, this.pass)
   }
 
+  expireBy(from: string, until: string, time: number): void {
+    this.#table.expireBy(this.#call.cell.keyText, from, until, time, this.pass)
+  }
+
   *range(from: string, until: string): Generator<[subKey: string, value: V]> {
     for (const entry of this.#table.range(this.#call.cell.keyText, from, until, this.pass)) {
       yield entry
@@ -231,14 +235,14 @@ class KeyList<V> implements StateList<V> {
   push(value: V): void {
     const { pass } = this.#items
     const { ttlMs } = this.#table.spec
-    const before = this.#table.peek(this.#cell, pass)
-    const [start, end] = before ?? [0, 0]
+    const due = ttlMs === undefined ? undefined : pass.time + ttlMs
+    const [start, end] = this.#table.peek(this.#cell, pass) ?? [0, 0]
+    // Items must expire in their order, also where the earlier ones were added under a longer `ttl` or under none.
+    if (due !== undefined && start < end && !((this.#cell.due as number) <= due))
+      this.#items.expireBy(subKeyOfItem(start), subKeyOfItem(end), due)
     this.#items.set(subKeyOfItem(end), value)
     this.#setBounds(start, end + 1)
-    // The bounds must outlast every item, also one that was added under a longer `ttl` or under none.
-    const dueBefore = before ? this.#cell.due : Number.NEGATIVE_INFINITY
-    this.#cell.due =
-      ttlMs === undefined || dueBefore === undefined ? undefined : Math.max(dueBefore, pass.time + ttlMs)
+    this.#cell.due = due
   }
 
   shift(): V | undefined {

@@ -223,7 +223,8 @@ export class CommittedTable {
       if (!(cause instanceof DamagedPage)) throw cause
       throw new OncewardError('STATE_CORRUPT', `Stored state is damaged: ${cause.message}`, {
         operator,
-        remedy: 'Nothing was written. Restore the database from a backup, or rebuild with `onceward reset`.',
+        remedy:
+          'Nothing was written. Restore the database from a backup, rebuild with `onceward reset`, or give up this state with `onceward state drop`.',
         cause,
       })
     })
@@ -232,4 +233,10 @@ export class CommittedTable {
 
 export function stateOf(key: string, { due, version }: Entry, bytes: Buffer): StoredState {
   return { key, bytes, due: Number.isNaN(due) ? undefined : due, version }
+}
+
+/** For `catch`, where damaged state must not stand in the way. */
+export function undefinedIfCorrupt(error: unknown): undefined {
+  if (error instanceof OncewardError && error.code === 'STATE_CORRUPT') return undefined
+  throw error
 }

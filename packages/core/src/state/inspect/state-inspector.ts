@@ -11,7 +11,7 @@ import { pushTo } from '../../shared/push-to.ts'
 import { Yielder } from '../../shared/yielder.ts'
 import type { ChangedEntry } from '../committed/changes.ts'
 import { splitEntryKey } from '../committed/changes.ts'
-import { CommittedTable, stateOf } from '../committed/committed-table.ts'
+import { CommittedTable, stateOf, undefinedIfCorrupt } from '../committed/committed-table.ts'
 import { collectionOf, companionsOf, hasOverflowed, overflowedList, overflowOf } from './inspected-state.ts'
 
 /** A store's state outside any lease, on one snapshot or in the transaction of a command. */
@@ -59,11 +59,12 @@ export class StateInspector {
     this.#guard = new ReadGuard(cache)
   }
 
-  /** A table whose keys have all been deleted may still have segments, so this looks for a live entry. */
+  /** A table whose keys have all been deleted may still have segments, so this looks for a live entry. Damage may hide one. */
   async isEmpty(name: string): Promise<boolean> {
     const table = this.#table(name)
     const cursor = table.keys.cursor({ from: '' })
-    if ((await table.read(() => cursor.each((entry) => !table.isLive(entry)))) === 'stopped') return false
+    const search = table.read(() => cursor.each((entry) => !table.isLive(entry)))
+    if ((await search.catch(undefinedIfCorrupt)) !== 'end') return false
     return (await this.#liveRows(table, '', 1)).length === 0
   }
 

@@ -1,8 +1,5 @@
-import sortedBtree from 'sorted-btree'
 import type { Encoded } from '../encoding/state-codec.ts'
-
-// The package is CommonJS, with its class as the member `default`.
-const BTree = sortedBtree.default
+import { type SortedMap, sortedMap } from './sorted-map.ts'
 
 /** An entry's encoded value, or `undefined` if it has been deleted. */
 export interface Edit {
@@ -14,7 +11,7 @@ export interface Edit {
 export class Edits {
   readonly bySubKey = new Map<string, Edit>()
   /** It is built only when the entries are first read in order, which a map that is only looked up never needs. */
-  #sorted: InstanceType<typeof BTree<string, undefined>> | undefined
+  #sorted: SortedMap<undefined> | undefined
 
   /** Without `edit`, the sub-key is left as if it had not been changed. */
   set(subKey: string, edit: Edit | undefined): void {
@@ -30,7 +27,7 @@ export class Edits {
   /** The first changed sub-key that is not before this one. */
   firstFrom(subKey: string): string | undefined {
     if (!this.#sorted) {
-      this.#sorted = new BTree<string, undefined>(undefined, (a, b) => (a < b ? -1 : a > b ? 1 : 0))
+      this.#sorted = sortedMap()
       for (const each of this.bySubKey.keys()) this.#sorted.set(each, undefined)
     }
     return this.#sorted.getPairOrNextHigher(subKey)?.[0]

@@ -24,6 +24,7 @@ import { type CommittedTable, stateOf } from '../committed/committed-table.ts'
 import type { EditScope } from '../common/edit-scope.ts'
 import type { TableSpec } from '../common/table-spec.ts'
 import type { Encoded } from '../encoding/state-codec.ts'
+import { DeadRanges } from './dead-ranges.ts'
 import type { Edit } from './edits.ts'
 import { Edits } from './edits.ts'
 
@@ -31,6 +32,9 @@ type EditsByKey = Map<string, Edits>
 
 /** A first read of a range takes few entries, since many ranges are short. Each further read takes twice as many. */
 const ENTRIES_PER_READ = { first: 2, most: 256 }
+/** A read that takes this many steps to reach a live entry notes the stretch, so that the next can jump over it. */
+const STEPS_WORTH_NOTING = 8
+const DEAD: Edit = { encoded: undefined, due: undefined }
 
 export class SubKeyTable<Value> {
   readonly spec: TableSpec<Value>
@@ -42,6 +46,8 @@ export class SubKeyTable<Value> {
   readonly #cursor: Cursor
   /** For each key that this batch has asked for, the chains that have entries of it. */
   readonly #chainsOf = new Map<string, readonly Chain[]>()
+  /** By key, for the current pass. */
+  readonly #dead = new Map<string, DeadRanges>()
   #unloaded: string[] = []
   #edits: EditsByKey = new Map()
   #sealed: EditsByKey = new Map()
@@ -88,16 +94,19 @@ export class SubKeyTable<Value> {
   set(keyText: string, subKey: string, value: Value | undefined, pass: EditScope): void {
     const { ttlMs } = this.spec
     const encoded = value === undefined ? undefined : this.spec.encode(value, keyText)
-    const edits = this.#edits.get(keyText) ?? new Edits()
-    this.#edits.set(keyText, edits)
-    if (pass.noteStateChange()) {
-      const before = edits.bySubKey.get(subKey)
-      pass.onUndo(() => edits.set(subKey, before))
-    }
-    edits.set(subKey, {
-      encoded,
-      due: ttlMs === undefined || value === undefined ? undefined : pass.time + ttlMs,
-    })
+    const due = ttlMs === undefined || value === undefined ? undefined : pass.time + ttlMs
+    this.#edit(keyText, subKey, { encoded, due }, pass)
+  }
+
+  /** Makes the entries in a range expire by `time` at the latest. */
+  expireBy(keyText: string, from: string, until: string, time: number, pass: EditScope): void {
+    for (const [subKey, { encoded, due = Number.POSITIVE_INFINITY }] of this.#live(
+      keyText,
+      from,
+      until,
+      pass,
+    ))
+      if (due > time) this.#edit(keyText, subKey, { encoded, due: time }, pass)
   }
 
   /** The entries from the sub-key `from` to before `until`, in order. The key may be changed between two of them. */
@@ -107,26 +116,8 @@ export class SubKeyTable<Value> {
     until: string,
     pass: EditScope,
   ): Generator<[subKey: string, value: Value]> {
-    let stored: (readonly [string, Edit])[] = []
-    let [taken, limit] = [0, 0]
-    for (let next = from; ; ) {
-      // A read that gave all that it was asked for may not have been the last.
-      if (taken === stored.length && stored.length === limit) {
-        limit = Math.min(ENTRIES_PER_READ.most, Math.max(ENTRIES_PER_READ.first, 2 * limit))
-        stored = this.#readStored(keyText, next, until, limit)
-        taken = 0
-      }
-      let subKey = stored[taken]?.[0] ?? until
-      for (const edits of [this.#edits, this.#inFlight]) {
-        const edited = edits.get(keyText)?.firstFrom(next)
-        if (edited !== undefined && edited < subKey) subKey = edited
-      }
-      if (subKey >= until) return
-      const ofStore = stored[taken]?.[0] === subKey ? stored[taken++]?.[1] : undefined
-      const edit = (this.#editOf(keyText, subKey) ?? ofStore) as Edit
-      next = keyAfter(subKey)
-      if (this.#isLive(edit, pass)) yield [subKey, this.spec.decode(edit.encoded as Encoded, keyText)]
-    }
+    for (const [subKey, { encoded }] of this.#live(keyText, from, until, pass))
+      yield [subKey, this.spec.decode(encoded as Encoded, keyText)]
   }
 
   /** A new batch begins. The one before the last has committed by now. */
@@ -134,6 +125,7 @@ export class SubKeyTable<Value> {
     this.#inFlight = this.#sealed
     this.#sealed = new Map()
     this.#chainsOf.clear()
+    this.#dead.clear()
     this.#unloaded = []
     this.releasePages()
   }
@@ -143,6 +135,7 @@ export class SubKeyTable<Value> {
   }
 
   revert(): void {
+    this.#dead.clear()
     this.#edits = new Map()
   }
 
@@ -153,6 +146,7 @@ export class SubKeyTable<Value> {
       for (const [subKey, { encoded = null, due }] of edits.bySubKey)
         entries.push({ key, subKey, value: encoded, due, dueBefore: undefined, isNew: false })
     }
+    this.#dead.clear()
     this.#sealed = this.#edits
     this.#edits = new Map()
     const { name: table, version } = this.spec.signature
@@ -163,6 +157,58 @@ export class SubKeyTable<Value> {
     this.#sealed = new Map()
   }
 
+  #edit(keyText: string, subKey: string, edit: Edit, pass: EditScope): void {
+    const edits = this.#edits.get(keyText) ?? new Edits()
+    this.#edits.set(keyText, edits)
+    if (pass.noteStateChange()) {
+      const before = edits.bySubKey.get(subKey)
+      pass.onUndo(() => {
+        edits.set(subKey, before)
+        this.#dead.get(keyText)?.revive(subKey)
+      })
+    }
+    edits.set(subKey, edit)
+    if (edit.encoded !== undefined) this.#dead.get(keyText)?.revive(subKey)
+  }
+
+  *#live(keyText: string, from: string, until: string, pass: EditScope): Generator<readonly [string, Edit]> {
+    let stored: (readonly [string, Edit])[] = []
+    let [taken, limit] = [0, 0]
+    let [deadFrom, steps] = [from, 0]
+    for (let next = from; ; steps++) {
+      const deadEnd = this.#dead.get(keyText)?.endOf(next)
+      if (deadEnd !== undefined && next < until) {
+        ;[next, stored, taken, limit] = [deadEnd, [], 0, 0]
+        continue
+      }
+      // A read that gave all that it was asked for may not have been the last.
+      if (taken === stored.length && stored.length === limit && next < until) {
+        limit = Math.min(ENTRIES_PER_READ.most, Math.max(ENTRIES_PER_READ.first, 2 * limit))
+        stored = this.#readStored(keyText, next, until, limit)
+        taken = 0
+      }
+      let subKey = stored[taken]?.[0] ?? until
+      for (const edits of [this.#edits, this.#inFlight]) {
+        const edited = edits.get(keyText)?.firstFrom(next)
+        if (edited !== undefined && edited < subKey) subKey = edited
+      }
+      const ofStore = stored[taken]?.[0] === subKey ? stored[taken++]?.[1] : undefined
+      const edit = subKey < until ? (this.#editOf(keyText, subKey) ?? ofStore) : undefined
+      next = keyAfter(subKey)
+      if (edit && !this.#isLive(edit, pass)) continue
+      if (steps >= STEPS_WORTH_NOTING) this.#noteDead(keyText, deadFrom, subKey)
+      if (!edit) return
+      yield [subKey, edit]
+      ;[deadFrom, steps] = [next, 0]
+    }
+  }
+
+  #noteDead(keyText: string, from: string, until: string): void {
+    const dead = this.#dead.get(keyText) ?? new DeadRanges()
+    this.#dead.set(keyText, dead)
+    dead.add(from, until)
+  }
+
   #editOf(keyText: string, subKey: string): Edit | undefined {
     return this.#edits.get(keyText)?.bySubKey.get(subKey) ?? this.#inFlight.get(keyText)?.bySubKey.get(subKey)
   }
@@ -171,7 +217,7 @@ export class SubKeyTable<Value> {
     return encoded !== undefined && !(this.spec.ttlMs !== undefined && due <= time)
   }
 
-  /** Up to `limit` live entries of the tree. */
+  /** Up to `limit` entries of the tree, dead ones included. */
   #readStored(keyText: string, from: string, until: string, limit: number): (readonly [string, Edit])[] {
     const chains = this.#chainsOf.get(keyText)
     if (!chains?.length) return []
@@ -185,9 +231,12 @@ export class SubKeyTable<Value> {
         // Only damage takes a held page away. It has been dropped from the cache, so the next attempt fetches it.
         if (step === 'missing') throw new TransientError('A page of cached state was damaged')
         const { entry } = cursor
-        if (!this.#stored.isLive(entry)) continue
-        const state = stateOf(keyText, entry, entry.bytes.subarray(entry.valueStart, entry.valueEnd))
         const subKey = entry.key.toString('latin1', prefix.length, entry.keyLength)
+        if (!this.#stored.isLive(entry)) {
+          found.push([subKey, DEAD])
+          continue
+        }
+        const state = stateOf(keyText, entry, entry.bytes.subarray(entry.valueStart, entry.valueEnd))
         found.push([subKey, { encoded: this.spec.adopt(state), due: state.due }])
       }
     })

@@ -1,5 +1,6 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
+import { EntryList } from '../dist/runs/entry-list.js'
 import { BlockReader, BlockWriter } from '../dist/runs/format/block.js'
 import { Entry } from '../dist/runs/format/entry.js'
 import { buildFilter, filterHash, mayContain } from '../dist/runs/format/filter.js'
@@ -29,14 +30,19 @@ const anyEntries = fc
       .sort((a, b) => (a.key < b.key ? -1 : 1)),
   )
 
+function listOf(entries) {
+  const list = new EntryList(entries.length)
+  for (const { key, value = null, due, version } of entries) list.bytes(key).add(value, due, version)
+  return list
+}
+
+const entryOf = (key) => listOf([{ key }]).read(0, new Entry())
+const hashOf = (key) => filterHash(Buffer.from(key), key.length)
+
 function blockOf(entries) {
   const writer = new BlockWriter()
-  const entry = new Entry()
-  for (const { key, value, due, version } of entries) {
-    entry.setKey(key)
-    entry.setValue(value)
-    writer.add(Object.assign(entry, { due, version }))
-  }
+  const list = listOf(entries)
+  for (const index of entries.keys()) writer.add(list.read(index, new Entry()))
   return Buffer.from(writer.finish())
 }
 
@@ -89,7 +95,7 @@ test('a block gives back its entries, and finds the first that is not before a k
     const reader = new BlockReader()
     reader.open(block, block.length)
     const keys = [...others, ...entries.map(({ key }) => key)]
-    expect(keys.map((key) => (reader.seek(key) ? reader.entry.keyText() : undefined))).toEqual(
+    expect(keys.map((key) => (reader.seek(entryOf(key)) ? reader.entry.keyText() : undefined))).toEqual(
       keys.map((key) => entries.find((entry) => entry.key >= key)?.key),
     )
   })
@@ -104,7 +110,7 @@ test('the reader of blocks ends, stays within its bytes, and throws only Damaged
   const read = ([block, key]) => {
     const reader = new BlockReader()
     reader.open(block, block.length)
-    reader.seek(key)
+    reader.seek(entryOf(key))
     entriesIn(block)
   }
   expect(refusals(fc.tuple(anyBlock, anyKey), read)).toBeGreaterThan(500)
@@ -133,7 +139,7 @@ test('a page is refused if a bit of it has changed, or if it is in the wrong pla
 })
 
 test('a filter passes all of its keys, and under 1% of others that are much like them', () => {
-  const hashes = Array.from({ length: 60_000 }, (_, n) => filterHash(`"account-${n}"`))
+  const hashes = Array.from({ length: 60_000 }, (_, n) => hashOf(`"account-${n}"`))
   const filter = buildFilter(hashes.filter((_, n) => n % 20 === 0))
   const passing = [...hashes.keys()].filter((n) => mayContain(filter, filter.length, hashes[n]))
   expect(passing.filter((n) => n % 20 === 0)).toHaveLength(3000)
@@ -155,8 +161,19 @@ test('the stored forms do not change', () => {
     { key: '"ac"', value: null, due: Number.NaN, version: 1 },
   ]
   expect(blockOf(entries).toString('hex')).toBe('00040e2261622200000000000000400331020201632200000100')
-  expect(buildFilter(['"a"', '"b"', '1'].map(filterHash)).toString('hex')).toMatchInlineSnapshot(
-    `"54b620124dc1"`,
-  )
+  expect(buildFilter(['"a"', '"b"', '1'].map(hashOf)).toString('hex')).toMatchInlineSnapshot(`"54b620124dc1"`)
   expect(Buffer.from(orderedNumber(1.5)).toString('hex')).toBe('0b7f6000000000000000')
+})
+
+test('a list of entries sorts its keys by their bytes', () => {
+  const anyText = fc.string({ unit: fc.constantFrom('\0', 'a', 'b', '\xff'), maxLength: 11 })
+  const anyKeys = fc
+    .tuple(anyText, fc.array(anyText, { maxLength: 300, size: 'max' }))
+    .map(([prefix, rests]) => rests.flatMap((rest) => [prefix + rest, prefix + '\0'.repeat(rest.length)]))
+  const property = fc.property(anyKeys, (keys) => {
+    const order = listOf(keys.map((key) => ({ key }))).order()
+    expect(Array.from(order, (index) => keys[index])).toEqual(keys.toSorted())
+    expect(new Set(order).size).toBe(keys.length)
+  })
+  fc.assert(property, { seed: 1, numRuns: 150 })
 })

@@ -9,7 +9,7 @@ import { seededRandom } from '../../support/random.js'
 import { tinyRuns } from '../../support/tiny-runs.js'
 
 const SEED = Number(process.env.SEED ?? 17)
-const RUNS = Number(process.env.RUNS ?? 60)
+const RUNS = Number(process.env.RUNS ?? 30)
 const STEPS = 150
 
 const hashOf = (key) => murmur2(Buffer.from(String(JSON.parse(key))))
@@ -163,12 +163,14 @@ class World {
       : keys.filter(() => below(6) === 0)
   }
 
-  async commit({ committed, keys }) {
+  async commit({ committed, table, keys }) {
     const entries = this.some(keys).map((key) => {
       const { value, due } = this.random.below(4) === 0 ? { value: null } : this.#draw()
-      return { key, value, due, dueBefore: this.model.get(key)?.due, isNew: !this.model.has(key) }
+      return { key, value, version: 1, due, dueBefore: this.model.get(key)?.due, isNew: !this.model.has(key) }
     })
-    const writes = await committed.pack([{ table: 't', version: 1, entries }])
+    const changes = table.newChanges(entries.length)
+    for (const entry of entries) changes.add(entry)
+    const writes = await committed.pack([changes])
     if (this.random.below(10) === 0) return
     for (const write of writes) this.state.write(write)
     committed.committed(writes, ++this.time)

@@ -35,7 +35,7 @@ export function statefulStep<T, Found>(
   apply: (cells: Found, item: T) => void,
   hooks?: MomentHooks,
 ): StatefulInput<T> & { isWaiting(): boolean } {
-  const waiting = pass.defer<readonly [Found, T]>()
+  const waiting = pass.defer<{ readonly cells: Found; readonly item: T }>()
   const isWaiting = (): boolean => hooks !== undefined || waiting.items.length > 0
   return {
     isWaiting,
@@ -43,12 +43,12 @@ export function statefulStep<T, Found>(
       pass.at = label
       const cells = locate(item)
       if (!isWaiting() && !tables.some(hasUnloaded)) apply(cells, item)
-      else waiting.push([cells, item])
+      else waiting.push({ cells, item })
     },
     async flush() {
       for (const table of tables) await table.load()
       if (waiting.items.length > 0)
-        await pass.release(label, waiting, ([cells, item]) => apply(cells, item), hooks)
+        await pass.release(label, waiting, ({ cells, item }) => apply(cells, item), hooks)
     },
   }
 }
@@ -63,8 +63,8 @@ export function keyedStep<K, V, State>(
   const step = statefulStep(
     place,
     [table],
-    ([cell]: readonly [Cell<State>, Pair<K, V>]) => cell,
-    (cell, [, pair]) => apply(cell, pair),
+    ({ cell }: { readonly cell: Cell<State>; readonly key: K; readonly value: V }) => cell,
+    (cell, { key, value }) => apply(cell, [key, value]),
     hooks,
   )
   const { pass, label } = place
@@ -75,7 +75,7 @@ export function keyedStep<K, V, State>(
       const cell = table.cell(checkPair(pair)[0])
       if (cell.loaded && !step.isWaiting()) apply(cell, pair)
       // Defer a copy. If the pair itself lived this long, V8 would start to allocate all pairs in the old generation.
-      else step.push([cell, [pair[0], pair[1]]])
+      else step.push({ cell, key: pair[0], value: pair[1] })
     },
   }
 }

@@ -251,7 +251,7 @@ export class Processor {
           pass,
           outputs,
           state: writes,
-          changedKeys: Object.fromEntries(changes.map(({ table, entries }) => [table, entries.length])),
+          changedKeys: Object.fromEntries(changes.map(({ table, count }) => [table, count])),
           expiresState: expiry.isDue,
           deadLetters: deadLettersOf(input, bad),
           lateRecords: run.late.length,

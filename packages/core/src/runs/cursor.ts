@@ -2,7 +2,6 @@
 // `missing`, and the caller awaits `load` and tries the step again. So the loop over entries allocates no promises, and
 // the same cursors serve the synchronous reads of `process()`, whose pages are fetched beforehand.
 
-import TinyQueue from 'tinyqueue'
 import { pageBuffer } from './cache/slabs.ts'
 import { BlockReader } from './format/block.ts'
 import { Entry } from './format/entry.ts'
@@ -27,8 +26,11 @@ class ChainCursor {
   readonly entry = this.#block.entry
   /** Among entries with the same key, that of the lowest rank is the newest. */
   readonly rank: number
+  /** The cursor that is next in line has an older entry of the same key. */
+  hidesNext = false
   readonly #pages: PageReader
   readonly #buffer = pageBuffer()
+  readonly #target = new Entry()
   #chain: Chain = []
   #range: KeyRange = { from: '' }
   #segment = 0
@@ -60,7 +62,7 @@ class ChainCursor {
       const segment = this.#chain[this.#segment]
       if (!segment || (!this.#isInBlock && until !== undefined && segment.from >= until)) return 'end'
       if (!this.#isInBlock && !this.#openBlock(segment)) return 'missing'
-      const hasEntry = this.#mustSeek ? this.#block.seek(this.#startIn(segment)) : this.#block.next()
+      const hasEntry = this.#mustSeek ? this.#block.seek(this.#target) : this.#block.next()
       this.#mustSeek = false
       if (this.#isLastBlock && (!hasEntry || this.entry.compareToText(until as string) >= 0)) return 'end'
       if (hasEntry && segment.counts?.(this.entry) !== false) return 'entry'
@@ -102,6 +104,7 @@ class ChainCursor {
     if (!index) return false
     if (this.#page < 0) {
       this.#page = firstNotBefore(index.lastKeys, this.#startIn(segment))
+      this.#target.setKey(this.#startIn(segment))
       this.#mustSeek = true
     }
     const page = this.#page
@@ -132,7 +135,8 @@ export class Cursor {
   passed = 0
   readonly #pages: PageReader
   readonly #cursors: ChainCursor[] = []
-  readonly #ahead = new TinyQueue<ChainCursor>([], (a, b) => a.entry.compareTo(b.entry) || a.rank - b.rank)
+  /** Those whose entry is still to come, with the first at the end. They are few, so a heap would compare more often. */
+  readonly #ahead: ChainCursor[] = []
   /** Those whose entry has been used. */
   #behind: ChainCursor[] = []
 
@@ -142,7 +146,7 @@ export class Cursor {
 
   /** The chains must come with the highest run first. */
   start(chains: readonly Chain[], range: KeyRange): this {
-    while (this.#ahead.length > 0) this.#ahead.pop()
+    this.#ahead.length = 0
     this.#behind = chains.map((chain, rank) => {
       this.#cursors[rank] ??= new ChainCursor(this.#pages, rank)
       this.#cursors[rank].start(chain, range)
@@ -154,26 +158,40 @@ export class Cursor {
   next(): CursorStep {
     const behind = this.#behind
     const ahead = this.#ahead
-    for (let cursor = behind.at(-1); cursor; cursor = behind.at(-1)) {
+    while (behind.length > 0) {
+      const cursor = behind[behind.length - 1] as ChainCursor
       const step = cursor.next()
       if (step === 'missing') return step
-      const rival = ahead.peek()
-      // The chain that gave the last entry often has the next too, and then the queue need not be touched.
-      if (step === 'entry' && behind.length === 1 && (!rival || cursor.entry.compareTo(rival.entry) < 0)) {
-        this.passed++
-        this.entry = cursor.entry
-        return step
-      }
       behind.pop()
-      if (step === 'entry') ahead.push(cursor)
+      if (step === 'entry') this.#enqueue(cursor)
     }
-    const newest = ahead.pop()
-    if (!newest) return 'end'
-    this.entry = newest.entry
-    behind.push(newest)
-    while (ahead.peek()?.entry.compareTo(newest.entry) === 0) behind.push(ahead.pop() as ChainCursor)
+    let last = ahead.pop()
+    if (!last) return 'end'
+    this.entry = last.entry
+    for (behind.push(last); last.hidesNext; behind.push(last)) last = ahead.pop() as ChainCursor
     this.passed += behind.length
     return 'entry'
+  }
+
+  #enqueue(cursor: ChainCursor): void {
+    const ahead = this.#ahead
+    let low = 0
+    let high = ahead.length
+    cursor.hidesNext = false
+    // The first comparison is with the front of the line, since the chain that gave the last entry often has the next too.
+    for (let middle = high - 1; low < high; middle = (low + high) >>> 1) {
+      const other = ahead[middle] as ChainCursor
+      const difference = cursor.entry.compareTo(other.entry)
+      if ((difference || cursor.rank - other.rank) < 0) {
+        low = middle + 1
+        cursor.hidesNext = difference === 0
+      } else {
+        high = middle
+        if (difference === 0) other.hidesNext = true
+      }
+    }
+    for (let at = ahead.length; at > low; at--) ahead[at] = ahead[at - 1] as ChainCursor
+    ahead[low] = cursor
   }
 
   /** Calls `visit` with each entry until it returns false. A merge keeps no pages, since its inputs are about to go. */

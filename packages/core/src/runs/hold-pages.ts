@@ -42,7 +42,9 @@ export class HeldPages {
         else filters.push({ segment, page, spans: [span] })
       }
       await this.#pages.forEach(filters, ({ spans }, bytes, length) => {
-        for (const span of spans) if (mayContain(bytes, length, filterHash(span.key))) take(span)
+        for (const span of spans)
+          if (mayContain(bytes, length, filterHash(Buffer.from(span.key, 'latin1'), span.key.length)))
+            take(span)
       })
       await this.#hold(blocks)
     }

@@ -9,10 +9,10 @@
 // what it has written in the same transaction.
 
 import type { NewSegment, Rewrite, SegmentInfo, TreeName } from '../ports/segments.ts'
-import { orderOfTexts } from '../shared/order-of-texts.ts'
 import { withExclusion } from '../store-rules/exclusions.ts'
 import type { KeyRange } from './cursor.ts'
 import { Cursor } from './cursor.ts'
+import type { EntryList } from './entry-list.ts'
 import { Entry } from './format/entry.ts'
 import type { Filtering } from './format/segment-writer.ts'
 import { SegmentWriter } from './format/segment-writer.ts'
@@ -27,14 +27,6 @@ export interface TreeParts {
   readonly owner: KeyOwner
   readonly pages: PageReader
   readonly tuning: RunTuning
-}
-
-/** Changes to a tree, in no order. No two have the same key. */
-export interface TreeChanges {
-  /** Byte strings. */
-  readonly keys: readonly string[]
-  /** Gives the entry all but its key. */
-  fill(index: number, entry: Entry): void
 }
 
 /** What a piece of a merge does to its tree. */
@@ -67,17 +59,15 @@ export class Tree {
     return new Cursor(this.parts.pages).start(this.chains, range)
   }
 
-  /** Packs changes into the segments of a run. The tree has them only once `add` is called. */
-  async pack({ keys, fill }: TreeChanges, run: number): Promise<NewSegment[]> {
+  /** Packs entries, of which no two have the same key, into the segments of a run. The tree has them only once `add` is called. */
+  async pack(entries: EntryList, run: number): Promise<NewSegment[]> {
     const { pages, tuning } = this.parts
     const segments: NewSegment[] = []
     const entry = new Entry()
     let writer: SegmentWriter | undefined
-    for (const index of orderOfTexts(keys)) {
-      entry.setKey(keys[index] as string)
-      fill(index, entry)
+    for (const index of entries.order()) {
       writer ??= this.newWriter()
-      if (!writer.add(entry)) continue
+      if (!writer.add(entries.read(index, entry))) continue
       if (writer.plainBytes >= tuning.segmentBytes) {
         segments.push(this.finish(writer, run))
         writer = undefined

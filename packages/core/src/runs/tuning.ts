@@ -17,7 +17,7 @@ export interface RunTuning {
 export const RUN_TUNING: RunTuning = {
   blockBytes: 16 * 1024,
   segmentBytes: 4 * 1024 * 1024,
-  mergeWidth: 6,
+  mergeWidth: 10,
   smallMergeBytes: 1024 * 1024,
   rowsPerFold: 20_000,
   inlineEntries: 64,

@@ -81,9 +81,7 @@ export class StateCache {
   }
 
   seal(pass: EditScope): TableChanges[] {
-    return [...this.#tables.values()]
-      .map((table) => table.seal(pass))
-      .filter(({ entries }) => entries.length > 0)
+    return [...this.#tables.values()].map((table) => table.seal(pass)).filter(({ count }) => count > 0)
   }
 
   /** The cache is not used again. */

@@ -13,7 +13,7 @@
 import type { StoredState } from '../ports/state.ts'
 import { type Cell, dueBy } from './cell.ts'
 import { CellCache } from './cell-cache.ts'
-import type { ChangedEntry, TableChanges } from './committed/changes.ts'
+import type { TableChanges } from './committed/changes.ts'
 import type { CommittedTable, DueKey } from './committed/committed-table.ts'
 import type { EditScope } from './common/edit-scope.ts'
 import type { TableSpec } from './common/table-spec.ts'
@@ -217,7 +217,8 @@ export class StateTable<Value> {
 
   /** Accepts the edits of this pass, and returns those that differ from the sealed values. */
   seal(pass: EditScope): TableChanges {
-    const entries: ChangedEntry[] = []
+    const changes = this.#stored.newChanges(this.#edited.length)
+    const { version } = this.spec.signature
     const before: BeforeSeal<Value> = { nextDue: this.nextDue, cells: [], values: [], dues: [] }
     this.#beforeSeal = before
     this.nextDue = this.#nextUnedited ?? this.nextDue
@@ -231,10 +232,11 @@ export class StateTable<Value> {
       if (due !== undefined && due < this.nextDue) this.nextDue = due
       if (encoded === cell.sealed && due === cell.sealedDue) continue
       const isNew = cell.sealed === undefined
-      entries.push({
+      changes.add({
         key: keyText,
         subKey: undefined,
         value: encoded ?? null,
+        version,
         due,
         dueBefore: cell.sealedDue,
         isNew,
@@ -247,8 +249,7 @@ export class StateTable<Value> {
     this.#edited = []
     this.#nextUnedited = undefined
     this.#lastSealedPass = pass.id
-    const { name: table, version } = this.spec.signature
-    return { table, version, entries }
+    return changes
   }
 
   /** Takes back the last seal, whose changes will not be committed. No pass may have begun since. */
@@ -291,7 +292,7 @@ export class StateTable<Value> {
   async #withEdited(stored: readonly DueKey[], time: number): Promise<Cell<Value>[]> {
     const cells = stored.map(({ key }) => this.cell(decodeKey(key)))
     await this.load()
-    return dueBy(time, new Set([...cells, ...this.#edited]))
+    return dueBy(time, this.#edited.length > 0 ? new Set([...cells, ...this.#edited]) : cells)
   }
 
   #fill(cell: Cell<Value>, state: StoredState): void {

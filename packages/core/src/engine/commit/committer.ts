@@ -242,8 +242,8 @@ export class Committer {
   }
 }
 
-/** Below this many results for each record, records have met on the same keys, and more would in a larger batch. */
-const FOLDING_BELOW = 0.99
+/** Below this many results for each record, a larger batch saves more writes than its memory costs. */
+const FOLDING_BELOW = 0.75
 
 const isFolding = ({ input, outputs }: ProcessedBatch, inputs: number): boolean =>
   input.remainder === 'backlog' &&

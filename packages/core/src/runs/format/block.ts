@@ -118,32 +118,32 @@ export class BlockReader {
     return true
   }
 
-  /** Moves to the first entry whose key is not before the byte string, or returns false if there is none. */
-  seek(key: string): boolean {
+  /** Moves to the first entry whose key is not before that of `target`, or returns false if there is none. */
+  seek(target: Entry): boolean {
     let low = 0
     for (let high = this.#restarts - 1; low < high; ) {
       const middle = (low + high + 1) >>> 1
-      if (this.#isRestartAfter(middle, key)) high = middle - 1
+      if (this.#isRestartAfter(middle, target)) high = middle - 1
       else low = middle
     }
     this.#moveToRestart(low)
     this.entry.keyLength = 0
-    while (this.next()) if (this.entry.compareToText(key) >= 0) return true
+    while (this.next()) if (this.entry.compareTo(target) >= 0) return true
     return false
   }
 
-  #isRestartAfter(restart: number, key: string): boolean {
+  #isRestartAfter(restart: number, { key, keyLength }: Entry): boolean {
     this.#moveToRestart(restart)
     this.#varint()
     const length = this.#varint()
     this.#varint()
     const start = this.#take(length)
     const bytes = this.#bytes
-    for (let index = 0; index < length && index < key.length; index++) {
-      const difference = (bytes[start + index] as number) - key.charCodeAt(index)
+    for (let index = 0; index < length && index < keyLength; index++) {
+      const difference = (bytes[start + index] as number) - (key[index] as number)
       if (difference !== 0) return difference > 0
     }
-    return length > key.length
+    return length > keyLength
   }
 
   #moveToRestart(restart: number): void {

@@ -27,7 +27,6 @@ export class Entry {
   /** NaN if it has none. */
   due = Number.NaN
   version = 1
-  #ownBytes: Buffer = Buffer.alloc(0)
 
   /** The key as a byte string. */
   keyText(): string {
@@ -44,17 +43,6 @@ export class Entry {
     this.keyLength = key.length
     const bytes = this.key
     for (let index = 0; index < key.length; index++) bytes[index] = key.charCodeAt(index)
-  }
-
-  /** Text is stored as UTF-8, and `null` makes a tombstone. */
-  setValue(value: string | Uint8Array | null): void {
-    this.isTombstone = value === null
-    this.valueStart = this.valueEnd = 0
-    if (value === null) return
-    const isText = typeof value === 'string'
-    this.bytes = this.#ownBytes = withRoom(this.#ownBytes, isText ? 3 * value.length : value.length)
-    if (!isText) this.bytes.set(value)
-    this.valueEnd = isText ? writeText(this.bytes, value) : value.length
   }
 
   /** Negative if this entry's key is before the byte string. */
@@ -80,12 +68,13 @@ export class Entry {
   }
 }
 
-function writeText(to: Buffer, text: string): number {
-  if (text.length > SHORT) return to.write(text)
+/** Writes UTF-8, and returns its length. */
+export function writeText(to: Buffer, at: number, text: string): number {
+  if (text.length > SHORT) return to.write(text, at)
   for (let index = 0; index < text.length; index++) {
     const code = text.charCodeAt(index)
-    if (code > 0x7f) return to.write(text)
-    to[index] = code
+    if (code > 0x7f) return to.write(text, at)
+    to[at + index] = code
   }
   return text.length
 }

@@ -5,15 +5,10 @@
 const BITS_PER_KEY = 12
 const PROBES = 7
 
-export const HASH_START = 0x811c9dc5 | 0
-
-/** One step of the hash FNV-1a. */
-export const hashStep = (hash: number, byte: number): number => Math.imul(hash ^ byte, 0x01000193)
-
-/** The hash of a byte string, as filters take it. */
-export function filterHash(key: string): number {
-  let hash = HASH_START
-  for (let index = 0; index < key.length; index++) hash = hashStep(hash, key.charCodeAt(index))
+/** The hash FNV-1a of the first `length` bytes, as filters take it. */
+export function filterHash(key: Buffer, length: number): number {
+  let hash = 0x811c9dc5 | 0
+  for (let index = 0; index < length; index++) hash = Math.imul(hash ^ (key[index] as number), 0x01000193)
   return hash
 }
 

@@ -10,6 +10,9 @@ const TRAILER_BYTES = 5
 /** Setting up the compressor takes longer than writing fewer bytes than this. */
 const WORTH_COMPRESSING = 2048
 
+/** A window as large as a block, since setting up a larger one takes time for each page. */
+const DEFLATE = { level: 1, windowBits: 14, memLevel: 7 }
+
 /** The bytes of a page are not what was written. */
 export class DamagedPage extends Error {}
 
@@ -20,7 +23,7 @@ const checksumOf = (bytes: Buffer, segment: string, start: number): number =>
 /** The page as it is stored at `start` in a segment. */
 export function packPage(content: Buffer, segment: string, start: number, compress: boolean): Buffer {
   const deflated =
-    compress && content.length >= WORTH_COMPRESSING ? deflateRawSync(content, { level: 1 }) : content
+    compress && content.length >= WORTH_COMPRESSING ? deflateRawSync(content, DEFLATE) : content
   const isSmaller = deflated.length < content.length
   const body = isSmaller ? deflated : content
   const page = Buffer.allocUnsafe(body.length + TRAILER_BYTES)

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto'
 import type { NewSegment } from '../../ports/segments.ts'
 import { BlockWriter, MAX_BLOCK_BYTES } from './block.ts'
 import type { Entry } from './entry.ts'
-import { buildFilter, HASH_START, hashStep } from './filter.ts'
+import { buildFilter, filterHash } from './filter.ts'
 import { packPage } from './page.ts'
 import type { SegmentIndex } from './segment-index.ts'
 import { BLOCKS_PER_FILTER, writeIndex } from './segment-index.ts'
@@ -78,9 +78,9 @@ export class SegmentWriter {
   }
 
   #addHash({ key, keyLength }: Entry): void {
-    const stopsAt = this.#options.filtering === 'sub-keys' ? 0 : -1
-    let hash = HASH_START
-    for (let at = 0; at < keyLength && key[at] !== stopsAt; at++) hash = hashStep(hash, key[at] as number)
+    let length = this.#options.filtering === 'sub-keys' ? 0 : keyLength
+    while (length < keyLength && key[length] !== 0) length++
+    const hash = filterHash(key, length)
     if (hash !== this.#hashes.at(-1)) this.#hashes.push(hash)
   }
 

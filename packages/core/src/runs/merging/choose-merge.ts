@@ -26,8 +26,8 @@ interface Size {
 type Window = RunRange & Size
 
 /** In multiples of the merge width: the chains of a small merge, and of a tree that must merge whatever it can. */
-const SMALL_WIDTHS = 3
-const CROWDED_WIDTHS = 7
+const SMALL_WIDTHS = 2
+const CROWDED_WIDTHS = 5
 
 const joined = (higher: Window, lower: Window): Window => ({
   highest: higher.highest,

@@ -5,7 +5,7 @@ import type { ActiveMerge } from './merge-piece.ts'
 import { mergePiece } from './merge-piece.ts'
 
 /** In multiples of the merge width: with this many chains, commits wait for merges. */
-const BEHIND_WIDTHS = 12
+const BEHIND_WIDTHS = 8
 
 /**
  * Gives the pieces of one tree's merges, one at a time. A large merge may take minutes, and the runs that commits add

@@ -1,26 +1,67 @@
+import type { TableForm } from '../../ports/state.ts'
+import { EntryList } from '../../runs/entry-list.ts'
 import { fromByteString, orderedNumber, SUB_KEY_MARK, toByteString } from '../../runs/format/keys.ts'
-import type { TreeChanges } from '../../runs/tree.ts'
-
-/** What one batch, or one command, has changed in one table. */
-export interface TableChanges {
-  readonly table: string
-  readonly version: number
-  readonly entries: readonly ChangedEntry[]
-}
+import type { Encoded } from '../encoding/state-codec.ts'
 
 export interface ChangedEntry {
   /** The key as canonical JSON. */
   readonly key: string
   /** A byte string, in a table that has sub-keys. */
   readonly subKey: string | undefined
-  /** Text is stored as UTF-8. `null` deletes the entry. */
-  readonly value: string | Uint8Array | null
+  /** `null` deletes the entry. */
+  readonly value: Encoded | null
+  readonly version: number
   /** A timer, an expiry or a rank. */
   readonly due: number | undefined
   /** The due time that the store has for it now. */
   readonly dueBefore: number | undefined
   /** The store is known to have nothing for the key. */
   readonly isNew: boolean
+}
+
+/** What one batch, one fold or one command has changed in one table. No key may be added twice. */
+export class TableChanges {
+  readonly table: string
+  count = 0
+  /** That of the rows. */
+  version = 1
+  /** What goes into each tree. That of due times has an empty entry under each due time and key. */
+  readonly keys: EntryList
+  readonly due: EntryList
+  /** In a table that is kept in rows, what is written to them. */
+  readonly rows: { readonly key: string; readonly value: Encoded }[] = []
+  readonly deletedRows: string[] = []
+  readonly #form: TableForm
+  readonly #mayBeRows: boolean
+
+  /** `mayBeRows`: a key may have a row of release 0.1, which must then go. `expected` is about how many will change. */
+  constructor(table: string, form: TableForm, mayBeRows: boolean, expected: number) {
+    this.table = table
+    this.keys = new EntryList(expected)
+    this.due = new EntryList(expected)
+    this.#form = form
+    this.#mayBeRows = mayBeRows
+  }
+
+  add({ key, subKey, value, version, due, dueBefore, isNew }: ChangedEntry): void {
+    this.count++
+    if (this.#form.layout === 'rows') {
+      this.version = version
+      if (value === null) this.deletedRows.push(key)
+      else this.rows.push({ key, value })
+      return
+    }
+    this.keys.text(key)
+    if (subKey !== undefined) this.keys.bytes(SUB_KEY_MARK).bytes(subKey)
+    this.keys.add(value, due, version)
+    if (this.#mayBeRows && !isNew) this.deletedRows.push(key)
+    if (this.#form.expires) return
+    if (dueBefore !== undefined && due !== dueBefore)
+      this.due.bytes(orderedNumber(dueBefore)).text(key).add(null)
+    // An entry that moves out of a row is not in the tree yet, even if its due time stays.
+    if (due !== undefined && (due !== dueBefore || this.#mayBeRows))
+      this.due.bytes(orderedNumber(due)).text(key).add('')
+  }
 }
 
 /** The key of an entry in a tree of keys. */
@@ -36,38 +77,4 @@ export function splitEntryKey(entryKey: string): {
   return mark < 0
     ? { key: fromByteString(entryKey), subKey: undefined }
     : { key: fromByteString(entryKey.slice(0, mark)), subKey: entryKey.slice(mark + 1) }
-}
-
-export function keyChanges({ version, entries }: Omit<TableChanges, 'table'>): TreeChanges {
-  return {
-    keys: entries.map(({ key, subKey }) => entryKeyOf(key, subKey)),
-    fill(index, entry) {
-      const { value, due = Number.NaN } = entries[index] as ChangedEntry
-      entry.setValue(value)
-      entry.due = due
-      entry.version = version
-    },
-  }
-}
-
-/**
- * The tree of due times has an empty entry under each due time and key. `mayBeRows`: an entry may be moving out of a
- * row, so it is written even if its due time stays.
- */
-export function dueChanges(
-  entries: readonly Pick<ChangedEntry, 'key' | 'due' | 'dueBefore'>[],
-  mayBeRows: boolean,
-): TreeChanges {
-  const keys: string[] = []
-  const isRemoved: boolean[] = []
-  const add = (due: number | undefined, key: string, removes: boolean): void => {
-    if (due === undefined) return
-    keys.push(orderedNumber(due) + toByteString(key))
-    isRemoved.push(removes)
-  }
-  for (const { key, due, dueBefore } of entries) {
-    if (due !== dueBefore) add(dueBefore, key, true)
-    if (due !== dueBefore || mayBeRows) add(due, key, false)
-  }
-  return { keys, fill: (index, entry) => entry.setValue(isRemoved[index] ? null : '') }
 }

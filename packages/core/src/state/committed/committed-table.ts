@@ -8,13 +8,9 @@
 
 import type { NewSegment, TreeName } from '../../ports/segments.ts'
 import type { KeyShare, RowReader, StateWrite, StoredState, TableContents } from '../../ports/state.ts'
+import { EntryList } from '../../runs/entry-list.ts'
 import type { Entry } from '../../runs/format/entry.ts'
-import {
-  fromByteString,
-  numberOfOrdered,
-  ORDERED_NUMBER_LENGTH,
-  toByteString,
-} from '../../runs/format/keys.ts'
+import { fromByteString, numberOfOrdered, ORDERED_NUMBER_LENGTH } from '../../runs/format/keys.ts'
 import { DamagedPage } from '../../runs/format/page.ts'
 import type { Filtering } from '../../runs/format/segment-writer.ts'
 import { lookUp } from '../../runs/lookup.ts'
@@ -24,9 +20,7 @@ import { ALL_KEYS } from '../../runs/segment.ts'
 import { Tree } from '../../runs/tree.ts'
 import type { RunTuning } from '../../runs/tuning.ts'
 import { OncewardError } from '../../shared/errors.ts'
-import { orderOfTexts } from '../../shared/order-of-texts.ts'
-import type { TableChanges } from './changes.ts'
-import { dueChanges, keyChanges } from './changes.ts'
+import { TableChanges } from './changes.ts'
 import { hashOfKeyText, keyOwnerOf } from './key-owner.ts'
 
 export interface CommittedTableParts {
@@ -102,11 +96,9 @@ export class CommittedTable {
     return this.read(async () => {
       const isInTree = new Uint8Array(keyTexts.length)
       if (this.keys.chains.length > 0) {
-        const keys = keyTexts.map(toByteString)
-        const order = orderOfTexts(keys)
-        const sorted = Array.from(order, (index) => keys[index] as string)
-        await lookUp(pages, this.keys.chains, sorted, (place, entry) => {
-          const index = order[place] as number
+        const keys = new EntryList(keyTexts.length)
+        for (const key of keyTexts) keys.text(key).add(null)
+        await lookUp(pages, this.keys.chains, keys, (index, entry) => {
           isInTree[index] = 1
           const bytes = entry.bytes.subarray(entry.valueStart, entry.valueEnd)
           if (this.isLive(entry)) found(index, stateOf(keyTexts[index] as string, entry, bytes))
@@ -168,23 +160,18 @@ export class CommittedTable {
     })
   }
 
+  /** `expected` is about how many keys will change. */
+  newChanges(expected: number): TableChanges {
+    return new TableChanges(this.parts.name, this.parts.contents.form, this.hasRows, expected)
+  }
+
   /** Turns changes into what the store is to write. The table has them only once `committed` is called. */
-  async pack(changes: TableChanges): Promise<StateWrite> {
-    const { table, version, entries } = changes
-    const { form } = this.parts.contents
-    if (form.layout === 'rows') {
-      const rows = entries.flatMap(({ key, value }) =>
-        value === null ? [] : { key, hash: hashOfKeyText(key, form), value },
-      )
-      const deletedRows = entries.flatMap(({ key, value }) => (value === null ? key : []))
-      return { table, version, segments: [], rows, deletedRows }
-    }
-    const { hasRows } = this
-    const run = ++this.#lastRun
-    const segments = await this.keys.pack(keyChanges(changes), run)
-    if (!form.expires) segments.push(...(await this.due.pack(dueChanges(entries, hasRows), run)))
-    const deletedRows = hasRows ? entries.flatMap(({ key, isNew }) => (isNew ? [] : key)) : []
-    return { table, version, segments, rows: [], deletedRows }
+  async pack(changes: TableChanges, run = ++this.#lastRun): Promise<StateWrite> {
+    const { name: table, contents } = this.parts
+    const { keys, due, deletedRows, version } = changes
+    const segments = [...(await this.keys.pack(keys, run)), ...(await this.due.pack(due, run))]
+    const rows = changes.rows.map((row) => ({ ...row, hash: hashOfKeyText(row.key, contents.form) }))
+    return { table, version, segments, rows, deletedRows }
   }
 
   committed({ segments }: StateWrite): void {

@@ -1,10 +1,7 @@
 import type { Rewrite } from '../../ports/segments.ts'
-import type { LeasedState, StoredState } from '../../ports/state.ts'
-import type { Entry } from '../../runs/format/entry.ts'
-import { toByteString } from '../../runs/format/keys.ts'
+import type { LeasedState } from '../../ports/state.ts'
 import { Merger } from '../../runs/merging/merger.ts'
 import type { Tree } from '../../runs/tree.ts'
-import { dueChanges } from './changes.ts'
 import type { CommittedTable } from './committed-table.ts'
 
 /** Rows are older than any commit's run. */
@@ -51,36 +48,24 @@ export class Upkeep {
   /** A batch may write one of these keys meanwhile. Its run is higher, so it replaces what is folded here. */
   async #fold(): Promise<void> {
     const table = this.#table
-    const { name, rows: reader, share, tuning, contents } = table.parts
+    const { name, rows: reader, share, tuning } = table.parts
     const { rows, next } = await reader.loadPage(name, this.#after, tuning.rowsPerFold, share)
     // Rows that a batch had locked are passed over, so only an empty page at the start proves that all have gone.
     if (rows.length === 0 && this.#after === '') table.hasRows = false
     this.#after = next ?? ''
     if (rows.length === 0) return
 
-    const live = rows.filter((row) => table.isLiveRow(row))
-    const fill = (index: number, entry: Entry): void => {
-      const { bytes, due = Number.NaN, version } = live[index] as StoredState
-      entry.setValue(bytes)
-      entry.due = due
-      entry.version = version
-    }
-    const keys = await table.keys.pack({ keys: live.map(({ key }) => toByteString(key)), fill }, RUN_OF_ROWS)
-    const timed = contents.form.expires
-      ? []
-      : live.map(({ key, due }) => ({ key, due, dueBefore: undefined }))
-    const due = await table.due.pack(dueChanges(timed, true), RUN_OF_ROWS)
+    const changes = table.newChanges(rows.length)
+    for (const { key, bytes, version, due } of rows.filter((row) => table.isLiveRow(row)))
+      changes.add({ key, subKey: undefined, value: bytes, version, due, dueBefore: undefined, isNew: true })
+    const { segments } = await table.pack(changes, RUN_OF_ROWS)
     const nothingElse = { moved: [], excluded: [] }
-    await this.#commit(
-      { ...nothingElse, added: [...keys, ...due], foldedKeys: rows.map(({ key }) => key) },
-      () => {
-        table.noteAdded(due)
-        return [
-          ...table.keys.apply({ ...nothingElse, added: keys }),
-          ...table.due.apply({ ...nothingElse, added: due }),
-        ]
-      },
-    )
+    await this.#commit({ ...nothingElse, added: segments, foldedKeys: rows.map(({ key }) => key) }, () => {
+      table.noteAdded(segments)
+      return [table.keys, table.due].flatMap((tree) =>
+        tree.apply({ ...nothingElse, added: segments.filter((each) => each.tree === tree.parts.name) }),
+      )
+    })
   }
 
   /** `apply` changes the trees to match, and returns the ids of the segments that have gone. */

@@ -18,11 +18,29 @@ export function stringify(value: unknown, sortFields = false, depth = 0): string
     case 'undefined':
       return '{"$undefined":0}'
     case 'object':
+      if (depth === 0 && !sortFields && isJson(value, 0)) return JSON.stringify(value)
       if (depth > MAX_DEPTH) throw new RangeError(`a value that is circular or over ${MAX_DEPTH} levels deep`)
       return value === null ? 'null' : stringifyObject(value, sortFields, depth + 1)
     default:
       throw new Error(`a ${typeof value} cannot be stored`)
   }
+}
+
+/** Whether the value needs no tag. JSON.stringify then gives the same text, in one piece and several times faster. */
+function isJson(value: unknown, depth: number): boolean {
+  if (typeof value === 'number') return Number.isFinite(value) && !Object.is(value, -0)
+  if (typeof value !== 'object') return typeof value === 'string' || typeof value === 'boolean'
+  if (value === null) return true
+  if (depth > MAX_DEPTH || 'toJSON' in value) return false
+  const prototype = Object.getPrototypeOf(value)
+  if (prototype === Array.prototype) {
+    for (const item of value as unknown[]) if (!isJson(item, depth + 1)) return false
+    return true
+  }
+  if (prototype !== Object.prototype) return false
+  for (const name in value)
+    if (name.startsWith('$') || !isJson((value as Record<string, unknown>)[name], depth + 1)) return false
+  return true
 }
 
 function stringifyObject(value: object, sortFields: boolean, depth: number): string {

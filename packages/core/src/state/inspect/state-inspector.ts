@@ -9,7 +9,6 @@ import { RUN_TUNING } from '../../runs/tuning.ts'
 import { orderOfTexts } from '../../shared/order-of-texts.ts'
 import { pushTo } from '../../shared/push-to.ts'
 import { Yielder } from '../../shared/yielder.ts'
-import type { ChangedEntry } from '../committed/changes.ts'
 import { splitEntryKey } from '../committed/changes.ts'
 import { CommittedTable, stateOf, undefinedIfCorrupt } from '../committed/committed-table.ts'
 import { collectionOf, companionsOf, hasOverflowed, overflowedList, overflowOf } from './inspected-state.ts'
@@ -140,22 +139,23 @@ export class StateInspector {
     const writes: StateWrite[] = []
     for (const each of [name, ...companionsOf(name).filter((other) => this.#store.tables.has(other))]) {
       const table = this.#table(each)
-      const entries: ChangedEntry[] = []
+      const changes = table.newChanges(keys.length)
       for (const { key, value, due } of keys) {
         const gone = {
           key,
           subKey: undefined,
           value: null,
+          version,
           due: undefined,
           dueBefore: undefined,
           isNew: false,
         }
         if (table.parts.contents.form.layout === 'sub-keys')
-          for (const { subKey } of await this.#partsOf(table, key)) entries.push({ ...gone, subKey })
-        else if (each !== name) entries.push(gone)
-        else entries.push({ ...gone, value, due, dueBefore: (await this.get(name, key))?.due })
+          for (const { subKey } of await this.#partsOf(table, key)) changes.add({ ...gone, subKey })
+        else if (each !== name) changes.add(gone)
+        else changes.add({ ...gone, value, due, dueBefore: (await this.get(name, key))?.due })
       }
-      if (entries.length > 0) writes.push(await table.pack({ table: each, version, entries }))
+      if (changes.count > 0) writes.push(await table.pack(changes))
     }
     return writes
   }

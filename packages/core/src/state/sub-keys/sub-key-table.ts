@@ -18,7 +18,7 @@ import { HeldPages } from '../../runs/hold-pages.ts'
 import type { Chain } from '../../runs/segment.ts'
 import { TransientError } from '../../shared/errors.ts'
 import { orderOfTexts } from '../../shared/order-of-texts.ts'
-import type { ChangedEntry, TableChanges } from '../committed/changes.ts'
+import type { TableChanges } from '../committed/changes.ts'
 import { entryKeyOf } from '../committed/changes.ts'
 import { type CommittedTable, stateOf } from '../committed/committed-table.ts'
 import type { EditScope } from '../common/edit-scope.ts'
@@ -141,16 +141,16 @@ export class SubKeyTable<Value> {
 
   seal(): TableChanges {
     if (this.#failure) throw this.#failure
-    const entries: ChangedEntry[] = []
+    const changes = this.#stored.newChanges(this.#edits.size)
+    const { version } = this.spec.signature
     for (const [key, edits] of this.#edits) {
       for (const [subKey, { encoded = null, due }] of edits.bySubKey)
-        entries.push({ key, subKey, value: encoded, due, dueBefore: undefined, isNew: false })
+        changes.add({ key, subKey, value: encoded, version, due, dueBefore: undefined, isNew: false })
     }
     this.#dead.clear()
     this.#sealed = this.#edits
     this.#edits = new Map()
-    const { name: table, version } = this.spec.signature
-    return { table, version, entries }
+    return changes
   }
 
   unseal(): void {

@@ -25,11 +25,10 @@ const changingLeases =
     })
 
 /** Members that pass each read and commit through `around`, which calls it on a lease of its choice. */
-const aroundEachUse = (first, around) => ({
-  state: overriding(first.state, {
-    rewrite: (rewrite) => around(({ state }) => state.rewrite(rewrite)),
+const aroundEachUse = ({ state }, around) => ({
+  state: overriding(state, {
     rows: Object.fromEntries(
-      READS.map((name) => [name, (...args) => around(({ state }) => state.rows[name](...args))]),
+      READS.map((name) => [name, (...args) => around((lease) => lease.state.rows[name](...args))]),
     ),
   }),
   verify: () => around((lease) => lease.verify()),

@@ -88,4 +88,7 @@ takings
   .map(([, { id }]) => ({ id }))
   .to(table('late_payments').insert())
 
-export default reconfigure(ledger, () => SMALL_STATE)
+// Merges have a fence and a counter of their own, which would make up for what a broken store lacks.
+const NO_MERGES = { runTuning: { ...SMALL_STATE.runTuning, mergeWidth: Number.POSITIVE_INFINITY } }
+
+export default reconfigure(ledger, () => (VARIANT ? NO_MERGES : SMALL_STATE))

@@ -66,13 +66,13 @@ describe.runIf(brokers)('the ledger app', () => {
     await drain()
     const watcher = watchSnapshots(db, payments)
     const steps = [
-      'AS wanted (key)',
+      'substring(data',
       'BEGIN',
       'FOR UPDATE',
       'COPY',
       '\ta',
       'ledger_balances',
-      '.state (',
+      'INSERT INTO "onceward".state_segments',
       'WITH moved',
       'COMMIT\0',
     ]
@@ -112,7 +112,7 @@ describe.runIf(brokers)('the ledger app', () => {
   })
 
   test.for([
-    ['before its transaction', 'AS wanted (key)'],
+    ['before its transaction', 'substring(data'],
     ['in the middle of COPY', 'COPY "public"'],
     ['just before COMMIT', 'WITH moved'],
   ])(

@@ -73,7 +73,7 @@ describe.runIf(brokers)('several workers', () => {
 
     // The workers die as the first item from the shuffle is about to be written.
     const proxy = await startPostgresProxy(db.url, (_link, chunk) => {
-      if (!chunk.includes('.state (')) return false
+      if (!chunk.includes('INSERT INTO "onceward".state_segments')) return false
       for (const worker of workers) worker.signal('SIGKILL')
       return true
     })

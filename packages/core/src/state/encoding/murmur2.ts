@@ -1,7 +1,10 @@
 const SEED = 0x9747b28c
 const MIX = 0x5bd1e995
 
-/** The hash by which Kafka's Java producer picks a partition: `murmur2(key) % partitions`. */
+/**
+ * The hash by which Kafka's Java producer picks a partition: `murmur2(key) % partitions`. kafkajs has it too, but core
+ * imports no driver.
+ */
 export function murmur2(bytes: Buffer): number {
   const tail = bytes.length & 3
   const whole = bytes.length - tail

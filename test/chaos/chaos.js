@@ -151,7 +151,8 @@ async function finish(world, hasFailed) {
         .then(probe, rethrowUnless(hasCrashed))
         .then((isMet) => isMet || hasCrashed()),
     )
-  await runUntil(120_000, () => payments.areAllRead(db))
+  // A broken store may have set offsets back for good.
+  await runUntil(hasFailed() ? 5000 : 120_000, () => payments.areAllRead(db))
   await replays.complete(2)
   const isClean = async () => Object.values(await payments.audit(db)).every((count) => count === 0)
   await runUntil(hasFailed() ? 1000 : 30_000, isClean)

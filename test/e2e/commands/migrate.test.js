@@ -62,6 +62,7 @@ test('migrate previews, applies and grants, and makes what the printed SQL makes
     expect(change.effects).toEqual([
       'Apply the migration 001-initial.',
       'Apply the migration 002-leases.',
+      'Apply the migration 003-segments.',
       expect.stringContaining(role),
     ])
     expect(await layoutOf(db, 'onceward')).toEqual([])

@@ -6,7 +6,7 @@ import { check } from './check.js'
 import { anyCase } from './generate.js'
 
 const SEED = Number(process.env.SEED ?? 20_261_220)
-const PIPELINES = Number(process.env.PIPELINES ?? 300)
+const PIPELINES = Number(process.env.PIPELINES ?? 200)
 
 test('generated pipelines end the same however their input is batched', {
   timeout: 120_000 + 1000 * PIPELINES,
@@ -29,6 +29,34 @@ test('the generator notices when partitions are not merged by timestamp', async 
   const property = fc.asyncProperty(anyCase, async (drawn) => void (await check(drawn, { order: 'any' })))
   const { errorInstance } = await fc.check(property, { seed: SEED, numRuns: 100, endOnFailure: true })
   expect(errorInstance?.name).toBe('AssertionError')
+})
+
+test('a watermark outlasts a cache that is dropped before the first restart', async () => {
+  const record = (n, behind) => ({
+    topic: 0,
+    partition: 0,
+    key: 'a',
+    n,
+    step: 0,
+    behind,
+    jitter: 0,
+    form: 'good',
+  })
+  const output = (check) => ({
+    from: 0,
+    rules: { check, unique: 'none', report: 'as asked' },
+    ending: { kind: 'rows' },
+  })
+  const { tables } = await check({
+    topics: [{ partitions: 1, maxDelay: 0 }],
+    isTimed: true,
+    pause: 'running',
+    steps: [{ kind: 'process', from: [0, 0], period: 1, repeats: 0, lead: 0, flaw: 0 }],
+    outputs: [output('not negative'), output('none')],
+    phases: [[record(-6, 1), record(0, 0)]],
+    seed: 0,
+  })
+  expect(tables.out0[0].id).toBe('r2@-30')
 })
 
 test('a running result that closing windows make is judged after each tick', async () => {

@@ -388,7 +388,7 @@ describe('event time in a group', () => {
           .eventWindow('large', SUM, { tumbling: '10s' })
           .sortBy(({ value }) => value)
           .to(to()),
-      { partitions: 1 },
+      { partitions: 1, runSizes: { blockBytes: 16_000, segmentBytes: 400_000 } },
     )
     group.send({ key: 'a', at: T0 - 60_000 }, 0)
     await group.drain(ONE)

@@ -67,9 +67,11 @@ export class MemoryGroup {
   #build
   #options
   #partitions
+  #runTuning
 
   /** `build` gets `from(topic)` and `to(name)`. */
-  constructor(build, { partitions = 4, ...options } = {}) {
+  constructor(build, { partitions = 4, runSizes, ...options } = {}) {
+    this.#runTuning = tinyRuns(runSizes)
     this.#build = build
     this.#options = options
     this.#partitions = partitions
@@ -104,7 +106,7 @@ export class MemoryGroup {
       },
     }
     const defined = pipeline('p', { store, onBadRecord: 'dead-letter', timeout: '1000d', ...this.#options })
-    const built = reconfigure(defined, () => ({ clock: this.clock, runTuning: tinyRuns() }))
+    const built = reconfigure(defined, () => ({ clock: this.clock, runTuning: this.#runTuning }))
     build({
       from: (topic = 'in', more) => built.from({ ...this.#source(topic, worker), ...more }),
       to: (name = 'out') => this.#sink(name),

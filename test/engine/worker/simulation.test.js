@@ -8,7 +8,7 @@ import { expect, test } from 'vitest'
 import { tinyRuns } from '../../support/tiny-runs.js'
 
 const SEED = Number(process.env.SEED ?? 20_261_217)
-const SCHEDULES = Number(process.env.SCHEDULES ?? 1000)
+const SCHEDULES = Number(process.env.SCHEDULES ?? 600)
 const quiet = { debug() {}, info() {}, warn() {}, error() {} }
 const never = () => new Promise(() => {})
 

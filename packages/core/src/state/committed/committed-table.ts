@@ -73,7 +73,7 @@ export class CommittedTable {
 
   /** It is known to hold nothing. */
   get isEmpty(): boolean {
-    return this.keys.chains.length === 0 && !(this.parts.contents.hasRows && this.hasRows)
+    return this.keys.chains.length === 0 && !this.hasRows
   }
 
   /** No later batch will have an earlier time. */

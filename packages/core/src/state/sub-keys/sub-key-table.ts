@@ -12,29 +12,25 @@
 // The invariant: edits hold encoded values. So nothing that a function does with a value later can change them, and an
 // undo only has to put an edit back.
 
-import { Cursor } from '../../runs/cursor.ts'
 import { keyAfter, toByteString } from '../../runs/format/keys.ts'
 import { HeldPages } from '../../runs/hold-pages.ts'
-import type { Chain } from '../../runs/segment.ts'
-import { TransientError } from '../../shared/errors.ts'
 import { orderOfTexts } from '../../shared/order-of-texts.ts'
 import type { TableChanges } from '../committed/changes.ts'
-import { entryKeyOf } from '../committed/changes.ts'
-import { type CommittedTable, stateOf } from '../committed/committed-table.ts'
+import type { CommittedTable } from '../committed/committed-table.ts'
 import type { EditScope } from '../common/edit-scope.ts'
 import type { TableSpec } from '../common/table-spec.ts'
 import type { Encoded } from '../encoding/state-codec.ts'
 import { DeadRanges } from './dead-ranges.ts'
 import type { Edit } from './edits.ts'
 import { Edits } from './edits.ts'
+import { StoredEntries } from './stored-entries.ts'
 
 type EditsByKey = Map<string, Edits>
 
-/** A first read of a range takes few entries, since many ranges are short. Each further read takes twice as many. */
-const ENTRIES_PER_READ = { first: 2, most: 256 }
 /** A read that takes this many steps to reach a live entry notes the stretch, so that the next can jump over it. */
 const STEPS_WORTH_NOTING = 8
-const DEAD: Edit = { encoded: undefined, due: undefined }
+
+const earlier = (a: string, b: string): string => (a < b ? a : b)
 
 export class SubKeyTable<Value> {
   readonly spec: TableSpec<Value>
@@ -43,23 +39,19 @@ export class SubKeyTable<Value> {
   readonly nextDue = Number.POSITIVE_INFINITY
   readonly #stored: CommittedTable
   readonly #held: HeldPages
-  readonly #cursor: Cursor
-  /** For each key that this batch has asked for, the chains that have entries of it. */
-  readonly #chainsOf = new Map<string, readonly Chain[]>()
+  readonly #entries: StoredEntries
   /** By key, for the current pass. */
   readonly #dead = new Map<string, DeadRanges>()
   #unloaded: string[] = []
   #edits: EditsByKey = new Map()
   #sealed: EditsByKey = new Map()
   #inFlight: EditsByKey = new Map()
-  /** It is thrown again at the seal, in case a user's function has caught it. */
-  #failure: unknown
 
   constructor(spec: TableSpec<Value>, stored: CommittedTable) {
     this.spec = spec
     this.#stored = stored
     this.#held = new HeldPages(stored.parts.pages)
-    this.#cursor = new Cursor(stored.parts.pages)
+    this.#entries = new StoredEntries(spec, stored)
   }
 
   get hasUnloaded(): boolean {
@@ -68,8 +60,8 @@ export class SubKeyTable<Value> {
 
   /** Asks for the key's entries. They can be read after the next `load`. A key that was never asked for has none stored. */
   want(keyText: string): void {
-    if (this.#stored.isEmpty || this.#chainsOf.has(keyText)) return
-    this.#chainsOf.set(keyText, [])
+    if (this.#stored.isEmpty || this.#entries.chainsOf.has(keyText)) return
+    this.#entries.chainsOf.set(keyText, [])
     this.#unloaded.push(keyText)
   }
 
@@ -81,12 +73,11 @@ export class SubKeyTable<Value> {
     const sorted = Array.from(order, (index) => keys[index] as string)
     const found = await this.#stored.read(() => this.#held.holdKeys(this.#stored.keys.chains, sorted))
     for (const [place, chains] of found.entries())
-      if (chains) this.#chainsOf.set(keyTexts[order[place] as number] as string, chains)
+      if (chains) this.#entries.chainsOf.set(keyTexts[order[place] as number] as string, chains)
   }
 
   get(keyText: string, subKey: string, pass: EditScope): Value | undefined {
-    const edit =
-      this.#editOf(keyText, subKey) ?? this.#readStored(keyText, subKey, keyAfter(subKey), 1)[0]?.[1]
+    const edit = this.#editOf(keyText, subKey) ?? this.#storedOf(keyText, subKey)
     return edit && this.#isLive(edit, pass) ? this.spec.decode(edit.encoded as Encoded, keyText) : undefined
   }
 
@@ -124,7 +115,7 @@ export class SubKeyTable<Value> {
   trim(): void {
     this.#inFlight = this.#sealed
     this.#sealed = new Map()
-    this.#chainsOf.clear()
+    this.#entries.clear()
     this.#dead.clear()
     this.#unloaded = []
     this.releasePages()
@@ -140,7 +131,7 @@ export class SubKeyTable<Value> {
   }
 
   seal(): TableChanges {
-    if (this.#failure) throw this.#failure
+    if (this.#entries.failure) throw this.#entries.failure
     const changes = this.#stored.newChanges(this.#edits.size)
     const { version } = this.spec.signature
     for (const [key, edits] of this.#edits) {
@@ -172,35 +163,37 @@ export class SubKeyTable<Value> {
   }
 
   *#live(keyText: string, from: string, until: string, pass: EditScope): Generator<readonly [string, Edit]> {
-    let stored: (readonly [string, Edit])[] = []
-    let [taken, limit] = [0, 0]
-    let [deadFrom, steps] = [from, 0]
-    for (let next = from; ; steps++) {
-      const deadEnd = this.#dead.get(keyText)?.endOf(next)
-      if (deadEnd !== undefined && next < until) {
-        ;[next, stored, taken, limit] = [deadEnd, [], 0, 0]
+    let deadFrom = from
+    for (let next = from, steps = 0; ; steps++) {
+      const deadEnd = next < until ? this.#dead.get(keyText)?.endOf(next) : undefined
+      if (deadEnd !== undefined) {
+        next = deadEnd
         continue
       }
-      // A read that gave all that it was asked for may not have been the last.
-      if (taken === stored.length && stored.length === limit && next < until) {
-        limit = Math.min(ENTRIES_PER_READ.most, Math.max(ENTRIES_PER_READ.first, 2 * limit))
-        stored = this.#readStored(keyText, next, until, limit)
-        taken = 0
-      }
-      let subKey = stored[taken]?.[0] ?? until
-      for (const edits of [this.#edits, this.#inFlight]) {
-        const edited = edits.get(keyText)?.firstFrom(next)
-        if (edited !== undefined && edited < subKey) subKey = edited
-      }
-      const ofStore = stored[taken]?.[0] === subKey ? stored[taken++]?.[1] : undefined
-      const edit = subKey < until ? (this.#editOf(keyText, subKey) ?? ofStore) : undefined
+      const subKey = next < until ? this.#firstFrom(keyText, next, until) : until
+      const edit =
+        subKey < until ? (this.#editOf(keyText, subKey) ?? this.#storedOf(keyText, subKey)) : undefined
       next = keyAfter(subKey)
       if (edit && !this.#isLive(edit, pass)) continue
       if (steps >= STEPS_WORTH_NOTING) this.#noteDead(keyText, deadFrom, subKey)
       if (!edit) return
       yield [subKey, edit]
-      ;[deadFrom, steps] = [next, 0]
+      deadFrom = next
+      steps = 0
     }
+  }
+
+  /** The first sub-key in a range that has an entry, live or dead, or else `until`. */
+  #firstFrom(keyText: string, from: string, until: string): string {
+    const stored = this.#entries.firstFrom(keyText, from)?.subKey ?? until
+    const inFlight = this.#inFlight.get(keyText)?.firstFrom(from) ?? until
+    const edited = this.#edits.get(keyText)?.firstFrom(from) ?? until
+    return earlier(earlier(stored, inFlight), earlier(edited, until))
+  }
+
+  #storedOf(keyText: string, subKey: string): Edit | undefined {
+    const first = this.#entries.firstFrom(keyText, subKey)
+    return first?.subKey === subKey ? first.edit : undefined
   }
 
   #noteDead(keyText: string, from: string, until: string): void {
@@ -215,40 +208,5 @@ export class SubKeyTable<Value> {
 
   #isLive({ encoded, due = Number.NaN }: Edit, { time }: EditScope): boolean {
     return encoded !== undefined && !(this.spec.ttlMs !== undefined && due <= time)
-  }
-
-  /** Up to `limit` entries of the tree, dead ones included. */
-  #readStored(keyText: string, from: string, until: string, limit: number): (readonly [string, Edit])[] {
-    const chains = this.#chainsOf.get(keyText)
-    if (!chains?.length) return []
-    const prefix = entryKeyOf(keyText, '')
-    const cursor = this.#cursor.start(chains, { from: prefix + from, until: prefix + until })
-    const found: (readonly [string, Edit])[] = []
-    this.#remembering(() => {
-      while (found.length < limit) {
-        const step = cursor.next()
-        if (step === 'end') return
-        // Only damage takes a held page away. It has been dropped from the cache, so the next attempt fetches it.
-        if (step === 'missing') throw new TransientError('A page of cached state was damaged')
-        const { entry } = cursor
-        const subKey = entry.key.toString('latin1', prefix.length, entry.keyLength)
-        if (!this.#stored.isLive(entry)) {
-          found.push([subKey, DEAD])
-          continue
-        }
-        const state = stateOf(keyText, entry, entry.bytes.subarray(entry.valueStart, entry.valueEnd))
-        found.push([subKey, { encoded: this.spec.adopt(state), due: state.due }])
-      }
-    })
-    return found
-  }
-
-  #remembering<T>(work: () => T): T {
-    try {
-      return work()
-    } catch (error) {
-      this.#failure ??= error
-      throw error
-    }
   }
 }

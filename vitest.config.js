@@ -14,7 +14,6 @@ class SlowestFirst extends BaseSequencer {
 const server = { deps: { external: [/packages\/[\w-]+\/dist\//] } }
 
 const unit = {
-  name: 'unit',
   server,
   include: ['packages/*/test/**/*.test.js', 'test/{engine,structure,types}/**/*.test.js'],
   tags: [{ name: 'slow', description: 'Takes a second or more, and is left out of the quick run.' }],
@@ -22,7 +21,7 @@ const unit = {
 }
 
 /** Each of these runs a tool over the whole repository: API Extractor, knip or the compiler. */
-const WHOLE_REPOSITORY = ['test/structure/{api,unused}.test.js', 'test/types/**']
+const WHOLE_REPOSITORY = ['test/structure/{api,unused}.test.js', 'test/types/**/*.test.js']
 
 /** These mock a module or set environment variables, which would affect other files in the same process. */
 const NEED_OWN_PROCESS = [
@@ -31,19 +30,31 @@ const NEED_OWN_PROCESS = [
   'packages/source-files/test/file-systems.test.js',
 ]
 
-/** The unit tests, cut down to about a minute for `npm run test:quick`. */
-const quick = [
+/** The workers that these kill stay in memory, which would slow the files that follow in the same process. */
+const FILL_THE_HEAP = ['test/engine/{generated-pipelines/pipelines,group/group,worker/simulation}.test.js']
+
+/** Most files share a process, so that the packages are loaded once and not for each file. */
+const unitProjects = (name, { isolated, ...more }) => [
   {
     ...unit,
-    name: 'quick',
-    exclude: [...defaultExclude, ...WHOLE_REPOSITORY, ...NEED_OWN_PROCESS],
-    // The seeded tests keep their seeds, and try fewer cases.
-    env: { RUNS: '5', SCHEDULES: '60', PIPELINES: '30', FUZZ_RUNS: '500' },
-    // Files share a process, so that the packages are loaded once and not for each file.
+    name,
+    exclude: [...defaultExclude, ...WHOLE_REPOSITORY, ...isolated],
     isolate: false,
+    ...more,
   },
-  { ...unit, name: 'quick-isolated', include: NEED_OWN_PROCESS },
+  { ...unit, name: `${name}-isolated`, include: isolated },
 ]
+
+const allUnit = unitProjects('unit', {
+  isolated: [...NEED_OWN_PROCESS, ...WHOLE_REPOSITORY, ...FILL_THE_HEAP],
+})
+
+/** The unit tests, cut down to about a minute for `npm run test:quick`. */
+const quick = unitProjects('quick', {
+  isolated: NEED_OWN_PROCESS,
+  // The seeded tests keep their seeds, and try fewer cases.
+  env: { RUNS: '5', SCHEDULES: '60', PIPELINES: '30', FUZZ_RUNS: '500' },
+})
 
 const e2e = {
   name: 'e2e',
@@ -57,7 +68,7 @@ const e2e = {
 
 export default defineConfig(({ mode }) => ({
   test: {
-    projects: (mode === 'quick' ? quick : [unit, e2e]).map((test) => ({ test })),
+    projects: (mode === 'quick' ? quick : [...allUnit, e2e]).map((test) => ({ test })),
     // The end-to-end tests often wait, so it takes three files at once to fill two cores.
     maxWorkers: mode === 'quick' ? 2 : 3,
     sequence: { sequencer: SlowestFirst },

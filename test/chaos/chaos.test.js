@@ -41,21 +41,22 @@ describe.runIf(brokers)('a short chaos run', () => {
   })
 
   // `npm run chaos` has the other apps too.
-  test.for(['all-outputs', 'windows'])(
-    'gives the same tables for %s on three workers as on one',
-    async (app) => {
-      const result = await runGroupChaos(arena, { seed: 1, app, enough: (faults) => faults >= 4 })
-      expect(result).toMatchObject({
-        wrongRows: 0,
-        rowsUnlikeOneWorker: 0,
-        inconsistent: [],
-        crashes: [],
-        passed: true,
-      })
-      expect(Object.keys(result.faultsByKind)).toEqual(['join', 'leave', 'freeze until evicted', 'SIGKILL'])
-      expect(Math.min(result.rows, result.records)).toBeGreaterThan(20)
-    },
-  )
+  test('gives the same tables, files and messages on three workers as on one', async () => {
+    const result = await runGroupChaos(arena, {
+      seed: 1,
+      app: 'all-outputs',
+      enough: (faults) => faults >= 4,
+    })
+    expect(result).toMatchObject({
+      wrongRows: 0,
+      rowsUnlikeOneWorker: 0,
+      inconsistent: [],
+      crashes: [],
+      passed: true,
+    })
+    expect(Object.keys(result.faultsByKind)).toEqual(['join', 'leave', 'freeze until evicted', 'SIGKILL'])
+    expect(Math.min(result.rows, result.records)).toBeGreaterThan(20)
+  })
 
   test('catches a store that commits offsets separately', async () => {
     const { passed, inconsistent } = await runUntilCaught('offsets-apart')

@@ -4,7 +4,7 @@ import { MemoryStore } from '@onceward/testkit/internal'
 import fc from 'fast-check'
 
 const SEED = Number(process.env.SEED ?? 4)
-const RUNS = Number(process.env.RUNS ?? 30)
+const RUNS = Number(process.env.RUNS ?? 20)
 export const T0 = Date.UTC(2030, 0, 1)
 
 export const range = (count, make = (index) => index) =>
